@@ -4,7 +4,9 @@ Plate elements, beam elements and springs have one form. Their generalised strai
 curvatures, both linear in the unknowns, to which the squares and the product of two slopes are added.
 """
 
-from dataclasses import dataclass
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -56,6 +58,26 @@ class Part:
         rows = np.zeros((*bending.shape[:2], count + bending.shape[2], size + bending.shape[3]))
         rows[:, :, :count, :size], rows[:, :, count:, size:] = self.stretches, bending
         return rows
+
+
+def merged(parts: Iterable[Part]) -> list[Part]:
+    """With the lines that have one section or spring as one part, since small parts cost little more together."""
+    groups: dict[Hashable, list[Part]] = {}
+    for number, part in enumerate(parts):
+        section = part.beam and (part.beam.section.weights.tobytes(), part.beam.section.areas.tobytes())
+        kind = section, part.elasticity.tobytes(), part.twist_stiffness, part.slopes.shape[1:]
+        groups.setdefault(kind if part.beam or not part.elasticity.size else number, []).append(part)
+    return [_joined(group) if len(group) > 1 else group[0] for group in groups.values()]
+
+
+def _joined(lines: list[Part]) -> Part:
+    """On a line each element has a shape of its own."""
+    names = "points", "weights", "motion", "slopes", "curvatures", "stretches", "bending_unknowns", "in_plane_unknowns"
+    arrays: dict[str, Any] = {
+        name: np.concatenate([getattr(line, name) for line in lines])
+        for name in (*names, *(("tangents", "widths") if lines[0].beam else ()))
+    }
+    return replace(lines[0], shape=np.arange(len(arrays["points"])), **arrays)
 
 
 def _congruence(space: Space, elements: Indices) -> tuple[Indices, Indices]:

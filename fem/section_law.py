@@ -1,14 +1,13 @@
 """Stress resultants of a cross-section that yields: a plate by layers, a stiffener by fibres."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from fem.plasticity import Flow, Hardening, return_plane_stress, return_uniaxial, von_mises
+from fem.plasticity import TO_COMPONENTS, Flow, Hardening, return_plane_stress, return_uniaxial
 from platemodel.problem import Problem
 from platemodel.sections import BeamSection
-from platemodel.system import Array
+from platemodel.system import Array, Indices
 
 # With seven points, against 25, on plates that collapse in compression or shear. The worst seen is twice this.
 _LAYER_ERROR = 1e-3
@@ -35,79 +34,106 @@ def layer_error(problem: Problem) -> float:
     return _LAYER_ERROR / layer_cells(problem) ** 2
 
 
-@dataclass(frozen=True, eq=False)
-class SectionState:
-    resultants: Array
-    """(points, strains)"""
-    stress: Array
-    """(points, fibres, components)"""
-    plastic: Array | None
-    """(points, fibres, components + 1): the plastic strain, then the equivalent one. None until something yields."""
-    tangent: Callable[[], Array]
-    """(points, strains, strains), or one elastic matrix for all."""
-
-
 class SectionLaw:
-    """`weights` is (fibres, components, strains): each fibre's strain from the section's generalised strains."""
+    """`weights` is (components, fibres, strains): each fibre's strain from the section's generalised strains.
 
-    def __init__(self, problem: Problem, weights: Array, areas: Array, moduli: Array, elasticity: Array) -> None:
-        self._material, self._hardening = problem.case.material, Hardening.of(problem.case.material)
-        self._moduli, self._elasticity = moduli, elasticity
-        fibres, components, strains = weights.shape
-        self._shape = (-1, fibres, components)
-        self._to_stress = (moduli @ weights).reshape(-1, strains).T
-        self._to_resultants = (areas[:, None, None] * weights).reshape(-1, strains)
-        self._to_tangent = np.einsum("f,fai,fbj->fabij", areas, weights, weights).reshape(-1, strains**2)
+    A plastic state is (components + 2, fibres, points): the plastic strain, the square of the yield stress, and the
+    equivalent plastic strain. It is None until something yields.
+    """
+
+    def __init__(self, hardening: Hardening, weights: Array, areas: Array, moduli: Array, elasticity: Array) -> None:
+        self.hardening, self.moduli, self.elasticity = hardening, moduli[:, None], elasticity
+        self.components, self.fibres, strains = weights.shape
+        self.to_fibres = weights.reshape(-1, strains)
+        self.to_resultants = (areas[:, None] * weights).reshape(-1, strains).T
+        self.to_tangent = np.einsum("f,afi,bfj->ijabf", areas, weights, weights).reshape(strains**2, -1)
         # Whatever the fibres do not account for stays elastic.
-        self._rest = elasticity - self._to_stress @ self._to_resultants
-        self._rest[np.abs(self._rest) < 1e-10 * np.sqrt(np.outer(*[np.diag(elasticity)] * 2))] = 0
-        self._return = return_plane_stress if components == 3 else return_uniaxial
+        self.rest = elasticity - self.to_resultants * np.repeat(moduli, self.fibres) @ self.to_fibres
+        self.rest[np.abs(self.rest) < 1e-10 * np.sqrt(np.outer(*[np.diag(elasticity)] * 2))] = 0
 
     @classmethod
     def plate(cls, problem: Problem) -> "SectionLaw":
         levels, thicknesses = layers(layer_cells(problem))
-        weights = np.dstack([np.tile(np.eye(3), (len(levels), 1, 1)), problem.t * levels[:, None, None] * np.eye(3)])
+        from_strain = np.linalg.inv(TO_COMPONENTS).T[:, None]
+        weights = np.dstack([np.repeat(from_strain, len(levels), axis=1), problem.t * levels[:, None] * from_strain])
+        moduli = np.diag(TO_COMPONENTS @ problem.elasticity @ TO_COMPONENTS.T)
         elasticity = np.kron(np.diag([problem.t, problem.t**3 / 12]), problem.elasticity).astype(float)
-        return cls(problem, weights, problem.t * thicknesses, problem.elasticity, elasticity)
+        return cls(Hardening.of(problem.case.material), weights, problem.t * thicknesses, moduli, elasticity)
 
     @classmethod
     def beam(cls, problem: Problem, section: BeamSection) -> "SectionLaw":
-        young = problem.case.material.E
-        return cls(problem, section.weights[:, None], section.areas, np.array([[young]]), young * section.products)
+        young, hardening = problem.case.material.E, Hardening.of(problem.case.material)
+        return cls(hardening, section.weights[None], section.areas, np.array([young]), young * section.products)
 
-    def __call__(self, strains: Array, initial: Array | None, plastic: Array | None) -> SectionState:
-        """For (points, strains), with an `initial` stress (points, components) in every fibre."""
-        stress = (strains @ self._to_stress).reshape(self._shape)
-        count, fibres, components = stress.shape
+
+class SectionState:
+    """Sections at (strains, points), from the plastic state `before`.
+
+    `initial` is a plane stress (3, points) in every layer of a plate.
+    """
+
+    def __init__(self, law: SectionLaw, strains: Array, initial: Array | None, before: Array | None) -> None:
+        self._law, self._before = law, before
+        self._stress = (law.to_fibres @ strains).reshape(law.components, law.fibres, -1)
+        if before is not None:
+            self._stress -= before[:-2]
+        stress = self._stress.reshape(law.components, -1)
+        stress *= law.moduli
         if initial is not None:
-            stress += initial[:, None]
-        flat = stress.reshape(-1, components)
-        accumulated = np.zeros(len(flat))
-        if plastic is not None:
-            plastic = plastic.reshape(len(flat), -1)
-            flat -= plastic[:, :-1] @ self._moduli
-            accumulated = plastic[:, -1]
-        ratio = (von_mises(flat) if components == 3 else np.abs(flat[:, 0])) / self._hardening(accumulated)[0]
-        yielding = np.flatnonzero(ratio > 1 + 1e-9)
-        flow: Flow | None = None
-        if len(yielding):
-            flow = self._return(flat[yielding], accumulated[yielding], self._material, self._hardening)
-            flat[yielding] = flow.stress
-            plastic = np.zeros((len(flat), components + 1)) if plastic is None else plastic.copy()
-            plastic[yielding] += np.column_stack([flow.strain, flow.equivalent])
+            self._stress += (TO_COMPONENTS @ initial)[:, None]
+        limits = _threshold(law.hardening.stresses[0]) if before is None else before[-2].ravel()
+        self._yielding = np.flatnonzero(np.einsum("cp,cp->p", stress, stress) > limits)
+        self._flow: Flow | None = None
+        if len(self._yielding):
+            accumulated = np.zeros(len(self._yielding)) if before is None else before[-1].take(self._yielding)
+            flow = return_plane_stress if law.components == 3 else return_uniaxial
+            self._flow = flow(stress.take(self._yielding, axis=1), accumulated, law.moduli, law.hardening)
+            _put(stress, self._yielding, self._flow.stress)
+        self.resultants = law.to_resultants @ stress.reshape(len(law.to_fibres), -1) + law.rest @ strains
 
-        def tangent() -> Array:
-            if flow is None:
-                return self._elasticity
-            # Only the sections with a yielding fibre differ from the elastic one.
-            section, fibre = np.divmod(yielding, fibres)
-            first = np.diff(section, prepend=-1) > 0
-            loss = np.zeros((np.count_nonzero(first), fibres, components, components))
-            loss[np.cumsum(first) - 1, fibre] = flow.tangent - self._moduli
-            tangents = np.tile(self._elasticity.ravel(), (count, 1))
-            tangents[section[first]] += loss.reshape(len(loss), -1) @ self._to_tangent
-            return tangents.reshape(count, *self._rest.shape)
+    @property
+    def face_stress(self) -> Array:
+        """(3, points): the plane stress in a plate's +z face."""
+        return np.linalg.solve(TO_COMPONENTS, self._stress[:, -1])
 
-        resultants = stress.reshape(count, -1) @ self._to_resultants + strains @ self._rest
-        plastic = None if plastic is None else plastic.reshape(count, fibres, -1)
-        return SectionState(resultants, stress, plastic, tangent)
+    @cached_property
+    def plastic(self) -> Array | None:
+        law, flow = self._law, self._flow
+        if flow is None:
+            return self._before
+        if self._before is None:
+            plastic = np.zeros((law.components + 2, *self._stress.shape[1:]))
+            plastic[-2] = _threshold(law.hardening.stresses[0])
+        else:
+            plastic = self._before.copy()
+        rows = plastic.reshape(len(plastic), -1)
+        changed, strain = rows.take(self._yielding, axis=1), flow.multiplier * flow.stress
+        changed[:-2] += strain
+        changed[-1] += np.sqrt(np.einsum("cp,cp->p", strain, strain))
+        changed[-2] = _threshold(law.hardening(changed[-1])[0])
+        _put(rows, self._yielding, changed)
+        return plastic
+
+    def tangent(self) -> Array:
+        """(strains, strains, points), with one point for all if none yields."""
+        law = self._law
+        if self._flow is None:
+            return law.elasticity[..., None]
+        changes = self._flow.tangent().reshape(law.components**2, -1)
+        changes[:: law.components + 1] -= law.moduli
+        loss = np.zeros((len(changes), self._stress[0].size))
+        _put(loss, self._yielding, changes)
+        tangent = (law.to_tangent @ loss.reshape(law.to_tangent.shape[1], -1)).reshape(*law.elasticity.shape, -1)
+        tangent += law.elasticity[..., None]
+        return tangent
+
+
+def _threshold(yield_stress: Array) -> Array:
+    """The squared stress above which a point yields. The margin keeps one that has just been returned elastic."""
+    return (1 + 2e-9) * yield_stress**2
+
+
+def _put(rows: Array, columns: Indices, values: Array) -> None:
+    """Row by row, which is several times faster than one assignment with two indices."""
+    for row, own in zip(rows, values, strict=True):
+        row[columns] = own

@@ -50,16 +50,32 @@ class Prestress:
     residual: bool = False
 
 
+class Response(Protocol):
+    """Most responses are iterates that are asked only for their force, so the rest is worked out on demand."""
+
+    @property
+    def force(self) -> Array:
+        """Internal force, less the in-plane force that holds the residual stress in the flat, unloaded plate."""
+
+    @property
+    def tangent(self) -> Callable[[], Matrix]:
+        """Assembles the force's derivative, with the same sparsity pattern at every call."""
+
+    @property
+    def history(self) -> History:
+        """The plastic state to keep if this state is accepted."""
+
+    @property
+    def plastic_strain(self) -> float:
+        """The largest equivalent plastic strain, over a gauge length of the section's depth."""
+
+
 @dataclass(frozen=True, eq=False)
-class Response:
+class PlainResponse:
     force: Array
-    """Internal force, less the in-plane force that holds the residual stress in the flat, unloaded plate."""
     tangent: Callable[[], Matrix]
-    """Assembles the force's derivative, with the same sparsity pattern at every call."""
     history: History
-    """The plastic state to keep if this state is accepted."""
     plastic_strain: float = 0.0
-    """The largest equivalent plastic strain, over a gauge length of the section's depth."""
 
 
 class Structure(Protocol):

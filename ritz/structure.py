@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from platemodel.residual import ResidualField
-from platemodel.system import Array, History, Matrix, Response, Surface
+from platemodel.system import Array, History, Matrix, PlainResponse, Response, Surface
 from ritz.kronecker import Block, Numbering, Scatter
 from ritz.members import Member
 
@@ -72,7 +72,7 @@ class VonKarman:
             region.add_work(member.slopes, np.einsum("xysi,xys->xyi", gradient, forces), tables)
             states.append(_State(member, gradient, forces))
         force = self._stiffness @ displacement + self._numbering.reduce(work)
-        return Response(force, lambda: self._tangent(states), history)
+        return PlainResponse(force, lambda: self._tangent(states), history)
 
     def _tangent(self, states: Sequence[_State]) -> Matrix:
         blocks = [block for state in states for block in state.blocks()]

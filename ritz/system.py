@@ -8,7 +8,19 @@ from scipy import sparse
 
 from platemodel.case import Load
 from platemodel.problem import Problem, pair
-from platemodel.system import Array, History, Indices, Matrix, Prestress, Reader, Response, Sampling, Structure, Surface
+from platemodel.system import (
+    Array,
+    History,
+    Indices,
+    Matrix,
+    PlainResponse,
+    Prestress,
+    Reader,
+    Response,
+    Sampling,
+    Structure,
+    Surface,
+)
 from ritz import fields
 from ritz.axis import Axis
 from ritz.kronecker import Numbering, Term, W
@@ -240,4 +252,4 @@ class IdleSystem(RitzSystem):
         return self
 
     def respond(self, displacement: Array, history: History) -> Response:
-        return Response(np.zeros(self.size), self._zero, history)
+        return PlainResponse(np.zeros(self.size), self._zero, history)

@@ -18,7 +18,7 @@ import numpy as np
 from platemodel.case import Case
 from platemodel.errors import CaseError
 from platemodel.result import Bifurcation, Ultimate
-from platemodel.system import Array, History, Response, Structure
+from platemodel.system import Array, History, PlainResponse, Response, Structure
 from stiffplate.analyses.gauges import Instruments
 from stiffplate.analyses.path import Bookmark, Path, Point
 from stiffplate.io import checkpoint_file
@@ -50,7 +50,7 @@ class _TracingStructure:
         response = self.structure.respond(displacement, history)
         traced = _Traced(response.history)
         traced.trail = displacement, history.trail if self.plastic and isinstance(history, _Traced) else None
-        return replace(response, history=traced)
+        return PlainResponse(response.force, response.tangent, traced, response.plastic_strain)
 
 
 def _encode(value: Any) -> Any:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from fem.polynomials import dot, left_of, second_derivative
-from fem.section_law import SectionLaw
+from fem.section_law import SectionLaw, SectionState
 from platemodel.errors import CaseError
 from platemodel.problem import Problem
 from platemodel.result import Fields, Probe
@@ -21,11 +21,11 @@ class Reading:
     membrane: Array
     bending: Array
     plastic: Array | None = None
-    """(points, layers, 4), to be handed to the next reading along a path."""
+    """The plastic state of the layers, to be handed to the next reading along a path."""
 
     @property
     def plastic_strain(self) -> Array:
-        return np.zeros_like(self.w) if self.plastic is None else self.plastic[..., -1].max(axis=1)
+        return np.zeros_like(self.w) if self.plastic is None else self.plastic[-1].max(axis=0)
 
     def probes(self, problem: Problem) -> dict[str, Probe]:
         rows = zip(problem.case.probes, self.w.tolist(), self.membrane.tolist(), self.bending.tolist(), strict=True)
@@ -61,9 +61,10 @@ class Gauge:
         if self._law is None or not len(w):
             bending = curvatures @ problem.rigidities * (6 / problem.t**2)
             return Reading(w, self._initial + strains @ problem.elasticity, bending)
-        state = self._law(np.hstack([strains, curvatures]), self._initial, None if before is None else before.plastic)
-        membrane = state.resultants[:, :3] / problem.t
-        return Reading(w, membrane, state.stress[:, -1] - membrane, state.plastic)
+        plastic = None if before is None else before.plastic
+        state = SectionState(self._law, np.hstack([strains, curvatures]).T, self._initial.T, plastic)
+        membrane = state.resultants[:3].T / problem.t
+        return Reading(w, membrane, state.face_stress.T - membrane, state.plastic)
 
 
 def _shares(count: int) -> Array:

@@ -34,8 +34,7 @@ def _replay(gauge: Gauge, path: Path) -> Iterator[Reading]:
 
 def _strain_range(states: list[Array]) -> Array | None:
     """The largest von Mises change of plastic strain between consecutive states."""
-    changes = [np.moveaxis(after - before, -1, 0) for before, after in pairwise(states)]
-    sizes = [np.sqrt(4 / 3 * (x * x + x * y + y * y + shear * shear / 4)).max(axis=1) for x, y, shear, _ in changes]
+    sizes = [np.linalg.norm(after - before, axis=0).max(axis=0) for before, after in pairwise(states)]
     return np.max(sizes, axis=0) if sizes else None
 
 
@@ -46,7 +45,7 @@ def _fields(instruments: Instruments, path: Path) -> Fields:
         frames.append(reading.w.astype(np.float32))
         strains.append(reading.plastic_strain.astype(np.float32))
         if point.event == "target":
-            turning_points.append(np.zeros((len(points), 1, 4)) if reading.plastic is None else reading.plastic)
+            turning_points.append(np.zeros((1, 1, len(points))) if reading.plastic is None else reading.plastic[:3])
     return instruments.fields(
         w=reading.w,
         membrane=reading.membrane,

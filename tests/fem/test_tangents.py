@@ -1,8 +1,10 @@
+from functools import partial
+
 import numpy as np
 import pytest
 from plates import ANGLE, FLAT, STRAIGHT, TUBE, E, plate, system_of
 
-from fem.plasticity import Hardening, return_plane_stress, return_uniaxial, von_mises
+from fem.plasticity import TO_COMPONENTS, Hardening, return_plane_stress, return_uniaxial, von_mises
 from fem.section_law import layers
 from platemodel.case import Material
 from platemodel.problem import Problem
@@ -19,20 +21,27 @@ MATERIALS = [
 @pytest.mark.parametrize("components", [1, 3])
 def test_the_return_lands_on_the_yield_surface_with_its_own_derivative(material, components):
     random, hardening = np.random.default_rng(components), Hardening.of(material)
-    moduli = Problem.rectangle(plate()).elasticity if components == 3 else np.array([[E]])
-    size, flow = (von_mises, return_plane_stress) if components == 3 else (lambda s: np.abs(s[:, 0]), return_uniaxial)
+    moduli = np.array([[E / 1.4], [3 * E / 2.6], [3 * E / 2.6]] if components == 3 else [[E]])
+    flow, size = return_plane_stress if components == 3 else return_uniaxial, partial(np.linalg.norm, axis=0)
     accumulated = random.uniform(0, 0.002, 300)
-    trial = random.standard_normal((300, components))
-    trial *= (hardening(accumulated)[0] * np.exp(random.uniform(0.01, 4, 300)) / size(trial))[:, None]
+    trial = random.standard_normal((components, 300))
+    trial *= hardening(accumulated)[0] * np.exp(random.uniform(0.01, 4, 300)) / size(trial)
 
-    result = flow(trial, accumulated, material, hardening)
-    np.testing.assert_allclose(size(result.stress), hardening(accumulated + result.equivalent)[0], rtol=1e-10)
-    np.testing.assert_allclose(result.stress + result.strain @ moduli, trial, atol=1e-7)
-    work = np.sum(result.stress * result.strain, axis=1)
-    np.testing.assert_allclose(work, size(result.stress) * result.equivalent, rtol=1e-10)
+    result = flow(trial, accumulated, moduli, hardening)
+    strain = result.multiplier * result.stress
+    assert result.multiplier.min() > 0
+    np.testing.assert_allclose(size(result.stress), hardening(accumulated + size(strain))[0], rtol=1e-10)
+    np.testing.assert_allclose(result.stress + moduli * strain, trial, atol=1e-7)
     nudge = 1e-9 * random.standard_normal(trial.shape)
-    ahead, behind = (flow(trial + s * nudge @ moduli, accumulated, material, hardening).stress for s in (1, -1))
-    np.testing.assert_allclose((ahead - behind) / 2, np.einsum("pij,pj->pi", result.tangent, nudge), atol=2e-9)
+    ahead, behind = (flow(trial + s * moduli * nudge, accumulated, moduli, hardening).stress for s in (1, -1))
+    np.testing.assert_allclose((ahead - behind) / 2, np.einsum("ijp,jp->ip", result.tangent(), nudge), atol=2e-9)
+
+
+def test_the_components_hold_the_von_mises_stress_and_uncouple_the_elasticity():
+    x, y, shear = stress = np.random.default_rng(0).standard_normal((3, 20))
+    np.testing.assert_allclose(von_mises(stress.T) ** 2, x * x - x * y + y * y + 3 * shear * shear)
+    moduli = TO_COMPONENTS @ Problem.rectangle(plate()).elasticity @ TO_COMPONENTS.T
+    np.testing.assert_allclose(moduli, np.diag([E / 1.4, 3 * E / 2.6, 3 * E / 2.6]), atol=1e-9 * E)
 
 
 @pytest.mark.parametrize("cells", [1, 2, 4])
@@ -53,6 +62,8 @@ def busy_case(method, kind):
             {"y": 700, "gamma": 3, "theta": 1, "delta": 0.05},
             {"x": 400, "section": FLAT, "side": "-z"},
             {"x": 800, "section": TUBE},
+            {"x": 1000, "section": FLAT, "side": "-z"},
+            {"y": 500, "section": ANGLE},
         ],
         imperfection={"shape": "sine", "waves": (2, 1), "amplitude": 4},
         residual_stress={"kind": "parabolic", "sigma0": 40},

@@ -5,7 +5,7 @@ from itertools import islice
 import numpy as np
 import pytest
 
-from platemodel.system import Response
+from platemodel.system import PlainResponse
 from stiffplate.solvers.continuation import Continuation, Controls
 from stiffplate.solvers.equilibrium import Accuracy, Equilibrium
 from stiffplate.solvers.serial import SerialBackend
@@ -16,7 +16,7 @@ class Springs:
         self.force, self.tangent = force, tangent
 
     def respond(self, displacement, history):
-        return Response(np.array(self.force(*displacement)), lambda: np.array(self.tangent(*displacement)), {})
+        return PlainResponse(np.array(self.force(*displacement)), lambda: np.array(self.tangent(*displacement)), {})
 
 
 def follow(structure, load, target, tolerance=1e-9):
