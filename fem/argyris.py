@@ -5,6 +5,7 @@ the reference triangle under an explicit change of unknowns, so nothing is inver
 depends on where the element lies or how thin it is.
 """
 
+from collections.abc import Callable
 from functools import cache
 
 import numpy as np
@@ -60,3 +61,9 @@ class Argyris:
         values = _reference()(points)
         physical = chain_rule(inverse(jacobians(corners)))[:, None] @ values
         return (physical.reshape(len(corners), -1, 21) @ _to_reference(corners, signs)).reshape(physical.shape)
+
+    @staticmethod
+    def interpolation(corners: Array, signs: Array, points: Array) -> Callable[[Array], Array]:
+        values = _reference()(points).reshape(*points.shape[:-2], -1, 21)
+        change, rule = _to_reference(corners, signs), chain_rule(inverse(jacobians(corners))).swapaxes(1, 2)
+        return lambda unknowns: (values @ (change @ unknowns[..., None])).reshape(len(corners), -1, 6) @ rule

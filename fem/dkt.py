@@ -5,6 +5,7 @@ the geometric terms, which makes buckling factors converge at second order. Load
 the element: they take the cubic that matches the sides and reproduces quadratics.
 """
 
+from collections.abc import Callable
 from functools import cache
 
 import numpy as np
@@ -62,3 +63,8 @@ class Dkt:
         values[:, :, 3], values[:, :, 4] = fields[:, :, 1, 0], fields[:, :, 2, 1]
         values[:, :, 5] = (fields[:, :, 2, 0] + fields[:, :, 1, 1]) / 2
         return values
+
+    @staticmethod
+    def interpolation(corners: Array, signs: Array, points: Array) -> Callable[[Array], Array]:
+        basis = Dkt.basis(corners, signs, points).reshape(len(corners), -1, 9)
+        return lambda unknowns: (basis @ unknowns[..., None]).reshape(len(corners), -1, 6)

@@ -1,5 +1,6 @@
 """What a plate-bending element provides, and the elements by the name of their method."""
 
+from collections.abc import Callable
 from typing import Protocol
 
 from fem.argyris import Argyris
@@ -24,6 +25,9 @@ class Element(Protocol):
 
         `corners` is (elements, 3, 2). The reference `points` are (points, 2), or (elements, points, 2).
         """
+
+    def interpolation(self, corners: Array, signs: Array, points: Array) -> Callable[[Array], Array]:
+        """Maps (elements, unknowns) to (elements, points, 6), as `basis` would, but without forming it if that pays."""
 
 
 ELEMENTS: dict[str, Element] = {"argyris": Argyris(), "dkt": Dkt()}

@@ -1,5 +1,6 @@
 """Lagrange triangles of any degree, for the in-plane displacements."""
 
+from collections.abc import Callable
 from functools import cache
 
 import numpy as np
@@ -38,6 +39,15 @@ def strain_rows(basis: Array) -> Array:
     rows[..., 0, 0::2] = rows[..., 2, 1::2] = basis[..., 1, :]
     rows[..., 1, 1::2] = rows[..., 2, 0::2] = basis[..., 2, :]
     return rows
+
+
+def strain_interpolation(degree: int, corners: Array, points: Array) -> Callable[[Array], Array]:
+    """Maps the elements' unknowns to (elements, points, 3), as `strain_rows` would."""
+    gradients = _reference(degree)(points, 3)[..., 1:, :]
+    gradients = gradients.reshape(*points.shape[:-2], -1, gradients.shape[-1])
+    # The two reference directions take the place of nodes.
+    rule = strain_rows(np.pad(inverse(jacobians(corners)).swapaxes(1, 2), ((0, 0), (1, 0), (0, 0)))).swapaxes(1, 2)
+    return lambda unknowns: (gradients @ unknowns.reshape(len(corners), -1, 2)).reshape(len(corners), -1, 4) @ rule
 
 
 def number_nodes(degree: int, mesh: Mesh) -> Indices:

@@ -39,7 +39,9 @@ class Hardening:
 
     def __call__(self, strain: Array) -> tuple[Array, Array]:
         """The yield stress and its slope."""
-        piece = 0 if len(self.strains) == 1 else np.searchsorted(self.strains, strain, side="right") - 1
+        if len(self.strains) == 1:
+            return self.stresses[0] + self.slopes[0] * strain, self.slopes[0]
+        piece = np.searchsorted(self.strains, strain, side="right") - 1
         return self.stresses[piece] + self.slopes[piece] * (strain - self.strains[piece]), self.slopes[piece]
 
 
@@ -78,7 +80,7 @@ def return_plane_stress(trial: Array, accumulated: Array, moduli: Array, hardeni
     Each component shrinks by a factor of its own, which leaves one equation for each point.
     """
     multiplier: Array = np.zeros(len(accumulated))
-    low, high = 0.0, np.inf
+    low, high = np.zeros(1), np.full(1, np.inf)
     stress, shrink = trial, np.ones(1)
     for _ in range(100):
         squares = stress * stress
@@ -88,7 +90,8 @@ def return_plane_stress(trial: Array, accumulated: Array, moduli: Array, hardeni
         # Written as a ratio the equation is almost linear, so that Newton's method needs two or three steps.
         ratio = limit / equivalent
         misfit = ratio - 1
-        if not np.abs(misfit).max() > _CONSISTENCY:
+        worst = np.abs(misfit).max()
+        if not worst > _CONSISTENCY:
             break
         decay = moduli[:, 0] @ (squares / shrink) / square
         step = multiplier - misfit / (slope + (ratio - slope * multiplier) * decay)
@@ -99,6 +102,8 @@ def return_plane_stress(trial: Array, accumulated: Array, moduli: Array, hardeni
         multiplier = step
         shrink = 1 + moduli * multiplier
         stress = trial / shrink
+        if len(hardening.strains) == 1 and worst**2 < _CONSISTENCY:  # the step has squared it
+            break
     return Flow(moduli, stress, multiplier, slope)
 
 

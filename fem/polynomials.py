@@ -63,8 +63,8 @@ def inverse(matrix: Array) -> Array:
 
 def second_derivative(first: Array, second: Array) -> Array:
     """(..., 3): the weights on (xx, yy, xy) that give the second derivative along two directions."""
-    (ax, ay), (bx, by) = np.moveaxis(first, -1, 0), np.moveaxis(second, -1, 0)
-    return np.stack([ax * bx, ay * by, ax * by + ay * bx], axis=-1)
+    mixed = first[..., :1] * second[..., 1:] + first[..., 1:] * second[..., :1]
+    return np.concatenate([first * second, mixed], axis=-1)
 
 
 def chain_rule(matrix: Array) -> Array:

@@ -5,40 +5,51 @@ from functools import cache, cached_property
 
 import numpy as np
 
-from fem.lagrange import strain_rows
+from fem.lagrange import strain_interpolation
 from fem.space import Space
 from platemodel.system import Array, Indices, Sampling
 
-_BATCH = 20_000
-_KEPT_POINTS = 60_000
+_BATCH = 2048
+_KEPT_ELEMENTS = 12_000
+
+
+class _Batch:
+    def __init__(self, space: Space, elements: Indices, reference: Array) -> None:
+        corners = space.corners[elements]
+        self._bending_unknowns, self._in_plane_unknowns = (
+            space.bending_unknowns[elements],
+            space.in_plane_unknowns[elements],
+        )
+        self._bending = space.element.interpolation(corners, space.signs[elements], reference)
+        if self._in_plane_unknowns.size:
+            self._strains = strain_interpolation(space.element.in_plane_degree, corners, reference)
+
+    def read(self, raw: Array, values: Array) -> None:
+        values[..., :6] = self._bending(raw[self._bending_unknowns])
+        values[..., 6:] = self._strains(raw[self._in_plane_unknowns]) if self._in_plane_unknowns.size else 0
 
 
 class ElementReader:
-    """Reads (elements, points, 9) at reference points, keeping the basis between calls if it is small."""
+    """Reads (elements, points, 9) at reference points. What that takes is kept between calls if it is small."""
 
     def __init__(self, space: Space, elements: Indices, reference: Array) -> None:
         self._space, self._elements, self._reference = space, elements, reference
 
-    def _batches(self) -> Iterator[tuple[Indices, Array, Array]]:
-        step = max(1, _BATCH // self._reference.shape[-2])
-        for first in range(0, len(self._elements), step):
-            elements = self._elements[first : first + step]
-            reference = self._reference if self._reference.ndim == 2 else self._reference[first : first + step]
-            plane = strain_rows(self._space.in_plane_basis(elements, reference))
-            yield elements, self._space.bending_basis(elements, reference), plane
+    def _batches(self) -> Iterator[tuple[slice, _Batch]]:
+        for first in range(0, len(self._elements), _BATCH):
+            own = slice(first, first + _BATCH)
+            reference = self._reference if self._reference.ndim == 2 else self._reference[own]
+            yield own, _Batch(self._space, self._elements[own], reference)
 
     @cached_property
-    def _kept(self) -> list[tuple[Indices, Array, Array]]:
+    def _kept(self) -> list[tuple[slice, _Batch]]:
         return list(self._batches())
 
     def __call__(self, displacement: Array) -> Array:
-        space, points = self._space, self._reference.shape[-2]
-        raw = space.mapping @ displacement
-        values = [np.empty((0, points, 9))]
-        for elements, bending, plane in self._kept if len(self._elements) * points <= _KEPT_POINTS else self._batches():
-            parts = (bending, space.bending_unknowns), (plane, space.in_plane_unknowns)
-            values.append(np.dstack([np.einsum("eqkd,ed->eqk", rows, raw[own[elements]]) for rows, own in parts]))
-        return np.vstack(values)
+        raw, values = self._space.mapping @ displacement, np.empty((len(self._elements), self._reference.shape[-2], 9))
+        for own, batch in self._kept if len(values) <= _KEPT_ELEMENTS else self._batches():
+            batch.read(raw, values[own])
+        return values
 
 
 class PointReader:

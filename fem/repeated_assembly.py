@@ -38,7 +38,7 @@ class RepeatedAssembly:
         pattern = csr_array(incidence.T @ incidence).tocsc()
         self._indices, self._starts = pattern.indices.astype(np.int32), pattern.indptr.astype(np.int32)
         numbered = self._matrix(np.arange(pattern.nnz, dtype=np.int32))
-        self._upper = np.minimum(numbered.data, numbered.tocsc().data)
+        self._upper = np.minimum(numbered.data, numbered.tocsc().data).astype(np.intp)
 
         pairs = [own.pairs(numbered, offset) for own, offset in zip(terms, offsets[::3], strict=False)]
         nothing = np.empty(0), np.empty(0, np.int32), np.empty(0, np.int32)

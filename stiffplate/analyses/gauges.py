@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -46,7 +47,10 @@ class Gauge:
         self._problem, self._read = problem, read
         self._initial_slopes = np.zeros_like(points) if imperfection is None else imperfection(points)[:, 1:3]
         self._initial = _prescribed(problem, points) + (problem.residual(points) if problem.residual else 0.0)
-        self._law = SectionLaw.plate(problem) if problem.plastic else None
+
+    @cached_property
+    def _law(self) -> SectionLaw:
+        return SectionLaw.plate(self._problem)
 
     def slopes(self, displacement: Array) -> Array:
         """Of the deflected plate, imperfection included."""
@@ -58,7 +62,7 @@ class Gauge:
         if problem.geometric:
             strains = strains + second_derivative(slopes / 2 + self._initial_slopes, slopes)
         w = values[:, 0]
-        if self._law is None or not len(w):
+        if not (problem.plastic and len(w)):
             bending = curvatures @ problem.rigidities * (6 / problem.t**2)
             return Reading(w, self._initial + strains @ problem.elasticity, bending)
         plastic = None if before is None else before.plastic
@@ -99,22 +103,23 @@ class Instruments:
 
         From the best samples a Newton step is taken freely, along x and along y, since a peak may lie on an edge.
         """
-        points, radius = self.sampling.points, self._spacing
-        candidates = []
+        samples, fields = [], []
         for displacement in displacements:
             values = self.sampling.read(displacement)
             sizes = np.abs(values[:, 0])
-            near = np.flatnonzero(sizes >= 0.97 * sizes.max())
-            w, x, y, xx, yy, xy = (values[near, :6] * np.sign(values[near, :1])).T
-            with np.errstate(all="ignore"):
-                free = np.array([xy * y - yy * x, xy * x - xx * y]) / (xx * yy - xy * xy)
-                steps = np.nan_to_num(
-                    np.array([0 * free, free, [-x / xx, 0 * x], [0 * y, -y / yy]]), posinf=0, neginf=0
-                )
-            steps *= np.abs(steps).max(axis=1, keepdims=True) <= radius[near]
-            best = (w + (steps[:, 0] * x + steps[:, 1] * y) / 2).argmax(axis=1)
-            candidates.append(points[near[best]] + steps[np.arange(4), :, best])
-        read, places = self.system.reader(np.vstack(candidates)), np.array(candidates)
+            samples.append(near := np.flatnonzero(sizes >= 0.97 * sizes.max()))
+            fields.append(values[near, :6])
+        near, values = np.concatenate(samples), np.concatenate(fields)
+        w, x, y, xx, yy, xy = (values * np.sign(values[:, :1])).T
+        with np.errstate(all="ignore"):
+            free = np.array([xy * y - yy * x, xy * x - xx * y]) / (xx * yy - xy * xy)
+            steps = np.array([0 * free, free, [-x / xx, 0 * x], [0 * y, -y / yy]])
+        steps[~np.isfinite(steps)] = 0
+        steps *= np.abs(steps).max(axis=1, keepdims=True) <= self._spacing[near]
+        heights, ends = w + (steps[:, 0] * x + steps[:, 1] * y) / 2, np.cumsum([0, *map(len, samples)])
+        best = np.array([low + heights[:, low:high].argmax(axis=1) for low, high in pairwise(ends)])
+        places = self.sampling.points[near[best]] + steps[np.arange(4), :, best]
+        read = self.system.reader(places.reshape(-1, 2))
         found = np.nan_to_num(
             [read(displacement)[4 * k : 4 * k + 4, 0] for k, displacement in enumerate(displacements)]
         )

@@ -139,14 +139,15 @@ class Tracer:
         equilibrium = self._equilibrium(dead, load)
         controls = self._controls(equilibrium, max(map(abs, goals)) or 1.0)
         first, position = (0, None) if bookmark is None else (bookmark.leg, bookmark.position)
-        state = self._preload(dead, load, controls) if position is None else position.state
+        state = self._preload(equilibrium, dead, controls) if position is None else position.state
         if state is None:
             return
         if position is None:
             path.points.append(Point.of(state))
         for number, goal in enumerate(goals[first:], first):
             # With the history just reached, the tangent is the elastic one with which a new leg sets out.
-            if position is None and (state := equilibrium.hold(state.point, state.history, controls.scale)) is None:
+            ready = position is not None or not (number or dead.any() or state.history)
+            if not ready and (state := equilibrium.hold(state.point, state.history, controls.scale)) is None:
                 raise Stuck("no equilibrium was found at the start of a leg")
             leg = Continuation(equilibrium, controls, state, goal)
             leg.position, position = position or leg.position, None
@@ -155,14 +156,14 @@ class Tracer:
             state, path.decided = leg.position.state, path.ultimate is not None
         path.message = f"reached load factor {goals[-1]:g}"
 
-    def _preload(self, dead: Array, load: Array, controls: Controls) -> State | None:
+    def _preload(self, equilibrium: Equilibrium, dead: Array, controls: Controls) -> State | None:
         """The stable state under residual stress and dead load, at load factor zero."""
         problem, path = self._problem, self.path
         has_dead = bool(np.abs(dead).max() > 0)
-        equilibrium = self._equilibrium(0 * dead, dead if has_dead else load)
         if has_dead:
+            equilibrium = self._equilibrium(0 * dead, dead)
             controls = self._controls(equilibrium, 1.0)
-        state = equilibrium.hold(np.zeros(len(load) + 1), {}, controls.scale)
+        state = equilibrium.hold(np.zeros(len(dead) + 1), {}, controls.scale)
         if state is None or state.negatives:
             mode = None if state is None else equilibrium.softest(equilibrium.stiffness, state.tangent)
             reach = controls.scale / 20
@@ -172,7 +173,7 @@ class Tracer:
                     * problem.t
                     / abs(self._deflection(mode.vectors[:, 0]))
                 )
-            if (state := equilibrium.settle(np.zeros(len(load) + 1), {}, controls.scale, reach)) is None:
+            if (state := equilibrium.settle(np.zeros(len(dead) + 1), {}, controls.scale, reach)) is None:
                 raise Stuck("no stable state was found under the residual stress alone")
             path.warnings.append("the residual stress alone buckles the plate; the path starts from that buckled state")
         if not has_dead:

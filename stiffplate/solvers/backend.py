@@ -31,8 +31,11 @@ class Backend(Protocol):
     def largest(self, value: float) -> float:
         """The maximum over the ranks."""
 
-    def factorise(self, matrix: Matrix, definite: bool = False) -> Factor | None:
-        """None if the matrix is singular, or if it has to be `definite` and is not."""
+    def factorise(self, matrix: Matrix, definite: bool = False, soft: Array | None = None) -> Factor | None:
+        """None if the matrix is singular, or if it has to be `definite` and is not.
+
+        The columns of `soft` are shapes whose energy is known to be negative or small. They can only save time.
+        """
 
     def dominant(
         self, pull: Matrix, shifted: Matrix, factor: Factor, start: Array, count: int, tolerance: float

@@ -138,6 +138,7 @@ class Continuation:
         before, size = here.state, here.size
         if here.unstable_steps > _MOST_UNSTABLE_STEPS:
             return self._escape("the unstable branch does not lead back to a stable one")
+        equilibrium.start_from(before)
         distance = self._distance(before)
         pace = controls.step_scale * (1.5 if before.negatives else 1.0)
         # Once it has yielded, a plate's direction changes at every step, and the plastic strain is the better guide.

@@ -159,7 +159,7 @@ class _ShiftInvert:
     def _proven(self, roots: Roots, margin: float) -> bool:
         limit = roots.values[-1] * (1 - margin)
         expected = int(np.count_nonzero(roots.values < limit))
-        factor = self._backend.factorise(self._at(limit), definite=not expected)
+        factor = self._backend.factorise(self._at(limit), definite=not expected, soft=roots.vectors)
         return factor is not None and factor.negatives == expected
 
     def roots(self, count: int, guess: float | None) -> Roots:

@@ -1,14 +1,20 @@
 """Finding one state of equilibrium: by Newton's method under a constraint, or by descent to a stable state."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
+from math import sqrt
 
 import numpy as np
 
 from platemodel.system import Array, History, Matrix, Response, Structure
 from stiffplate.solvers.backend import Backend, Factor
 from stiffplate.solvers.eigen import NotDefinite, Roots, Unproven, lowest_roots
+from stiffplate.solvers.mixing import Mixing
 
 _ITERATIONS = 14
+# A new tangent costs five to ten residuals, so an old one is kept while its steps shrink at least at this rate.
+_CONTRACTION = 0.8
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +29,7 @@ class State:
     rate: Array
     """The derivative of `point` by the load factor."""
     residuals: tuple[float, ...] = ()
-    """Of the iterations that led here."""
+    """Where the tangent was renewed, in the iterations that led here."""
 
     @property
     def displacement(self) -> Array:
@@ -32,6 +38,32 @@ class State:
     @property
     def load_factor(self) -> float:
         return float(self.point[-1])
+
+
+@dataclass(eq=False)
+class _Iterate:
+    point: Array
+    response: Response
+    force: Array
+    """Out of balance."""
+    measure: Callable[[Array], float]
+
+    @cached_property
+    def size(self) -> float:
+        """Of that force, as a load factor."""
+        return self.measure(self.force)
+
+
+@dataclass(frozen=True, eq=False)
+class _Linearisation:
+    tangent: Matrix
+    factor: Factor
+    rate: Array
+
+    def step(self, force: Array, normal: Array) -> Array:
+        """The step that removes a force out of balance, in the plane with this normal."""
+        update = np.concatenate([self.factor.solve(force), [0.0]])
+        return update - (normal @ update) / (normal @ self.rate) * self.rate
 
 
 @dataclass(frozen=True)
@@ -64,67 +96,104 @@ class Equilibrium:
         self.backend, self.stiffness = backend, stiffness
         self._structure, self._elastic, self._base, self._load = structure, elastic, base, load
         self._convex, self._accuracy = convex, accuracy
+        self._latest: _Linearisation | None = None
         self.compliance = float(load @ elastic.solve(load))
-        self._base_size = float(np.sqrt(base @ elastic.solve(base) / self.compliance))
+        self._base_size = self._size(base)
 
     def dual(self, vector: Array) -> Array:
         """The vector whose dot product with another is their inner product."""
-        return np.append(self.backend.total(self.stiffness @ vector[:-1]) / self.compliance, vector[-1])
+        return np.concatenate([self.backend.total(self.stiffness @ vector[:-1]) / self.compliance, vector[-1:]])
 
     def length(self, vector: Array) -> float:
-        return float(np.sqrt(abs(vector @ self.dual(vector))))
+        return sqrt(abs(vector @ self.dual(vector)))
 
-    def _unbalance(self, point: Array, history: History) -> tuple[Response, Array, float]:
-        """The response, the force out of balance, and its size as a load factor."""
-        with np.errstate(all="ignore"):  # a diverging iteration is recognised by its size
-            response = self._structure.respond(point[:-1], history)
-            force = self._base + point[-1] * self._load - self.backend.total(response.force)
-            if not np.isfinite(force).all():
-                return response, force, np.inf
-            return response, force, float(np.sqrt(abs(force @ self._elastic.solve(force)) / self.compliance))
+    def _size(self, force: Array) -> float:
+        return sqrt(abs(force @ self._elastic.solve(force)) / self.compliance) if np.isfinite(force).all() else np.inf
 
-    def _state(self, point: Array, response: Response, tangent: Matrix, factor: Factor, sizes: list[float]) -> State:
+    def _iterate(self, point: Array, history: History) -> _Iterate:
+        response = self._structure.respond(point[:-1], history)
+        force = self._base + point[-1] * self._load - self.backend.total(response.force)
+        return _Iterate(point, response, force, self._size)
+
+    def _linearise(self, tangent: Matrix, factor: Factor | None = None) -> _Linearisation | None:
+        self._latest = None  # its memory serves the next factorisation
+        if (factor := factor or self.backend.factorise(tangent)) is not None:
+            self._latest = _Linearisation(tangent, factor, np.append(factor.solve(self._load), 1.0))
+        return self._latest
+
+    def start_from(self, state: State) -> None:
+        """Let the next iterations begin with this state's tangent, whatever was tried since it was found."""
+        if self._latest is None or self._latest.tangent is not state.tangent:
+            self._linearise(state.tangent)
+
+    def _state(self, iterate: _Iterate, sizes: list[float]) -> State:
+        assert self._latest is not None
+        own, response = self._latest, iterate.response
         strain = self.backend.largest(response.plastic_strain)
         # Without geometric terms nothing can be unstable: a negative pivot there is the rounding of a plastic hinge.
-        negatives = 0 if self._convex else factor.negatives
-        rate = np.append(factor.solve(self._load), 1.0)
-        return State(point, response.history, strain, negatives, tangent, rate, tuple(sizes))
+        negatives = 0 if self._convex else own.factor.negatives
+        return State(iterate.point, response.history, strain, negatives, own.tangent, own.rate, tuple(sizes))
 
-    def _converged(self, residual: float, point: Array, step: Array, scale: float) -> bool:
+    def _is_converged(self, here: _Iterate, step: Array, length: float, scale: float) -> bool:
         """A small residual alone leaves the state undecided where the tangent is soft, and a small deflection too."""
         tolerance, bending = self._accuracy.tolerance, slice(self._accuracy.bending_size)
-        if residual > tolerance:
-            return False
-        allowed = 30 * tolerance * np.abs(point[bending]).max(initial=0) + self._accuracy.least_deflection
-        settled = self.length(step) < 20 * tolerance * scale and np.abs(step[bending]).max(initial=0) < allowed
-        return bool(settled or residual < 1e-5 * tolerance)
+        allowed = 30 * tolerance * np.abs(here.point[bending]).max(initial=0) + self._accuracy.least_deflection
+        settled = length < 20 * tolerance * scale and np.abs(step[bending]).max(initial=0) < allowed
+        return here.size < (1 if settled else 1e-5) * tolerance * scale
 
+    def _coast(self, here: _Iterate, history: History, normal: Array, scale: float, mixing: Mixing) -> _Iterate:
+        """Iterate with the tangent at hand, until that has converged or a new one would pay."""
+        lengths, before = [np.inf, np.inf], here
+        while self._latest is not None:
+            step = self._latest.step(here.force, normal)
+            dual = self.dual(step)
+            length = sqrt(abs(step @ dual))
+            if not length < 1.5 * lengths[-1]:
+                return before
+            if length >= _CONTRACTION**2 * lengths[-2]:
+                break
+            # The margin of two is for the state's own tangent, which has the last word.
+            if length < 10 * self._accuracy.tolerance * scale and self._is_converged(here, 2 * step, 2 * length, scale):
+                break
+            lengths.append(length)
+            before, here = here, self._iterate(mixing(here.point, step, dual), history)
+        return here
+
+    @np.errstate(all="ignore")  # a diverging iteration is recognised by its size
     def correct(self, start: Array, history: History, normal: Array, scale: float) -> State | None:
-        """Newton's method in the plane through `start` with this `normal`. `scale` is a typical load factor."""
-        point, sizes = start, []
+        """Newton's method in the plane through `start` with this `normal`. `scale` is a typical load factor.
+
+        Each tangent is kept for as long as it pays, beginning with the last call's. A state always gets its own.
+        """
         scale = max(scale, abs(start[-1])) + self._base_size
-        response, force, size = self._unbalance(point, history)
+        here = self._coast(self._iterate(start, history), history, normal, scale, Mixing(len(start)))
+        sizes = []
         for iteration in range(_ITERATIONS):
-            sizes.append(size / scale)
-            if not size < 1e3 * scale or (iteration > 4 and sizes[-1] > max(sizes[-5:-2])):
+            sizes.append(here.size / scale)
+            if not sizes[-1] < 1e3 or (iteration > 4 and sizes[-1] > max(sizes[-5:-2])):
                 return None
-            tangent = response.tangent()
-            if (factor := self.backend.factorise(tangent)) is None:
+            step = self._newton_step(here, normal)
+            if step is None:
                 return None
-            update, rate = factor.solve(np.column_stack([force, self._load])).T
-            change = -(normal[:-1] @ update) / (normal[:-1] @ rate + normal[-1])
-            step = np.append(update + change * rate, change)
-            if self._converged(sizes[-1], point, step, scale):
-                return self._state(point, response, tangent, factor, sizes)
-            del factor
+            dual = self.dual(step)
+            if self._is_converged(here, step, sqrt(abs(step @ dual)), scale):
+                return self._state(here, sizes)
             # The first steps may raise the residual, as stretching catches up with deflection. Later, a rise means
             # that points are flipping between yield and unloading, which shorter steps cure.
             for share in (1.0, 0.5, 0.2):
-                response, force, shorter = self._unbalance(point + share * step, history)
-                if shorter < size or (iteration < 2 and not self._convex):
+                there = self._iterate(here.point + share * step, history)
+                if there.size < here.size or (iteration < 2 and not self._convex):
                     break
-            point, size = point + share * step, shorter
+            if there.size < here.size:
+                mixing = Mixing(len(start))
+                mixing(here.point, step, dual)
+                there = self._coast(there, history, normal, scale, mixing)
+            here = there
         return None
+
+    def _newton_step(self, here: _Iterate, normal: Array) -> Array | None:
+        own = self._linearise(here.response.tangent())
+        return None if own is None else own.step(here.force, normal)
 
     def hold(self, start: Array, history: History, scale: float) -> State | None:
         """Newton's method at the load factor of `start`."""
@@ -140,42 +209,42 @@ class Equilibrium:
             return None
         return roots if len(roots.values) else None
 
+    @np.errstate(all="ignore")
     def settle(self, start: Array, history: History, scale: float, reach: float) -> State | None:
         """Descend in energy to a stable state at the load factor of `start`, as a heavily damped plate would snap.
 
         No step is longer than `reach`. Returns None if the descent does not end, as beyond the collapse load.
         """
-        point, damping = start, 0.0
+        damping, self._latest = 0.0, None
         scale = max(scale, abs(start[-1])) + self._base_size
-        response, force, size = self._unbalance(point, history)
+        here = self._iterate(start, history)
         for _ in range(300):
-            tangent = response.tangent()
+            tangent = here.response.tangent()
             damping = damping / 4 if damping > 1e-5 else 0.0
             while (factor := self.backend.factorise(_damped(tangent, self.stiffness, damping), definite=True)) is None:
                 damping = max(3 * damping, 1e-4)
                 if damping > 1e6:
                     return None
-            if size < 1e-2 * self._accuracy.tolerance * scale and not damping:
-                return self._state(point, response, tangent, factor, [size / scale])
-            step = np.append(factor.solve(force), 0.0)
-            if size < 1e-4 * scale and not self.backend.factorise(tangent, definite=True):
+            if here.size < 1e-2 * self._accuracy.tolerance * scale and not damping:
+                self._linearise(tangent, factor)
+                return self._state(here, [here.size / scale])
+            step = np.append(factor.solve(here.force), 0.0)
+            if here.size < 1e-4 * scale and not self.backend.factorise(tangent, definite=True):
                 # At a saddle the force gives no direction, but the buckling mode does.
                 if (mode := self.softest(self.stiffness, tangent)) is None:
                     return None
                 step = np.append(mode.vectors[:, 0], 0.0)
-                step *= np.copysign(0.1 * reach / self.length(step), step[:-1] @ force)
-                point = point + step
-                response, force, size = self._unbalance(point, history)
+                step *= np.copysign(0.1 * reach / self.length(step), step[:-1] @ here.force)
+                here = self._iterate(here.point + step, history)
                 continue
             step *= min(1.0, reach / max(self.length(step), 1e-300))
-            slope = step[:-1] @ force
+            point, slope = here.point, step[:-1] @ here.force
             for _ in range(12):
-                response, force, size = self._unbalance(point + step, history)
-                if step[:-1] @ force > -0.8 * abs(slope):
+                here = self._iterate(point + step, history)
+                if step[:-1] @ here.force > -0.8 * abs(slope):
                     break
                 step, slope = step / 2, slope / 2
-            point = point + step
-            if not np.isfinite(size) or self.backend.largest(response.plastic_strain) > 0.5:
+            if not np.isfinite(here.size) or self.backend.largest(here.response.plastic_strain) > 0.5:
                 return None
         return None
 

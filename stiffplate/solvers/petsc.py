@@ -55,7 +55,7 @@ class PetscBackend:
         # MPI's own maximum would give ranks different answers if one value were NaN.
         return float(np.max(self._comm.allgather(float(value))))
 
-    def factorise(self, matrix: Matrix, definite: bool = False) -> Factor | None:
+    def factorise(self, matrix: Matrix, definite: bool = False, soft: Array | None = None) -> Factor | None:
         terms = matrix if isinstance(matrix, csr_array) else csr_array(matrix)
         held = {factor.solver for factor in self._factors}
         own = [self._stopping(), not np.isfinite(terms.data).all(), not (self._layout and self._layout.fits(terms))]

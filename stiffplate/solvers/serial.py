@@ -7,7 +7,8 @@ from scipy.sparse.linalg import ArpackError, ArpackNoConvergence, LinearOperator
 
 from platemodel.system import Array, Matrix, Share
 from stiffplate.solvers.backend import Factor
-from stiffplate.solvers.factorisation import CholmodPattern, factorise_dense, factorise_superlu, load_cholmod
+from stiffplate.solvers.cholmod import CholmodPattern, load_cholmod
+from stiffplate.solvers.factorisation import factorise_dense, factorise_superlu
 
 _DENSE_UP_TO = 260
 
@@ -25,7 +26,7 @@ class SerialBackend:
     def largest(self, value: float) -> float:
         return value
 
-    def factorise(self, matrix: Matrix, definite: bool = False) -> Factor | None:
+    def factorise(self, matrix: Matrix, definite: bool = False, soft: Array | None = None) -> Factor | None:
         if isinstance(matrix, np.ndarray):
             return factorise_dense(matrix, definite)
         if matrix.shape[0] <= _DENSE_UP_TO:
@@ -34,7 +35,7 @@ class SerialBackend:
             return factorise_superlu(matrix, definite)
         if self._pattern is None or not self._pattern.fits(matrix):
             self._pattern = CholmodPattern(matrix)
-        return self._pattern.factorise(matrix, definite)
+        return self._pattern.factorise(matrix, definite, soft)
 
     def dominant(
         self, pull: Matrix, shifted: Matrix, factor: Factor, start: Array, count: int, tolerance: float

@@ -5,7 +5,7 @@ from contextlib import AbstractContextManager, nullcontext
 from functools import cache
 from typing import Any
 
-from stiffplate.solvers.factorisation import load_cholmod
+from stiffplate.solvers.cholmod import load_cholmod
 
 
 @cache

@@ -5,6 +5,7 @@ from plates import FLAT, NU, SIGMA_E, STRAIGHT, D, E, plate, solved
 import stiffplate
 from platemodel.problem import Problem
 from stiffplate.solvers.equilibrium import Equilibrium
+from stiffplate.solvers.serial import SerialBackend
 
 STEEL = {"fy": 355}
 STRIP = {"bottom": "symmetry", "top": "symmetry"}
@@ -105,11 +106,31 @@ def test_newton_converges_quadratically_on_a_yielding_plate(monkeypatch):
         return runs[-1]
 
     monkeypatch.setattr(Equilibrium, "correct", spy)
+    monkeypatch.setattr(Equilibrium, "_coast", lambda _, here, *rest: here)
     stiffplate.solve(collapse(tolerance=1e-7))
     tails = np.log(
         [state.residuals[-3:] for state in runs if state and state.plastic_strain and len(state.residuals) > 2]
     )
     assert np.median((tails[:, 2] - tails[:, 1]) / (tails[:, 1] - tails[:, 0])) > 1.6
+
+
+def test_kept_tangents_give_the_path_of_newtons_method_with_half_the_factorisations(monkeypatch):
+    calls, factorise = [], SerialBackend.factorise
+
+    def counted(*arguments, **keywords):
+        calls[-1] += 1
+        return factorise(*arguments, **keywords)
+
+    def traced():
+        calls.append(0)
+        path = stiffplate.solve(collapse()).path
+        return np.array([(point.load_factor, point.w_max, point.stable) for point in path])
+
+    monkeypatch.setattr(SerialBackend, "factorise", counted)
+    kept = traced()
+    monkeypatch.setattr(Equilibrium, "_coast", lambda _, here, *rest: here)
+    np.testing.assert_allclose(kept, traced(), rtol=3e-3)
+    assert calls[0] < calls[1] / 2
 
 
 def test_a_target_above_the_collapse_load_is_not_reached():

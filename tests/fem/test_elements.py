@@ -64,6 +64,9 @@ def test_an_element_reproduces_polynomials(method, degree, seed):
     reference = random.dirichlet(np.ones(3), 5)
     values = ELEMENTS[method].basis(corners[None], np.ones((1, 3)), reference[:, 1:])[0] @ unknowns
     np.testing.assert_allclose(values, exact(reference @ corners), atol=1e-9)
+    for points in (reference[:, 1:], reference[None, :, 1:]):
+        values = ELEMENTS[method].interpolation(corners[None], np.ones((1, 3)), points)(unknowns[None])[0]
+        np.testing.assert_allclose(values, exact(reference @ corners), atol=1e-9)
 
 
 @pytest.mark.parametrize(("method", "cells", "order"), [("argyris", (4, 8), 8), ("dkt", (16, 32, 64), 2)])

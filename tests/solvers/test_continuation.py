@@ -77,7 +77,8 @@ def test_a_tiny_imperfection_is_not_stepped_over(flaw):
     assert steps[-1].state.point[1] == pytest.approx(np.sign(flaw) * 2, rel=1e-3)
 
 
-def test_newton_converges_quadratically():
+def test_newton_converges_quadratically(monkeypatch):
+    monkeypatch.setattr(Equilibrium, "_coast", lambda _, here, *rest: here)
     sizes = max((step.state.residuals for step in follow(column(1.0, 0.05), (1.0, 0.0), 3.0, 1e-13)), key=len)
     sizes = np.array([size for size in sizes if 1e-14 < size < 0.05])
     assert len(sizes) >= 3

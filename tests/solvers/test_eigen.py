@@ -5,7 +5,7 @@ from scipy.linalg import eigvalsh
 from scipy.sparse import block_diag, csr_array, diags_array, eye_array, kron
 
 from platemodel.system import Prestress
-from stiffplate.solvers import factorisation, serial
+from stiffplate.solvers import cholmod, serial
 from stiffplate.solvers.eigen import NotDefinite, Unproven, lowest_roots
 from stiffplate.solvers.serial import SerialBackend
 
@@ -21,7 +21,7 @@ def backend(request, monkeypatch):
     if request.param == "superlu":
         monkeypatch.setattr(serial, "load_cholmod", lambda: None)
     else:
-        assert factorisation.load_cholmod() is not None
+        assert cholmod.load_cholmod() is not None
     return SerialBackend()
 
 
@@ -36,6 +36,48 @@ def test_a_factorisation_solves_and_counts(backend, n, shift):
     np.testing.assert_allclose(matrix @ factor.solve(loads), loads, atol=1e-7)
     np.testing.assert_allclose(matrix @ other.solve(loads[:, 0]), loads[:, 0] / 2, atol=1e-7)
     assert (backend.factorise(matrix, definite=True) is None) == (shift > values[0])
+
+
+@pytest.fixture
+def forms(monkeypatch):
+    """Whether each of CHOLMOD's factorisations was supernodal."""
+    seen, numeric = [], cholmod.CholmodPattern._numeric
+
+    def watched(self, values, supernodal):
+        seen.append(supernodal)
+        return numeric(self, values, supernodal)
+
+    monkeypatch.setattr(cholmod.CholmodPattern, "_numeric", watched)
+    return seen
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_counts_and_solves_hold_as_eigenvalues_cross_zero_and_come_back(forms, seed):
+    (matrix, values), random, backend = laplacian(22), np.random.default_rng(seed), SerialBackend()
+    units = diags_array(10 ** random.uniform(-3, 3, 484))
+    shifts = np.sort(random.uniform(0, values[5], 15))
+    for shift in (*shifts, *shifts[::-1], values[40] + 1e-3, values[0] * (1 + 1e-8), values[0] * (1 - 1e-8)):
+        shifted, loads = matrix - shift * eye_array(484), random.standard_normal((484, 2))
+        factor = backend.factorise(csr_array(units @ shifted @ units))
+        assert factor.negatives == np.count_nonzero(values < shift)
+        expected = np.linalg.solve(shifted.toarray(), loads)
+        np.testing.assert_allclose(units @ factor.solve(units @ loads), expected, atol=1e-5 * np.abs(expected).max())
+    assert forms.count(False) < 10
+
+
+@pytest.mark.parametrize("count", [2, 3, 6])
+def test_several_roots_are_proven_without_the_slow_factorisation(forms, count):
+    matrix, values = laplacian(30)
+    stiffness = csr_array(matrix @ matrix)
+    np.testing.assert_allclose(lowest_roots(SerialBackend(), stiffness, matrix, count).values, values[:count])
+    assert all(forms)
+
+
+@pytest.mark.parametrize("soft", [np.ones((484, 1)), np.eye(484, 3), np.zeros((484, 2))])
+def test_a_useless_hint_does_not_change_the_count(soft):
+    matrix, values = laplacian(22)
+    factor = SerialBackend().factorise(csr_array(matrix - 0.31 * eye_array(484)), soft=soft)
+    assert factor.negatives == np.count_nonzero(values < 0.31)
 
 
 @pytest.mark.parametrize("scale", [1e-6, 1.0, 1e6])

@@ -1,0 +1,29 @@
+"""Anderson's acceleration (1965) of an iteration that keeps one tangent."""
+
+import numpy as np
+from scipy.linalg import lapack
+
+from platemodel.system import Array
+
+_DEPTH = 8
+
+
+class Mixing:
+    """Mixes the last few iterates in the shares that, on a linear problem, would leave the shortest step."""
+
+    def __init__(self, size: int) -> None:
+        self._count = 0
+        self._aims, self._steps = np.empty((2, _DEPTH, size))
+        self._gram = np.empty((_DEPTH, _DEPTH))
+
+    def __call__(self, point: Array, step: Array, dual: Array) -> Array:
+        """The point to try in place of `point + step`. A dot product with `dual` is the inner product with `step`."""
+        slot = self._count % _DEPTH
+        self._count += 1
+        held = min(self._count, _DEPTH)
+        self._aims[slot], self._steps[slot] = point + step, step
+        self._gram[slot, :held] = self._gram[:held, slot] = self._steps[:held] @ dual
+        # Steps that repeat each other must not make the equations singular.
+        self._gram[slot, slot] *= 1 + 1e-10
+        _, shares, failed = lapack.dposv(self._gram[:held, :held], np.ones(held))
+        return point + step if failed else shares / shares.sum() @ self._aims[:held]
