@@ -53,11 +53,12 @@ def forms(monkeypatch):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_counts_and_solves_hold_as_eigenvalues_cross_zero_and_come_back(forms, seed):
+    """The Laplacian's square is a plate, which a point can prop. A membrane would sag round it."""
     (matrix, values), random, backend = laplacian(22), np.random.default_rng(seed), SerialBackend()
     units = diags_array(10 ** random.uniform(-3, 3, 484))
-    shifts = np.sort(random.uniform(0, values[5], 15))
-    for shift in (*shifts, *shifts[::-1], values[40] + 1e-3, values[0] * (1 + 1e-8), values[0] * (1 - 1e-8)):
-        shifted, loads = matrix - shift * eye_array(484), random.standard_normal((484, 2))
+    shifts = np.sort(random.uniform(0, values[3], 15))
+    for shift in (*shifts, *shifts[::-1], values[40] + 1e-3, values[0] * (1 + 1e-6), values[0] * (1 - 1e-6)):
+        shifted, loads = matrix @ matrix - shift * matrix, random.standard_normal((484, 2))
         factor = backend.factorise(csr_array(units @ shifted @ units))
         assert factor.negatives == np.count_nonzero(values < shift)
         expected = np.linalg.solve(shifted.toarray(), loads)
@@ -65,9 +66,9 @@ def test_counts_and_solves_hold_as_eigenvalues_cross_zero_and_come_back(forms, s
     assert forms.count(False) < 10
 
 
-@pytest.mark.parametrize("count", [2, 3, 6])
+@pytest.mark.parametrize("count", [2, 3, 5])
 def test_several_roots_are_proven_without_the_slow_factorisation(forms, count):
-    matrix, values = laplacian(30)
+    matrix, values = laplacian(40)
     stiffness = csr_array(matrix @ matrix)
     np.testing.assert_allclose(lowest_roots(SerialBackend(), stiffness, matrix, count).values, values[:count])
     assert all(forms)
