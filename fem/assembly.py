@@ -33,6 +33,8 @@ def assemble(space: Space, batches: Iterable[tuple[Indices, Array]]) -> csr_arra
             gather = csr_array((np.ones(len(order)), order, np.append(firsts, len(order)).astype(np.int32)))
             touched.append(rows)
             sums.append(gather @ stacked @ space.mapping)
-    matrix = csr_array(space.mapping[np.concatenate(touched)].T.tocsr() @ vstack(sums, format="csr"))
+    rows_summed = vstack(sums, format="csr")
+    sums.clear()
+    matrix = csr_array(space.mapping[np.concatenate(touched)].T.tocsr() @ rows_summed)
     matrix.sort_indices()
     return matrix

@@ -15,6 +15,7 @@ from platemodel.system import Array, Indices
 from stiffplate.solvers.factorisation import Factorised
 
 _PROPS_PER_SHAPE = 4
+_SLAB = 4096
 _NO_PROPS = np.empty(0, dtype=np.intp)
 # CHOLMOD's codes for solving with the transpose of L, with D, and with the transposed permutation.
 _BACKWARD, _DIAGONAL, _UNPERMUTE = 5, 6, 8
@@ -47,11 +48,20 @@ class _Lease:
         self._pool.append(self.factor)
 
 
+def _ones(rows: np.ndarray, columns: np.ndarray, size: int) -> Any:
+    """A cvxopt matrix of ones, for ascending columns. It is made in slabs, since that takes far less memory."""
+    cvxopt, slabs = load_cholmod(), []
+    for first in range(0, size, _SLAB):
+        own = slice(*np.searchsorted(columns, np.array([first, first + _SLAB], dtype=columns.dtype)))
+        places = (cvxopt.matrix(part.astype(np.int64)) for part in (rows[own], columns[own] - first))
+        slabs.append([cvxopt.spmatrix(1.0, *places, (size, min(_SLAB, size - first)))])
+    return cvxopt.sparse(slabs) if len(slabs) > 1 else slabs[0][0]
+
+
 class CholmodPattern:
     """Factorises matrices of one sparsity pattern, which it orders and analyses once."""
 
     def __init__(self, matrix: csr_array) -> None:
-        cvxopt = load_cholmod()
         self._indices, self._starts = matrix.indices, matrix.indptr
         size = self._size = matrix.shape[0]
         rows = np.repeat(np.arange(size, dtype=np.int32), np.diff(matrix.indptr))
@@ -59,22 +69,45 @@ class CholmodPattern:
         self._half = matrix.indices <= rows
         if not matrix.has_sorted_indices:
             self._half = np.flatnonzero(self._half)[np.lexsort((matrix.indices[self._half], rows[self._half]))]
-        places = (cvxopt.matrix(part[self._half].astype(np.int64)) for part in (matrix.indices, rows))
-        self._matrix = cvxopt.spmatrix(1.0, *places, (size, size))
         self._diagonal = np.flatnonzero((matrix.indices == rows)[self._half])
+        self._matrix = _ones(matrix.indices[self._half], rows[self._half], size)
+        self._pools: dict[bool, list[Any]] = {True: [], False: []}
         # A prop costs one solve, and a simplicial factorisation as many as a third of the root of the size.
         self._most_shapes = int(np.sqrt(size) / 3 / _PROPS_PER_SHAPE) + 2 if len(self._diagonal) == size else 0
-        self._pools: dict[bool, list[Any]] = {True: [], False: []}
         # None where the last matrix had too many negative eigenvalues to be propped.
         self._props: Indices | None = _NO_PROPS
 
     def fits(self, matrix: csr_array) -> bool:
-        pairs = (matrix.indptr, self._starts), (matrix.indices, self._indices)
-        return all(given is own or np.array_equal(given, own) for given, own in pairs)
+        return np.array_equal(matrix.indptr, self._starts) and np.array_equal(matrix.indices, self._indices)
 
-    def _numeric(self, values: Array, supernodal: bool) -> _Lease | None:
-        cvxopt, pool = load_cholmod(), self._pools[supernodal]
-        cholmod, self._matrix.V = cvxopt.cholmod, cvxopt.matrix(values)
+    def factorise(self, matrix: csr_array, definite: bool, soft: Array | None) -> Factorised | None:
+        self._indices = matrix.indices  # the same numbers, but this lets the last matrix's go
+        props = _NO_PROPS if definite else self._props if soft is None else self._props_under(soft, matrix)
+        if props is not None and (factor := self._propped(matrix, props)):
+            return factor
+        if definite:
+            return None
+        self._fill(matrix, _NO_PROPS)
+        if (lease := self._numeric(supernodal=False)) is None:
+            return None
+        # Each negative pivot gives a shape of negative energy, which the next matrix is likely to share.
+        negative = np.flatnonzero(lease.solve(np.ones(self._size), _DIAGONAL) < 0)
+        self._props = None if len(negative) else _NO_PROPS
+        if 0 < len(negative) <= self._most_shapes:
+            shapes = lease.solve(lease.solve(self._columns(negative, 1.0), _BACKWARD), _UNPERMUTE)
+            self._props = self._props_under(shapes, matrix)
+        return Factorised(len(negative), lease.solve)
+
+    def _fill(self, matrix: csr_array, props: Indices) -> Array:
+        """Load the matrix with a spring at each prop, as stiff as that unknown is by itself. Returns the springs."""
+        values = matrix.data[self._half]
+        springs = np.abs(values[self._diagonal[props]])
+        values[self._diagonal[props]] += springs
+        self._matrix.V = load_cholmod().matrix(values)
+        return springs
+
+    def _numeric(self, supernodal: bool) -> _Lease | None:
+        cholmod, pool = load_cholmod().cholmod, self._pools[supernodal]
         users_options = dict(cholmod.options)
         cholmod.options["supernodal"] = 2 if supernodal else 0
         try:
@@ -87,47 +120,32 @@ class CholmodPattern:
             cholmod.options.update(users_options)
         return lease
 
-    def factorise(self, matrix: csr_array, definite: bool, soft: Array | None) -> Factorised | None:
-        values = matrix.data[self._half]
-        props = _NO_PROPS if definite else self._props if soft is None else self._props_under(soft, values)
-        if props is not None and (factor := self._propped(values, props)):
-            return factor
-        if definite or (lease := self._numeric(values, supernodal=False)) is None:
-            return None
-        # Each negative pivot gives a shape of negative energy, which the next matrix is likely to share.
-        negative = np.flatnonzero(lease.solve(np.ones(self._size), _DIAGONAL) < 0)
-        self._props = None if len(negative) else _NO_PROPS
-        if 0 < len(negative) <= self._most_shapes:
-            shapes = lease.solve(lease.solve(self._units(negative), _BACKWARD), _UNPERMUTE)
-            self._props = self._props_under(shapes, values)
-        return Factorised(len(negative), lease.solve)
-
-    def _units(self, places: Indices) -> Array:
+    def _columns(self, places: Indices, values: Array | float) -> Array:
+        """Each with one entry."""
         columns = np.zeros((self._size, len(places)), order="F")
-        columns[places, np.arange(len(places))] = 1
+        columns[places, np.arange(len(places))] = values
         return columns
 
-    def _props_under(self, shapes: Array, values: Array) -> Indices | None:
+    def _props_under(self, shapes: Array, matrix: csr_array) -> Indices | None:
         """Unknowns spread over the places where the shapes move most, or None if they would be too many to pay."""
         if shapes.shape[1] > self._most_shapes:
             return None
-        weights = shapes**2 * np.abs(values[self._diagonal, None])
+        weights = shapes**2 * np.abs(matrix.diagonal())[:, None]
         shares = np.cumsum((weights / weights.max(axis=0).clip(1e-300)) ** 2, axis=0)
         count = _PROPS_PER_SHAPE * shapes.shape[1]
         steps = (np.arange(count) + 0.5).reshape(_PROPS_PER_SHAPE, -1).T / count
         return np.unique([np.searchsorted(own, own[-1] * step) for own, step in zip(shares.T, steps, strict=True)])
 
-    def _propped(self, values: Array, props: Indices) -> Factorised | None:
-        if not len(props):
-            lease = self._numeric(values, supernodal=True)
-            return None if lease is None else Factorised(0, lease.solve)
-        stiffened = values.copy()
-        springs = np.abs(values[self._diagonal[props]])
-        stiffened[self._diagonal[props]] += springs
-        if (lease := self._numeric(stiffened, supernodal=True)) is None:
+    def _propped(self, matrix: csr_array, props: Indices) -> Factorised | None:
+        """None if the props do not make the matrix definite."""
+        roots = np.sqrt(self._fill(matrix, props))
+        if (lease := self._numeric(supernodal=True)) is None:
             return None
-        roots = np.sqrt(springs)
-        shapes = lease.solve(self._units(props) * roots)
+        if not len(props):
+            return Factorised(0, lease.solve)
+        shapes = lease.solve(self._columns(props, roots))
+        if not np.isfinite(shapes[props]).all():
+            return None
         sizes, axes = np.linalg.eigh(np.eye(len(props)) - roots[:, None] * shapes[props])
         if not sizes.all():
             return None

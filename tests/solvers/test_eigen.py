@@ -43,9 +43,9 @@ def forms(monkeypatch):
     """Whether each of CHOLMOD's factorisations was supernodal."""
     seen, numeric = [], cholmod.CholmodPattern._numeric
 
-    def watched(self, values, supernodal):
+    def watched(self, supernodal):
         seen.append(supernodal)
-        return numeric(self, values, supernodal)
+        return numeric(self, supernodal)
 
     monkeypatch.setattr(cholmod.CholmodPattern, "_numeric", watched)
     return seen
