@@ -75,7 +75,11 @@ class _SolverClock:
 
         def factorise(*arguments: Any, **keywords: Any) -> Factorised | None:
             factor = plain(*arguments, **keywords)
-            return factor and Factorised(factor.negatives, self._timed(factor.solve))
+            if factor is None:
+                return None
+            return Factorised(
+                factor.negatives, self._timed(factor.solve), factor.halves and tuple(map(self._timed, factor.halves))
+            )
 
         return patch.object(SerialBackend, "factorise", factorise)
 

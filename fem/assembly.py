@@ -29,9 +29,10 @@ def assemble(space: Space, batches: Iterable[tuple[Indices, Array]]) -> csr_arra
             columns = np.repeat(unknowns.astype(np.int32), width, axis=0).ravel()
             stacked = csr_array((matrices.ravel(), columns, starts), shape=(unknowns.size, raw))
             order = np.argsort(unknowns.ravel(), kind="stable").astype(np.int32)
-            rows, firsts = np.unique(unknowns.ravel()[order], return_index=True)
-            gather = csr_array((np.ones(len(order)), order, np.append(firsts, len(order)).astype(np.int32)))
-            touched.append(rows)
+            rows = unknowns.ravel()[order]
+            firsts = np.flatnonzero(np.diff(rows, prepend=-1, append=-1)).astype(np.int32)
+            gather = csr_array((np.ones(len(order)), order, firsts), shape=(len(firsts) - 1, len(order)))
+            touched.append(rows[firsts[:-1]])
             sums.append(gather @ stacked @ space.mapping)
     rows_summed = vstack(sums, format="csr")
     sums.clear()

@@ -1,5 +1,7 @@
 """Finding the elements that hold given points."""
 
+from functools import reduce
+
 import numpy as np
 
 from fem.mesh import NEXT
@@ -25,8 +27,9 @@ class Locator:
         self._bins = max(1, int(np.sqrt(len(corners) / 2)))
         ranks = np.arange(1, self._bins) * len(space.mesh.points) // self._bins
         self._borders = np.sort(space.mesh.points, axis=0)[ranks]
-        margin = 1.2 * np.abs(sag).max(axis=1) + _SLACK * np.ptp(corners, axis=1)
-        low, high = self._bin(corners.min(axis=1) - margin), self._bin(corners.max(axis=1) + margin)
+        least, most = reduce(np.minimum, corners.swapaxes(0, 1)), reduce(np.maximum, corners.swapaxes(0, 1))
+        margin = 1.2 * reduce(np.maximum, np.abs(sag).swapaxes(0, 1)) + _SLACK * (most - least)
+        low, high = self._bin(least - margin), self._bin(most + margin)
         spans = high - low + 1
         element, place = _runs(spans.prod(axis=1))
         bins = self._number(low[element] + np.column_stack(np.divmod(place, spans[element, 1])))

@@ -4,6 +4,7 @@ Vectors are whole NumPy arrays on every rank. A matrix holds this rank's terms, 
 Every method is collective, and gives the same answer on all ranks, so that the drivers take the same decisions.
 """
 
+from collections.abc import Callable
 from typing import Literal, Protocol
 
 from platemodel.system import Array, Matrix, Share
@@ -38,9 +39,9 @@ class Backend(Protocol):
         """
 
     def dominant(
-        self, pull: Matrix, shifted: Matrix, factor: Factor, start: Array, count: int, tolerance: float
+        self, pull: Matrix, shifted: Callable[[], Matrix], factor: Factor, start: Array, count: int, tolerance: float
     ) -> Array:
-        """Eigenvectors, as columns, of `pull` x = nu `shifted` x for the `count` largest nu; fewer if some fail.
+        """Eigenvectors, as columns, of `pull` x = nu `shifted()` x for the `count` largest nu; fewer if some fail.
 
-        `shifted` is positive definite, and `factor` is its factorisation.
+        `shifted` gives a positive definite matrix, for a backend that needs more of it than its `factor`.
         """

@@ -5,7 +5,7 @@ peak a tangent has only a few negative eigenvalues, and a few springs prop it up
 fast way. Woodbury's formula then takes the springs out of each solve, and Haynsworth's gives the inertia.
 """
 
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -17,8 +17,8 @@ from stiffplate.solvers.factorisation import Factorised
 _PROPS_PER_SHAPE = 4
 _SLAB = 4096
 _NO_PROPS = np.empty(0, dtype=np.intp)
-# CHOLMOD's codes for solving with the transpose of L, with D, and with the transposed permutation.
-_BACKWARD, _DIAGONAL, _UNPERMUTE = 5, 6, 8
+# CHOLMOD's codes for what to solve with, in turn. The matrix is P^T L D L^T P, and D is 1 in the supernodal form.
+_WHOLE, _FORWARD, _BACKWARD, _DIAGONAL = (0,), (7, 4), (5, 8), (6,)
 
 
 @cache
@@ -38,10 +38,11 @@ class _Lease:
     def __init__(self, factor: Any, pool: list[Any]) -> None:
         self.factor, self._pool = factor, pool
 
-    def solve(self, vectors: Array, system: int = 0) -> Array:
+    def solve(self, vectors: Array, systems: tuple[int, ...] = _WHOLE) -> Array:
         cvxopt = load_cholmod()
         columns = cvxopt.matrix(np.asfortranarray(vectors))
-        cvxopt.cholmod.solve(self.factor, columns, sys=system)
+        for system in systems:
+            cvxopt.cholmod.solve(self.factor, columns, sys=system)
         return np.asarray(columns).reshape(vectors.shape)
 
     def __del__(self) -> None:
@@ -94,7 +95,7 @@ class CholmodPattern:
         negative = np.flatnonzero(lease.solve(np.ones(self._size), _DIAGONAL) < 0)
         self._props = None if len(negative) else _NO_PROPS
         if 0 < len(negative) <= self._most_shapes:
-            shapes = lease.solve(lease.solve(self._columns(negative, 1.0), _BACKWARD), _UNPERMUTE)
+            shapes = lease.solve(self._columns(negative, 1.0), _BACKWARD)
             self._props = self._props_under(shapes, matrix)
         return Factorised(len(negative), lease.solve)
 
@@ -142,7 +143,8 @@ class CholmodPattern:
         if (lease := self._numeric(supernodal=True)) is None:
             return None
         if not len(props):
-            return Factorised(0, lease.solve)
+            halves = partial(lease.solve, systems=_FORWARD), partial(lease.solve, systems=_BACKWARD)
+            return Factorised(0, lease.solve, halves)
         shapes = lease.solve(self._columns(props, roots))
         if not np.isfinite(shapes[props]).all():
             return None

@@ -145,9 +145,7 @@ class _ShiftInvert:
         return low
 
     def _iterate(self, shift: float, factor: Factor, count: int, tolerance: float) -> Array:
-        return self._backend.dominant(
-            self._pull, self._at(shift) if shift else self._stiffness, factor, self._start(), count, tolerance
-        )
+        return self._backend.dominant(self._pull, lambda: self._at(shift), factor, self._start(), count, tolerance)
 
     def _below(self, guess: float, gap: float) -> tuple[float, Factor]:
         """A shift below the first root, as near as `gap` if the guess is that good."""

@@ -14,12 +14,21 @@ from platemodel.system import Array
 class Factorised:
     negatives: int
     solve: Callable[[Array], Array]
+    halves: tuple[Callable[[Array], Array], Callable[[Array], Array]] | None = None
+    """Where the matrix was factorised as C C^T: the solves with C and with C^T."""
 
 
 def factorise_dense(matrix: Array, definite: bool) -> Factorised | None:
     factors, failed = lapack.dpotrf(matrix.T, lower=True, clean=False)
     if not failed:
-        return Factorised(0, lambda vectors: lapack.dpotrs(factors, vectors, lower=True)[0])
+        return Factorised(
+            0,
+            lambda vectors: lapack.dpotrs(factors, vectors, lower=True)[0],
+            (
+                lambda vectors: lapack.dtrtrs(factors, vectors, lower=True)[0],
+                lambda vectors: lapack.dtrtrs(factors, vectors, lower=True, trans=1)[0],
+            ),
+        )
     if definite:
         return None
     work = 64 * len(matrix)

@@ -96,7 +96,7 @@ class PetscBackend:
         self._layout = None
 
     def dominant(
-        self, pull: Matrix, shifted: Matrix, factor: Factor, start: Array, count: int, tolerance: float
+        self, pull: Matrix, shifted: Callable[[], Matrix], factor: Factor, start: Array, count: int, tolerance: float
     ) -> Array:
         """Krylov-Schur on (K - shift G)^-1 G, in the inner product of K - shift G.
 

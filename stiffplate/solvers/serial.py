@@ -1,6 +1,7 @@
 """The backend of a single process: LAPACK or CHOLMOD, and ARPACK."""
 
-from typing import Literal
+from collections.abc import Callable
+from typing import Any, Literal
 
 import numpy as np
 from scipy.sparse.linalg import ArpackError, ArpackNoConvergence, LinearOperator, eigsh
@@ -8,7 +9,7 @@ from scipy.sparse.linalg import ArpackError, ArpackNoConvergence, LinearOperator
 from platemodel.system import Array, Matrix, Share
 from stiffplate.solvers.backend import Factor
 from stiffplate.solvers.cholmod import CholmodPattern, load_cholmod
-from stiffplate.solvers.factorisation import factorise_dense, factorise_superlu
+from stiffplate.solvers.factorisation import Factorised, factorise_dense, factorise_superlu
 
 _DENSE_UP_TO = 260
 
@@ -38,15 +39,24 @@ class SerialBackend:
         return self._pattern.factorise(matrix, definite, soft)
 
     def dominant(
-        self, pull: Matrix, shifted: Matrix, factor: Factor, start: Array, count: int, tolerance: float
+        self, pull: Matrix, shifted: Callable[[], Matrix], factor: Factor, start: Array, count: int, tolerance: float
     ) -> Array:
-        inverse = LinearOperator(shifted.shape, factor.solve, dtype=float)
-        basis = min(2 * count + 12, len(start))
-        try:
-            return eigsh(
-                pull, count, shifted, which="LA", v0=start, ncv=basis, maxiter=15, tol=tolerance, Minv=inverse
-            )[1]
-        except ArpackNoConvergence as stopped:
-            return stopped.eigenvectors
-        except ArpackError:
-            return np.empty((len(start), 0))
+        assert isinstance(factor, Factorised)
+        if factor.halves is None:
+            inverse = LinearOperator(pull.shape, factor.solve, dtype=float)
+            return _arpack(pull, count, tolerance, start, M=shifted(), Minv=inverse)
+        # In the standard form the inner product is the plain one, which saves two products with the matrix a step.
+        forward, backward = factor.halves
+        operator = LinearOperator(pull.shape, lambda vector: forward(pull @ backward(vector)), dtype=float)
+        vectors = _arpack(operator, count, tolerance, forward(pull @ start))
+        return backward(vectors) if vectors.size else vectors
+
+
+def _arpack(operator: Any, count: int, tolerance: float, start: Array, **pencil: Any) -> Array:
+    basis = min(2 * count + 12, len(start))
+    try:
+        return eigsh(operator, count, which="LA", v0=start, ncv=basis, maxiter=15, tol=tolerance, **pencil)[1]
+    except ArpackNoConvergence as stopped:
+        return stopped.eigenvectors
+    except ArpackError:
+        return np.empty((len(start), 0))
