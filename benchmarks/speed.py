@@ -12,12 +12,12 @@ import os
 import platform
 import subprocess
 import sys
-import time
 from collections.abc import Iterator, Sequence
 from importlib.metadata import version
 from pathlib import Path
 
 import numpy as np
+import sweep_speed
 from contenders import CASES, Run, Setting, case_file, run
 from measure import print_table, run_process
 from races import RACES, recorded
@@ -116,27 +116,6 @@ def _process_rows() -> Iterator[Row]:
                 )
 
 
-def _sweep_rows() -> Iterator[Row]:
-    case = stiffplate.load(EXAMPLE).replace({"analysis.method": "ritz", "analysis.modes": 1})
-    vary = {
-        "stiffeners.0.y": np.linspace(200, 1000, 40).tolist(),
-        "stiffeners.0.gamma": np.linspace(2, 50, 25).tolist(),
-    }
-    stiffplate.solve(case)
-    times = []
-    for cores in (1, 2):
-        start = time.perf_counter()
-        statuses = stiffplate.sweep(case, vary, jobs=cores).column("status")
-        times.append(time.perf_counter() - start)
-        done = statuses.count("completed")
-        yield (
-            cores,
-            f"{done:,}" + (f" {MISSED}" if done < 1000 else ""),
-            _time(times[-1]),
-            f"{times[0] / times[-1]:.2f}",
-        )
-
-
 def _exponent(sizes: Sequence[float], values: Sequence[float]) -> float:
     return float(np.polyfit(np.log(sizes), np.log(values), 1)[0])
 
@@ -171,11 +150,7 @@ def _hardware() -> str:
 RACE_JOBS = ("ritz", "argyris", "collapse", "panel", "hole")
 OTHER_JOBS = {
     "process": ("Whole processes, by the clock", ("job", "stiffplate", "aim", "CalculiX"), _process_rows),
-    "sweep": (
-        "A Ritz sweep of the girder web's stiffener, 40 places by 25 rigidities, by the clock",
-        ("cores", "points completed", "time (aim 10 s)", "speed-up"),
-        _sweep_rows,
-    ),
+    "sweep": sweep_speed.JOB,
     "scaling": (
         "Scaling: Argyris LBA of a square plate",
         ("unknowns", "error in k", "time", "factorisations and solves", "peak MB", "MB above a small solve"),
