@@ -127,10 +127,12 @@ class Axis:
         """The same, with the mean of both sides at a break."""
         x, copies = np.unique(x, return_inverse=True)
         inner = self.breaks[1:-1]
-        on_break = np.searchsorted(inner, x - BESIDE) != np.searchsorted(inner, x + BESIDE)
-        nudges = np.repeat([BESIDE, -BESIDE], [len(x), int(on_break.sum())])
+        (on_break,) = (inner.searchsorted(x - BESIDE) != inner.searchsorted(x + BESIDE)).nonzero()
+        if not len(on_break):
+            return self.values(in_plane, x).take(copies, axis=1)
+        nudges = np.repeat([BESIDE, -BESIDE], [len(x), len(on_break)])
         table = self.values(in_plane, np.concatenate([x, x[on_break]]), nudges)
-        table[:, np.flatnonzero(on_break)] = (table[:, np.flatnonzero(on_break)] + table[:, len(x) :]) / 2
+        table[:, on_break] = (table[:, on_break] + table[:, len(x) :]) / 2
         return table.take(copies, axis=1)
 
     @cached_property

@@ -13,10 +13,18 @@ NARROW = 1 / 128
 HELD = {"simple": (0,), "clamped": (0, 1), "symmetry": (1,), "free": ()}
 """The derivatives that each support holds at zero."""
 
+_LINE = [[1, -1, 0, 0], [-1, 0, 0, 0], [0, 0, 0, 0]]
+_CUBIC_VALUE = [[1, 0, -3, 2], [0, -6, 6, 0], [-6, 12, 0, 0]]
+_CUBIC_SLOPE = [[0, 1, -2, 1], [1, -4, 3, 0], [-4, 6, 0, 0]]
+_NODAL = {1: np.array([_LINE], dtype=float), 2: np.array([_CUBIC_VALUE, _CUBIC_SLOPE], dtype=float)}
+"""For each order, (kinds, derivatives, powers of s), where s runs from 0 at the node to 1 at the end of its reach."""
+
+_DERIVATIVES = np.arange(3)[:, None, None]
+
 
 @lru_cache(maxsize=128)
 def _bubbles(order: int, degree: int) -> Array:
-    """(3, Legendre coefficients, bubbles) on [-1, 1]: values and two derivatives, with unit mean square.
+    """(3, Chebyshev coefficients, bubbles) on [-1, 1]: values and two derivatives, with unit mean square.
 
     Their derivatives of the given order are Legendre polynomials, which makes every matrix of constant coefficients
     banded.
@@ -26,7 +34,28 @@ def _bubbles(order: int, degree: int) -> Array:
     table = np.zeros((3, *series.shape))
     for derivative in range(3):
         table[derivative, : degree + 1 - derivative] = legendre.legder(series, derivative)
-    return table
+    return _legendre_as_chebyshev(degree) @ table
+
+
+def _legendre_as_chebyshev(degree: int) -> Array:
+    """Column n holds P_n(cos t), the sum over k of g_k g_(n-k) cos((n - 2k) t), where g_k = (2k choose k) / 4^k."""
+    g = np.cumprod(np.append(1.0, 1 - 0.5 / np.arange(1, degree + 1)))
+    n, k = np.tril_indices(degree + 1)
+    matrix = np.zeros((degree + 1, degree + 1))
+    np.add.at(matrix, (np.abs(n - 2 * k), n), g[k] * g[n - k])
+    return matrix
+
+
+def _chebyshev(t: Array, degree: int) -> Array:
+    """(points, degree + 1). T_(n+k) = 2 T_n T_k - T_(n-k) doubles the degree in a step, which Legendre's cannot."""
+    table = np.empty((degree + 1, len(t)))
+    table[0], table[1] = 1, t
+    n = 1
+    while n < degree:
+        more = min(n, degree - n)
+        table[n + 1 : n + more + 1] = 2 * table[n] * table[1 : more + 1] - table[n - more : n][::-1]
+        n += more
+    return table.T
 
 
 def _supports(breaks: Array) -> Array:
@@ -68,28 +97,24 @@ class Piecewise:
         self._degree = max(*degrees, 2 * order)
         self._reach = np.abs(_supports(self.breaks) - self.breaks[:, None])[self._node]
         self.size = len(nodal) + len(bubbles)
+        self._powers = np.ascontiguousarray(_NODAL[order][self._kind].T[:, :, None])
+        # (pieces, nodal functions): the signed reach towards each piece, and the factor on each derivative there.
+        self._towards = np.where(np.arange(len(degrees))[:, None] < self._node, -self._reach[:, 0], self._reach[:, 1])
+        reached = ((self.breaks[:-1] + self._widths / 2)[:, None] - self.breaks[self._node]) / self._towards < 1
+        heights = np.where(self._kind == 0, 1, 4 * self._towards / self._reach.min(axis=1))
+        self._factors = reached * heights / self._towards**_DERIVATIVES
 
     def values(self, x: Array, nudge: Array | float = 0.0) -> Array:
         """(3, points, functions): values and two derivatives, in the piece that holds x + nudge."""
         piece = self.breaks[1:-1].searchsorted(x + nudge, "right")
         low, width = self.breaks[piece], self._widths[piece]
-        local = legendre.legvander(2 * (x - low) / width - 1, self._degree) @ _bubbles(self.order, self._degree)
-        local *= ((2 / width) ** np.arange(3)[:, None])[..., None]
+        local = _chebyshev(2 * (x - low) / width - 1, self._degree) @ _bubbles(self.order, self._degree)
+        local *= (2 / width[:, None]) ** _DERIVATIVES
         bubbles = local.take(self._rank, axis=2) * (piece[:, None] == self._piece)
-        return np.concatenate([self._nodal(x, piece, low + width / 2), bubbles], axis=2)
-
-    def _nodal(self, x: Array, piece: Indices, middle: Array) -> Array:
-        place = self.breaks[self._node]
-        reach = np.where(piece[:, None] < self._node, -self._reach[:, 0], self._reach[:, 1])
-        s = (x[:, None] - place) / reach
-        if self.order == 1:
-            table = np.array([1 - s, -1 / reach, np.zeros_like(s)])
-        else:
-            rest = 1 - s
-            value = np.array([rest**2 * (1 + 2 * s), -6 * s * rest / reach, (12 * s - 6) / reach**2])
-            slope = np.array([reach * s * rest**2, rest * (1 - 3 * s), (6 * s - 4) / reach])
-            table = np.where(self._kind == 0, value, slope * (4 / self._reach.min(axis=1)))
-        return table * ((middle[:, None] - place) / reach < 1)
+        s = (x[:, None] - self.breaks[self._node]) / self._towards[piece]
+        constant, linear, square, cube = self._powers
+        nodal = (((cube * s + square) * s + linear) * s + constant) * self._factors.take(piece, axis=1)
+        return np.concatenate([nodal, bubbles], axis=2)
 
     def line(self) -> Array:
         """(2, functions): the coefficients of 1 and of x - 1/2, for a continuous basis with free ends."""

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from numpy.polynomial.legendre import legvander
 
 from ritz.axis import Axis, Plan, gauss
 from ritz.columns import Columns, roots
@@ -57,6 +58,13 @@ def test_pieces_join_smoothly_and_are_independent(order):
     assert np.abs(basis.values(inner, 1e-9) - basis.values(inner, -1e-9))[:order].max() < 1e-8
     assert basis.size == sum(DEGREES) + len(DEGREES) - order * len(inner)
     assert np.linalg.matrix_rank(basis.values(gauss(np.array(BREAKS), [10] * 5)[0])[0]) == basis.size
+
+
+@pytest.mark.parametrize("degree", [4, 5, 8, 9, 17, 200])
+def test_the_curvatures_of_the_inner_functions_are_legendre_polynomials(degree):
+    x = np.linspace(0, 1, 41)
+    curvatures = Piecewise(2, (0.0, 1.0), (degree,), ("clamped", "clamped")).values(x)[2]
+    assert curvatures / curvatures[-1] == pytest.approx(legvander(2 * x - 1, degree - 2)[:, 2:], abs=1e-11)
 
 
 def test_very_narrow_pieces_leave_the_bending_matrix_well_conditioned():
