@@ -16,8 +16,10 @@ def peak_sample(points: Array, w: Array) -> int:
     """The sample of largest size. Of equal peaks, as in an antisymmetric mode, that nearest the origin's corner."""
     sizes = np.abs(w)
     near = np.flatnonzero(sizes >= 0.98 * sizes.max())
-    first = near[(points[near] @ [1.0, 0.7]).argmin()]
-    return int((w * np.sign(w[first])).argmax())
+    near = near[(points[near] @ [1.0, 0.7]).argsort(kind="stable")]
+    heights = w[near] * np.sign(w[near[0]])
+    # Rounding must not choose between the twin peaks of a symmetric mode.
+    return int(near[(heights >= (1 - 1e-9) * heights.max()).argmax()])
 
 
 def _half_waves(w: Array) -> int:
