@@ -3,6 +3,8 @@
 All of these modules are imported for `--help`, so each imports what it needs inside its function.
 """
 
+import atexit
+import gc
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -51,6 +53,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command line and return its exit status."""
     if arguments is None:
         protect_json(sys.argv)
+        # Python would spend a tenth of a second at exit on collecting the libraries' objects.
+        atexit.register(gc.freeze)
     return on_first_rank(lambda: _dispatch(arguments))
 
 
