@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from platemodel.system import Array, Reader, Sampling
-from ritz.axis import Axis
+from ritz.axis import Axis, Factor
 from ritz.kronecker import Numbering, U, V, W
 from ritz.members import Part
 
@@ -18,15 +18,24 @@ _COLUMNS = (
 
 
 def _read(
-    numbering: Numbering, lengths: tuple[float, float], count: int, summed: Callable[[Part, Array], Array]
+    numbering: Numbering,
+    lengths: tuple[float, float],
+    blank: Array,
+    along_x: Callable[[Factor], Array],
+    along_y: Callable[[Factor, Array], Array],
 ) -> Reader:
+    """`along_x` gives a factor's (points, functions), and `along_y` completes the sums made with those."""
+
     def read(unknowns: Array) -> Array:
         series = numbering.expand(unknowns)
-        columns = np.zeros((len(_COLUMNS), count))
+        columns = np.repeat(blank[None], len(_COLUMNS), axis=0)
+        halves: dict[tuple[int, int], Array] = {}
         for column, parts in zip(columns, _COLUMNS, strict=True):
             for part in parts:
                 if part.field < len(series):
-                    column += summed(part, series[part.field] / (lengths[0] ** part.x * lengths[1] ** part.y))
+                    if (key := (part.field, part.x)) not in halves:
+                        halves[key] = along_x(part.factor(0)) @ series[part.field]
+                    column += along_y(part.factor(1), halves[key]) / (lengths[0] ** part.x * lengths[1] ** part.y)
         return columns.T
 
     return read
@@ -34,17 +43,16 @@ def _read(
 
 def reader(axes: tuple[Axis, Axis], lengths: tuple[float, float], numbering: Numbering, points: Array) -> Reader:
     places = np.reshape(points, (-1, 2)) / lengths
-    outside = np.where((np.abs(places - 0.5) <= 0.5 + 1e-9).all(axis=1), 0.0, np.nan)
-    places = np.clip(np.nan_to_num(places), 0, 1)
+    within = np.abs(places - 0.5) <= 0.5 + 1e-9
+    places = np.where(within, places, 0.0).clip(0, 1)
     spaces = (False, True) if len(numbering.shapes) > 1 else (False,)
     x, y = ([axis.mean_values(space, places[:, i]) for space in spaces] for i, axis in enumerate(axes))
 
-    def summed(part: Part, series: Array) -> Array:
-        space = part.field != W
-        return np.einsum("ij,ij->i", x[space][part.x] @ series, y[space][part.y])
+    def along_y(factor: Factor, sums: Array) -> Array:
+        return np.einsum("ij,ij->i", sums, y[factor[0]][factor[1]])
 
-    read = _read(numbering, lengths, len(places), summed)
-    return lambda unknowns: read(unknowns) + outside[:, None]
+    blank = np.where(within[:, 0] & within[:, 1], 0.0, np.nan)
+    return _read(numbering, lengths, blank, lambda factor: x[factor[0]][factor[1]], along_y)
 
 
 def sampling(axes: tuple[Axis, Axis], lengths: tuple[float, float], numbering: Numbering) -> Sampling:
@@ -55,7 +63,8 @@ def sampling(axes: tuple[Axis, Axis], lengths: tuple[float, float], numbering: N
     corners = np.add.outer(x_cells * columns, y_cells).reshape(-1, 1)
     triangles = (corners + np.array([0, columns, columns + 1, 0, columns + 1, 1])).reshape(-1, 3)
 
-    def summed(part: Part, series: Array) -> Array:
-        return (x.table(part.factor(0)) @ series @ y.table(part.factor(1)).T).ravel()
+    def along_y(factor: Factor, sums: Array) -> Array:
+        return (sums @ y.table(factor).T).ravel()
 
-    return Sampling(points.reshape(-1, 2), triangles, _read(numbering, lengths, rows * columns, summed))
+    read = _read(numbering, lengths, np.zeros(rows * columns), x.table, along_y)
+    return Sampling(points.reshape(-1, 2), triangles, read)
