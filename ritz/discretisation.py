@@ -1,7 +1,6 @@
 """The Ritz method's entry point: ever longer double series for one problem."""
 
 from dataclasses import replace
-from functools import cache
 from itertools import pairwise
 from math import ceil, pi
 
@@ -31,17 +30,7 @@ LARGEST_DENSE_CLASS = 330
 def discretise(problem: Problem, share: Share = Share()) -> Discretisation:  # noqa: B008
     """Raises `Unsupported` for what a series cannot represent, and `CaseError` for too few supports."""
     require_supported(problem)
-    _keep_freed_memory()
     return Series(problem, share)
-
-
-@cache
-def _keep_freed_memory() -> None:
-    """glibc keeps freed memory up to twice the largest block that it has seen freed, so show it a large one.
-
-    Otherwise the dense matrices of each solve go back to the system, and page faults take a tenth of the next.
-    """
-    np.empty(16_000_000, np.uint8)
 
 
 class Series:

@@ -22,6 +22,7 @@ from stiffplate.analyses.refinement import Outcome, Refined, refine
 from stiffplate.io.atomic import FilePath
 from stiffplate.result import Result
 from stiffplate.solvers.backend import Backend
+from stiffplate.solvers.heap import keep_freed_memory
 from stiffplate.solvers.threads import one_thread
 
 
@@ -37,6 +38,7 @@ def solve(
     """
     if resume and checkpoint is None:
         raise CaseError("resume", "there is nothing to resume without a checkpoint file")
+    keep_freed_memory()
     again = partial(solve, case, checkpoint=checkpoint, resume=resume)
     # The job comes first, since PETSc brings a BLAS of its own.
     with job(case, again) as (backend, warnings), one_thread():
