@@ -72,6 +72,7 @@ class CholmodPattern:
             self._half = np.flatnonzero(self._half)[np.lexsort((matrix.indices[self._half], rows[self._half]))]
         self._diagonal = np.flatnonzero((matrix.indices == rows)[self._half])
         self._matrix = _ones(matrix.indices[self._half], rows[self._half], size)
+        self._own_stiffness = np.empty(0)
         self._pools: dict[bool, list[Any]] = {True: [], False: []}
         # A prop costs one solve, and a simplicial factorisation as many as a third of the root of the size.
         self._most_shapes = int(np.sqrt(size) / 3 / _PROPS_PER_SHAPE) + 2 if len(self._diagonal) == size else 0
@@ -81,31 +82,24 @@ class CholmodPattern:
     def fits(self, matrix: csr_array) -> bool:
         return np.array_equal(matrix.indptr, self._starts) and np.array_equal(matrix.indices, self._indices)
 
-    def factorise(self, matrix: csr_array, definite: bool, soft: Array | None) -> Factorised | None:
-        self._indices = matrix.indices  # the same numbers, but this lets the last matrix's go
-        props = _NO_PROPS if definite else self._props if soft is None else self._props_under(soft, matrix)
-        if props is not None and (factor := self._propped(matrix, props)):
+    def load(self, matrix: csr_array) -> None:
+        """Copy the values of a matrix that `fits`, for `factorise`."""
+        values = matrix.data[self._half]
+        self._matrix.V, self._own_stiffness = load_cholmod().matrix(values), values[self._diagonal]
+
+    def factorise(self, definite: bool, soft: Array | None) -> Factorised | None:
+        props = _NO_PROPS if definite else self._props if soft is None else self._props_under(soft)
+        if props is not None and (factor := self._propped(props)):
             return factor
-        if definite:
-            return None
-        self._fill(matrix, _NO_PROPS)
-        if (lease := self._numeric(supernodal=False)) is None:
+        if definite or (lease := self._numeric(supernodal=False)) is None:
             return None
         # Each negative pivot gives a shape of negative energy, which the next matrix is likely to share.
         negative = np.flatnonzero(lease.solve(np.ones(self._size), _DIAGONAL) < 0)
         self._props = None if len(negative) else _NO_PROPS
         if 0 < len(negative) <= self._most_shapes:
             shapes = lease.solve(self._columns(negative, 1.0), _BACKWARD)
-            self._props = self._props_under(shapes, matrix)
+            self._props = self._props_under(shapes)
         return Factorised(len(negative), lease.solve)
-
-    def _fill(self, matrix: csr_array, props: Indices) -> Array:
-        """Load the matrix with a spring at each prop, as stiff as that unknown is by itself. Returns the springs."""
-        values = matrix.data[self._half]
-        springs = np.abs(values[self._diagonal[props]])
-        values[self._diagonal[props]] += springs
-        self._matrix.V = load_cholmod().matrix(values)
-        return springs
 
     def _numeric(self, supernodal: bool) -> _Lease | None:
         cholmod, pool = load_cholmod().cholmod, self._pools[supernodal]
@@ -127,24 +121,32 @@ class CholmodPattern:
         columns[places, np.arange(len(places))] = values
         return columns
 
-    def _props_under(self, shapes: Array, matrix: csr_array) -> Indices | None:
+    def _props_under(self, shapes: Array) -> Indices | None:
         """Unknowns spread over the places where the shapes move most, or None if they would be too many to pay."""
         if shapes.shape[1] > self._most_shapes:
             return None
-        weights = shapes**2 * np.abs(matrix.diagonal())[:, None]
+        weights = shapes**2 * np.abs(self._own_stiffness)[:, None]
         shares = np.cumsum((weights / weights.max(axis=0).clip(1e-300)) ** 2, axis=0)
         count = _PROPS_PER_SHAPE * shapes.shape[1]
         steps = (np.arange(count) + 0.5).reshape(_PROPS_PER_SHAPE, -1).T / count
         return np.unique([np.searchsorted(own, own[-1] * step) for own, step in zip(shares.T, steps, strict=True)])
 
-    def _propped(self, matrix: csr_array, props: Indices) -> Factorised | None:
-        """None if the props do not make the matrix definite."""
-        roots = np.sqrt(self._fill(matrix, props))
-        if (lease := self._numeric(supernodal=True)) is None:
+    def _set_diagonal(self, places: Indices, values: Array) -> None:
+        for place, value in zip(places.tolist(), values.tolist(), strict=True):
+            self._matrix[place, place] = value
+
+    def _propped(self, props: Indices) -> Factorised | None:
+        """Each prop is as stiff as its unknown is by itself. None if they do not make the matrix definite."""
+        own = self._own_stiffness[props]
+        self._set_diagonal(props, own + np.abs(own))
+        lease = self._numeric(supernodal=True)
+        self._set_diagonal(props, own)
+        if lease is None:
             return None
         if not len(props):
             halves = partial(lease.solve, systems=_FORWARD), partial(lease.solve, systems=_BACKWARD)
             return Factorised(0, lease.solve, halves)
+        roots = np.sqrt(np.abs(own))
         shapes = lease.solve(self._columns(props, roots))
         if not np.isfinite(shapes[props]).all():
             return None

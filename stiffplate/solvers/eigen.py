@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.linalg import eigh, lapack
-from scipy.sparse import issparse
+from scipy.sparse import csr_array, issparse
 
 from platemodel.system import Array, Indices, Matrix
 from stiffplate.solvers.backend import Backend, Factor
@@ -97,8 +97,10 @@ class _ShiftInvert:
 
     def _at(self, shift: float) -> Matrix:
         # A shift too small to matter still gives the pattern that all shifts share, which is then analysed once.
-        shifted = self._stiffness - (shift or 1e-100) * self._pull
-        return shifted if issparse(shifted) else np.asarray(shifted)
+        shift, pull = shift or 1e-100, self._pull
+        if not issparse(pull):
+            return np.asarray(self._stiffness - shift * pull)
+        return self._stiffness - csr_array((shift * pull.data, pull.indices, pull.indptr), pull.shape)
 
     def _definite(self, shift: float) -> Factor | None:
         return self._backend.factorise(self._at(shift), definite=True)

@@ -36,7 +36,9 @@ class SerialBackend:
             return factorise_superlu(matrix, definite)
         if self._pattern is None or not self._pattern.fits(matrix):
             self._pattern = CholmodPattern(matrix)
-        return self._pattern.factorise(matrix, definite, soft)
+        self._pattern.load(matrix)
+        del matrix  # if it was made for this call, its memory goes before the factor's is taken
+        return self._pattern.factorise(definite, soft)
 
     def dominant(
         self, pull: Matrix, shifted: Callable[[], Matrix], factor: Factor, start: Array, count: int, tolerance: float
