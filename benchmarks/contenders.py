@@ -8,7 +8,7 @@ import time
 import tomllib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 from unittest.mock import patch
@@ -77,9 +77,8 @@ class _SolverClock:
             factor = plain(*arguments, **keywords)
             if factor is None:
                 return None
-            return Factorised(
-                factor.negatives, self._timed(factor.solve), factor.halves and tuple(map(self._timed, factor.halves))
-            )
+            halves = factor.halves and tuple(map(self._timed, factor.halves))
+            return replace(factor, solve=self._timed(factor.solve), halves=halves)
 
         return patch.object(SerialBackend, "factorise", factorise)
 

@@ -30,6 +30,8 @@ class Race:
     """How many times faster stiffplate aims to be."""
     ours: Entrant
     peer: Entrant
+    cautious: Setting | None = None
+    """A setting that a user of the peer would choose without knowing the answer, where the cheapest is far from it."""
 
 
 def _ladders(key: str, rungs: list[Any], **choices: list[Any]) -> list[list[Setting]]:
@@ -69,7 +71,7 @@ RACES = {
         10,
         Entrant(
             "stiffplate",
-            _ladders("mesh_size", _SQUARE, step_scale=[4, 2, 1], method=_ELEMENTS),
+            _ladders("mesh_size", _SQUARE, step_scale=[4, 3, 2, 1.5, 1], method=_ELEMENTS),
             [{"mesh_size": size, "step_scale": 0.5} for size in (125, 84)],
         ),
         Entrant(
@@ -80,6 +82,7 @@ RACES = {
                 for size, layers in ((100, 2), (63, 3))
             ],
         ),
+        cautious={"size": 167, "layers": 2, "steps": 12, "shortening": 1.8},
     ),
     "panel": Race(
         "GMNIA, panel with three flats",
@@ -88,7 +91,7 @@ RACES = {
         20,
         Entrant(
             "stiffplate",
-            _ladders("mesh_size", _PANEL, step_scale=[4], method=_ELEMENTS),
+            _ladders("mesh_size", _PANEL, step_scale=[4, 3, 2, 1], method=_ELEMENTS),
             [{"mesh_size": size} for size in (250, 167)],
         ),
         Entrant(

@@ -50,6 +50,12 @@ def _error(found: Run, exact: float, accuracy: float) -> str:
     return f"{error:+.1e}" + (f" {MISSED}" if abs(error) > accuracy else "")
 
 
+def _in_turns(case: str, entries: list[tuple[str, Setting]]) -> list[Run]:
+    """Each one's fastest run of three rounds, so that a slow spell of the machine does not fall on one alone."""
+    rounds = [[run(program, case, setting) for program, setting in entries] for _ in range(3)]
+    return [min(runs, key=lambda found: found.seconds) for runs in zip(*rounds, strict=True)]
+
+
 def _race_rows(name: str) -> Iterator[Row]:
     if name == "argyris":
         # Here the mesh is given, and the accuracy is asked of stiffplate alone.
@@ -63,17 +69,17 @@ def _race_rows(name: str) -> Iterator[Row]:
             (program, record[program]["cheapest"], record[program]["converged"][-1]["value"], accuracy)
             for program in (race.peer.program, "stiffplate")
         ]
-    entries.append(("stiffplate", {"tolerance": accuracy}, entries[1][2], accuracy))
-    runs = []
-    for number, (program, setting, exact, allowed) in enumerate(entries):
-        runs.append(found := run(program, case, setting))
-        job = f"{title}, to {accuracy:g}" if number == 0 else ""
-        ratio = [
-            "",
-            f"**{runs[0].seconds / found.seconds:.1f}** (aim {target:g})",
-            f"{runs[0].seconds / found.seconds:.1f}",
-        ]
-        figures = _error(found, exact, allowed), _time(found.seconds), f"{found.megabytes:.0f}", ratio[number]
+        if race.cautious:
+            entries.insert(1, (race.peer.program, race.cautious, *entries[0][2:]))
+    entries.append(("stiffplate", {"tolerance": accuracy}, *entries[-1][2:]))
+    runs = _in_turns(case, [entry[:2] for entry in entries])
+    peers = [found for found, entry in zip(runs, entries, strict=True) if entry[0] != "stiffplate"]
+    for number, ((program, setting, exact, allowed), found) in enumerate(zip(entries, runs, strict=True)):
+        ratios = [f"{peer.seconds / found.seconds:.1f}" for peer in peers if program == "stiffplate"]
+        if number == len(peers):
+            ratios[0] = f"**{ratios[0]}** (aim {target:g})"
+        job = "" if number else f"{title}, to {accuracy:g}"
+        figures = _error(found, exact, allowed), _time(found.seconds), f"{found.megabytes:.0f}", "; ".join(ratios)
         yield job, program, _described(setting), *figures
 
 

@@ -18,7 +18,7 @@ import numpy as np
 from platemodel.case import Case
 from platemodel.errors import CaseError
 from platemodel.result import Bifurcation, Ultimate
-from platemodel.system import Array, History, PlainResponse, Response, Structure
+from platemodel.system import Array, History, Response, Structure
 from stiffplate.analyses.gauges import Instruments
 from stiffplate.analyses.path import Bookmark, Path, Point
 from stiffplate.io import checkpoint_file
@@ -41,16 +41,30 @@ class _Traced(dict[str, Array]):
     trail: _Trail = None
 
 
+class _TracedResponse:
+    def __init__(self, response: Response, trail: _Trail) -> None:
+        self._response, self._trail = response, trail
+        self.force, self.tangent = response.force, response.tangent
+
+    @property
+    def history(self) -> History:
+        traced = _Traced(self._response.history)
+        traced.trail = self._trail
+        return traced
+
+    @property
+    def plastic_strain(self) -> float:
+        return self._response.plastic_strain
+
+
 @dataclass(frozen=True, eq=False)
 class _TracingStructure:
     structure: Structure
     plastic: bool
 
     def respond(self, displacement: Array, history: History) -> Response:
-        response = self.structure.respond(displacement, history)
-        traced = _Traced(response.history)
-        traced.trail = displacement, history.trail if self.plastic and isinstance(history, _Traced) else None
-        return PlainResponse(response.force, response.tangent, traced, response.plastic_strain)
+        trail = displacement, history.trail if self.plastic and isinstance(history, _Traced) else None
+        return _TracedResponse(self.structure.respond(displacement, history), trail)
 
 
 def _encode(value: Any) -> Any:

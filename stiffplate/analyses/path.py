@@ -145,10 +145,11 @@ class Tracer:
         if position is None:
             path.points.append(Point.of(state))
         for number, goal in enumerate(goals[first:], first):
-            # With the history just reached, the tangent is the elastic one with which a new leg sets out.
-            ready = position is not None or not (number or dead.any() or state.history)
-            if not ready and (state := equilibrium.hold(state.point, state.history, controls.scale)) is None:
-                raise Stuck("no equilibrium was found at the start of a leg")
+            if position is None and (number or dead.any() or state.history):
+                # With the history just reached, the tangent is the elastic one with which a new leg sets out.
+                equilibrium.start_from(state)
+                if (state := equilibrium.hold(state.point, state.history, controls.scale)) is None:
+                    raise Stuck("no equilibrium was found at the start of a leg")
             leg = Continuation(equilibrium, controls, state, goal)
             leg.position, position = position or leg.position, None
             if not self._follow(leg, number, goal):

@@ -15,6 +15,10 @@ class Factor(Protocol):
     def negatives(self) -> int:
         """The number of negative eigenvalues of the factorised matrix."""
 
+    @property
+    def soft(self) -> Array | None:
+        """Shapes to pass to the factorisation of a matrix like this one."""
+
     def solve(self, vectors: Array) -> Array:
         """For one vector, or several as columns."""
 

@@ -16,7 +16,6 @@ from stiffplate.solvers.factorisation import Factorised
 
 _PROPS_PER_SHAPE = 4
 _SLAB = 4096
-_NO_PROPS = np.empty(0, dtype=np.intp)
 # CHOLMOD's codes for what to solve with, in turn. The matrix is P^T L D L^T P, and D is 1 in the supernodal form.
 _WHOLE, _FORWARD, _BACKWARD, _DIAGONAL = (0,), (7, 4), (5, 8), (6,)
 
@@ -76,8 +75,6 @@ class CholmodPattern:
         self._pools: dict[bool, list[Any]] = {True: [], False: []}
         # A prop costs one solve, and a simplicial factorisation as many as a third of the root of the size.
         self._most_shapes = int(np.sqrt(size) / 3 / _PROPS_PER_SHAPE) + 2 if len(self._diagonal) == size else 0
-        # None where the last matrix had too many negative eigenvalues to be propped.
-        self._props: Indices | None = _NO_PROPS
 
     def fits(self, matrix: csr_array) -> bool:
         return np.array_equal(matrix.indptr, self._starts) and np.array_equal(matrix.indices, self._indices)
@@ -88,18 +85,22 @@ class CholmodPattern:
         self._matrix.V, self._own_stiffness = load_cholmod().matrix(values), values[self._diagonal]
 
     def factorise(self, definite: bool, soft: Array | None) -> Factorised | None:
-        props = _NO_PROPS if definite else self._props if soft is None else self._props_under(soft)
-        if props is not None and (factor := self._propped(props)):
+        soft = None if definite or soft is None or soft.shape[1] > self._most_shapes else soft
+        if factor := self._plain() if soft is None else self._propped(soft):
             return factor
         if definite or (lease := self._numeric(supernodal=False)) is None:
             return None
         # Each negative pivot gives a shape of negative energy, which the next matrix is likely to share.
         negative = np.flatnonzero(lease.solve(np.ones(self._size), _DIAGONAL) < 0)
-        self._props = None if len(negative) else _NO_PROPS
-        if 0 < len(negative) <= self._most_shapes:
-            shapes = lease.solve(self._columns(negative, 1.0), _BACKWARD)
-            self._props = self._props_under(shapes)
-        return Factorised(len(negative), lease.solve)
+        few = 0 < len(negative) <= self._most_shapes
+        soft = lease.solve(self._columns(negative, 1.0), _BACKWARD) if few else None
+        return Factorised(len(negative), lease.solve, soft=soft)
+
+    def _plain(self) -> Factorised | None:
+        if (lease := self._numeric(supernodal=True)) is None:
+            return None
+        halves = partial(lease.solve, systems=_FORWARD), partial(lease.solve, systems=_BACKWARD)
+        return Factorised(0, lease.solve, halves)
 
     def _numeric(self, supernodal: bool) -> _Lease | None:
         cholmod, pool = load_cholmod().cholmod, self._pools[supernodal]
@@ -121,10 +122,8 @@ class CholmodPattern:
         columns[places, np.arange(len(places))] = values
         return columns
 
-    def _props_under(self, shapes: Array) -> Indices | None:
-        """Unknowns spread over the places where the shapes move most, or None if they would be too many to pay."""
-        if shapes.shape[1] > self._most_shapes:
-            return None
+    def _props_under(self, shapes: Array) -> Indices:
+        """Unknowns spread over the places where the shapes move most."""
         weights = shapes**2 * np.abs(self._own_stiffness)[:, None]
         shares = np.cumsum((weights / weights.max(axis=0).clip(1e-300)) ** 2, axis=0)
         count = _PROPS_PER_SHAPE * shapes.shape[1]
@@ -135,17 +134,15 @@ class CholmodPattern:
         for place, value in zip(places.tolist(), values.tolist(), strict=True):
             self._matrix[place, place] = value
 
-    def _propped(self, props: Indices) -> Factorised | None:
+    def _propped(self, soft: Array) -> Factorised | None:
         """Each prop is as stiff as its unknown is by itself. None if they do not make the matrix definite."""
+        props = self._props_under(soft)
         own = self._own_stiffness[props]
         self._set_diagonal(props, own + np.abs(own))
         lease = self._numeric(supernodal=True)
         self._set_diagonal(props, own)
         if lease is None:
             return None
-        if not len(props):
-            halves = partial(lease.solve, systems=_FORWARD), partial(lease.solve, systems=_BACKWARD)
-            return Factorised(0, lease.solve, halves)
         roots = np.sqrt(np.abs(own))
         shapes = lease.solve(self._columns(props, roots))
         if not np.isfinite(shapes[props]).all():
@@ -159,4 +156,4 @@ class CholmodPattern:
             held = lease.solve(vectors)
             return held + shapes @ (release @ held[props])
 
-        return Factorised(int(np.count_nonzero(sizes < 0)), solve)
+        return Factorised(int(np.count_nonzero(sizes < 0)), solve, soft=soft)

@@ -30,6 +30,8 @@ class State:
     """The derivative of `point` by the load factor."""
     residuals: tuple[float, ...] = ()
     """Where the tangent was renewed, in the iterations that led here."""
+    soft: Array | None = field(default=None, repr=False)
+    """What the tangent was factorised with, so that it can be again to the last digit."""
 
     @property
     def displacement(self) -> Array:
@@ -57,6 +59,7 @@ class _Iterate:
 @dataclass(frozen=True, eq=False)
 class _Linearisation:
     tangent: Matrix
+    soft: Array | None
     factor: Factor
     rate: Array
 
@@ -115,16 +118,16 @@ class Equilibrium:
         force = self._base + point[-1] * self._load - self.backend.total(response.force)
         return _Iterate(point, response, force, self._size)
 
-    def _linearise(self, tangent: Matrix, factor: Factor | None = None) -> _Linearisation | None:
+    def _linearise(self, tangent: Matrix, soft: Array | None, factor: Factor | None = None) -> _Linearisation | None:
         self._latest = None  # its memory serves the next factorisation
-        if (factor := factor or self.backend.factorise(tangent)) is not None:
-            self._latest = _Linearisation(tangent, factor, np.append(factor.solve(self._load), 1.0))
+        if (factor := factor or self.backend.factorise(tangent, soft=soft)) is not None:
+            self._latest = _Linearisation(tangent, soft, factor, np.append(factor.solve(self._load), 1.0))
         return self._latest
 
     def start_from(self, state: State) -> None:
         """Let the next iterations begin with this state's tangent, whatever was tried since it was found."""
         if self._latest is None or self._latest.tangent is not state.tangent:
-            self._linearise(state.tangent)
+            self._linearise(state.tangent, state.soft)
 
     def _state(self, iterate: _Iterate, sizes: list[float]) -> State:
         assert self._latest is not None
@@ -132,7 +135,7 @@ class Equilibrium:
         strain = self.backend.largest(response.plastic_strain)
         # Without geometric terms nothing can be unstable: a negative pivot there is the rounding of a plastic hinge.
         negatives = 0 if self._convex else own.factor.negatives
-        return State(iterate.point, response.history, strain, negatives, own.tangent, own.rate, tuple(sizes))
+        return State(iterate.point, response.history, strain, negatives, own.tangent, own.rate, tuple(sizes), own.soft)
 
     def _is_converged(self, here: _Iterate, step: Array, length: float, scale: float) -> bool:
         """A small residual alone leaves the state undecided where the tangent is soft, and a small deflection too."""
@@ -192,7 +195,7 @@ class Equilibrium:
         return None
 
     def _newton_step(self, here: _Iterate, normal: Array) -> Array | None:
-        own = self._linearise(here.response.tangent())
+        own = self._linearise(here.response.tangent(), None if self._latest is None else self._latest.factor.soft)
         return None if own is None else own.step(here.force, normal)
 
     def hold(self, start: Array, history: History, scale: float) -> State | None:
@@ -226,7 +229,7 @@ class Equilibrium:
                 if damping > 1e6:
                     return None
             if here.size < 1e-2 * self._accuracy.tolerance * scale and not damping:
-                self._linearise(tangent, factor)
+                self._linearise(tangent, None, factor)
                 return self._state(here, [here.size / scale])
             step = np.append(factor.solve(here.force), 0.0)
             if here.size < 1e-4 * scale and not self.backend.factorise(tangent, definite=True):

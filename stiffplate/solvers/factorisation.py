@@ -16,6 +16,7 @@ class Factorised:
     solve: Callable[[Array], Array]
     halves: tuple[Callable[[Array], Array], Callable[[Array], Array]] | None = None
     """Where the matrix was factorised as C C^T: the solves with C and with C^T."""
+    soft: Array | None = None
 
 
 def factorise_dense(matrix: Array, definite: bool) -> Factorised | None:

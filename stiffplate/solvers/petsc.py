@@ -22,6 +22,7 @@ _RESTARTS = 40
 class _Factor:
     negatives: int
     solver: LinearSolver
+    soft: None = None
 
     def solve(self, vectors: Array) -> Array:
         return self.solver.solve(vectors)

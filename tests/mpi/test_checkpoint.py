@@ -13,6 +13,7 @@ COLLAPSE = Path(__file__).parents[2] / "examples" / "collapse.toml"
 COARSE = {"analysis.mesh_size": 500}
 CASES = {
     "collapse, both signs": COARSE | {"analysis.both_signs": True, "dead_load.pressure": 0.01},
+    "past the peak, with sparse factors": {"analysis.mesh_size": 250, "analysis.step_scale": 0.5},
     "cycles": COARSE | {"analysis.history": [0.55, 0, -0.9], "probes.centre": [500, 500]},
     "refined, from a mode": {
         "analysis.type": "GNIA",

@@ -56,10 +56,11 @@ def test_counts_and_solves_hold_as_eigenvalues_cross_zero_and_come_back(forms, s
     """The Laplacian's square is a plate, which a point can prop. A membrane would sag round it."""
     (matrix, values), random, backend = laplacian(22), np.random.default_rng(seed), SerialBackend()
     units = diags_array(10 ** random.uniform(-3, 3, 484))
-    shifts = np.sort(random.uniform(0, values[3], 15))
+    shifts, soft = np.sort(random.uniform(0, values[3], 15)), None
     for shift in (*shifts, *shifts[::-1], values[40] + 1e-3, values[0] * (1 + 1e-6), values[0] * (1 - 1e-6)):
         shifted, loads = matrix @ matrix - shift * matrix, random.standard_normal((484, 2))
-        factor = backend.factorise(csr_array(units @ shifted @ units))
+        factor = backend.factorise(csr_array(units @ shifted @ units), soft=soft)
+        soft = factor.soft
         assert factor.negatives == np.count_nonzero(values < shift)
         expected = np.linalg.solve(shifted.toarray(), loads)
         np.testing.assert_allclose(units @ factor.solve(units @ loads), expected, atol=1e-5 * np.abs(expected).max())
