@@ -26,4 +26,5 @@ class Mixing:
         # Steps that repeat each other must not make the equations singular.
         self._gram[slot, slot] *= 1 + 1e-10
         _, shares, failed = lapack.dposv(self._gram[:held, :held], np.ones(held))
-        return point + step if failed else shares / shares.sum() @ self._aims[:held]
+        # As a change of the point, so that a load factor that is held keeps every digit.
+        return point + (step if failed else shares / shares.sum() @ (self._aims[:held] - point))

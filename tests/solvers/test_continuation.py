@@ -77,6 +77,13 @@ def test_a_tiny_imperfection_is_not_stepped_over(flaw):
     assert steps[-1].state.point[1] == pytest.approx(np.sign(flaw) * 2, rel=1e-3)
 
 
+def test_a_path_lands_on_its_target_to_the_last_digit_in_one_step():
+    for target in np.random.default_rng(0).uniform(0.5, 4, 40):
+        loads = np.array([step.state.load_factor for step in follow(column(1.0, 0.05), (1.0, 0.0), target)])
+        assert loads[-1] == target
+        assert loads[:-1].max() < target * (1 - 1e-9)
+
+
 def test_newton_converges_quadratically(monkeypatch):
     monkeypatch.setattr(Equilibrium, "_coast", lambda _, here, *rest: here)
     sizes = max((step.state.residuals for step in follow(column(1.0, 0.05), (1.0, 0.0), 3.0, 1e-13)), key=len)
