@@ -53,9 +53,7 @@ def run_all(
         for index, item in enumerate(items):
             yield index, _attempt(function, item)
         return
-    # A forked worker keeps the libraries that are loaded, with the number of threads that they have here.
-    with threadpool_limits(1):
-        yield from _on_workers(bytes(dumps((function, items))), len(items), count)
+    yield from _on_workers(bytes(dumps((function, items))), len(items), count)
 
 
 def _attempt(function: Callable[[Item], Value], item: Item) -> Value | Exception:
@@ -119,7 +117,7 @@ class _Worker:
         self.dead = False
         orders, self._orders = multiprocessing.Pipe(duplex=False)
         self._outcomes, outcomes = multiprocessing.Pipe(duplex=False)
-        start: dict[str, Any] = {"target": _serve, "args": (os.getpid(), orders, outcomes), "daemon": True}
+        start: dict[str, Any] = {"target": _serve, "args": (os.getpid(), orders, outcomes)}
         if _may_fork():
             forking: Any = multiprocessing.get_context("fork")
             self.process = forking.Process(**start)
@@ -162,6 +160,7 @@ def _serve(parent: int, orders: Any, outcomes: Any) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     os.environ.update(_ONE_THREAD)
+    threadpool_limits(1)  # for the libraries that a forked worker has already loaded
     gc.freeze()  # A collection would copy every page that a forked worker shares with its parent.
     if os.name == "posix":
         threading.Thread(target=watch, daemon=True).start()

@@ -96,9 +96,9 @@ import numpy, threadpoolctl
 threadpoolctl.threadpool_limits(2)
 def threads(_):
     return max(library["num_threads"] for library in threadpoolctl.threadpool_info())
-print(*dict(run_all(threads, "ab", 2)).values(), threads(None))
+print(*{(found, threads(None)) for _, found in run_all(threads, "ab", 2)}, threads(None))
 """
-    assert script(tmp_path, text, OPENBLAS_NUM_THREADS="2") == "1 1 2\n"
+    assert script(tmp_path, text, OPENBLAS_NUM_THREADS="2") == "(1, 2) 2\n"
 
 
 @pytest.mark.parametrize("before", ["", "import stiffplate.parallel; stiffplate.parallel._may_fork = bool"])
