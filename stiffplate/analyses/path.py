@@ -145,7 +145,8 @@ class Tracer:
         if position is None:
             path.points.append(Point.of(state))
         for number, goal in enumerate(goals[first:], first):
-            if position is None and (number or dead.any() or state.history):
+            has_past = number > 0 or dead.any() or bool(state.history)
+            if position is None and has_past:
                 # With the history just reached, the tangent is the elastic one with which a new leg sets out.
                 equilibrium.start_from(state)
                 if (state := equilibrium.hold(state.point, state.history, controls.scale)) is None:
@@ -237,6 +238,8 @@ class Tracer:
     ) -> None:
         """A criterion is met. The highest point of the path up to the first bifurcation or deformation limit counts."""
         path = self.path
+        if criterion != "deformation" and sign * load_factor < 0 and not path.points[-1].plastic_strain:
+            return  # an elastic plate that changes its shape on being unloaded has already carried more
         if not path.decided and (path.ultimate is None or sign * (load_factor - path.ultimate.load_factor) > 0):
             path.ultimate, path.ultimate_index = Ultimate(load_factor=load_factor, criterion=criterion), index
         # An elastic path may climb for ever after it snaps, so its first peak counts.

@@ -20,6 +20,8 @@ _TURN, _STRAY = 0.1, 0.008
 _STRIDE, _CLOSE = 0.25, 2e-4
 LOCATED = 5e-5
 """The relative accuracy of a peak."""
+# A step that needed more than this is followed by a shorter one.
+_MANY_TANGENTS = 6
 _MOST_STEPS, _MOST_UNSTABLE_STEPS = 1500, 120
 
 
@@ -166,6 +168,11 @@ class Continuation:
                 continue
             after = self._depart(trial, size, chord)
             rising = self._sign * after.heading[-1] > 0
+            if self._ends_branch(before, trial, rising):
+                if size < 25 * close:
+                    return self._escape(f"no stable state was found beyond load factor {before.load_factor:.6g}")
+                size /= 2
+                continue
             passed_peak = not before.negatives and trial.negatives > 0 and not rising
 
             share = None
@@ -188,7 +195,7 @@ class Continuation:
                 size = min(share, 0.999 if attempt < 6 else 0.7) * min(size, advance)
                 continue
 
-            growth = min(1 / max(excess, 0.5), 0.7 if len(trial.residuals) > 8 else 2.0)
+            growth = min(1 / max(excess, 0.5), 0.7 if len(trial.residuals) > _MANY_TANGENTS else 2.0)
             longest = _STRIDE * controls.step_scale * max(self._distance(trial), controls.scale)
             after.size = remaining or min(max(size * growth, here.size / 2 if passed_peak else 0), longest)
             after.bend = (length * after.heading - chord) / length**2 if turned <= 2 * pace else None
@@ -199,6 +206,17 @@ class Continuation:
             self.position = after
             return Step(trial, used < 1 <= reached, passed_peak=passed_peak)
         return self._escape(f"Newton's method does not converge beyond load factor {before.load_factor:.6g}")
+
+    def _ends_branch(self, before: State, trial: State, rising: bool) -> bool:
+        """Whether a step passes the foot of a stable branch, as where a buckled plate turns flat again.
+
+        The path itself would lead on up the mirror branch or the unstable flat one, away from the target.
+        """
+        if before.negatives or self._equilibrium.convex:
+            return False
+        if not trial.negatives:
+            return not rising
+        return self._sign * before.load_factor < 0 and not before.plastic_strain
 
     def _peak_share(self, here: Position, after: Position, length: float, distance: float) -> float | None:
         """Where along the step the load peaks, or None if one of its ends is as high."""
@@ -259,6 +277,9 @@ class Continuation:
         if here.heading @ equilibrium.dual(push) < -1e-6 * equilibrium.length(push):
             push = -push
         sides = [side for side in (self._switch(state, push), self._switch(state, -push)) if side is not None]
+        # A stable side that leads away from the target is the way that the plate came.
+        behind = self._sign * state.load_factor - _CLOSE * self._distance(state)
+        sides = [side for side in sides if side.negatives or self._sign * side.load_factor > behind]
         stable = [side for side in sides if not side.negatives]
         step = Step(state, bifurcation=load_factor, stable_bifurcation=len(stable) == len(sides))
         if not stable and not state.plastic_strain and (settled := self._settle(state, push)):

@@ -13,8 +13,12 @@ from stiffplate.solvers.eigen import NotDefinite, Roots, Unproven, lowest_roots
 from stiffplate.solvers.mixing import Mixing
 
 _ITERATIONS = 14
+# The step that a converged state may still lack, over the residual that it may have.
+_SETTLED = 20
 # A new tangent costs five to ten residuals, so an old one is kept while its steps shrink at least at this rate.
 _CONTRACTION = 0.8
+# Mixing recovers from a step that is this much longer than the one before.
+_SETBACK = 1.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,7 +102,7 @@ class Equilibrium:
     ) -> None:
         self.backend, self.stiffness = backend, stiffness
         self._structure, self._elastic, self._base, self._load = structure, elastic, base, load
-        self._convex, self._accuracy = convex, accuracy
+        self.convex, self._accuracy = convex, accuracy
         self._latest: _Linearisation | None = None
         self.compliance = float(load @ elastic.solve(load))
         self._base_size = self._size(base)
@@ -134,32 +138,34 @@ class Equilibrium:
         own, response = self._latest, iterate.response
         strain = self.backend.largest(response.plastic_strain)
         # Without geometric terms nothing can be unstable: a negative pivot there is the rounding of a plastic hinge.
-        negatives = 0 if self._convex else own.factor.negatives
+        negatives = 0 if self.convex else own.factor.negatives
         return State(iterate.point, response.history, strain, negatives, own.tangent, own.rate, tuple(sizes), own.soft)
 
     def _is_converged(self, here: _Iterate, step: Array, length: float, scale: float) -> bool:
         """A small residual alone leaves the state undecided where the tangent is soft, and a small deflection too."""
         tolerance, bending = self._accuracy.tolerance, slice(self._accuracy.bending_size)
         allowed = 30 * tolerance * np.abs(here.point[bending]).max(initial=0) + self._accuracy.least_deflection
-        settled = length < 20 * tolerance * scale and np.abs(step[bending]).max(initial=0) < allowed
+        settled = length < _SETTLED * tolerance * scale and np.abs(step[bending]).max(initial=0) < allowed
         return here.size < (1 if settled else 1e-5) * tolerance * scale
 
     def _coast(self, here: _Iterate, history: History, normal: Array, scale: float, mixing: Mixing) -> _Iterate:
         """Iterate with the tangent at hand, until that has converged or a new one would pay."""
-        lengths, before = [np.inf, np.inf], here
+        before, last, last_but_one = here, np.inf, np.inf
         while self._latest is not None:
             step = self._latest.step(here.force, normal)
             dual = self.dual(step)
             length = sqrt(abs(step @ dual))
-            if not length < 1.5 * lengths[-1]:
+            if not length < _SETBACK * last:
                 return before
-            if length >= _CONTRACTION**2 * lengths[-2]:
+            if length >= _CONTRACTION**2 * last_but_one:
                 break
-            # The margin of two is for the state's own tangent, which has the last word.
-            if length < 10 * self._accuracy.tolerance * scale and self._is_converged(here, 2 * step, 2 * length, scale):
+            # The margin of two is for the state's own tangent, which has the last word. The first test saves a solve.
+            near = 2 * length < _SETTLED * self._accuracy.tolerance * scale
+            if near and self._is_converged(here, 2 * step, 2 * length, scale):
                 break
-            lengths.append(length)
-            before, here = here, self._iterate(mixing(here.point, step, dual), history)
+            last, last_but_one = length, last
+            mixing.add(here.point, step, dual)
+            before, here = here, self._iterate(mixing.next_point(here.point), history)
         return here
 
     @np.errstate(all="ignore")  # a diverging iteration is recognised by its size
@@ -185,11 +191,11 @@ class Equilibrium:
             # that points are flipping between yield and unloading, which shorter steps cure.
             for share in (1.0, 0.5, 0.2):
                 there = self._iterate(here.point + share * step, history)
-                if there.size < here.size or (iteration < 2 and not self._convex):
+                if there.size < here.size or (iteration < 2 and not self.convex):
                     break
             if there.size < here.size:
                 mixing = Mixing(len(start))
-                mixing(here.point, step, dual)
+                mixing.add(here.point, step, dual)
                 there = self._coast(there, history, normal, scale, mixing)
             here = there
         return None

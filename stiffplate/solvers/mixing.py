@@ -16,8 +16,8 @@ class Mixing:
         self._aims, self._steps = np.empty((2, _DEPTH, size))
         self._gram = np.empty((_DEPTH, _DEPTH))
 
-    def __call__(self, point: Array, step: Array, dual: Array) -> Array:
-        """The point to try in place of `point + step`. A dot product with `dual` is the inner product with `step`."""
+    def add(self, point: Array, step: Array, dual: Array) -> None:
+        """An iterate and its plain step. A dot product with `dual` is the inner product with that step."""
         slot = self._count % _DEPTH
         self._count += 1
         held = min(self._count, _DEPTH)
@@ -25,6 +25,11 @@ class Mixing:
         self._gram[slot, :held] = self._gram[:held, slot] = self._steps[:held] @ dual
         # Steps that repeat each other must not make the equations singular.
         self._gram[slot, slot] *= 1 + 1e-10
+
+    def next_point(self, point: Array) -> Array:
+        """Worked out as a change of the last `point`, so that a load factor that is held keeps every digit."""
+        held = min(self._count, _DEPTH)
         _, shares, failed = lapack.dposv(self._gram[:held, :held], np.ones(held))
-        # As a change of the point, so that a load factor that is held keeps every digit.
-        return point + (step if failed else shares / shares.sum() @ (self._aims[:held] - point))
+        if failed:
+            return self._aims[(self._count - 1) % _DEPTH].copy()
+        return point + shares / shares.sum() @ (self._aims[:held] - point)

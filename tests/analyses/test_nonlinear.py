@@ -37,6 +37,31 @@ def test_a_tiny_imperfection_gives_the_perfect_plates_path_on_its_own_side():
     assert flawed.probes["centre"].w == pytest.approx(-perfect.w_max, rel=1e-4)
 
 
+@pytest.mark.parametrize(
+    "analysis",
+    [
+        {"method": "ritz", "terms": (5, 5)},
+        {"method": "dkt", "mesh_size": 250, "step_scale": 3},
+        {"method": "argyris", "mesh_size": 500},
+    ],
+    ids=lambda analysis: analysis["method"],
+)
+@pytest.mark.parametrize("flaw", [0, 1e-6])
+@pytest.mark.parametrize("stiffeners", [[], [{"y": 500, "section": {"shape": "flat", "h": 30, "t": 5}}]])
+def test_an_elastic_plate_turns_flat_when_unloaded_and_buckles_alike_again(analysis, flaw, stiffeners):
+    tables = {"load": CRITICAL, "edges": STRAIGHT, "stiffeners": stiffeners}
+    tables |= {"imperfection": {"shape": "sine", "amplitude": flaw}} if flaw else {}
+    result = solved(analysis=analysis | {"type": "GNIA" if flaw else "GNA", "history": [1.8, 0.5, 1.8, 0]}, **tables)
+    first, unloaded, again, last = (point.w_max for point in result.path if point.event == "target")
+    assert result.status == "completed"
+    assert factors(result).max() == 1.8
+    assert first > 5
+    assert again == pytest.approx(first, rel=1e-3)
+    assert max(unloaded, last) < 1e-4
+    # The stiffener on one face makes the bifurcation asymmetric, and so an ultimate load.
+    assert result.ultimate is None or (stiffeners and result.ultimate.criterion == "bifurcation")
+
+
 def test_a_double_root_leads_to_a_stable_state():
     result = solved(1000 * np.sqrt(2), edges=STRAIGHT, analysis={"type": "GNA", "until": 6.0, "mesh_size": 360})
     assert result.status == "completed"
