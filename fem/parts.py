@@ -61,7 +61,7 @@ class Part:
 
 
 def merged(parts: Iterable[Part]) -> list[Part]:
-    """With the lines that have one section or spring as one part, since small parts cost little more together."""
+    """Stiffeners of one section become one part, and so do equal springs. A small part costs mostly its overhead."""
     groups: dict[Hashable, list[Part]] = {}
     for number, part in enumerate(parts):
         section = part.beam and (part.beam.section.weights.tobytes(), part.beam.section.areas.tobytes())

@@ -21,12 +21,12 @@ class _Batch:
             space.in_plane_unknowns[elements],
         )
         self._bending = space.element.interpolation(corners, space.signs[elements], reference)
-        if self._in_plane_unknowns.size:
-            self._strains = strain_interpolation(space.element.in_plane_degree, corners, reference)
+        degree, stretches = space.element.in_plane_degree, bool(self._in_plane_unknowns.size)
+        self._strains = strain_interpolation(degree, corners, reference) if stretches else None
 
     def read(self, raw: Array, values: Array) -> None:
         values[..., :6] = self._bending(raw[self._bending_unknowns])
-        values[..., 6:] = self._strains(raw[self._in_plane_unknowns]) if self._in_plane_unknowns.size else 0
+        values[..., 6:] = 0 if self._strains is None else self._strains(raw[self._in_plane_unknowns])
 
 
 class ElementReader:

@@ -11,6 +11,8 @@ from platemodel.system import Array, Indices
 
 # With seven points, against 25, on plates that collapse in compression or shear. The worst seen is twice this.
 _LAYER_ERROR = 1e-3
+# The rows of a plastic state: the plastic strain's components, a squared stress for yield, and the equivalent strain.
+PLASTIC_STRAIN, _THRESHOLD, ACCUMULATED = slice(-2), -2, -1
 
 
 def layers(cells: int) -> tuple[Array, Array]:
@@ -37,8 +39,7 @@ def layer_error(problem: Problem) -> float:
 class SectionLaw:
     """`weights` is (components, fibres, strains): each fibre's strain from the section's generalised strains.
 
-    A plastic state is (components + 2, fibres, points): the plastic strain, the square of the yield stress, and the
-    equivalent plastic strain. It is None until something yields.
+    A plastic state is (rows, fibres, points), with the rows named above. It is None until something yields.
     """
 
     def __init__(self, hardening: Hardening, weights: Array, areas: Array, moduli: Array, elasticity: Array) -> None:
@@ -76,16 +77,16 @@ class SectionState:
         self._law, self._before = law, before
         self._stress = (law.to_fibres @ strains).reshape(law.components, law.fibres, -1)
         if before is not None:
-            self._stress -= before[:-2]
+            self._stress -= before[PLASTIC_STRAIN]
         stress = self._stress.reshape(law.components, -1)
         stress *= law.moduli
         if initial is not None:
             self._stress += (TO_COMPONENTS @ initial)[:, None]
-        limits = _threshold(law.hardening.stresses[0]) if before is None else before[-2].ravel()
+        limits = _threshold(law.hardening.stresses[0]) if before is None else before[_THRESHOLD].ravel()
         self._yielding = np.flatnonzero(np.einsum("cp,cp->p", stress, stress) > limits)
         self._flow: Flow | None = None
         if len(self._yielding):
-            accumulated = np.zeros(len(self._yielding)) if before is None else before[-1].take(self._yielding)
+            accumulated = np.zeros(len(self._yielding)) if before is None else before[ACCUMULATED].take(self._yielding)
             flow = return_plane_stress if law.components == 3 else return_uniaxial
             self._flow = flow(stress.take(self._yielding, axis=1), accumulated, law.moduli, law.hardening)
             _put(stress, self._yielding, self._flow.stress)
@@ -103,14 +104,14 @@ class SectionState:
             return self._before
         if self._before is None:
             plastic = np.zeros((law.components + 2, *self._stress.shape[1:]))
-            plastic[-2] = _threshold(law.hardening.stresses[0])
+            plastic[_THRESHOLD] = _threshold(law.hardening.stresses[0])
         else:
             plastic = self._before.copy()
         rows = plastic.reshape(len(plastic), -1)
         changed, strain = rows.take(self._yielding, axis=1), flow.multiplier * flow.stress
-        changed[:-2] += strain
-        changed[-1] += np.sqrt(np.einsum("cp,cp->p", strain, strain))
-        changed[-2] = _threshold(law.hardening(changed[-1])[0])
+        changed[PLASTIC_STRAIN] += strain
+        changed[ACCUMULATED] += np.sqrt(np.einsum("cp,cp->p", strain, strain))
+        changed[_THRESHOLD] = _threshold(law.hardening(changed[ACCUMULATED])[0])
         _put(rows, self._yielding, changed)
         return plastic
 

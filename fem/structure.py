@@ -11,7 +11,7 @@ import numpy as np
 from fem.parts import Part, merged
 from fem.polynomials import dot, left_of, second_derivative
 from fem.repeated_assembly import RepeatedAssembly
-from fem.section_law import SectionLaw, SectionState
+from fem.section_law import ACCUMULATED, SectionLaw, SectionState
 from fem.space import Space
 from platemodel.problem import Problem
 from platemodel.system import Array, History, Matrix, Surface
@@ -90,7 +90,7 @@ class _NonlinearPart:
         A hinge is as short as the mesh lets it be, so its strain at a point grows without bound under refinement. Its
         integral across the hinge converges, and no real hinge is shorter than the section is deep.
         """
-        part, strains = self.part, plastic[-1].reshape(-1, *self.weights.shape)
+        part, strains = self.part, plastic[ACCUMULATED].reshape(-1, *self.weights.shape)
         depth = max(self.thickness, np.ptp(part.beam.section.corners[:, 1]) if part.beam else 0.0)
         means = np.einsum("eq,feq->fe", self.weights, strains).max(axis=0) / self.weights.sum(axis=1)
         spread = means * (np.asarray(part.widths) / depth)[part.shape]

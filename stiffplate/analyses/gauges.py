@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from fem.polynomials import dot, left_of, second_derivative
-from fem.section_law import SectionLaw, SectionState
+from fem.section_law import ACCUMULATED, SectionLaw, SectionState
 from platemodel.errors import CaseError
 from platemodel.problem import Problem
 from platemodel.result import Fields, Probe
@@ -26,7 +26,7 @@ class Reading:
 
     @property
     def plastic_strain(self) -> Array:
-        return np.zeros_like(self.w) if self.plastic is None else self.plastic[-1].max(axis=0)
+        return np.zeros_like(self.w) if self.plastic is None else self.plastic[ACCUMULATED].max(axis=0)
 
     def probes(self, problem: Problem) -> dict[str, Probe]:
         rows = zip(problem.case.probes, self.w.tolist(), self.membrane.tolist(), self.bending.tolist(), strict=True)

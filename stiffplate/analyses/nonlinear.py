@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from fem.section_law import layer_error
+from fem.section_law import PLASTIC_STRAIN, layer_error
 from platemodel.problem import SIDES, Problem
 from platemodel.result import Fields, PathPoint
 from platemodel.system import Array, Surface, System
@@ -33,7 +33,7 @@ def _replay(gauge: Gauge, path: Path) -> Iterator[Reading]:
 
 
 def _strain_range(states: list[Array]) -> Array | None:
-    """The largest von Mises change of plastic strain between consecutive states."""
+    """The largest von Mises change of plastic strain between consecutive (components, layers, points)."""
     sizes = [np.linalg.norm(after - before, axis=0).max(axis=0) for before, after in pairwise(states)]
     return np.max(sizes, axis=0) if sizes else None
 
@@ -45,7 +45,8 @@ def _fields(instruments: Instruments, path: Path) -> Fields:
         frames.append(reading.w.astype(np.float32))
         strains.append(reading.plastic_strain.astype(np.float32))
         if point.event == "target":
-            turning_points.append(np.zeros((1, 1, len(points))) if reading.plastic is None else reading.plastic[:3])
+            none_yet = np.zeros((1, 1, len(points)))  # for every component and layer
+            turning_points.append(none_yet if reading.plastic is None else reading.plastic[PLASTIC_STRAIN])
     return instruments.fields(
         w=reading.w,
         membrane=reading.membrane,

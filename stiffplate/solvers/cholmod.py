@@ -14,6 +14,7 @@ from scipy.sparse import csr_array
 from platemodel.system import Array, Indices
 from stiffplate.solvers.factorisation import Factorised
 
+# A prop is a spring on one unknown.
 _PROPS_PER_SHAPE = 4
 _SLAB = 4096
 # CHOLMOD's codes for what to solve with, in turn. The matrix is P^T L D L^T P, and D is 1 in the supernodal form.
@@ -86,7 +87,8 @@ class CholmodPattern:
 
     def factorise(self, definite: bool, soft: Array | None) -> Factorised | None:
         soft = None if definite or soft is None or soft.shape[1] > self._most_shapes else soft
-        if factor := self._plain() if soft is None else self._propped(soft):
+        factor = self._plain() if soft is None else self._propped(soft)
+        if factor is not None:
             return factor
         if definite or (lease := self._numeric(supernodal=False)) is None:
             return None
