@@ -71,7 +71,7 @@ def _race_rows(name: str) -> Iterator[Row]:
         ]
         if race.cautious:
             entries.insert(1, (race.peer.program, race.cautious, *entries[0][2:]))
-    entries.append(("stiffplate", {"tolerance": accuracy}, *entries[-1][2:]))
+        entries.append(("stiffplate", {"tolerance": accuracy}, *entries[-1][2:]))
     runs = _in_turns(case, [entry[:2] for entry in entries])
     peers = [found for found, entry in zip(runs, entries, strict=True) if entry[0] != "stiffplate"]
     for number, ((program, setting, exact, allowed), found) in enumerate(zip(entries, runs, strict=True)):
@@ -130,7 +130,7 @@ def _scaling_rows() -> Iterator[Row]:
     exact, idle = _exact_compression(), run("stiffplate", "compression", {"mesh_size": 125}, 0).megabytes
     sizes, times, memory = [], [], []
     for cells in (34, 58, 106, 182, 334):
-        found = run("stiffplate with a solver clock", "compression", {"mesh_size": 1000 / cells})
+        found = run("stiffplate with a solver clock", "compression", {"mesh_size": 1000 / cells}, patience=15)
         sizes.append(found.unknowns or 0)
         times.append(found.seconds)
         memory.append(found.megabytes - idle)
