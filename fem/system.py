@@ -20,7 +20,8 @@ from platemodel.case import Load
 from platemodel.problem import Problem
 from platemodel.system import Array, Indices, Prestress, Reader, Sampling, Share, Surface
 
-_BATCH = 2048
+# Small batches stay in the processor's cache, but each also costs in proportion to the whole mesh.
+_BATCHES, _BATCH_SIZES = 64, (512, 2048)
 _KEPT_BYTES = 200e6
 
 
@@ -55,8 +56,9 @@ class ElementSystem:
 
     def _make_parts(self) -> Iterator[Part]:
         space = self.space
-        for first in range(0, len(self.elements), _BATCH):
-            yield plate_part(space, self.elements[first : first + _BATCH])
+        batch = int(np.clip(len(self.elements) // _BATCHES, *_BATCH_SIZES))
+        for first in range(0, len(self.elements), batch):
+            yield plate_part(space, self.elements[first : first + batch])
         owned = np.zeros(len(space.corners), dtype=bool)
         owned[self.elements] = True
         beside_owned = owned[space.mesh.edge_slots[:, 0] // 3]
