@@ -2,6 +2,7 @@
 
 import gc
 import json
+import resource
 import sys
 import tempfile
 import time
@@ -29,6 +30,7 @@ class Run:
     seconds: float
     """The least CPU time of several runs."""
     megabytes: float
+    """The process's peak by the end of its first run, so that it does not depend on how many runs there are."""
     unknowns: int | None = None
     solver_share: float | None = None
     """The part of the time that factorisations and solves take."""
@@ -39,7 +41,7 @@ def _repeated(once: Callable[[], Run], patience: float) -> Run:
     runs = [once()]
     while sum(run.seconds for run in runs) < patience and len(runs) < 200:
         runs.append(once())
-    return min(runs, key=lambda run: run.seconds)
+    return replace(min(runs, key=lambda run: run.seconds), megabytes=runs[0].megabytes)
 
 
 @contextmanager
@@ -95,11 +97,12 @@ def _clocked(call: Callable[[], tuple[float, int | None]], clock: _SolverClock |
     before, start = clock.seconds if clock else 0.0, time.process_time()
     value, unknowns = call()
     seconds = time.process_time() - start
-    return Run(value, seconds, 0.0, unknowns, (clock.seconds - before) / seconds if clock else None)
+    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e6
+    return Run(value, seconds, megabytes, unknowns, (clock.seconds - before) / seconds if clock else None)
 
 
 def run_here(program: str, name: str, setting: Setting, patience: float) -> Run:
-    """As `run`, but without a new process, and so without the peak memory of a Python program."""
+    """As `run`, but without a new process, so the peak memory of a Python program is not its own."""
     if program == "CalculiX":
         return _repeated(lambda: _calculix(name, setting), patience)
     if program in ("panels", "scikit-fem"):
@@ -141,7 +144,7 @@ def run(program: str, name: str, setting: Setting, patience: float = 2.0) -> Run
     process = run_process([sys.executable, __file__, json.dumps([program, name, setting, patience])])
     if process.status:
         raise RuntimeError(f"{program} failed on {name} with {setting}")
-    return Run(**json.loads(process.output.splitlines()[-1]) | {"megabytes": process.megabytes})
+    return Run(**json.loads(process.output.splitlines()[-1]))
 
 
 if __name__ == "__main__":

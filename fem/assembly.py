@@ -37,5 +37,6 @@ def assemble(space: Space, batches: Iterable[tuple[Indices, Array]]) -> csr_arra
     rows_summed = vstack(sums, format="csr")
     sums.clear()
     matrix = csr_array(space.mapping[np.concatenate(touched)].T.tocsr() @ rows_summed)
+    del rows_summed
     matrix.sort_indices()
     return matrix

@@ -82,7 +82,9 @@ def modal_analysis(problem: Problem, system: System, backend: Backend, previous:
                 message = "the supports take all of the load, so it cannot buckle the plate"
             return _no_roots(system, message=message, final=True)
 
-    pull = model.buckling_part(-system.geometric(scaled) if buckling else system.mass())
+    pull = model.buckling_part(system.geometric(scaled) if buckling else system.mass())
+    if buckling:
+        pull *= -1
     guess = None
     if previous is not None and np.isfinite(previous.quantities[:1]).any():
         guess = previous.quantities[0] if buckling else (2 * np.pi * previous.quantities[0]) ** 2
