@@ -6,16 +6,11 @@ import numpy as np
 
 from fem.mesh import NEXT
 from fem.polynomials import inverse, jacobians
+from fem.ragged import runs
 from fem.space import Space
 from platemodel.system import Array, Indices
 
 _SLACK = 1e-7
-
-
-def _runs(counts: Indices) -> tuple[Indices, Indices]:
-    """For runs of given lengths laid end to end: each item's run, and its place in it."""
-    run = np.repeat(np.arange(len(counts)), counts)
-    return run, np.arange(len(run)) - (np.cumsum(counts) - counts)[run]
 
 
 class Locator:
@@ -31,7 +26,7 @@ class Locator:
         margin = 1.2 * reduce(np.maximum, np.abs(sag).swapaxes(0, 1)) + _SLACK * (most - least)
         low, high = self._bin(least - margin), self._bin(most + margin)
         spans = high - low + 1
-        element, place = _runs(spans.prod(axis=1))
+        element, place = runs(spans.prod(axis=1))
         bins = self._number(low[element] + np.column_stack(np.divmod(place, spans[element, 1])))
         order = np.argsort(bins, kind="stable")
         self._members, self._starts = element[order], np.searchsorted(bins[order], np.arange(self._bins**2 + 1))
@@ -49,7 +44,7 @@ class Locator:
     def __call__(self, points: Array) -> tuple[Indices, Indices, Array]:
         """Every pair of a point and an element that holds it, in the points' order, with the reference coordinates."""
         bins = self._number(self._bin(points))
-        point, place = _runs(self._starts[bins + 1] - self._starts[bins])
+        point, place = runs(self._starts[bins + 1] - self._starts[bins])
         element = self._members[self._starts[bins][point] + place]
         reference = np.einsum("pij,pj->pi", self._inverse[element], points[point] - self._space.corners[element, 0])
         shares = np.column_stack([1 - reference.sum(axis=1), reference])

@@ -70,8 +70,9 @@ class Flow:
 
 
 def von_mises(stress: Array) -> Array:
-    """Of (..., 3) plane stress."""
-    return np.linalg.norm(stress @ TO_COMPONENTS.T, axis=-1)
+    """ENV 1993-1-7 (3.1) to (3.3) and (5.4), of (..., 3) stresses [x, y, xy]."""
+    x, y, xy = np.moveaxis(stress, -1, 0)
+    return np.sqrt(x**2 + y**2 - x * y + 3 * xy**2)
 
 
 def return_plane_stress(trial: Array, accumulated: Array, moduli: Array, hardening: Hardening) -> Flow:

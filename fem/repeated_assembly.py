@@ -6,6 +6,7 @@ from math import prod
 import numpy as np
 from scipy.sparse import coo_array, csr_array, vstack
 
+from fem.ragged import runs
 from fem.space import Space
 from platemodel.system import Array, Indices
 
@@ -75,18 +76,16 @@ class _Terms:
 
     def pairs(self, numbered: csr_array, offset: int) -> tuple[Array, np.ndarray, np.ndarray]:
         """For each pair of terms in an element: its weight, its entry in the upper triangle, and that in the blocks."""
-        terms = np.arange(len(self._free))
-        partners = self._starts[self._element + 1] - terms
-        other = np.arange(partners.sum()) - np.repeat(np.cumsum(partners) - partners - terms, partners)
-        rows, columns = np.repeat(self._free, partners), self._free[other]
-        weights = np.repeat(self._weights, partners) * self._weights[other]
+        one, gap = runs(self._starts[self._element + 1] - np.arange(len(self._free)))
+        other = one + gap
+        rows, columns = self._free[one], self._free[other]
+        weights = self._weights[one] * self._weights[other]
         # Two terms of one free unknown meet on the diagonal twice, once in each order.
-        weights[rows == columns] *= 2
-        weights[np.cumsum(partners) - partners] /= 2
+        weights[(rows == columns) & (gap > 0)] *= 2
 
         first, stride = self._layout()
-        local = np.repeat(self._local * self._width, partners) + self._local[other]
-        sources = offset + first[local] + stride[local] * np.repeat(self._element, partners)
+        local = self._local[one] * self._width + self._local[other]
+        sources = offset + first[local] + stride[local] * self._element[one]
         places = numbered[rows, columns] if len(rows) else rows
         return weights, places.astype(np.int32), sources.astype(np.int32)
 

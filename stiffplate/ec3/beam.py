@@ -6,6 +6,7 @@ from math import pi, sqrt
 
 import numpy as np
 
+from fem.plasticity import von_mises
 from platemodel.case import Case
 from platemodel.problem import SIDES, Problem
 from stiffplate.ec3.curves import CURVE_C, chi_column, k_yy
@@ -13,7 +14,6 @@ from stiffplate.ec3.judge import NotMade, Rule, yield_stress
 from stiffplate.ec3.loads import compression
 from stiffplate.ec3.panels import plain_rectangle
 from stiffplate.ec3.records import Check
-from stiffplate.ec3.stress import von_mises
 
 SECTION = Rule("ENV 1993-1-7 5.2.3.1", "Equivalent beam, section", "sigma_eq(n / t + m / W) <= fy / gamma_M0")
 MEMBER = Rule(

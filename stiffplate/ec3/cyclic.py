@@ -2,13 +2,14 @@
 
 import numpy as np
 
+from fem.plasticity import von_mises
 from platemodel.case import Case, Load
 from stiffplate.ec3.judge import NotMade, Route, Rule, yield_stress
 from stiffplate.ec3.loads import at_factor
 from stiffplate.ec3.plastic import with_design_strength
 from stiffplate.ec3.records import Check
 from stiffplate.ec3.runs import PLASTIC, Runs, elastic_type, variant
-from stiffplate.ec3.stress import Measure, Peak, find_peak, largest_principal, stress_checks, von_mises
+from stiffplate.ec3.stress import Measure, Peak, find_peak, largest_principal, stress_checks
 
 STRESS_RANGE = Rule("ENV 1993-1-7 5.3.1", "Stress range", "delta_sigma_eq <= 2 fy / gamma_M0  (5.4) to (5.6)")
 STRAIN_RANGE = Rule("ENV 1993-1-7 5.3.2", "Plastic strain range", "delta_epsilon <= 2 fy / (E gamma_M0)  (5.7)")

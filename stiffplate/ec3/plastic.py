@@ -1,12 +1,13 @@
 """The plastic limit, ENV 1993-1-7 5.2."""
 
+from fem.plasticity import von_mises
 from platemodel.case import Case
 from platemodel.problem import Problem, has_transverse
 from stiffplate.ec3.imperfection import equivalent_amplitude
 from stiffplate.ec3.judge import NotMade, Rule, yield_stress
 from stiffplate.ec3.records import Check
 from stiffplate.ec3.runs import Runs, elastic_type, variant
-from stiffplate.ec3.stress import find_peak, stress_checks, von_mises
+from stiffplate.ec3.stress import find_peak, stress_checks
 from stiffplate.result import Result
 
 FIRST_YIELD = Rule("ENV 1993-1-7 5.2.1", "Equivalent stress", "sigma_eq <= fy / gamma_M0  (3.3), (5.1), (5.2)")

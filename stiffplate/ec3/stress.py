@@ -27,12 +27,6 @@ _DIVERGENT = 0.1
 _MOST_PASSES = 5
 
 
-def von_mises(stress: Array) -> Array:
-    """ENV 1993-1-7 (3.1) to (3.3) and (5.4), of (..., 3) stresses [x, y, xy]."""
-    x, y, xy = np.moveaxis(stress, -1, 0)
-    return np.sqrt(x**2 + y**2 - x * y + 3 * xy**2)
-
-
 def largest_principal(stress: Array) -> Array:
     """The principal stress of the larger size, without its sign."""
     x, y, xy = np.moveaxis(stress, -1, 0)

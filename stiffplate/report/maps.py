@@ -10,10 +10,10 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import MaxNLocator
 from matplotlib.tri import Triangulation
 
+from fem.plasticity import von_mises
 from platemodel.problem import Problem
 from platemodel.result import Fields
 from platemodel.system import Array
-from stiffplate.ec3.stress import von_mises
 from stiffplate.report import canvas
 from stiffplate.report.canvas import Plot
 from stiffplate.result import Result

@@ -40,6 +40,7 @@ def test_the_return_lands_on_the_yield_surface_with_its_own_derivative(material,
 def test_the_components_hold_the_von_mises_stress_and_uncouple_the_elasticity():
     x, y, shear = stress = np.random.default_rng(0).standard_normal((3, 20))
     np.testing.assert_allclose(von_mises(stress.T) ** 2, x * x - x * y + y * y + 3 * shear * shear)
+    np.testing.assert_allclose(np.linalg.norm(TO_COMPONENTS @ stress, axis=0), von_mises(stress.T))
     moduli = TO_COMPONENTS @ Problem.rectangle(plate()).elasticity @ TO_COMPONENTS.T
     np.testing.assert_allclose(moduli, np.diag([E / 1.4, 3 * E / 2.6, 3 * E / 2.6]), atol=1e-9 * E)
 

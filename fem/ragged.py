@@ -1,0 +1,11 @@
+"""Index arithmetic for lists of unequal lengths that are held in one array."""
+
+import numpy as np
+
+from platemodel.system import Indices
+
+
+def runs(counts: Indices) -> tuple[Indices, Indices]:
+    """For runs of given lengths laid end to end: each item's run, and its place in it."""
+    run = np.repeat(np.arange(len(counts)), counts)
+    return run, np.arange(len(run)) - (np.cumsum(counts) - counts)[run]
