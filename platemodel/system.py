@@ -8,7 +8,7 @@ The exceptions are what a path needs at every iteration or point: its `Structure
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Protocol, TypeAlias, runtime_checkable
+from typing import NamedTuple, Protocol, TypeAlias, runtime_checkable
 
 import numpy as np
 
@@ -19,6 +19,15 @@ from platemodel.settings import LoadName
 
 History: TypeAlias = dict[str, Array]
 """The plastic state of this rank's elements. Empty before any yielding, and never changed in place."""
+
+
+class Increment(NamedTuple):
+    """One of the consecutive states of a path, which are enough to find its plastic strains again."""
+
+    displacement: Array
+    """The total at the end of the step."""
+    carry: float = 0.0
+    """The step starts with this fraction of the plastic flow of the step before: see `Plastic.carried`."""
 
 
 @dataclass(frozen=True)
@@ -95,6 +104,9 @@ class Structure(Protocol):
 class Plastic(Structure, Protocol):
     """A structure that can yield."""
 
+    def carried(self, history: History, earlier: History, carry: float) -> History:
+        """The state `history`, with the fraction `carry` of the plastic flow since the state `earlier` added again."""
+
     def with_finer_layers(self) -> Structure:
         """The same with the layers through the thickness halved."""
 
@@ -131,7 +143,7 @@ class Recovery(Protocol):
     def require_probes(self) -> None:
         """Raise `CaseError` for a probe that lies on no material."""
 
-    def probes(self, displacements: Iterable[Array]) -> list[dict[str, Probe]]:
+    def probes(self, increments: Iterable[Increment]) -> list[dict[str, Probe]]:
         """The probes in consecutive states of a path, from the unloaded one on, since plastic strain gathers."""
 
     def monitored(self, displacement: Array, probes: dict[str, Probe]) -> tuple[Array, Array]:
@@ -147,12 +159,12 @@ class Recovery(Protocol):
         """`PathPoint.shortening` of each displacement."""
 
     def failure(
-        self, displacements: Sequence[Array], first: int, ultimate: Ultimate | None, point: int
+        self, increments: Sequence[Increment], first: int, ultimate: Ultimate | None, point: int
     ) -> tuple[Ultimate | None, list[Yielding] | None]:
         """The ultimate load with its places, and what has yielded at the end. `point` counts from `first`, as below."""
 
     def path_fields(
-        self, displacements: Sequence[Array], first: int, targets: Sequence[int], point: int | None = None
+        self, increments: Sequence[Increment], first: int, targets: Sequence[int], point: int | None = None
     ) -> Fields:
         """Of consecutive states. The path starts at `first`, whence `targets` and the ultimate `point` count."""
 

@@ -14,6 +14,7 @@ from fem.assembly.block import ElementBlock
 from fem.materials.section_law import SectionLaw, SectionState
 from platemodel.arrays import Array
 from platemodel.kinematics import InitialShape
+from platemodel.system import History
 
 # Elements whose matrices are worked out together, so that the products in between stay in the processor's cache.
 _CHUNK = 32
@@ -109,6 +110,12 @@ class BlockKernel:
 
 def _stacked(rows: Array) -> Array:
     return rows.reshape(len(rows), rows.shape[1] * rows.shape[2], rows.shape[3])
+
+
+def carried(kernels: Sequence[BlockKernel], history: History, earlier: History, carry: float) -> History:
+    """`Plastic.carried`, for histories whose keys are the numbers of these kernels."""
+    laws = {str(number): kernel.law for number, kernel in enumerate(kernels) if kernel.law is not None}
+    return {key: laws[key].carried(plastic, earlier.get(key), carry) for key, plastic in history.items()}
 
 
 class BlockState:

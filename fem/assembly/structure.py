@@ -8,7 +8,7 @@ import numpy as np
 from fem.assembly.assembler import Assembler, NodalForces
 from fem.assembly.gauge import StrainGauge
 from fem.assembly.integration_error import missing_work
-from fem.assembly.kernel import BlockKernel, BlockState
+from fem.assembly.kernel import BlockKernel, BlockState, carried
 from fem.assembly.pattern import FixedPattern
 from platemodel.arrays import Array, Indices, Matrix
 from platemodel.system import History
@@ -54,6 +54,9 @@ class ElementStructure:
         return _Response(
             self._assembler.reduce(internal), internal[self._edge_dofs], states, self._pattern, self._gauge
         )
+
+    def carried(self, history: History, earlier: History, carry: float) -> History:
+        return carried(self._kernels, history, earlier, carry)
 
     def missing_work(self, displacements: Sequence[Array]) -> Array:
         path = [self._assembler.expansion @ displacement for displacement in displacements]

@@ -13,6 +13,8 @@ from platemodel.recovery.stress import PlasticState, PlateStress
 @dataclass(frozen=True, eq=False)
 class _LayerState:
     rows: Array
+    earlier: Array | None
+    """The rows of the state before."""
 
     @property
     def strain(self) -> Array:
@@ -29,9 +31,13 @@ class PlateLaw:
     def __init__(self, problem: Problem, fy: float | None = None) -> None:
         self._law, self._thickness = SectionLaw.plate(problem, problem.t, fy), problem.t
 
-    def __call__(self, strains: Array, curvatures: Array, initial: Array, before: PlasticState | None) -> PlateStress:
-        rows = before.rows if isinstance(before, _LayerState) else None
-        state = SectionState(self._law, np.hstack([strains, curvatures]).T, initial.T, rows)
+    def __call__(
+        self, strains: Array, curvatures: Array, initial: Array, before: PlasticState | None, carry: float
+    ) -> PlateStress:
+        rows = start = None
+        if isinstance(before, _LayerState):
+            rows, start = before.rows, self._law.carried(before.rows, before.earlier, carry)
+        state = SectionState(self._law, np.hstack([strains, curvatures]).T, initial.T, start)
         membrane = state.resultants[:3].T / self._thickness
-        plastic = None if state.plastic is None else _LayerState(state.plastic)
+        plastic = None if state.plastic is None else _LayerState(state.plastic, rows)
         return PlateStress(membrane, state.face_stress.T - membrane, plastic)

@@ -77,6 +77,14 @@ class SectionLaw:
         plastic[_THRESHOLD] = _threshold(self.hardening.stresses[0])
         return plastic
 
+    def carried(self, plastic: Array, earlier: Array | None, carry: float) -> Array:
+        """A new state, with the fraction `carry` of the flow since the state `earlier` added again."""
+        ahead = plastic.copy() if earlier is None else plastic - earlier
+        ahead *= carry
+        ahead += plastic
+        ahead[_THRESHOLD] = _threshold(self.hardening(ahead[ACCUMULATED])[0])
+        return ahead
+
 
 class SectionState:
     """Sections at (strains, points), from the plastic state `before`.

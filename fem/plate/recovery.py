@@ -23,6 +23,7 @@ from platemodel.model.sections import BENDING
 from platemodel.recovery.plate import PlateRecovery
 from platemodel.recovery.shortening import Shortening, from_edges
 from platemodel.recovery.yielding import PLATE, PlasticElements
+from platemodel.system import Increment
 
 _BLOCK_SIZE = 1024
 
@@ -31,7 +32,7 @@ def replay(
     problem: Problem,
     blocks: Sequence[ElementBlock],
     shape: InitialShape | None,
-    path: Sequence[Array],
+    path: Sequence[Increment],
     states: Sequence[int],
 ) -> Iterator[tuple[int, int, Array, Array]]:
     """Takes blocks along a path of the values of all DOFs, since a path does not keep its plastic states.
@@ -41,11 +42,13 @@ def replay(
     """
     found: dict[int, dict[int, Array]] = {index: {} for index in states}
     for number, block in enumerate(blocks):
-        kernel, plastic = BlockKernel(block, problem.geometric, True, shape), None
+        kernel, plastic, earlier = BlockKernel(block, problem.geometric, True, shape), None, None
         if kernel.law is None:
             continue
         sections = sections_of(kernel)
-        for index, values in enumerate(path):
+        for index, (values, carry) in enumerate(path):
+            if plastic is not None:
+                plastic, earlier = kernel.law.carried(plastic, earlier, carry), plastic
             plastic = sections.advance(kernel.law, sections.strains(values), plastic)[1]
             if plastic is not None and index in found:
                 found[index][number] = plastic[ACCUMULATED].reshape(-1, *kernel.weights.shape).copy()
@@ -85,11 +88,11 @@ class BeamModelRecovery(PlateRecovery):
         return movement
 
     def _plastic_elements(
-        self, displacements: Sequence[Array], states: Sequence[int], with_plate: bool
+        self, increments: Sequence[Increment], states: Sequence[int], with_plate: bool
     ) -> Iterator[tuple[int, PlasticElements]]:
         space, problem = self._space, self._problem
         shape = None if self._imperfection is None else shape_of(problem, self._imperfection)
-        path = [space.expansion @ displacement for displacement in displacements]
+        path = [Increment(space.expansion @ displacement, carry) for displacement, carry in increments]
         everywhere = np.ones(len(space.corners), dtype=bool)
         blocks: list[ElementBlock] = [next(beam_blocks(space, n, everywhere)) for n in range(len(problem.beams))]
         for thickness in np.unique(space.thickness) if with_plate else ():

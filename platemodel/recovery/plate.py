@@ -21,7 +21,7 @@ from platemodel.recovery.stress import PlasticLaw, PlateStress, StressPoints
 from platemodel.recovery.validity import deflection_warnings, has_walls, wall_warnings
 from platemodel.recovery.yielding import PLATE, PlasticElements, most_strained, yielded_members
 from platemodel.result import Critical, Fields, Limit, Mode, Probe, Ultimate, Yielding
-from platemodel.system import Prestress
+from platemodel.system import Increment, Prestress
 
 # A deflection below this many thicknesses, or a stress below this many sigma_e, is only rounding.
 _NEGLIGIBLE = 1e-6
@@ -81,11 +81,11 @@ class PlateRecovery:
     def require_probes(self) -> None:
         self.probes([])
 
-    def probes(self, displacements: Iterable[Array]) -> list[dict[str, Probe]]:
+    def probes(self, increments: Iterable[Increment]) -> list[dict[str, Probe]]:
         if self._probes is None:
-            return [{} for _ in displacements]
+            return [{} for _ in increments]
         found = []
-        for w, stress in _along_path(self._probes, displacements):
+        for w, stress in _along_path(self._probes, increments):
             columns = w.tolist(), stress.membrane.tolist(), stress.bending.tolist()
             rows = zip(self._problem.case.probes, *columns, strict=True)
             found.append({name: Probe(w=w, membrane=membrane, bending=bending) for name, w, membrane, bending in rows})
@@ -144,21 +144,21 @@ class PlateRecovery:
         return [(x, y) if np.isfinite(x + y) else None for x, y in pairs.tolist()]
 
     def _plastic_elements(
-        self, displacements: Sequence[Array], states: Sequence[int], with_plate: bool
+        self, increments: Sequence[Increment], states: Sequence[int], with_plate: bool
     ) -> Iterator[tuple[int, PlasticElements]]:
         """The elements of the members, and if asked of the plate, in each of the `states` that has yielded them."""
         raise NotImplementedError
 
     def failure(
-        self, displacements: Sequence[Array], first: int, ultimate: Ultimate | None, point: int
+        self, increments: Sequence[Increment], first: int, ultimate: Ultimate | None, point: int
     ) -> tuple[Ultimate | None, list[Yielding] | None]:
-        problem, peak, last = self._problem, first + point, len(displacements) - 1
+        problem, peak, last = self._problem, first + point, len(increments) - 1
         deforms = ultimate is not None and ultimate.criterion == "deformation"
-        limit = self._deflection_limit(displacements[peak]) if deforms else None
+        limit = self._deflection_limit(increments[peak].displacement) if deforms else None
         by_strain = deforms and limit is None
         states: dict[int, list[PlasticElements]] = {peak: [], last: []}
         if problem.plastic and (by_strain or problem.beams or problem.members):
-            for index, elements in self._plastic_elements(displacements, list(states), by_strain):
+            for index, elements in self._plastic_elements(increments, list(states), by_strain):
                 states[index].append(elements)
         if by_strain and states[peak]:
             worst = most_strained(states[peak])
@@ -176,11 +176,11 @@ class PlateRecovery:
         return Limit(key="deflection_limit", part=PLATE, place=(x, y, 0.0))
 
     def path_fields(
-        self, displacements: Sequence[Array], first: int, targets: Sequence[int], point: int | None = None
+        self, increments: Sequence[Increment], first: int, targets: Sequence[int], point: int | None = None
     ) -> Fields:
         points, geometry = self._sampling.points, self._geometry()
         deflections, plastic_strains, at_targets = [], [], []
-        for index, (w, stress) in enumerate(islice(_along_path(self._plate, displacements), first, None)):
+        for index, (w, stress) in enumerate(islice(_along_path(self._plate, increments), first, None)):
             deflections.append(w.astype(np.float32))
             plastic_strains.append(stress.plastic_strain.astype(np.float32))
             if index == point:
@@ -197,7 +197,7 @@ class PlateRecovery:
             path_w=np.array(deflections),
         )
         if not self._problem.plastic:
-            return replace(fields, stiffener_stress=self._stiffener_stress(displacements[-1]))
+            return replace(fields, stiffener_stress=self._stiffener_stress(increments[-1].displacement))
         return replace(
             fields,
             plastic_strain=stress.plastic_strain,
@@ -263,11 +263,11 @@ def _edge_stresses(problem: Problem, load: Load) -> tuple[Array, float]:
     return compression, load.shear - (right - left) / (problem.a * problem.b * problem.t)
 
 
-def _along_path(points: StressPoints, displacements: Iterable[Array]) -> Iterator[tuple[Array, PlateStress]]:
+def _along_path(points: StressPoints, increments: Iterable[Increment]) -> Iterator[tuple[Array, PlateStress]]:
     """The deflection and stress in each state, with the plastic strain gathered on the way."""
     stress = None
-    for displacement in displacements:
-        w, stress = points(displacement, stress)
+    for displacement, carry in increments:
+        w, stress = points(displacement, stress, carry)
         yield w, stress
 
 

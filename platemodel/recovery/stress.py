@@ -36,8 +36,10 @@ class PlateStress:
 
 
 class PlasticLaw(Protocol):
-    def __call__(self, strains: Array, curvatures: Array, initial: Array, before: PlasticState | None) -> PlateStress:
-        """The stress reached in one step from the state `before`. `initial` is the stress at zero strain."""
+    def __call__(
+        self, strains: Array, curvatures: Array, initial: Array, before: PlasticState | None, carry: float
+    ) -> PlateStress:
+        """The stress reached in one `Increment` from the state `before`. `initial` is the stress at zero strain."""
 
 
 def prescribed_stress(problem: Problem, points: Array) -> Array:
@@ -69,7 +71,9 @@ class StressPoints:
         """Of the deflected plate, imperfection included."""
         return self._interpolate(displacement).slopes + self._initial_slopes
 
-    def __call__(self, displacement: Array, before: PlateStress | None = None) -> tuple[Array, PlateStress]:
+    def __call__(
+        self, displacement: Array, before: PlateStress | None = None, carry: float = 0.0
+    ) -> tuple[Array, PlateStress]:
         """The deflection and the stress. `before` is the stress in the state before, along a path."""
         problem, values = self._problem, self._interpolate(displacement)
         strains, curvatures = values.strains, values.hessian * CURVATURE_SIGNS
@@ -78,6 +82,7 @@ class StressPoints:
         if problem.geometric:
             strains = strains + second_derivative(values.slopes / 2 + self._initial_slopes, values.slopes)
         if self._law is not None:
-            return values.w, self._law(strains, curvatures, self._initial, None if before is None else before.plastic)
+            plastic = None if before is None else before.plastic
+            return values.w, self._law(strains, curvatures, self._initial, plastic, carry)
         bending = curvatures @ problem.rigidities * (6 / problem.t**2)
         return values.w, PlateStress(self._initial + strains @ problem.elasticity, bending)

@@ -1,5 +1,6 @@
 """Linear elastic analysis (LA)."""
 
+from platemodel.system import Increment
 from stiffplate.analyses.model import Model
 from stiffplate.analyses.outcome import Findings, Outcome
 
@@ -9,7 +10,7 @@ def linear_analysis(model: Model) -> Outcome:
     recovery.require_probes()
     force = model.force("load") + model.force("dead_load") + model.relaxing_force()
     displacement = model.solve(force[:, None])[:, 0]
-    (probes,) = recovery.probes([displacement])
+    (probes,) = recovery.probes([Increment(displacement)])
     quantities, scales = recovery.monitored(displacement, probes)
     w_max = float(quantities[0])
 

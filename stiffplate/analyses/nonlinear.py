@@ -16,15 +16,12 @@ from stiffplate.analyses.model import Model
 from stiffplate.analyses.outcome import Findings, Outcome, relative_change
 from stiffplate.analyses.path.accuracy import accuracy_at_targets, accuracy_of_ultimate, errors_along, expected_accuracy
 from stiffplate.analyses.path.checkpoint import Checkpoints
+from stiffplate.analyses.path.forecast import Forecast
 from stiffplate.analyses.path.local import LocalSystem
 from stiffplate.analyses.path.record import Bookmark, Path
-from stiffplate.analyses.path.tracer import Plan, Tracer, newton_tolerance
-from stiffplate.nonlinear.step_control import PEAK_ACCURACY
+from stiffplate.analyses.path.tracer import Plan, Tracer, newton_tolerance, peak_accuracy
 
 _log = logging.getLogger(__name__)
-
-# The fall that is enough where a coarser path has shown that the load does not rise again.
-_KNOWN_FALL = 0.02
 
 
 def nonlinear_analysis(
@@ -40,10 +37,7 @@ def nonlinear_analysis(
     recovery.require_probes()
     before = None if previous is None else previous.accuracy
     expected = expected_accuracy(settings, before)
-    plan = Plan(
-        expected.step_scale if settings.plastic else 1.0,
-        _KNOWN_FALL if previous is not None and previous.single_peak else None,
-    )
+    plan = Plan(expected.step_scale if settings.plastic else 1.0, None if previous is None else previous.forecast)
     local = LocalSystem(system, recovery, model.backend)
     whole = local.distribution.whole
     structure = system.structure(imperfection)
@@ -56,10 +50,12 @@ def nonlinear_analysis(
     path = _trace(model, structure, recovery, local, plan, stepped, checkpoints)
     if not path.points:
         return Outcome.empty(system, path.status, path.message)
+    load = model.force("load")
+    forecast = Forecast.of(path, local, load) if settings.plastic else None
 
     def retrace(finer_layers: bool) -> float:
         assert isinstance(structure, Plastic)
-        again = Plan(plan.plastic_step_scale / (1 if finer_layers else 2), 0.0 if _has_single_peak(path) else None)
+        again = Plan(plan.plastic_step_scale / (1 if finer_layers else 2), forecast, shown=False)
         finer = Tracer(model, structure.with_finer_layers() if finer_layers else structure, local, again).run()
         if finer.status == "interrupted":
             raise KeyboardInterrupt
@@ -70,7 +66,7 @@ def nonlinear_analysis(
 
     answers = _Answers(settings, recovery, local, path)
     quantities, scales = answers.monitored()
-    floors, accuracy = [newton_tolerance(settings), PEAK_ACCURACY if path.ultimate else 0.0], None
+    floors, accuracy = [newton_tolerance(settings), peak_accuracy(settings) if path.ultimate else 0.0], None
     if settings.plastic and isinstance(structure, Plastic):
         # What has been learnt, and the layers that the system has, outlast a level on which nothing is measured.
         accuracy = replace(expected, steps=0.0, layers=0.0)
@@ -78,8 +74,8 @@ def nonlinear_analysis(
         if measures and answers.arrived and any(point.plastic_strain for point in path.points):
             accuracy = accuracy_at_targets(expected, before, retrace)
         elif measures and path.ultimate:
-            errors = errors_along(structure, local, model.force("load"), path)
-            accuracy = accuracy_of_ultimate(settings, expected, errors, retrace)
+            errors = errors_along(structure, local, load, path)
+            accuracy = accuracy_of_ultimate(settings, expected, path.ultimate.load_factor, errors, retrace)
         _log.info("the steps leave an error of %.2g, and the layers %.2g", accuracy.steps, accuracy.layers)
         floors.append(accuracy.error)
     adapt = settings.plastic and not (answers.arrived and settings.has_probes)
@@ -94,7 +90,7 @@ def nonlinear_analysis(
         floor=max(floors),
         guide=whole(_most_plastic(path)) if adapt else None,
         accuracy=accuracy,
-        single_peak=_has_single_peak(path),
+        forecast=forecast,
     )
 
 
@@ -115,7 +111,7 @@ class _Answers:
     def probes(self) -> list[dict[str, Probe]]:
         if not self.settings.has_probes:
             return [{} for _ in self.path.points]
-        return self.local.probes(self.path.displacements)[len(self.path.preloading) :]
+        return self.local.probes(self.path.increments)[len(self.path.preloading) :]
 
     def monitored(self) -> tuple[Array, Array]:
         """The quantities, and what the error of each is relative to."""
@@ -150,13 +146,6 @@ def _trace(
     return path
 
 
-def _has_single_peak(path: Path) -> bool:
-    """Whether the ultimate load is a peak after which the load only falls."""
-    if path.ultimate is None or path.ultimate.criterion != "limit_load" or path.bifurcations:
-        return False
-    return not any(point.stable for point in path.points[path.ultimate_index + 1 :])
-
-
 def _most_plastic(path: Path) -> Array:
     """The displacement at the ultimate load, or else where the plastic strain is largest."""
     if path.ultimate:
@@ -168,10 +157,10 @@ def _findings(
     system: System, recovery: Recovery, local: LocalSystem, path: Path, probes: list[dict[str, Probe]]
 ) -> Findings:
     deflections = local.largest_deflections([point.displacement for point in path.points])
-    states, first, described = local.for_result(path.displacements), len(path.preloading), None
+    states, first, described = local.for_result(path.increments), len(path.preloading), None
     if states is not None and local.backend.partition.rank == 0:
         failure = recovery.failure(states, first, path.ultimate, path.ultimate_index)
-        described = recovery.shortenings(states[first:]), *failure
+        described = recovery.shortenings([state.displacement for state in states[first:]]), *failure
     shortenings, ultimate, yielding = local.backend.broadcast(described)
     points = [
         PathPoint(

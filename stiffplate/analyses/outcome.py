@@ -9,6 +9,7 @@ from platemodel.arrays import Array
 from platemodel.result import Bifurcation, Critical, Fields, Mode, PathPoint, Probe, Statics, Status, Ultimate, Yielding
 from platemodel.system import System
 from stiffplate.analyses.path.accuracy import PathAccuracy
+from stiffplate.analyses.path.forecast import Forecast
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,8 +55,8 @@ class Outcome:
     """A displacement whose rough places the next level should refine, instead of all places alike."""
     accuracy: PathAccuracy | None = None
     """Of a plastic path. It is part of the `floor`, and the next level's steps are sized by it."""
-    single_peak: bool = False
-    """Whether the load only fell after the ultimate load."""
+    forecast: Forecast | None = None
+    """Of a plastic path, for that of the next level."""
     mode_shapes: Array | None = None
     """The eigenvectors, as columns."""
     preload_factor: float | None = None

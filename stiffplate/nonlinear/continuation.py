@@ -2,11 +2,16 @@
 
 Each step is predicted along the path's tangent and corrected in the plane normal to it. A `StepController` then accepts
 or resizes it.
+
+Plastic flow is integrated by the two-step backward differentiation formula (BDF2), which is of second order. That is a
+backward Euler step from a state to which a fraction of the last step's flow has been added again, so the return to the
+yield surface and its symmetric tangent stay as they are (Eckert, Baaser, Gross and Scherf, Comput. Mech. 34, 2004).
 """
 
 import logging
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 
 from platemodel.arrays import Array
 from stiffplate.nonlinear.branching import snap, switch_branch
@@ -22,6 +27,8 @@ _MOST_STEPS, _MOST_UNSTABLE_STEPS, _MOST_ATTEMPTS = 1500, 120, 60
 _MOST_BEND = 0.5
 # Stretching a step by this much to land on the target saves a sliver of a step after it.
 _STRETCH = 1.1
+# BDF2 is stable only while a step is less than this many times the one before.
+_STABLE_RATIO = 1 + 2**0.5
 
 
 class Continuation:
@@ -31,6 +38,7 @@ class Continuation:
         self.leg = Leg(newton, controls, target, 1.0 if target > start.load_factor else -1.0)
         span = min(controls.scale, abs(target - start.load_factor))
         self.position = self.leg.position_at(start, controls.longest_step * controls.pace(start) * span)
+        self.position.size = max(self.position.size, controls.first_step / abs(self.position.heading[-1]))
 
     def __iter__(self) -> Iterator[Step]:
         equilibrium = self.leg.equilibrium
@@ -53,18 +61,33 @@ class Continuation:
 
     def _propose(self, size: float, bend: Array | None) -> State | None:
         leg, here = self.leg, self.position
-        origin, history, scale = here.state.point, here.state.history, max(leg.least_scale, size)
+        origin, scale = here.state.point, max(leg.least_scale, size)
         change = size * here.heading
         if bend is not None and size * leg.equilibrium.length(bend) < _MOST_BEND:
             change = change + size**2 * bend
         if not (here.state.stable and leg.reaches_target(origin[-1] + _STRETCH * change[-1])):
-            trial = leg.newton.correct(origin + change, history, leg.equilibrium.dual(here.heading), scale)
+            trial = self._correct(origin + change, size, leg.equilibrium.dual(here.heading), scale)
             if trial is None or not leg.reaches_target(trial.load_factor):
                 return trial
             change = trial.point - origin
-        start = origin + change * (leg.target - origin[-1]) / change[-1]
+        fraction = (leg.target - origin[-1]) / change[-1]
+        start = origin + fraction * change
         start[-1] = leg.target
-        return leg.newton.load_control(start, history, scale)
+        return self._correct(start, fraction * size, None, scale)
+
+    def _correct(self, start: Array, size: float, normal: Array | None, scale: float) -> State | None:
+        """The end of a step of this size: in the plane with the `normal`, or else at the load factor of `start`."""
+        here, newton = self.position, self.leg.newton
+        history, carry = here.state.history, 0.0
+        if history and here.earlier is not None:
+            ratio = size / here.last_length
+            carry = ratio**2 / (1 + 2 * ratio) if ratio < _STABLE_RATIO else 0.0
+            history = newton.equilibrium.carried(history, here.earlier, carry)
+        if normal is None:
+            state = newton.load_control(start, history, scale)
+        else:
+            state = newton.correct(start, history, normal, scale)
+        return state and replace(state, carry=carry)
 
     def _step(self) -> Step:
         leg, here = self.leg, self.position

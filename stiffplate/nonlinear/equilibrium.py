@@ -4,12 +4,13 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from math import sqrt
+from typing import cast
 
 import numpy as np
 
 from platemodel.arrays import Array, Matrix
 from platemodel.slabs import multiplier
-from platemodel.system import History, Response, Structure
+from platemodel.system import History, Plastic, Response, Structure
 from stiffplate.linalg.backend import Backend, Factor
 from stiffplate.linalg.eigen import NotDefinite, Unproven, lowest_eigenpairs
 
@@ -32,6 +33,8 @@ class State:
     """Where the tangent was renewed, in the iterations that led here."""
     negative_modes: Array | None = field(default=None, repr=False)
     """What the tangent was factorised with, so that it can be again to the last digit."""
+    carry: float = 0.0
+    """That of the `Increment` which led here."""
 
     @property
     def displacement(self) -> Array:
@@ -120,6 +123,10 @@ class Equilibrium:
     def evaluate(self, point: Array, history: History) -> Iterate:
         self.evaluations += 1
         return self.iterate(point, self._structure.respond(point[:-1], history))
+
+    def carried(self, history: History, earlier: History, carry: float) -> History:
+        """Only a `Plastic` structure has a history."""
+        return cast(Plastic, self._structure).carried(history, earlier, carry)
 
     def iterate(self, point: Array, response: Response) -> Iterate:
         residual = self._base + point[-1] * self.load - self.distribution.assemble(response.force)

@@ -6,11 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from platemodel.arrays import Array
+from platemodel.system import History
 from stiffplate.nonlinear.equilibrium import Equilibrium, State
 from stiffplate.nonlinear.newton import Newton
 
 RESOLUTION = 2e-4
 """The accuracy of a bifurcation's place, as a fraction of the distance from the origin."""
+PEAK_ACCURACY = 5e-5
+"""The best with which a peak is located, relative to its load factor."""
 # Load factors below this fraction of the expected ones are all alike.
 _LEAST_SCALE = 1e-3
 
@@ -36,6 +39,11 @@ class Controls:
     """On top of `step_scale`, once something yields."""
     longest_step: float = 0.25
     """As a fraction of the distance from the origin."""
+    peak_accuracy: float = PEAK_ACCURACY
+    first_step: float = 0.0
+    """A change of the load factor over which the path is expected to be straight."""
+    expected_peak: float | None = None
+    """A load factor near which the path is expected to level off."""
 
     def pace(self, state: State) -> float:
         """The factor on the ideal step from a state."""
@@ -57,6 +65,10 @@ class Position:
     """Half the path's second derivative, from the last step."""
     last_stable: State | None = None
     unstable_steps: int = 0
+    earlier: History | None = None
+    """The plastic state one step back, if that step ran along this branch."""
+    last_length: float = 0.0
+    """Of that step."""
 
 
 @dataclass(frozen=True, eq=False)

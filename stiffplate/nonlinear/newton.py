@@ -18,12 +18,14 @@ _log = logging.getLogger(__name__)
 _MOST_TANGENTS = 14
 # A relative residual beyond this has diverged.
 _DIVERGED = 1e3
+# Where something yields, an iteration seldom recovers from a residual so many times the first, or than the second figure.
+_ASTRAY, _SMALL_RESIDUAL = 10, 1e-3
 # The correction that a converged state may still lack, over the residual that it may have: in all, and in deflection.
 _CORRECTION, _DEFLECTION_CORRECTION = 20, 30
 # A residual this much below the tolerance is enough whatever the correction, as at a singular tangent.
 _CONCLUSIVE = 1e-5
 # A new tangent costs five to ten residuals, so an old one is kept while its steps shrink at least at this rate.
-_CONTRACTION = 0.8
+_CONTRACTION = 0.7
 # Anderson's acceleration recovers from a step that is this much longer than the one before.
 _SETBACK = 1.5
 _LINE_SEARCH = (1.0, 0.5, 0.2)
@@ -143,7 +145,8 @@ class Newton:
             residuals.append(here.norm / level)
             _log.debug("new tangent at load factor %.6g: residual %.2g", here.point[-1], residuals[-1])
             stagnates = iteration > 4 and residuals[-1] > max(residuals[-5:-2])
-            if stagnates or not residuals[-1] < _DIVERGED:
+            astray = bool(history) and residuals[-1] > _ASTRAY * max(residuals[0], _SMALL_RESIDUAL)
+            if stagnates or astray or not residuals[-1] < _DIVERGED:
                 return None
             self._linearise(here.response.tangent(), self._latest.factor.negative_modes if self._latest else None)
             if self._latest is None:

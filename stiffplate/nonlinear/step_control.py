@@ -13,21 +13,22 @@ from platemodel.arrays import Array
 from stiffplate.nonlinear.equilibrium import State
 from stiffplate.nonlinear.leg import RESOLUTION, Leg, Position, Step
 
-PEAK_ACCURACY = 5e-5
-"""Relative to the peak's load factor."""
 TOO_LONG = 2.0
 """A step is refused if it is this many times the ideal one."""
 
 # The ideal step has this angle between its tangent and its chord, in radians. Or its end lies this far from the
 # tangent, as a fraction of the distance from the origin: so a kink, as where a layer yields, can be crossed.
 _IDEAL_TURN, _IDEAL_DRIFT = 0.1, 0.008
-# Beyond this angle a step has turned too far, however short it is.
-_SHARP_TURN = 1.0
+# Beyond this angle a step has turned too far, however short it is. The second is for a step that ends with yielding.
+_SHARP_TURN, _SHARP_PLASTIC_TURN = 1.0, 1.5
 # Once it has yielded, a plate's direction changes at every step, and the plastic strain is the better guide.
 _PLASTIC_DRIFT = 4
 # The ideal step adds one yield strain, and this fraction of the plastic strain so far.
 _STRAIN_GROWTH = 0.5
 _UNSTABLE_PACE = 1.5
+# A step's tangent rises at most by the first fraction of the way to an expected peak, until it is within the second
+# fraction of that load. A predictor far above the load that the plate can carry seldom converges.
+_TOWARDS_PEAK, _AT_PEAK = 0.8, 0.003
 
 # Factors on the size: after Newton's method fails; the least for a step that was too long; the most for the next step.
 _CUT, _HARDEST_CUT, _MOST_GROWTH = 0.35, 0.2, 2.0
@@ -79,6 +80,15 @@ def strain_excess(leg: Leg, before: State, after: State) -> float:
     return (after.plastic_strain - before.plastic_strain) / allowed
 
 
+def _below_peak(leg: Leg, start: Position) -> float:
+    """The longest step that stays clear of the expected peak."""
+    peak, slope = leg.controls.expected_peak, leg.sign * start.heading[-1]
+    if peak is None or not start.state.stable or slope <= 0:
+        return np.inf
+    rise = leg.sign * (peak - start.state.load_factor)
+    return _TOWARDS_PEAK * rise / slope if rise > _AT_PEAK * abs(peak) else np.inf
+
+
 def _hermite_peak(low: float, high: float, low_slope: float, high_slope: float) -> tuple[float, float]:
     """The place in [0, 1] and the height of the top of a cubic with these end values and slopes."""
     s = np.linspace(0, 1, 401)
@@ -102,7 +112,7 @@ class StepController:
 
     def __init__(self, leg: Leg, start: Position) -> None:
         self._leg, self._start, self._before = leg, start, start.state
-        self.size, self.bend = start.size, start.bend
+        self.size, self.bend = min(start.size, _below_peak(leg, start)), start.bend
         self._distance = leg.distance(start.state)
         self._resolution = RESOLUTION * self._distance
         self._pace = leg.controls.pace(start.state) * (1.0 if start.state.stable else _UNSTABLE_PACE)
@@ -123,7 +133,7 @@ class StepController:
             return self._cut(self.size * _CUT, "Newton's method did not converge")
 
         chord = self._chord_to(trial)
-        turning, straining = self._turn_excess(chord), strain_excess(leg, before, trial)
+        turning, straining = self._turn_excess(chord, bool(trial.plastic_strain)), strain_excess(leg, before, trial)
         excess = max(turning, straining)
         at_kink = self.size <= _KINK_STEP * self._resolution and chord.length <= _KINK_CHORD * self._resolution
         if excess > TOO_LONG and not at_kink:
@@ -160,6 +170,7 @@ class StepController:
                 self.bend = (chord.vector - chord.advance * self._start.heading) / chord.advance**2
             return Retry(f"it stepped over {first}")
 
+        after.earlier, after.last_length = before.history, chord.length
         after.size = self._next_size(trial, excess, passed_peak)
         if used < reached < 1:
             aim = _AIM_AT_LIMIT if reached > _NEAR_LIMIT else 1 - _SHORT_OF_LIMIT * (1 - reached)
@@ -182,11 +193,11 @@ class StepController:
         length, advance = sqrt(abs(equilibrium.dot(vector, dual))), float(equilibrium.dot(self._start.heading, dual))
         return _Chord(vector, length, advance, float(np.arccos(np.clip(advance / length, -1, 1))))
 
-    def _turn_excess(self, chord: _Chord) -> float:
+    def _turn_excess(self, chord: _Chord, plastic: bool) -> float:
         """The step over the ideal one, by the path's curvature."""
         excess = chord.angle / _IDEAL_TURN
-        if chord.angle <= _SHARP_TURN:
-            drift = _IDEAL_DRIFT * _PLASTIC_DRIFT if self._before.plastic_strain else _IDEAL_DRIFT
+        if chord.angle <= (_SHARP_PLASTIC_TURN if plastic else _SHARP_TURN):
+            drift = _IDEAL_DRIFT * _PLASTIC_DRIFT if plastic else _IDEAL_DRIFT
             excess = min(excess, np.sqrt(np.sin(chord.angle) * chord.length / (drift * self._distance)))
         return excess / self._pace
 
@@ -211,7 +222,7 @@ class StepController:
         ends = sign * self._before.load_factor, sign * after.state.load_factor
         slopes = sign * chord.length * self._start.heading[-1], sign * chord.length * after.heading[-1]
         place, height = _hermite_peak(*ends, *slopes)
-        accuracy = PEAK_ACCURACY * max(abs(height), 1e-3 * self._distance)
+        accuracy = self._leg.controls.peak_accuracy * max(abs(height), 1e-3 * self._distance)
         if after.state.negative_inertia > 1 and height - ends[0] > 10 * accuracy:
             return 0.5 * place  # a bifurcation may lie before the peak
         return None if height - max(ends) < accuracy else float(np.clip(place, 0.05, 0.95))

@@ -11,7 +11,7 @@ from fem.assembly.compiled.block import CompiledBlock, CompiledState
 from fem.assembly.compiled.scatter import ScatterPattern
 from fem.assembly.gauge import StrainGauge
 from fem.assembly.integration_error import missing_work
-from fem.assembly.kernel import BlockKernel
+from fem.assembly.kernel import BlockKernel, carried
 from platemodel.arrays import Array, Indices, Integers, Matrix
 from platemodel.cores import concurrently, cores_for
 from platemodel.system import History
@@ -43,6 +43,9 @@ class CompiledStructure:
 
     def respond(self, displacement: Array, history: History) -> "CompiledResponse":
         return CompiledResponse(self, displacement, history)
+
+    def carried(self, history: History, earlier: History, carry: float) -> History:
+        return carried([block.kernel for block in self.blocks], history, earlier, carry)
 
     def with_finer_layers(self) -> "CompiledStructure":
         finer = copy(self)

@@ -21,7 +21,7 @@ from platemodel.recovery.shortening import Shortening, from_edges
 from platemodel.recovery.validity import deflection_warnings
 from platemodel.recovery.yielding import PlasticElements
 from platemodel.result import FLANGE_INDEX, Fields, Mode
-from platemodel.system import Prestress
+from platemodel.system import Increment, Prestress
 
 # The stress at a fold or a tip is taken this fraction inside its strip, so that the strip is known.
 _INSET = 1e-3
@@ -138,19 +138,19 @@ class ShellRecovery(PlateRecovery):
         return from_edges(self._problem.bounds, self._shell.in_plane_at)
 
     def _plastic_elements(
-        self, displacements: Sequence[Array], states: Sequence[int], with_plate: bool
+        self, increments: Sequence[Increment], states: Sequence[int], with_plate: bool
     ) -> Iterator[tuple[int, PlasticElements]]:
-        return plastic_elements(self._shell, self._shape, self._initial, displacements, states, with_plate)
+        return plastic_elements(self._shell, self._shape, self._initial, increments, states, with_plate)
 
     def path_fields(
-        self, displacements: Sequence[Array], first: int, targets: Sequence[int], point: int | None = None
+        self, increments: Sequence[Increment], first: int, targets: Sequence[int], point: int | None = None
     ) -> Fields:
-        fields = super().path_fields(displacements, first, targets, point)
+        fields = super().path_fields(increments, first, targets, point)
         if not self._problem.members:
             return fields
         stress, states = None, []
-        for index, displacement in enumerate(displacements, -first):
-            stress = self._walls.stress(displacement, stress)
+        for index, (displacement, carry) in enumerate(increments, -first):
+            stress = self._walls.stress(displacement, stress, carry)
             if index == point:
                 fields = replace(fields, ultimate_wall_membrane=stress.membrane, ultimate_wall_bending=stress.bending)
             state = self._in_plane(displacement), self._walls.displacement(displacement), stress.plastic_strain
@@ -158,7 +158,7 @@ class ShellRecovery(PlateRecovery):
         assert stress is not None
         in_plane, walls, strains = (np.array(column) for column in zip(*states[first:], strict=True))
         fields = replace(
-            self._with_state(fields, displacements[-1], stress),
+            self._with_state(fields, increments[-1].displacement, stress),
             wall_imperfection=self._walls.imperfection(),
             path_in_plane=in_plane,
             path_wall_displacement=walls,

@@ -50,7 +50,9 @@ class WallPoints:
         slopes = self.points(self._shell.nodal(displacement))[:, SLOPES]
         return slopes if self._initial is None else slopes + self._initial[:, SLOPES]
 
-    def stress(self, displacement: Array, before: WallStress | None = None, elastic: bool = False) -> WallStress:
+    def stress(
+        self, displacement: Array, before: WallStress | None = None, carry: float = 0.0, elastic: bool = False
+    ) -> WallStress:
         """`before` is the stress in the state before, along a path."""
         problem, table = self._shell.problem, self.points(self._shell.nodal(displacement))
         strains, slopes = table[:, STRAINS], table[:, SLOPES]
@@ -64,6 +66,6 @@ class WallPoints:
         for fy, law in () if elastic else self._laws.items():
             at = self._steel == fy
             state = None if before is None else before.by_steel[fy].plastic
-            stress = by_steel[fy] = law(strains[at], curvatures[at], np.zeros_like(strains[at]), state)
+            stress = by_steel[fy] = law(strains[at], curvatures[at], np.zeros_like(strains[at]), state, carry)
             membrane[at], bending[at], plastic_strain[at] = stress.membrane, stress.bending, stress.plastic_strain
         return WallStress(membrane, bending, plastic_strain, by_steel)

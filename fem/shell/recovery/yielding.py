@@ -7,22 +7,22 @@ import numpy as np
 from fem.plate.recovery import beam_elements, replay
 from fem.shell.blocks import facet_blocks, line_block
 from fem.shell.recovery.interpolation import Initial, ShellInterpolation
-from platemodel.arrays import Array
 from platemodel.kinematics import InitialShape
 from platemodel.recovery.yielding import PLATE, PlasticElements
+from platemodel.system import Increment
 
 
 def plastic_elements(
     shell: ShellInterpolation,
     shape: InitialShape | None,
     initial: Initial | None,
-    displacements: Sequence[Array],
+    increments: Sequence[Increment],
     states: Sequence[int],
     with_plate: bool,
 ) -> Iterator[tuple[int, PlasticElements]]:
     """`initial` is the initial `shape` as the facets hold it."""
     problem, numbering, owners = shell.problem, shell.numbering, shell.mesh.member_of
-    path = [shell.dof_values(displacement) for displacement in displacements]
+    path = [Increment(shell.dof_values(displacement), carry) for displacement, carry in increments]
     beams = [line_block(problem, numbering, line) for line in numbering.beams]
     facets = [
         block if initial is None else block.with_initial(initial.rotations[block.group])

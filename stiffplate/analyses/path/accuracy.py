@@ -1,10 +1,9 @@
 """The errors that no finer mesh reduces: those of a plastic path's steps, and of the points through the thickness.
 
 For an ultimate load the structure measures both along the path's own displacements, at little cost. That is all of the
-layers' error. But an error in one step also moves the displacements of all later ones, which makes it up to ten times
-as large. This feedback is measured once, on a coarse path with its steps halved. Where a strain limit decides under
-pressure it grows with refinement, and the estimate can be four times too small. A deflection or a permanent set can be
-far more sensitive than the load, so its path is traced again.
+layers' error. But an error in one step also moves the displacements of all later ones, which can make it ten times as
+large. This feedback is measured on a coarse path with its steps halved, and again whenever refinement has changed the
+answer much. A deflection or a permanent set can be far more sensitive than the load, so its path is traced again.
 """
 
 from collections.abc import Callable
@@ -18,10 +17,14 @@ from platemodel.system import Plastic
 from stiffplate.analyses.path.local import LocalSystem
 from stiffplate.analyses.path.record import Path
 
-# The typical error that the usual steps leave in a collapse load. It is of first order.
-_TYPICAL_STEP_ERROR = 2e-3
+# The largest error that the usual steps leave in most collapse loads.
+_TYPICAL_STEP_ERROR = 3e-3
+# The steps' error is of second order, but falls more slowly while they are long and the plate changes its shape.
+_ORDER = 1.5
+# The feedback is measured again once the ultimate load has changed by this fraction.
+_MOVED = 0.05
 # The range of the feedback. Until it has been measured it is taken at its largest.
-_LEAST_FEEDBACK, _MOST_FEEDBACK = 1.5, 12.0
+_LEAST_FEEDBACK, _MOST_FEEDBACK = 1.0, 12.0
 # The fractions of the tolerance that the steps and the layers may take up.
 _FOR_STEPS, _FOR_LAYERS = 0.75, 0.6
 _SHORTEST_STEPS, _MOST_HALVINGS = 0.1, 3
@@ -43,6 +46,8 @@ class PathAccuracy:
     halvings: int = 0
     """Of the layers, so far."""
     feedback: float | None = None
+    measured_at: float = 0.0
+    """The ultimate load of the level on which the feedback was measured."""
     retraced: int = 0
     """The levels so far on which a path to a target was traced again."""
 
@@ -64,13 +69,14 @@ class PathAccuracy:
 def expected_accuracy(settings: Settings, before: PathAccuracy | None) -> PathAccuracy:
     """The steps and layers that a level is to have, and their errors as those of the level `before` foretell them."""
     tolerance = settings.tolerance
-    scale = float(np.clip(tolerance / (1.5 * _TYPICAL_STEP_ERROR), _SHORTEST_STEPS, 1))
+    scale = float(np.clip((tolerance / _TYPICAL_STEP_ERROR) ** (1 / _ORDER), _SHORTEST_STEPS, 1))
     if before is None:
         return PathAccuracy(scale)
-    if before.steps * scale > _FOR_STEPS * tolerance * before.step_scale:
-        scale = max(before.step_scale * _FOR_STEPS * tolerance / before.steps, _SHORTEST_STEPS)
+    if before.steps:
+        allowed = before.step_scale * (_FOR_STEPS * tolerance / before.steps) ** (1 / _ORDER)
+        scale = min(scale, max(allowed, _SHORTEST_STEPS))
     more = before.more_halvings(tolerance)
-    steps, layers = before.steps * scale / before.step_scale, before.layers / 4**more
+    steps, layers = before.steps * (scale / before.step_scale) ** _ORDER, before.layers / 4**more
     return replace(before, step_scale=scale, steps=steps, layers=layers, halvings=before.halvings + more)
 
 
@@ -79,7 +85,7 @@ def errors_along(structure: Plastic, local: LocalSystem, load: Array, path: Path
     points, last = path.points, path.ultimate_index
     if not last or not points[last].plastic_strain:
         return np.zeros(2)
-    displacements = path.displacements[: len(path.preloading) + last + 1]
+    displacements = [each.displacement for each in path.increments[: len(path.preloading) + last + 1]]
     if not points[0].plastic_strain:  # Elastic steps leave no trace.
         first_yield = next(index for index, point in enumerate(points) if point.plastic_strain)
         displacements = displacements[len(path.preloading) + first_yield - 1 :]
@@ -89,12 +95,19 @@ def errors_along(structure: Plastic, local: LocalSystem, load: Array, path: Path
     return missing / work if work else np.zeros(2)
 
 
-def accuracy_of_ultimate(settings: Settings, expected: PathAccuracy, errors: Array, retrace: Retrace) -> PathAccuracy:
-    """From `errors_along` the path."""
-    (steps, layers), feedback = errors.tolist(), expected.feedback
-    if feedback is None and _MOST_FEEDBACK * steps > _FOR_STEPS * settings.tolerance:
-        feedback = float(np.clip(2 * retrace(False) / steps, _LEAST_FEEDBACK, _MOST_FEEDBACK))
-    return replace(expected, steps=steps * (feedback or _MOST_FEEDBACK), layers=layers, feedback=feedback)
+def accuracy_of_ultimate(
+    settings: Settings, expected: PathAccuracy, ultimate: float, errors: Array, retrace: Retrace
+) -> PathAccuracy:
+    """From `errors_along` the path. That of the steps is of first order, so it gets the rest of theirs here."""
+    steps, layers = errors.tolist()
+    steps *= expected.step_scale ** (_ORDER - 1)
+    if abs(ultimate - expected.measured_at) > _MOVED * abs(ultimate):
+        expected = replace(expected, feedback=None)
+    if expected.feedback is None and _MOST_FEEDBACK * steps > _FOR_STEPS * settings.tolerance:
+        measured = retrace(False) / (1 - 2**-_ORDER)
+        feedback = float(np.clip(measured / steps, _LEAST_FEEDBACK, _MOST_FEEDBACK))
+        expected = replace(expected, feedback=feedback, measured_at=ultimate)
+    return replace(expected, steps=steps * (expected.feedback or _MOST_FEEDBACK), layers=layers)
 
 
 def accuracy_at_targets(expected: PathAccuracy, before: PathAccuracy | None, retrace: Retrace) -> PathAccuracy:

@@ -11,7 +11,7 @@ import numpy as np
 
 from platemodel.arrays import Array
 from platemodel.result import Bifurcation, Ultimate
-from platemodel.system import Structure
+from platemodel.system import Increment, Response, Structure
 from stiffplate.analyses.path.record import Bookmark, Path, Point
 from stiffplate.analyses.path.trail import TracedHistory, replayed
 from stiffplate.linalg.distribution import Distribution, Replicated
@@ -53,7 +53,7 @@ class Encoding:
             part = known.get(id(value)) or Part(value, Replicated() if name == _WHOLE else self._distribution)
             return self._parts.setdefault(id(value), part)
         if isinstance(value, TracedHistory):
-            value = value.displacements()
+            value = value.increments()
         if isinstance(value, list | tuple):
             return [self._encode(item, name, known) for item in value]
         kind = type(value).__name__
@@ -67,6 +67,9 @@ class Encoding:
     def decode(self, stored: Any, read: Callable[[str], Array], structure: Structure) -> Bookmark:
         """`read` gives the whole array that {"array": name} stands for."""
         vectors: dict[str, Array] = {}
+
+        def last_response(trail: list[Any]) -> Response:
+            return deque(replayed(structure, _increments(trail)), maxlen=1)[0]
 
         def decoded(value: Any, name: str) -> Any:
             if isinstance(value, list):
@@ -82,10 +85,19 @@ class Encoding:
             if value["kind"] in _MODELS:
                 return _MODELS[value["kind"]](**value["fields"])
             values = {each: decoded(item, each) for each, item in value["fields"].items()}
+            if value["kind"] == "Path":
+                values["preloading"] = _increments(values["preloading"])
+            if value["kind"] == "Position" and values.get("earlier") is not None:
+                values["earlier"] = last_response(values["earlier"]).history
             if value["kind"] == "State":
-                (response,) = deque(replayed(structure, values["history"]), maxlen=1)
+                response = last_response(values["history"])
                 values |= {"history": response.history, "tangent": response.tangent()}
                 values["residuals"] = tuple(values["residuals"])
             return _RECORDS[value["kind"]](**values)
 
         return decoded(stored, "")
+
+
+def _increments(stored: list[Any]) -> list[Increment]:
+    """Version 0.1 stored bare displacements, since its steps carried nothing over."""
+    return [Increment(*each) if isinstance(each, list) else Increment(each) for each in stored]

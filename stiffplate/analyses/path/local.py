@@ -6,7 +6,7 @@ from scipy.sparse import csr_array
 
 from platemodel.arrays import Array, Matrix
 from platemodel.result import Probe
-from platemodel.system import Recovery, System
+from platemodel.system import Increment, Recovery, System
 from stiffplate.linalg.backend import Backend
 
 
@@ -34,12 +34,13 @@ class LocalSystem:
         """It gathers the displacement, which a path can afford at its few bifurcations."""
         return self._recovery.sampled_peak(self.distribution.whole(displacement))
 
-    def probes(self, displacements: Sequence[Array]) -> list[dict[str, Probe]]:
+    def probes(self, increments: Sequence[Increment]) -> list[dict[str, Probe]]:
         """Only one displacement is whole at a time."""
-        return self._recovery.probes(map(self.distribution.whole, displacements))
+        whole = self.distribution.whole
+        return self._recovery.probes(Increment(whole(displacement), carry) for displacement, carry in increments)
 
-    def for_result(self, displacements: Sequence[Array]) -> list[Array] | None:
-        """The whole displacements, or None on a rank whose result nobody will see."""
+    def for_result(self, increments: Sequence[Increment]) -> list[Increment] | None:
+        """With whole displacements, or None on a rank whose result nobody will see."""
         gather = self.distribution.whole if self.backend.all_report else self.distribution.on_first_rank
-        wholes = [gather(displacement) for displacement in displacements]
+        wholes = [Increment(gather(displacement), carry) for displacement, carry in increments]
         return wholes if self.backend.all_report or self.backend.partition.rank == 0 else None

@@ -83,7 +83,7 @@ def _completed(bookmark: Bookmark, structure: Structure, model: Model, local: Lo
     path, backend, stiffness = bookmark.path, local.backend, local.stiffness()
     if not path.points:
         return None
-    for index, response in enumerate(replayed(structure, path.displacements), -len(path.preloading)):
+    for index, response in enumerate(replayed(structure, path.increments), -len(path.preloading)):
         if index == -len(path.preloading):
             path.initial_plastic_strain = response.plastic_strain(backend.allgather)
         if index >= 0:

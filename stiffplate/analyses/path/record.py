@@ -5,6 +5,7 @@ from typing import Literal
 
 from platemodel.arrays import Array
 from platemodel.result import Bifurcation, Status, Ultimate
+from platemodel.system import Increment
 from stiffplate.nonlinear.equilibrium import State
 from stiffplate.nonlinear.leg import Position
 
@@ -19,10 +20,12 @@ class Point:
     plastic_strain: float
     edge_forces: Array
     event: Event | None = None
+    carry: float = 0.0
 
     @classmethod
     def of(cls, state: State, event: Event | None = None) -> "Point":
-        return cls(state.displacement, state.load_factor, state.stable, state.plastic_strain, state.edge_forces, event)
+        values = state.displacement, state.load_factor, state.stable, state.plastic_strain, state.edge_forces
+        return cls(*values, event, state.carry)
 
 
 @dataclass(eq=False)
@@ -30,8 +33,8 @@ class Path:
     """What has been traced so far. Its displacements are local vectors."""
 
     points: list[Point] = field(default_factory=list)
-    preloading: list[Array] = field(default_factory=list)
-    """The displacements that led to the first point, which the plastic state depends on."""
+    preloading: list[Increment] = field(default_factory=list)
+    """The states that led to the first point, which the plastic state depends on."""
     initial_plastic_strain: float = 0.0
     """That of the residual stress alone, which does not count as yielding under load."""
     bifurcations: list[Bifurcation] = field(default_factory=list)
@@ -45,9 +48,9 @@ class Path:
     warnings: list[str] = field(default_factory=list)
 
     @property
-    def displacements(self) -> list[Array]:
-        """Of every state in turn, those of the preloading first."""
-        return [*self.preloading, *(point.displacement for point in self.points)]
+    def increments(self) -> list[Increment]:
+        """Every state in turn, those of the preloading first."""
+        return [*self.preloading, *(Increment(point.displacement, point.carry) for point in self.points)]
 
     @property
     def targets(self) -> list[int]:

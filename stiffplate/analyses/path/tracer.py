@@ -9,27 +9,39 @@ import numpy as np
 from platemodel.arrays import Array
 from platemodel.errors import CaseError
 from platemodel.settings import Settings
-from platemodel.system import Structure
+from platemodel.system import Increment, Structure
 from stiffplate.analyses.model import Model, factorise_elastic
+from stiffplate.analyses.path.forecast import Forecast
 from stiffplate.analyses.path.local import LocalSystem
 from stiffplate.analyses.path.record import Bookmark, Path, Point
 from stiffplate.analyses.path.ultimate import FailureCriteria
 from stiffplate.nonlinear.continuation import Continuation
 from stiffplate.nonlinear.descent import descend
 from stiffplate.nonlinear.equilibrium import Equilibrium, State
-from stiffplate.nonlinear.leg import Controls, Stuck
+from stiffplate.nonlinear.leg import PEAK_ACCURACY, Controls, Stuck
 from stiffplate.nonlinear.newton import Accuracy, Newton
 
 _log = logging.getLogger(__name__)
 
 # In thicknesses: a correction of the deflection that is too small to matter.
 _LEAST_DEFLECTION = 1e-9
+_KNOWN_FALL = 0.01
 
 
 def newton_tolerance(settings: Settings) -> float:
-    """Far below the analysis's tolerance. A plastic analysis has larger errors from its steps, and can spare some."""
+    """Far below the analysis's tolerance. A plastic analysis has larger errors from its steps, and can spare some.
+
+    An ultimate load can spare the most, since it is far less sensitive to a residual than a deflection is.
+    """
     tolerance = float(np.clip(settings.tolerance / 300, 1e-9, 1e-5))
-    return 4 * tolerance if settings.plastic else tolerance
+    if not settings.plastic:
+        return tolerance
+    return (4 if np.isfinite(settings.targets).any() else 16) * tolerance
+
+
+def peak_accuracy(settings: Settings) -> float:
+    """Relative to the peak's load factor."""
+    return max(PEAK_ACCURACY, newton_tolerance(settings))
 
 
 @dataclass(frozen=True)
@@ -38,8 +50,16 @@ class Plan:
 
     plastic_step_scale: float = 1.0
     """On the steps in which something yields."""
-    fall: float | None = None
-    """The fraction by which the load is to fall after its peak, where it is known not to rise again."""
+    forecast: Forecast | None = None
+    shown: bool = True
+    """Whether anybody will see the path, and not only its answers."""
+
+    @property
+    def fall(self) -> float | None:
+        """The fraction by which the load is to fall after its peak, where it is known not to rise again."""
+        if self.forecast is None or not self.forecast.single_peak:
+            return None
+        return _KNOWN_FALL if self.shown else 0.0
 
 
 class Tracer:
@@ -105,6 +125,7 @@ class Tracer:
             deflection=self._local.sampled_peak,
             deformation=self._deformation,
             yield_strain=scales.yield_strain,
+            peak_accuracy=peak_accuracy(self._settings),
         )
 
     def _trace(self, bookmark: Bookmark | None) -> None:
@@ -129,13 +150,20 @@ class Tracer:
                 newton.start_from(state)
                 if (state := newton.load_control(state.point, state.history, controls.scale)) is None:
                     raise Stuck("no equilibrium was found at the start of a leg")
-            continuation = Continuation(newton, controls, state, target)
+            continuation = Continuation(newton, controls if number else self._foreseeing(controls), state, target)
             if position is not None:
                 continuation.position, position = position, None
             if not self._follow(continuation, number):
                 return
             state = continuation.position.state
         path.message = f"reached load factor {targets[-1]:g}"
+
+    def _foreseeing(self, controls: Controls) -> Controls:
+        """For the first leg. A user who asks for short steps gets them on its straight part too."""
+        if (forecast := self._plan.forecast) is None:
+            return controls
+        straight = forecast.straight if controls.step_scale >= 1 else 0.0
+        return replace(controls, first_step=abs(straight), expected_peak=forecast.ultimate)
 
     def _preload(self, newton: Newton, controls: Controls, dead: Array) -> State | None:
         """The stable state under residual stress and dead load, at load factor zero."""
@@ -149,11 +177,11 @@ class Tracer:
             return state
         # Nobody sees this part of the path, so it needs no more points than its curvature and its yielding ask for.
         controls = replace(controls, initial_plastic_strain=state.plastic_strain, longest_step=1.0)
-        path.preloading.append(state.displacement)
+        path.preloading.append(Increment(state.displacement, state.carry))
         _log.info("applying the dead load")
         for step in Continuation(newton, controls, state, 1.0):
             state = step.state
-            path.preloading.append(state.displacement)
+            path.preloading.append(Increment(state.displacement, state.carry))
             fails = step.passed_peak or step.snapped_from is not None or not step.stable_bifurcation
             if step.reached_deformation or (controls.has_yielded(state) and (fails or not state.stable)):
                 path.status = "unstable_preload"
@@ -161,7 +189,7 @@ class Tracer:
                 return None
             if step.bifurcation is not None or fails:
                 path.warnings.append("the dead load alone buckles the plate; the path starts from that buckled state")
-        return replace(state, point=np.append(state.displacement, 0.0))
+        return replace(state, point=np.append(state.displacement, 0.0), carry=0.0)
 
     def _unloaded(self, newton: Newton, controls: Controls) -> State:
         """The stable state under the residual stress alone."""

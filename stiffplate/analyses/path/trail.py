@@ -1,25 +1,28 @@
-"""A plastic state that knows the displacements which led to it, so that a checkpoint need store only those."""
+"""A plastic state that knows the increments which led to it, so that a checkpoint need store only those."""
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import TypeAlias, cast
 
 from platemodel.arrays import Array
-from platemodel.system import History, Response, Structure
+from platemodel.system import History, Increment, Plastic, Response, Structure
 
-_Trail: TypeAlias = "tuple[Array, _Trail] | None"
+_Trail: TypeAlias = "tuple[Increment, _Trail] | None"
 
 
 class TracedHistory(dict[str, Array]):
-    trail: _Trail = None
-    """The last displacement first."""
+    """`trail` has the last increment first. `carry` is that of the next, where its flow has been added."""
 
-    def displacements(self) -> list[Array]:
-        trail, displacements = self.trail, []
+    def __init__(self, history: History, trail: _Trail, carry: float = 0.0) -> None:
+        super().__init__(history)
+        self.trail, self.carry = trail, carry
+
+    def increments(self) -> list[Increment]:
+        trail, increments = self.trail, []
         while trail is not None:
-            displacements.append(trail[0])
+            increments.append(trail[0])
             trail = trail[1]
-        return displacements[::-1]
+        return increments[::-1]
 
 
 class _TracedResponse:
@@ -29,9 +32,7 @@ class _TracedResponse:
 
     @property
     def history(self) -> History:
-        traced = TracedHistory(self._response.history)
-        traced.trail = self._trail
-        return traced
+        return TracedHistory(self._response.history, self._trail)
 
     @property
     def edge_forces(self) -> Array:
@@ -47,13 +48,21 @@ class TracingStructure:
     plastic: bool
 
     def respond(self, displacement: Array, history: History) -> Response:
-        trail = displacement, history.trail if self.plastic and isinstance(history, TracedHistory) else None
+        trail: _Trail = Increment(displacement), None
+        if self.plastic and isinstance(history, TracedHistory):
+            trail = Increment(displacement, history.carry), history.trail
         return _TracedResponse(self.structure.respond(displacement, history), trail)
 
+    def carried(self, history: History, earlier: History, carry: float) -> History:
+        assert isinstance(history, TracedHistory)
+        return TracedHistory(cast(Plastic, self.structure).carried(history, earlier, carry), history.trail, carry)
 
-def replayed(structure: Structure, displacements: Iterable[Array]) -> Iterator[Response]:
-    """The response to each displacement, from the plastic state that those before it have left."""
+
+def replayed(structure: Structure, increments: Iterable[Increment]) -> Iterator[Response]:
+    """The response to each increment, from the plastic state that those before it have left."""
     history: History = {}
-    for displacement in displacements:
-        yield (response := structure.respond(displacement, history))
-        history = response.history
+    earlier: History = {}
+    for displacement, carry in increments:
+        start = cast(Plastic, structure).carried(history, earlier, carry) if carry else history
+        yield (response := structure.respond(displacement, start))
+        history, earlier = response.history, history

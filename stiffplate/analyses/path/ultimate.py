@@ -13,7 +13,7 @@ from stiffplate.nonlinear.leg import Step, Stuck
 # Past its ultimate load a plastic analysis goes on until the load has fallen by this fraction, or for this many steps.
 _FALL, _STEPS_BEYOND = 0.05, 5
 # The steps that are enough where a coarser path has shown that the load does not rise again.
-_KNOWN_STEPS_BEYOND = 3
+_KNOWN_STEPS_BEYOND = 2
 _LARGEST_STRAIN = 0.5
 # A path that rises this far above a bifurcation deserves a warning.
 _RESERVE = 1.02
