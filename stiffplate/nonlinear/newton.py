@@ -25,7 +25,7 @@ _CORRECTION, _DEFLECTION_CORRECTION = 20, 30
 # A residual this much below the tolerance is enough whatever the correction, as at a singular tangent.
 _CONCLUSIVE = 1e-5
 # A new tangent costs five to ten residuals, so an old one is kept while its steps shrink at least at this rate.
-_CONTRACTION = 0.7
+_CONTRACTION = 0.8
 # Anderson's acceleration recovers from a step that is this much longer than the one before.
 _SETBACK = 1.5
 _LINE_SEARCH = (1.0, 0.5, 0.2)
