@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from contextvars import ContextVar
 from typing import TypeVar
 
@@ -14,7 +14,7 @@ _threads: ContextVar[tuple[int, ThreadPoolExecutor | None]] = ContextVar("thread
 @contextmanager
 def using_cores(count: int) -> Iterator[None]:
     """Threads start when they are first needed, and none is left afterwards."""
-    with ThreadPoolExecutor(max(count - 1, 1), "stiffplate") as pool:
+    with ThreadPoolExecutor(count - 1, "stiffplate") if count > 1 else nullcontext() as pool:
         token = _threads.set((count, pool))
         try:
             yield

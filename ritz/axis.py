@@ -1,9 +1,9 @@
 """The functions along one side of the plate, scaled to unit length, and their one-dimensional integrals."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from math import ceil, pi
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,8 +18,7 @@ BESIDE = 1e-9
 """How far from a break a point lies on one side of it; far less than the narrowest piece."""
 
 
-@dataclass(frozen=True)
-class Plan:
+class Plan(NamedTuple):
     """All that defines an `Axis`."""
 
     ends: tuple[str, str]
@@ -104,6 +103,7 @@ class Axis:
         """0 for each even function of w and 1 for each odd one, if they are such."""
         self._combinations: Array | None = None
         self._integrals: dict[tuple[Factor, Factor, bool], Array] = {}
+        self._midpoints: Rule | None = None
         if isinstance(self.bending, Columns):
             self.parity = np.arange(plan.columns) % 2 if plan.mirrored else None
         elif plan.keep:
@@ -188,6 +188,13 @@ class Axis:
         highs[:-1] -= BESIDE
         points = np.concatenate([np.linspace(*piece) for piece in zip(lows, highs, counts + 1, strict=True)])
         return self.lines(points), np.delete(np.arange(len(points)), np.cumsum(counts + 1) - 1)
+
+    def midpoints(self, steps: int) -> Rule:
+        """The middles of so many equal steps."""
+        rule = self._midpoints  # Read once, since a solve in another thread may replace it.
+        if rule is None or len(rule.points) != steps:
+            rule = self._midpoints = self.lines((np.arange(steps) + 0.5) / steps)
+        return rule
 
     def _integrate(self, left: Factor, right: Factor, tilted: bool) -> Array:
         if isinstance(self.bending, Columns) and not (left[0] or right[0]):

@@ -1,6 +1,5 @@
 """The Ritz method's entry point: ever longer double series for one problem."""
 
-from dataclasses import replace
 from itertools import pairwise
 from math import ceil, pi
 
@@ -69,7 +68,7 @@ class Series:
 
     def system(self, level: int) -> System:
         problem = self._problem
-        first, second = (replace(self._plan(axis, level), twists=self._twists[axis]) for axis in (0, 1))
+        first, second = (self._plan(axis, level)._replace(twists=self._twists[axis]) for axis in (0, 1))
         plans = first, second
         shapes = ((plans[0].size, plans[1].size), *[(plans[0].in_plane_size, plans[1].in_plane_size)] * 2)
         shapes = shapes if self._in_plane else shapes[:1]
@@ -112,22 +111,22 @@ class Series:
         breaks, degrees = pieces.at(level) if terms is None else (pieces.breaks, pieces.degrees)
         plan = Plan((first, last), breaks, degrees, varying=self._varying)
         if self._column:
-            plan = replace(plan, columns=terms[axis] if terms else self._columns(axis, level))
+            plan = plan._replace(columns=terms[axis] if terms else self._columns(axis, level))
             turns = [pi / 2 * plan.columns * (high - low) for low, high in pairwise(breaks)]
             degrees = tuple(max(degree, ceil(turn) + 4) for degree, turn in zip(degrees, turns, strict=True))
         elif terms:
-            spare = terms[axis] - replace(plan, degrees=(3,) * len(degrees)).size
+            spare = terms[axis] - plan._replace(degrees=(3,) * len(degrees)).size
             degrees = pieces.shared(spare)
-            plan = replace(plan, degrees=degrees, keep=terms[axis] if spare < 0 else 0)
+            plan = plan._replace(degrees=degrees, keep=terms[axis] if spare < 0 else 0)
         elif static(problem):
-            plan = replace(plan, hinges=tuple(end for end in (0, 1) if degrees[-end] > 4 and self._hinged(axis, end)))
+            plan = plan._replace(hinges=tuple(end for end in (0, 1) if degrees[-end] > 4 and self._hinged(axis, end)))
         if self._in_plane:
             # The slopes squared have half the wavelength of w.
-            return replace(plan, in_plane=tuple(degree + problem.nonlinear * min(degree // 5, 2) for degree in degrees))
+            return plan._replace(in_plane=tuple(degree + problem.nonlinear * min(degree // 5, 2) for degree in degrees))
         even = degrees == degrees[::-1] and all(
             abs(a + b - 1) < 1e-12 for a, b in zip(breaks, breaks[::-1], strict=True)
         )
-        return replace(plan, mirrored=True) if self._mirrored[axis] and (even or self._column) else plan
+        return plan._replace(mirrored=True) if self._mirrored[axis] and (even or self._column) else plan
 
     def _hinged(self, axis: int, end: int) -> bool:
         """Whether no moment acts on this edge.

@@ -23,6 +23,10 @@ class SeriesInterpolation:
         self._lengths = problem.a, problem.b
         self.size = numbering.size
 
+    def coefficients(self, displacement: Array) -> Array:
+        """(along x, along y): those of w."""
+        return self._numbering.expand(displacement)[W]
+
     def _interpolator(
         self, blank: Array, along_x: Callable[[Factor], Array], along_y: Callable[[Factor, Array], Array]
     ) -> Interpolator:
@@ -63,26 +67,29 @@ class SeriesInterpolation:
     def at_probes(self, points: Array, imperfection: Surface | None) -> Interpolator:
         return self.at(points)
 
+    def sample_points(self) -> Array:
+        """(points, 2): the grid of the axes' samples, row by row along x."""
+        x, y = (axis.samples[0].points for axis in self._axes)
+        points = np.empty((len(x), len(y), 2))
+        points[..., 0], points[..., 1] = self._lengths[0] * x[:, None], self._lengths[1] * y
+        return points.reshape(-1, 2)
+
     def sampling(self) -> Sampling:
         (x, x_cells), (y, y_cells) = (axis.samples for axis in self._axes)
         rows, columns = len(x.points), len(y.points)
-        points = np.empty((rows, columns, 2))
-        points[..., 0], points[..., 1] = self._lengths[0] * x.points[:, None], self._lengths[1] * y.points
         corners = np.add.outer(x_cells * columns, y_cells).reshape(-1, 1)
         triangles = (corners + np.array([0, columns, columns + 1, 0, columns + 1, 1])).reshape(-1, 3)
 
         def along_y(factor: Factor, sums: Array) -> Array:
             return (sums @ y.table(factor).T).ravel()
 
-        return Sampling(
-            points.reshape(-1, 2), triangles, self._interpolator(np.zeros(rows * columns), x.table, along_y)
-        )
+        return Sampling(self.sample_points(), triangles, self._interpolator(np.zeros(rows * columns), x.table, along_y))
 
     def section_twist(self, number: int, fractions: Array, displacement: Array) -> SectionTwist:
         beam = self._problem.beams[number]
         axis = int(beam.axis == 1)
         from_last = sum(other.axis == axis and other.section.web_spring > 0 for other in self._problem.beams[number:])
-        series = self._numbering.expand(displacement)[W].take(-from_last, axis=1 - axis)
+        series = self.coefficients(displacement).take(-from_last, axis=1 - axis)
         starts, stops = self.stiffener_segments()[number][..., axis].T / self._lengths[axis]
         places = starts[:, None] + np.outer(stops - starts, fractions)
         twist, rate = self._axes[axis].values(False, places.ravel())[:2] @ series

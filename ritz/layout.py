@@ -117,6 +117,8 @@ def _twist_kinks(problem: Problem, axis: int) -> dict[float, int]:
     Its rate of twist is w_xy, which the series keeps continuous, and zero on a clamped edge. Without thin layers
     there, the error falls only as the square of the degree. Each point has the level at which its layers start.
     """
+    if not problem.beams:
+        return {}
     twisting = {beam.axis for beam in problem.beams if beam.section.torsion_constant and not beam.section.web_spring}
     running = {beam.axis for beam in problem.beams}
     clamped = [[edge.support == "clamped" for edge in ends(problem, along)] for along in (0, 1)]

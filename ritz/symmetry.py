@@ -1,5 +1,7 @@
 """Where the equations fall apart into independent classes: Massonnet, Mazy and Tanghe, section 7."""
 
+from itertools import accumulate, pairwise
+
 import numpy as np
 
 from platemodel.arrays import Indices
@@ -57,17 +59,22 @@ def mirrored(problem: Problem, axis: int) -> bool:
 
 def classes(problem: Problem, axes: tuple[Axis, Axis], harmonics: tuple[bool, bool]) -> list[Indices]:
     """By harmonic (7.2) and by parity (the corollary of 7.3); under shear, by the parity of m + n alone (7.3)."""
-    x, y = (
-        np.arange(axis.plan.size) if sines else np.zeros(axis.plan.size, int) if axis.parity is None else axis.parity
-        for axis, sines in zip(axes, harmonics, strict=True)
-    )
-    if not _sheared(problem):
-        labels = np.add.outer(x * (y.max() + 1), y).ravel()
-    elif all(axis.parity is not None for axis in axes):
-        labels = np.add.outer(x, y).ravel() % 2
+    if _sheared(problem):
+        if axes[0].parity is None or axes[1].parity is None:
+            return []
+        odd = (axes[0].parity[:, None] != axes[1].parity).ravel()
+        found = [(~odd).nonzero()[0], odd.nonzero()[0]]
     else:
-        return []
-    stops = np.cumsum(np.bincount(labels)).tolist()
-    order = np.argsort(labels, kind="stable")
-    found = [order[start:end] for start, end in zip([0, *stops], stops, strict=False) if end > start]
+        x, y = map(_labels, axes, harmonics)
+        labels = np.add.outer(x * (y.max() + 1), y).ravel()
+        order = labels.argsort(kind="stable")
+        found = [order[start:end] for start, end in pairwise([0, *accumulate(np.bincount(labels).tolist())])]
+    found = [members for members in found if len(members)]
     return found if len(found) > 1 else []
+
+
+def _labels(axis: Axis, sines: bool) -> Indices:
+    """The class of each function along one axis."""
+    if sines:
+        return np.arange(axis.plan.size)
+    return np.zeros(axis.plan.size, np.intp) if axis.parity is None else axis.parity

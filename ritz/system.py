@@ -1,7 +1,8 @@
 """One truncation of the double series, with the energies of Massonnet, Mazy and Tanghe (3.1) to (3.9) and more."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain
+from itertools import chain, product
+from math import hypot
 from typing import get_args
 
 import numpy as np
@@ -12,7 +13,6 @@ from platemodel.case.tables import pair
 from platemodel.kinematics import Surface
 from platemodel.model.problem import Problem
 from platemodel.recovery.edges import edge_records, edge_warnings
-from platemodel.recovery.plate import PlateRecovery
 from platemodel.recovery.statics import check_statics
 from platemodel.result import InPlaneEdge, Statics
 from platemodel.settings import LoadName
@@ -22,6 +22,7 @@ from ritz.boundary import EdgePoints
 from ritz.interpolation import SeriesInterpolation
 from ritz.kronecker import Numbering, Term, W
 from ritz.members import Derivative, Member, Region, along, membrane, stiffener_region, stiffeners
+from ritz.recovery import SeriesRecovery
 from ritz.scope import ends
 from ritz.structure import VonKarman
 
@@ -66,13 +67,13 @@ class RitzSystem:
         problem = self._problem
         terms = [*self._plate.region.terms(_CURVATURES, problem.rigidities), *self._springs()]
         for member in (self._plate, *self._stiffeners):
-            matrix = member.linear.T @ member.stiffness @ member.linear
             present = [
                 index
                 for index, derivative in enumerate(member.derivatives)
                 if derivative.field < len(self._numbering.shapes)
             ]
             if present:
+                matrix = member.linear.T @ member.stiffness @ member.linear
                 derivatives = [member.derivatives[index] for index in present]
                 terms += member.region.terms(derivatives, matrix[..., present, :][..., present])
         for member in self._stiffeners:
@@ -99,14 +100,13 @@ class RitzSystem:
     def compression(self, prestress: Prestress) -> tuple[float, float]:
         problem = self._problem
         varying = dict(self._varying_forces(prestress))
-        # The principal stresses of a linear field are extreme at the corners.
-        points = self._plate.region.points if varying else np.array([[0, 0], [1, 0], [0, 1], [1, 1]]) * self._lengths
-        stress = self._field(prestress.loads, points) * problem.plate_share + varying.get(self._plate, 0.0) / problem.t
-        centre, radius = (
-            (stress[..., 0] + stress[..., 1]) / 2,
-            np.hypot((stress[..., 0] - stress[..., 1]) / 2, stress[..., 2]),
-        )
-        extremes = [(centre - radius).min(), (centre + radius).max()]
+        if varying:
+            stress = self._field(prestress.loads, self._plate.region.points) * problem.plate_share
+            x, y, shear = np.moveaxis(stress + varying[self._plate] / problem.t, -1, 0)
+            centre, radius = (x + y) / 2, np.hypot((x - y) / 2, shear)
+            extremes = [(centre - radius).min(), (centre + radius).max()]
+        else:
+            extremes = list(_corner_stresses(problem, prestress.loads))
         for member in self._stiffeners if problem.stiffeners_alone else ():
             extremes += list(self._axial(member, prestress.loads)[[beam.section.area > 0 for beam in member.beams]])
         if prestress.displacement is not None:
@@ -200,15 +200,15 @@ class RitzSystem:
         stiffness, residual = self.stiffness(), problem.residual
         return VonKarman(members, self._numbering, stiffness, imperfection, residual, problem.t, self._edge_forces)
 
-    def recovery(self, imperfection: Surface | None = None) -> PlateRecovery:
-        return PlateRecovery(self._problem, self.interpolation, imperfection)
+    def recovery(self, imperfection: Surface | None = None) -> SeriesRecovery:
+        return SeriesRecovery(self._problem, self._axes, self.interpolation, imperfection)
 
     def _springs(self) -> Iterator[Term]:
         for across in (0, 1):
-            springs = np.array([edge.rotational_spring for edge in ends(self._problem, across)])
-            if springs.any():
+            springs = [edge.rotational_spring for edge in ends(self._problem, across)]
+            if any(springs):
                 slope, edges = along(1 - across, 0, twist=True), self._axes[across].lines(np.array([0.0, 1.0]))
-                yield Region(self._axes, self._lengths, across, edges).term(slope, slope, springs)
+                yield Region(self._axes, self._lengths, across, edges).term(slope, slope, np.array(springs))
         for member in self._stiffeners:
             webs = np.array([self._problem.web_spring(beam) for beam in member.beams])
             if webs.any():
@@ -249,6 +249,17 @@ class RitzSystem:
             residual = self._problem.t * self._problem.residual(self._plate.region.points)
             forces[self._plate] = forces.get(self._plate, 0.0) + residual
         return list(forces.items())
+
+
+def _corner_stresses(problem: Problem, names: Iterable[LoadName]) -> Iterator[float]:
+    """The principal stresses of the linear field at the plate's corners, where they are extreme."""
+    loads = [problem.load(name) for name in names]
+    shear = sum(load.shear for load in loads)
+    for x_end, y_end in product((0, 1), repeat=2):
+        x = 0.0 if problem.stiffeners_alone else -sum(pair(load.compression_x)[y_end] for load in loads)
+        y = -sum(pair(load.compression_y)[x_end] for load in loads)
+        centre, radius = (x + y) / 2, hypot((x - y) / 2, shear)
+        yield from (centre - radius, centre + radius)
 
 
 def _axis(member: Member) -> int:

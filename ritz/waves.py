@@ -54,16 +54,14 @@ def forecast(problem: Problem) -> list[Wave]:
     if analysis.type in ("LBA", "frequency"):
         modes = analysis.modes
     if analysis.type == "LBA" or (modes and problem.imperfect):
-        waves += _buckles(problem, spans, {live: 1.0}, dead)
+        waves += _buckles(problem, spans, [(live, 1.0)], dead)
     if analysis.type != "LA":
         # A stress far below its critical value shapes nothing.
         reached = [1.0] if analysis.type == "frequency" else []
         if problem.nonlinear:
             reached = list(analysis.history or [1.0 if analysis.until is None else analysis.until])
         for factor in {0.0, min(reached, default=0.0), max(reached, default=0.0)}:
-            loads = {dead: 1.0}
-            loads[live] = loads.get(live, 0.0) + factor
-            waves += _buckles(problem, spans, loads, None, below=4.0)
+            waves += _buckles(problem, spans, [(dead, 1.0), (live, factor)], None, below=4.0)
     waves = [_with_higher_modes(problem, wave, modes) for wave in waves]
     for y, half_wave in column_waves(problem):
         beside = max(y - half_wave, 0.0), min(y + half_wave, problem.b)
@@ -96,19 +94,23 @@ def _windows(spans: list[Interval], gradient: float) -> list[Interval]:
 
 
 def _buckles(
-    problem: Problem, spans: list[list[Interval]], loads: dict[Load, float], dead: Load | None, below: float = np.inf
+    problem: Problem,
+    spans: list[list[Interval]],
+    loads: list[tuple[Load, float]],
+    dead: Load | None,
+    below: float = np.inf,
 ) -> list[Wave]:
     """The waves in which the sum of the factored loads may first buckle a panel, or trip a stiffener."""
-    loads = {load: factor for load, factor in loads.items() if factor and has_in_plane(load)}
+    loads = [(load, factor) for load, factor in loads if factor and has_in_plane(load)]
     if not loads:
         return []
     gradients = [0.0, 0.0]
-    for load, factor in loads.items():
+    for load, factor in loads:
         for axis, (first, last) in enumerate((pair(load.compression_y), pair(load.compression_x))):
             gradients[axis] += factor * (last - first)
 
     def stress(points: Array) -> Array:
-        return sum((factor * problem.stress(load, points) for load, factor in loads.items()), np.zeros(3))
+        return sum((factor * problem.stress(load, points) for load, factor in loads), np.zeros(3))
 
     windows = np.array(list(product(*map(_windows, spans, gradients))))
     centres, envelopes = windows.sum(axis=2) / 2, (pi / (windows[..., 1] - windows[..., 0])) ** 2
@@ -123,15 +125,17 @@ def _buckles(
         windows, envelopes, live = windows[chosen], envelopes[chosen], live[chosen]
         held = None if held is None else held[chosen]
     inverses, numbers = _rayleigh(problem.rigidities, envelopes, live, held)
-    threshold = max(inverses.max() / RIVAL, 1 / below)
+    critical = max(inverses)
+    threshold = max(critical / RIVAL, 1 / below)
     waves = []
-    for index in np.flatnonzero(inverses > threshold):
-        (left, right), (bottom, top) = windows[index].tolist()
-        # A rival need only be seen, not be accurate: its factor rises little if its waves are somewhat too long.
-        kx, ky = (numbers[index] * sqrt(inverses[index] / inverses.max())).tolist()
-        force = live[index] / inverses[index] + (0 if held is None else held[index])
-        decay_x, decay_y = (sqrt(max(force[axis], 0) / problem.rigidities[axis, axis]) for axis in (0, 1))
-        waves.append(Wave(((left, right), (bottom, top)), (kx, ky), (decay_x, decay_y)))
+    for index, (inverse, (kx, ky)) in enumerate(zip(inverses, numbers, strict=True)):
+        if inverse > threshold:
+            (left, right), (bottom, top) = windows[index].tolist()
+            # A rival need only be seen, not be accurate: its factor rises little if its waves are somewhat too long.
+            longer = sqrt(inverse / critical)
+            force = live[index] / inverse if held is None else live[index] / inverse + held[index]
+            decay_x, decay_y = (sqrt(max(force[axis], 0) / problem.rigidities[axis, axis]) for axis in (0, 1))
+            waves.append(Wave(((left, right), (bottom, top)), (kx * longer, ky * longer), (decay_x, decay_y)))
     for beam in problem.beams:
         section, axis = beam.section, int(beam.axis == 1)
         if section.products[2, 2] > 0:
@@ -148,7 +152,9 @@ def _buckles(
     return waves
 
 
-def _rayleigh(rigidities: Array, envelopes: Array, live: Array, held: Array | None) -> tuple[Array, Array]:
+def _rayleigh(
+    rigidities: Array, envelopes: Array, live: Array, held: Array | None
+) -> tuple[list[float], list[tuple[float, float]]]:
     """For each window, the inverse of the least Rayleigh quotient of a skew wave under a half sine, and its numbers."""
     (dx, d1, _), (_, dy, _), (_, _, dxy) = rigidities.tolist()
     ex, ey = envelopes[:, 0, None, None], envelopes[:, 1, None, None]
@@ -165,6 +171,5 @@ def _rayleigh(rigidities: Array, envelopes: Array, live: Array, held: Array | No
     if held is not None:
         bending = np.maximum(bending - work(held), bending / 4)
     inverses = (work(live) / bending).reshape(len(live), -1)
-    best, rows = inverses.argmax(axis=1), np.arange(len(live))
-    along_x, along_y = np.divmod(best, len(_STEPS))
-    return inverses[rows, best], np.sqrt(np.column_stack([x[rows, along_x, 0], y[rows, 0, along_y]]))
+    best = [(window, *divmod(step, len(_STEPS))) for window, step in enumerate(inverses.argmax(axis=1).tolist())]
+    return inverses.max(axis=1).tolist(), [(sqrt(x[window, i, 0]), sqrt(y[window, 0, j])) for window, i, j in best]

@@ -11,6 +11,8 @@ from platemodel.model.residual import stiffener_welds, weld_lines
 from platemodel.model.symmetry import symmetry_remarks
 from platemodel.model.units import MIXED, Remarks, mesh_unit_remarks, unit_remarks
 
+_DEFAULT_ANALYSIS, _DEFAULT_EDGE = Analysis(), Edge()
+
 
 def case_warnings(case: Case) -> list[str]:
     """Each warning starts with the dotted key that it is about."""
@@ -45,7 +47,7 @@ def _left_out(problem: Problem) -> Remarks:
         "both_signs": (problem.imperfect, by_type),
     }
     for name, (applies, text) in used.items():
-        if not applies and getattr(analysis, name) != Analysis.model_fields[name].default:
+        if not applies and getattr(analysis, name) != getattr(_DEFAULT_ANALYSIS, name):
             yield f"analysis.{name}", text
     fixed = "terms" if ritz else "mesh_size"
     if getattr(analysis, fixed) and analysis.tolerance:
@@ -69,7 +71,7 @@ def _left_out(problem: Problem) -> Remarks:
 
 
 def _edges(problem: Problem) -> Remarks:
-    case, default = problem.case, Edge()
+    case, default = problem.case, _DEFAULT_EDGE
     common = case.edges.get("all", default)
     for name, edge in case.edges.items():
         if edge.rotational_spring and edge.support in ("clamped", "symmetry"):
@@ -133,6 +135,8 @@ def _beams(problem: Problem) -> Remarks:
 
 def _strakes(problem: Problem) -> Remarks:
     """Where a stress that is given for the whole plate cannot be that of every strake."""
+    if not problem.case.plate.strakes:
+        return
     strakes = problem.strakes
     for name, load in zip(("load", "dead_load"), problem.loads, strict=True):
         stresses = {"compression_x": load.compression_x, "compression_y": load.compression_y, "shear": load.shear}

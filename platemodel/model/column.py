@@ -5,7 +5,7 @@ from math import inf, pi
 
 import numpy as np
 
-from platemodel.case.tables import Load, pair
+from platemodel.case.tables import pair
 from platemodel.model.bounds import ends_of
 from platemodel.model.problem import Problem
 from platemodel.model.sections import AXIAL, BENDING
@@ -36,6 +36,9 @@ def in_plane_column(problem: Problem) -> Column | None:
     axis = int(problem.b > problem.a)
     if problem.case.plate.mesh is not None or problem.bounds.mirrors.intersection(ends_of(1 - axis)):
         return None
+    stresses = [pair(load.compression_y if axis else load.compression_x) for load in problem.loads]
+    if max(map(max, stresses)) <= 0:
+        return None
     sides, ends = ([problem.in_plane[side] for side in ends_of(each)] for each in (1 - axis, axis))
     if any(side.kind != "free" and side.bends_along is None for side in sides):
         return None
@@ -43,11 +46,7 @@ def in_plane_column(problem: Problem) -> Column | None:
     area, inertia, centroid = width * problem.t, problem.t * width**3 / 12, 0.5
     if axis == 0:
         area, inertia, centroid = problem.girder.area, problem.girder.inertia, problem.girder.centroid / width
-
-    def mean_stress(load: Load) -> float:
-        return float(np.interp(centroid, (0, 1), pair(load.compression_y if axis else load.compression_x)))
-
-    live, dead = map(mean_stress, problem.loads)
+    live, dead = (float(np.interp(centroid, (0, 1), stress)) for stress in stresses)
     if max(live, dead) <= 1e-9 * np.abs([pair(load.compression_x) for load in problem.loads]).max():
         return None
     # An end that cannot turn shortens the buckling length. A line of symmetry is no end.

@@ -7,6 +7,7 @@ bend together and keep only their distance; and a side under a patch is left fre
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from math import ceil
 from typing import Literal
 
@@ -38,11 +39,11 @@ class Side:
     has_eccentric_end: bool
     """Whether an eccentric stiffener ends on it."""
 
-    @property
+    @cached_property
     def facing(self) -> str | None:
         """The side of a rectangle that has the same normal."""
         for name, outward in OUTWARD.items():
-            if self.normal is not None and np.dot(self.normal, outward) > 1 - 1e-6:
+            if self.normal is not None and _cosine(self.normal, outward) > 1 - 1e-6:
                 return name
         return None
 
@@ -56,7 +57,7 @@ class Side:
 
     def parallel_to(self, other: "Side") -> float:
         """The cosine of the angle between the normals; zero if either is a curve."""
-        return 0.0 if self.normal is None or other.normal is None else float(np.dot(self.normal, other.normal))
+        return 0.0 if self.normal is None or other.normal is None else _cosine(self.normal, other.normal)
 
     def touches(self, other: "Side") -> bool:
         return any(one == two for one in self.ends for two in other.ends)
@@ -79,12 +80,19 @@ class InPlane:
         return self.rotation is not None and " and " not in self.rotation
 
 
+def _cosine(first: Point, second: Point) -> float:
+    """Of the angle between two unit vectors."""
+    return float(first[0] * second[0] + first[1] * second[1])
+
+
 def is_patched(side: Side, loads: Sequence[Load]) -> bool:
     return any(patch.force and patch.edge == side.facing for load in loads for patch in load.edge_patches)
 
 
 def in_plane_conditions(sides: Sequence[Side], loads: Sequence[Load]) -> list[InPlane]:
     conditions = [_condition(number, sides, loads) for number in range(len(sides))]
+    if all(condition.kind != "straight" for condition in conditions):
+        return conditions
     for axis in (0, 1):
         if _is_girder(axis, sides, conditions, loads):
             for number, side in enumerate(sides):

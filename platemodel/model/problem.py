@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from math import sqrt
 
 import numpy as np
 
@@ -134,7 +135,7 @@ class Problem:
     @property
     def rigidity(self) -> float:
         """sqrt(Dx Dy)."""
-        return float(np.sqrt(self.rigidities[0, 0] * self.rigidities[1, 1]))
+        return sqrt(self.rigidities[0, 0] * self.rigidities[1, 1])
 
     @property
     def sigma_e(self) -> float:

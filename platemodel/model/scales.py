@@ -38,7 +38,7 @@ def settings_of(problem: Problem) -> Settings:
 
 def scales_of(problem: Problem) -> Scales:
     material = problem.case.material
-    walls = [member.area * member.length for member in problem.members if problem.shell]
+    walls = [member.area * member.length for member in problem.members] if problem.shell else []
     return Scales(
         thickness=problem.t,
         volume=problem.a * problem.b * problem.t + sum(walls),

@@ -1,6 +1,8 @@
 """Describing buckling and vibration modes."""
 
-from typing import Literal
+from collections.abc import Iterator
+from math import sqrt
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -19,6 +21,15 @@ _LOBE = 0.05
 _BATCH = 5
 
 
+class Profile(NamedTuple):
+    """A mode's peak among the samples, and its deflection on the two lines through that."""
+
+    peak: Array
+    height: float
+    along_x: Array
+    along_y: Array
+
+
 def sampled_modes(sampling: Sampling, vectors: Array) -> tuple[Array, list[int], Array]:
     """Each column's deflection at the samples, the sample of its peak, and its value there."""
     shapes = np.array([sampling.interpolate(vector).w for vector in vectors.T]).reshape(-1, len(sampling.points))
@@ -26,32 +37,37 @@ def sampled_modes(sampling: Sampling, vectors: Array) -> tuple[Array, list[int],
     return shapes, peaks, np.array([w[peak] or 1.0 for w, peak in zip(shapes, peaks, strict=True)])
 
 
-def describe(
-    problem: Problem, interpolation: Interpolation, sampling: Sampling, stiffeners: StiffenerPoints, vectors: Array
-) -> list[Mode]:
-    """Half-waves are counted on the two lines through each mode's peak."""
+def line_steps(unknowns: int) -> int:
+    """A profile's lines are cut into so many equal steps, and have a value in the middle of each."""
+    return min(max(int(3 * sqrt(unknowns)), 32), 600)
+
+
+def profiles(problem: Problem, interpolation: Interpolation, sampling: Sampling, vectors: Array) -> Iterator[Profile]:
     _, peaks, heights = sampled_modes(sampling, vectors)
-    steps = int(np.clip(3 * np.sqrt(interpolation.size), 32, 600))
+    steps = line_steps(interpolation.size)
     lines = np.tile(sampling.points[peaks][:, None, None], (1, 2, steps, 1))
     for axis, extent in enumerate((problem.a, problem.b)):
         lines[:, axis, :, axis] = problem.origin[axis] + extent * (np.arange(steps) + 0.5) / steps
-    modes = []
     for number, vector in enumerate(vectors.T):
         if not number % _BATCH:
             interpolate = interpolation.at(lines[number : number + _BATCH].reshape(-1, 2))
         along_x, along_y = np.nan_to_num(interpolate(vector).w).reshape(-1, 2, steps)[number % _BATCH]
-        lift, sway = _stiffener_movement(problem, stiffeners, vector) / abs(heights[number])
-        movement = min(1.0, float(max(lift, sway))) if problem.beams else None
-        modes.append(
-            Mode(
-                half_waves=(half_waves(along_x), half_waves(along_y)),
-                peak=sampling.points[peaks[number]].tolist(),
-                stiffener_share=movement,
-                kind=_kind(movement),
-                name="overall" if lift > MOVES else "tripping" if sway > MOVES else "plate",
-            )
-        )
-    return modes
+        yield Profile(sampling.points[peaks[number]], heights[number], along_x, along_y)
+
+
+def describe(problem: Problem, stiffeners: StiffenerPoints | None, vector: Array, profile: Profile) -> Mode:
+    """`stiffeners` is None if the plate has none."""
+    lift, sway, movement = 0.0, 0.0, None
+    if stiffeners is not None:
+        lift, sway = _stiffener_movement(problem, stiffeners, vector) / abs(profile.height)
+        movement = min(1.0, float(max(lift, sway)))
+    return Mode(
+        half_waves=(half_waves(profile.along_x), half_waves(profile.along_y)),
+        peak=profile.peak.tolist(),
+        stiffener_share=movement,
+        kind=_kind(movement),
+        name="overall" if lift > MOVES else "tripping" if sway > MOVES else "plate",
+    )
 
 
 def _kind(movement: float | None) -> Literal["plate", "local", "stiffener"]:
@@ -61,14 +77,13 @@ def _kind(movement: float | None) -> Literal["plate", "local", "stiffener"]:
 
 
 def half_waves(w: Array) -> int:
-    signs = np.sign(w[np.abs(w) > _LOBE * np.abs(w).max()])
-    return 1 + int(np.count_nonzero(signs[1:] != signs[:-1]))
+    sizes = np.abs(w)
+    upward = w[sizes > _LOBE * sizes.max()] > 0
+    return 1 + int(np.count_nonzero(upward[1:] != upward[:-1]))
 
 
 def _stiffener_movement(problem: Problem, stiffeners: StiffenerPoints, vector: Array) -> Array:
     """The largest deflection of a stiffener, and a quarter of the largest sway of a flange."""
-    if not problem.beams:
-        return np.zeros(2)
     movements = [0.0]
     for number, twist in stiffeners.section_twists(vector).items():
         height = np.abs(problem.beams[number].section.heights).max()

@@ -13,7 +13,7 @@ from platemodel.errors import CaseError
 from platemodel.kinematics import Surface
 from platemodel.model.problem import Problem
 from platemodel.recovery.interpolation import Interpolation, Sampling
-from platemodel.recovery.modes import describe, sampled_modes
+from platemodel.recovery.modes import Profile, describe, profiles, sampled_modes
 from platemodel.recovery.peaks import PeakSearch, peak_sample
 from platemodel.recovery.shortening import Shortening, from_strains
 from platemodel.recovery.stiffeners import StiffenerPoints
@@ -205,8 +205,13 @@ class PlateRecovery:
             plastic_strain_range=_strain_range(at_targets),
         )
 
+    def _profiles(self, vectors: Array) -> Iterator[Profile]:
+        return profiles(self._problem, self._interpolation, self._sampling, vectors)
+
     def modes(self, vectors: Array) -> list[Mode]:
-        return describe(self._problem, self._interpolation, self._sampling, self._stiffeners, vectors)
+        stiffeners = self._stiffeners if self._problem.beams else None
+        found = zip(vectors.T, self._profiles(vectors), strict=True)
+        return [describe(self._problem, stiffeners, vector, profile) for vector, profile in found]
 
     def mode_fields(self, vectors: Array) -> Fields:
         shapes, _, heights = sampled_modes(self._sampling, vectors)
@@ -223,8 +228,8 @@ class PlateRecovery:
         if not any((*pair(load.compression_x), *pair(load.compression_y), load.shear, *pair(load.moment))):
             return None
         (live_x, shear), (dead_x, dead_shear) = (_edge_stresses(self._problem, each) for each in (load, dead))
-        x = float(np.max(factor * live_x + dead_x))
-        y = float(np.max(factor * np.array(pair(load.compression_y)) + pair(dead.compression_y)))
+        x = _greatest(factor, live_x, dead_x)
+        y = _greatest(factor, pair(load.compression_y), pair(dead.compression_y))
         shear, euler = factor * shear + dead_shear, self._problem.sigma_e
         return Critical(
             sigma_e=euler,
@@ -237,9 +242,9 @@ class PlateRecovery:
         )
 
     def buckling_warnings(self, scaled: Prestress, constant: Prestress, factor: float) -> list[str]:
-        problem, stiffeners = self._problem, self._stiffeners
-        if not has_walls(problem):
+        if not has_walls(self._problem):
             return []
+        problem, stiffeners = self._problem, self._stiffeners
         if scaled.displacement is not None and constant.displacement is not None:
             stress = stiffeners.stress(factor * scaled.displacement + constant.displacement)
         else:
@@ -254,13 +259,17 @@ class PlateRecovery:
         return np.column_stack([points, w])
 
 
-def _edge_stresses(problem: Problem, load: Load) -> tuple[Array, float]:
+def _edge_stresses(problem: Problem, load: Load) -> tuple[Sequence[float], float]:
     """The compression along x at the four corners, and the mean shear stress."""
-    compression, (left, right) = np.tile(pair(load.compression_x), 2), pair(load.moment)
+    compression, (left, right) = pair(load.compression_x) * 2, pair(load.moment)
     if left != right:
         corners = np.array([*problem.bounds.side_ends("left"), *problem.bounds.side_ends("right")])
-        compression = compression - problem.girder.gradient_stress(load, corners)
+        compression = tuple(compression - problem.girder.gradient_stress(load, corners))
     return compression, load.shear - (right - left) / (problem.a * problem.b * problem.t)
+
+
+def _greatest(factor: float, live: Sequence[float], dead: Sequence[float]) -> float:
+    return float(max(factor * scaled + constant for scaled, constant in zip(live, dead, strict=True)))
 
 
 def _along_path(points: StressPoints, increments: Iterable[Increment]) -> Iterator[tuple[Array, PlateStress]]:

@@ -1,6 +1,7 @@
 """Linear buckling (LBA), and natural frequencies under preload."""
 
 from dataclasses import replace
+from math import isfinite, nan
 
 import numpy as np
 
@@ -117,13 +118,16 @@ def _unstable(model: Model, preloads: list[Prestress], culprit: str, previous: O
 
 
 def _first_value(previous: Outcome | None) -> float | None:
-    return None if previous is None or not np.isfinite(previous.quantities[:1]).any() else previous.quantities[0]
+    first = previous.quantities[0] if previous is not None and previous.quantities.size else nan
+    return first if isfinite(first) else None
 
 
 def _lowest_modes(model: Model, stiffness: Matrix, other: Matrix, guess: float | None) -> tuple[Array, Array] | Outcome:
     """The eigenvalues and whole eigenvectors, or the outcome that says why there are none."""
     system = model.system
-    classes = [kept for dofs in system.symmetry_classes() if len(kept := dofs[dofs < stiffness.shape[0]])]
+    classes = system.symmetry_classes()
+    if stiffness.shape[0] < system.size:
+        classes = [kept for dofs in classes if len(kept := dofs[dofs < stiffness.shape[0]])]
     try:
         pairs = lowest_eigenpairs(model.backend, stiffness, other, model.settings.modes, guess, classes)
     except NotDefinite:
@@ -141,7 +145,7 @@ def _lowest_modes(model: Model, stiffness: Matrix, other: Matrix, guess: float |
 
 def _padded(model: Model, values: Array) -> Array:
     """With NaN for each mode that was asked for and not found."""
-    return np.append(values, np.full(model.settings.modes - len(values), np.nan))
+    return np.array(values.tolist() + [nan] * (model.settings.modes - len(values)))
 
 
 def _shortfall(model: Model, values: Array) -> list[str]:

@@ -57,7 +57,7 @@ def load(path: FilePath, overrides: Mapping[str, Any] | None = None) -> Case:
         data = overridden(data, overrides)
     else:
         data = overridden(read_toml(path), overrides)
-    return _with_full_paths(Case(**data), path.absolute().parent)
+    return _with_full_paths(Case(**data), path)
 
 
 def case_text(case: Case) -> str:
@@ -120,8 +120,8 @@ def named_files(case: Case) -> dict[str, str]:
     return {key: name for key, name in files.items() if name is not None}
 
 
-def _with_full_paths(case: Case, folder: Path) -> Case:
-    found = {key: locate(key, name, folder) for key, name in named_files(case).items()}
+def _with_full_paths(case: Case, file: Path) -> Case:
+    found = {key: locate(key, name, file.absolute().parent) for key, name in named_files(case).items()}
     return case.replace(found) if found else case
 
 

@@ -8,6 +8,8 @@ pivots of K - value G, and that count is the proof.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import repeat
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import eigh, lapack
@@ -39,6 +41,12 @@ class Eigenpairs:
     """As columns."""
 
 
+class _ClassMode(NamedTuple):
+    value: float
+    vector: Array
+    members: Indices
+
+
 def lowest_eigenpairs(
     backend: Backend,
     stiffness: Matrix,
@@ -51,18 +59,26 @@ def lowest_eigenpairs(
     size = stiffness.shape[0]
     if backend.name != "scipy" or len(classes) < 2:
         return _unsplit(backend, stiffness, geometric, count, guess)
-    values, vectors = np.empty(0), np.empty((size, 0))
+    lowest: list[_ClassMode] = []
     for members in classes:
-        class_stiffness, class_geometric = (matrix[members[:, None], members] for matrix in (stiffness, geometric))
-        if len(values) == count and backend.factorise(class_stiffness - values[-1] * class_geometric, definite=True):
+        class_stiffness, class_geometric = _within(stiffness, members), _within(geometric, members)
+        if len(lowest) == count and backend.factorise(
+            class_stiffness - lowest[-1].value * class_geometric, definite=True
+        ):
             continue
         found = _unsplit(backend, class_stiffness, class_geometric, count, guess)
-        spread = np.zeros((size, len(found.values)))
-        spread[members] = found.vectors
-        values, vectors = np.concatenate([values, found.values]), np.hstack([vectors, spread])
-        lowest = np.argsort(values, kind="stable")[:count]
-        values, vectors = values[lowest], vectors[:, lowest]
-    return Eigenpairs(values, vectors)
+        lowest += map(_ClassMode, found.values.tolist(), found.vectors.T, repeat(members))
+        lowest = sorted(lowest, key=lambda mode: mode.value)[:count]
+    vectors = np.zeros((size, len(lowest)))
+    for vector, mode in zip(vectors.T, lowest, strict=True):
+        vector[mode.members] = mode.vector
+    return Eigenpairs(np.array([mode.value for mode in lowest]), vectors)
+
+
+def _within(matrix: Matrix, members: Indices) -> Matrix:
+    if isinstance(matrix, np.ndarray):
+        return matrix.take(members, axis=0).take(members, axis=1)  # several times faster than indexing
+    return matrix[members[:, None], members]
 
 
 def _unsplit(backend: Backend, stiffness: Matrix, geometric: Matrix, count: int, guess: float | None) -> Eigenpairs:
@@ -85,8 +101,9 @@ def _whole(stiffness: Array, geometric: Array, count: int) -> Eigenpairs:
         raise NotDefinite
     if failed:
         raise Unproven
-    real = np.flatnonzero(inverses[:found] > np.abs(geometric.diagonal() / stiffness.diagonal()).max() / _RANGE)[::-1]
-    real = real[inverses[real] > np.abs(geometric).max() / stiffness.diagonal().max() / _RANGE]
+    diagonal = stiffness.diagonal()
+    scale = max(np.abs(geometric.diagonal() / diagonal).max(), np.abs(geometric).max() / diagonal.max())
+    real = (inverses[:found] > scale / _RANGE).nonzero()[0][::-1]
     return Eigenpairs(1 / inverses[real], vectors[:, real])
 
 

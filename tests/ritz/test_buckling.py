@@ -7,6 +7,7 @@ from platemodel.case.schema import Case
 from platemodel.errors import CaseError, TooLarge, Unsupported
 from platemodel.model.problem import Problem
 from platemodel.model.scales import settings_of
+from platemodel.recovery.modes import profiles
 from platemodel.system import Partition, Prestress
 from ritz.discretisation import discretise
 
@@ -252,3 +253,13 @@ def test_other_ranks_add_nothing():
     assert abs(first.stiffness()).max() > 0 == abs(other.stiffness()).max()
     assert np.abs(first.transverse_force("load")).max() > 0
     assert not other.transverse_force("load").any()
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_profiles_from_the_grid_are_those_of_the_interpolated_series(seed):
+    problem = Problem.rectangle(Case(**random_tables(seed, "LBA")))
+    system = discretise(problem).system(0)
+    vectors = np.random.default_rng(seed).standard_normal((system.size, 2))
+    expected = profiles(problem, system.interpolation, system.interpolation.sampling(), vectors)
+    for found, general in zip(system.recovery()._profiles(vectors), expected, strict=True):
+        assert np.hstack(found) == pytest.approx(np.hstack(general), abs=1e-6 * abs(general.height))
