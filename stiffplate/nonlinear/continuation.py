@@ -27,8 +27,6 @@ _MOST_STEPS, _MOST_UNSTABLE_STEPS, _MOST_ATTEMPTS = 1500, 120, 60
 _MOST_BEND = 0.5
 # Stretching a step by this much to land on the target saves a sliver of a step after it.
 _STRETCH = 1.1
-# BDF2 is stable only while a step is less than this many times the one before.
-_STABLE_RATIO = 1 + 2**0.5
 
 
 class Continuation:
@@ -59,29 +57,27 @@ class Continuation:
             yield step
         raise Stuck(f"the path did not reach its end in {_MOST_STEPS} steps")
 
-    def _propose(self, size: float, bend: Array | None) -> State | None:
-        leg, here = self.leg, self.position
+    def _propose(self, controller: StepController) -> State | None:
+        leg, here, size, bend = self.leg, self.position, controller.size, controller.bend
         origin, scale = here.state.point, max(leg.least_scale, size)
         change = size * here.heading
         if bend is not None and size * leg.equilibrium.length(bend) < _MOST_BEND:
             change = change + size**2 * bend
         if not (here.state.stable and leg.reaches_target(origin[-1] + _STRETCH * change[-1])):
-            trial = self._correct(origin + change, size, leg.equilibrium.dual(here.heading), scale)
+            trial = self._correct(origin + change, controller.carry(size), leg.equilibrium.dual(here.heading), scale)
             if trial is None or not leg.reaches_target(trial.load_factor):
                 return trial
             change = trial.point - origin
         fraction = (leg.target - origin[-1]) / change[-1]
         start = origin + fraction * change
         start[-1] = leg.target
-        return self._correct(start, fraction * size, None, scale)
+        return self._correct(start, controller.carry(fraction * size), None, scale)
 
-    def _correct(self, start: Array, size: float, normal: Array | None, scale: float) -> State | None:
-        """The end of a step of this size: in the plane with the `normal`, or else at the load factor of `start`."""
+    def _correct(self, start: Array, carry: float, normal: Array | None, scale: float) -> State | None:
+        """The end of a step: in the plane with the `normal`, or else at the load factor of `start`."""
         here, newton = self.position, self.leg.newton
-        history, carry = here.state.history, 0.0
-        if history and here.earlier is not None:
-            ratio = size / here.last_length
-            carry = ratio**2 / (1 + 2 * ratio) if ratio < _STABLE_RATIO else 0.0
+        history = here.state.history
+        if carry and here.earlier is not None:
             history = newton.equilibrium.carried(history, here.earlier, carry)
         if normal is None:
             state = newton.load_control(start, history, scale)
@@ -102,7 +98,7 @@ class Continuation:
         controller = StepController(leg, here)
         for _ in range(_MOST_ATTEMPTS):
             size = controller.size
-            match controller.judge(self._propose(size, controller.bend)):
+            match controller.judge(self._propose(controller)):
                 case Step() as step:
                     return step
                 case Retry(reason):

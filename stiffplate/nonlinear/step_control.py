@@ -26,6 +26,8 @@ _PLASTIC_DRIFT = 4
 # The ideal step adds one yield strain, and this fraction of the plastic strain so far.
 _STRAIN_GROWTH = 0.5
 _UNSTABLE_PACE = 1.5
+# BDF2 is stable only while a step is less than this many times the one before.
+_STABLE_RATIO = 1 + sqrt(2)
 # A step's tangent rises at most by the first fraction of the way to an expected peak, until it is within the second
 # fraction of that load. A predictor far above the load that the plate can carry seldom converges.
 _TOWARDS_PEAK, _AT_PEAK = 0.8, 0.003
@@ -120,6 +122,14 @@ class StepController:
         self._has_diverged = False
         self._to_instability: float | None = None
         """The size of the step after this one, if it is known to reach a loss of stability."""
+
+    def carry(self, size: float) -> float:
+        """BDF2's, for a step of this size. Where Newton's method has failed, the last step's flow is no guide."""
+        start = self._start
+        if not start.state.history or self._has_diverged or size >= _STABLE_RATIO * start.last_length:
+            return 0.0
+        ratio = size / start.last_length
+        return ratio**2 / (1 + 2 * ratio)
 
     def stalled(self) -> Abandon:
         return Abandon(f"Newton's method does not converge beyond load factor {self._before.load_factor:.6g}")

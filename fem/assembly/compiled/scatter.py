@@ -1,5 +1,6 @@
 """The tangent's sparsity pattern, with the place in it of every entry of every element matrix."""
 
+import weakref
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -38,7 +39,7 @@ class ScatterPattern:
         by_dof = np.argsort(free, kind="stable")
         owners = np.repeat(np.arange(incidence.shape[0]), np.diff(term_starts))
         self._starts, self._indices, places = _pattern(size, by_dof, owners, free, term_starts, pair_starts)
-        self.entries = len(self._indices)
+        self._spare: list[Array] = []
         firsts = np.cumsum([0, *map(len, batches)])
         self.scatters = [
             Scatter(
@@ -50,6 +51,13 @@ class ScatterPattern:
             )
             for rows, dofs, first in zip(terms, batches, firsts, strict=False)
         ]
+
+    def room(self) -> Array:
+        """For a matrix's data, in the memory of one that is no longer in use: fresh pages cost as much as the sums."""
+        memory = self._spare.pop() if self._spare else np.empty(len(self._indices))
+        data = np.frombuffer(memory.data)  # Every view of this keeps it alive, and not `memory` alone.
+        weakref.finalize(data, self._spare.append, memory)
+        return data
 
     def matrix(self, data: Array) -> csr_array:
         return csr_array((data, self._indices, self._starts), shape=(self._size, self._size))

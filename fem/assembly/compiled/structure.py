@@ -85,7 +85,7 @@ class CompiledResponse:
 
     def tangent(self) -> Matrix:
         pattern, shares = self._structure.pattern, self._structure.shares
-        sections, data = [state.room_for_tangent() for state in self._states], np.empty(pattern.entries)
+        sections, data = [state.room_for_tangent() for state in self._states], pattern.room()
 
         def prepare(core: int) -> None:
             data[len(data) * core // len(self._cores) : len(data) * (core + 1) // len(self._cores)] = 0
