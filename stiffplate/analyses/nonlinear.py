@@ -50,8 +50,7 @@ def nonlinear_analysis(
     path = _trace(model, structure, recovery, local, plan, stepped, checkpoints)
     if not path.points:
         return Outcome.empty(system, path.status, path.message)
-    load = model.force("load")
-    forecast = Forecast.of(path, local, load) if settings.plastic else None
+    forecast = Forecast.of(path, model, local) if settings.plastic else None
 
     def retrace(finer_layers: bool) -> float:
         assert isinstance(structure, Plastic)
@@ -74,7 +73,7 @@ def nonlinear_analysis(
         if measures and answers.arrived and any(point.plastic_strain for point in path.points):
             accuracy = accuracy_at_targets(expected, before, retrace)
         elif measures and path.ultimate:
-            errors = errors_along(structure, local, load, path)
+            errors = errors_along(structure, local, model.force("load"), path)
             accuracy = accuracy_of_ultimate(settings, expected, path.ultimate.load_factor, errors, retrace)
         _log.info("the steps leave an error of %.2g, and the layers %.2g", accuracy.steps, accuracy.layers)
         floors.append(accuracy.error)

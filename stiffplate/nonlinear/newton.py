@@ -77,6 +77,12 @@ class Newton:
         if self._latest is None or self._latest.tangent is not state.tangent:
             self._linearise(state.tangent, state.negative_modes)
 
+    def take_over(self, other: "Newton") -> None:
+        """Go on with the factorised tangent of one that had another load."""
+        if (theirs := other._latest) is not None:
+            other.forget_tangent()
+            self._linearise(theirs.tangent, theirs.negative_modes, theirs.factor)
+
     def adopt(self, iterate: Iterate, tangent: Matrix, factor: Factor, residual: float) -> State:
         """The state at an iterate that another method has converged to."""
         self._linearise(tangent, None, factor)

@@ -21,8 +21,8 @@ from stiffplate.analyses.path.record import Path
 _TYPICAL_STEP_ERROR = 3e-3
 # The steps' error is of second order, but falls more slowly while they are long and the plate changes its shape.
 _ORDER = 1.5
-# The feedback is measured again once the ultimate load has changed by this fraction.
-_MOVED = 0.05
+# Once the ultimate load has changed by this fraction, the feedback may have grown by this factor.
+_MOVED, _GROWTH = 0.05, 3.5
 # The range of the feedback. Until it has been measured it is taken at its largest.
 _LEAST_FEEDBACK, _MOST_FEEDBACK = 1.0, 12.0
 # The fractions of the tolerance that the steps and the layers may take up.
@@ -101,13 +101,13 @@ def accuracy_of_ultimate(
     """From `errors_along` the path. That of the steps is of first order, so it gets the rest of theirs here."""
     steps, layers = errors.tolist()
     steps *= expected.step_scale ** (_ORDER - 1)
-    if abs(ultimate - expected.measured_at) > _MOVED * abs(ultimate):
-        expected = replace(expected, feedback=None)
-    if expected.feedback is None and _MOST_FEEDBACK * steps > _FOR_STEPS * settings.tolerance:
-        measured = retrace(False) / (1 - 2**-_ORDER)
-        feedback = float(np.clip(measured / steps, _LEAST_FEEDBACK, _MOST_FEEDBACK))
-        expected = replace(expected, feedback=feedback, measured_at=ultimate)
-    return replace(expected, steps=steps * (expected.feedback or _MOST_FEEDBACK), layers=layers)
+    feedback = expected.feedback or _MOST_FEEDBACK
+    if expected.feedback is None or abs(ultimate - expected.measured_at) > _MOVED * abs(ultimate):
+        feedback = min(_GROWTH * feedback, _MOST_FEEDBACK)
+        if feedback * steps > _FOR_STEPS * settings.tolerance:
+            feedback = float(np.clip(retrace(False) / (1 - 2**-_ORDER) / steps, _LEAST_FEEDBACK, _MOST_FEEDBACK))
+            expected = replace(expected, feedback=feedback, measured_at=ultimate)
+    return replace(expected, steps=steps * feedback, layers=layers)
 
 
 def accuracy_at_targets(expected: PathAccuracy, before: PathAccuracy | None, retrace: Retrace) -> PathAccuracy:

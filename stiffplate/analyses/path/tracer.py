@@ -26,6 +26,8 @@ _log = logging.getLogger(__name__)
 # In thicknesses: a correction of the deflection that is too small to matter.
 _LEAST_DEFLECTION = 1e-9
 _KNOWN_FALL = 0.01
+# As a fraction of the dead load. A straight path is longer than its load by the root of two, so this takes it at once.
+_LONGEST_PRELOAD = 1.5
 
 
 def newton_tolerance(settings: Settings) -> float:
@@ -167,7 +169,7 @@ class Tracer:
 
     def _preload(self, newton: Newton, controls: Controls, dead: Array) -> State | None:
         """The stable state under residual stress and dead load, at load factor zero."""
-        path = self._path
+        path, under_load = self._path, newton
         if dead.any():
             newton = self._newton(np.zeros_like(dead), dead)
             controls = self._controls(newton, 1.0)
@@ -176,7 +178,7 @@ class Tracer:
         if not dead.any():
             return state
         # Nobody sees this part of the path, so it needs no more points than its curvature and its yielding ask for.
-        controls = replace(controls, initial_plastic_strain=state.plastic_strain, longest_step=1.0)
+        controls = replace(controls, initial_plastic_strain=state.plastic_strain, longest_step=_LONGEST_PRELOAD)
         path.preloading.append(Increment(state.displacement, state.carry))
         _log.info("applying the dead load")
         for step in Continuation(newton, controls, state, 1.0):
@@ -189,6 +191,7 @@ class Tracer:
                 return None
             if step.bifurcation is not None or fails:
                 path.warnings.append("the dead load alone buckles the plate; the path starts from that buckled state")
+        under_load.take_over(newton)
         return replace(state, point=np.append(state.displacement, 0.0), carry=0.0)
 
     def _unloaded(self, newton: Newton, controls: Controls) -> State:
