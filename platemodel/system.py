@@ -264,12 +264,23 @@ class Discretisation(Protocol):
         """Raises `TooLarge`, before taking the memory, above `analysis.max_unknowns` or the method's own limit."""
 
 
+class Guide(NamedTuple):
+    """A plastic solution, whose rough places a finer level should refine."""
+
+    displacement: Array
+    mechanism: Array | None = None
+    """The displacement's last change before the ultimate load, scaled so that the load does as much work on it.
+
+    The error of that load lies where this is rough, which may be a corner that holds little of the strain so far.
+    """
+
+
 @runtime_checkable
 class Adaptive(Protocol):
     """A discretisation that can refine where a solution shows the need."""
 
-    def adapted(self, level: int, coarse: System, displacement: Array | None, halvings: int) -> System:
-        """In place of `system(level)`: refined where a `displacement` of the level before is rough, or else evenly.
+    def adapted(self, level: int, coarse: System, guide: Guide | None, halvings: int) -> System:
+        """In place of `system(level)`: refined where a `guide` from the level before is rough, or else evenly.
 
         Its layers through the thickness are those of `coarse`, halved so many times.
         """

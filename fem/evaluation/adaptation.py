@@ -14,6 +14,7 @@ from fem.mesh.lines import strake_borders
 from fem.mesh.subdivision import subdivided, with_longest_edges
 from fem.mesh.triangulation import Mesh
 from platemodel.arrays import Array
+from platemodel.system import Guide
 
 # The fraction of the roughness to refine, and the least and greatest fraction of the elements that may take.
 _BULK, _FEWEST, _MOST = 0.8, 0.06, 0.3
@@ -65,13 +66,14 @@ def edges_of(mesh: Mesh, chosen: np.ndarray) -> np.ndarray:
     return with_longest_edges(mesh, marked)
 
 
-def adapted(space: Space, displacement: Array) -> tuple[Mesh, float]:
+def adapted(space: Space, guide: Guide) -> tuple[Mesh, float]:
     """The refined mesh, and the fraction of the roughness that lay in the elements that were split."""
     mesh, problem = space.mesh, space.problem
     # Plate theory says nothing about lengths below the thickness.
     finest = min(problem.t, min(problem.a, problem.b) / 80) * space.element.in_plane_degree * 0.6
     heights = determinant(jacobians(space.corners)) / mesh.lengths[mesh.element_edges].max(axis=1)
-    roughness = _roughness(space, displacement) * (heights > finest)
+    parts = [_roughness(space, each) for each in guide if each is not None]
+    roughness = np.sum([part / (part.sum() or 1.0) for part in parts], axis=0) * (heights > finest)
     chosen = _leading(roughness, _BULK, _FEWEST, _MOST)
     marked = edges_of(mesh, chosen)
     finer = subdivided(mesh, marked)

@@ -7,11 +7,10 @@ from fem.evaluation.adaptation import adapted
 from fem.mesh.family import MeshFamily
 from fem.mesh.rectangle import RectangleFamily
 from fem.plate.system import PlateSystem
-from platemodel.arrays import Array
 from platemodel.case.schema import Case
 from platemodel.errors import TooLarge
 from platemodel.model.problem import Problem
-from platemodel.system import Partition, System
+from platemodel.system import Guide, Partition, System
 
 
 def _family(case: Case) -> MeshFamily:
@@ -50,13 +49,13 @@ class PlateDiscretisation:
         self._curved_stiffener = any(mesh.sag[mesh.find_edges(pairs)].any() for pairs in mesh.stiffeners)
         return PlateSystem(problem, mesh, self._partition, self._family.warnings)
 
-    def adapted(self, level: int, coarse: System, displacement: Array | None, halvings: int) -> PlateSystem:
+    def adapted(self, level: int, coarse: System, guide: Guide | None, halvings: int) -> PlateSystem:
         assert isinstance(coarse, PlateSystem)
         problem = coarse.problem.with_layers(halvings)
-        if displacement is None:
+        if guide is None:
             self._refined_fractions.pop(level, None)
             return self._even(problem, level)
-        mesh, self._refined_fractions[level] = adapted(coarse.space, displacement)
+        mesh, self._refined_fractions[level] = adapted(coarse.space, guide)
         self._require_room(len(mesh.triangles))
         return PlateSystem(problem, mesh, self._partition, self._family.warnings)
 

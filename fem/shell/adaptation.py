@@ -13,10 +13,11 @@ from fem.geometry.triangle import determinant
 from fem.mesh.subdivision import subdivided
 from fem.shell.mesh.folded import FoldedMesh, Plan
 from fem.shell.mesh.plans import grid_plan, triangle_plan
-from fem.shell.recovery.interpolation import HESSIAN, STRAINS
+from fem.shell.recovery.interpolation import HESSIAN, SLOPES, STRAINS, Nodal
 from fem.shell.system import ShellSystem
-from platemodel.arrays import Array, Mask
+from platemodel.arrays import Array, Mask, second_derivative
 from platemodel.model.problem import Problem
+from platemodel.system import Guide
 
 # The rough part of the strain that is left alone does this many times the tolerance of all the work.
 _SPARED = 5.0
@@ -26,18 +27,30 @@ _MOST = 0.3
 _FINEST = 3.0
 
 
-def roughness(system: ShellSystem, displacement: Array) -> Array:
+def roughness(system: ShellSystem, guide: Guide) -> Array:
     """(facets, 2): the work of the rough part of the face strain along each direction, as a fraction of all the work.
+
+    It is the greater of that in the displacement and that in the mechanism.
+    """
+    state = system.interpolation.nodal(guide.displacement)
+    rough = _rough_work(system, state, state, 0.5)
+    if guide.mechanism is None:
+        return rough
+    return np.maximum(rough, _rough_work(system, system.interpolation.nodal(guide.mechanism), state, 1.0))
+
+
+def _rough_work(system: ShellSystem, movement: Nodal, state: Nodal, turned: float) -> Array:
+    """Of a movement that meets the fraction `turned` of a state's slopes.
 
     Work is quadratic in the strain below yield, and linear above. Only what has yielded counts as rough.
     """
     mesh, material = system.mesh, system.problem.case.material
     yield_strain, rough, whole = (material.fy or np.inf) / material.E, np.zeros((len(mesh.corners), 2)), 0.0
-    for group, table in system.interpolation.nodal(displacement).items():
+    for group, table in movement.items():
         element, thickness = group.element, mesh.thickness[group.facets]
         volumes = (thickness * determinant(element.jacobians(group.corners)))[:, None] * element.weights
-        slopes = table[..., 1:3] if system.problem.geometric else 0 * table[..., 1:3]
-        membrane = table[..., STRAINS] + slopes[..., [0, 1, 0]] * slopes[..., [0, 1, 1]] * [0.5, 0.5, 1]
+        slopes = system.problem.geometric * turned * state[group][..., SLOPES]
+        membrane = table[..., STRAINS] + second_derivative(slopes, table[..., SLOPES])
         # The mean of a bending strain's size through the thickness is half that at the face.
         strains = np.dstack([membrane, thickness[:, None, None] / 4 * table[..., HESSIAN]])
         sizes = np.linalg.norm(element.values(element.points, 1)[:, 0] @ strains, axis=2)

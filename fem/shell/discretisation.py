@@ -8,11 +8,10 @@ from fem.shell.mesh.folding import fold
 from fem.shell.mesh.plans import plan_family
 from fem.shell.scope import crossing_warnings, require_supported
 from fem.shell.system import ShellSystem
-from platemodel.arrays import Array
 from platemodel.case.schema import Case
 from platemodel.errors import TooLarge
 from platemodel.model.problem import Problem
-from platemodel.system import Partition, System
+from platemodel.system import Guide, Partition, System
 
 _FIRST_DEGREE, _HIGHEST_DEGREE, _HIGHEST_ADAPTED_DEGREE, _FIXED_DEGREE = 3, 6, 5, 4
 
@@ -37,13 +36,13 @@ class ShellDiscretisation:
         self._require_room(self._plans.cells(refinement), degree)
         return self._system(problem, self._mesh(refinement), degree)
 
-    def adapted(self, level: int, coarse: System, displacement: Array | None, halvings: int) -> ShellSystem:
+    def adapted(self, level: int, coarse: System, guide: Guide | None, halvings: int) -> ShellSystem:
         """The degree rises as far as it pays in a plastic analysis, and the plan is refined where it is rough."""
         assert isinstance(coarse, ShellSystem)
         problem = coarse.problem.with_layers(halvings)
-        if displacement is None:
+        if guide is None:
             return self._even(problem, level)
-        degree, rough = coarse.numbering.degree, roughness(coarse, displacement)
+        degree, rough = coarse.numbering.degree, roughness(coarse, guide)
         plan = adapted(self.problem, coarse.mesh, rough)
         if degree < (_HIGHEST_DEGREE if plan is None else _HIGHEST_ADAPTED_DEGREE):
             degree += 1

@@ -11,7 +11,7 @@ from platemodel.arrays import Array
 from platemodel.kinematics import Surface
 from platemodel.result import PathPoint, Probe
 from platemodel.settings import Settings
-from platemodel.system import Plastic, Recovery, Structure, System
+from platemodel.system import Guide, Plastic, Recovery, Structure, System
 from stiffplate.analyses.model import Model
 from stiffplate.analyses.outcome import Findings, Outcome, relative_change
 from stiffplate.analyses.path.accuracy import accuracy_at_targets, accuracy_of_ultimate, errors_along, expected_accuracy
@@ -22,6 +22,10 @@ from stiffplate.analyses.path.record import Bookmark, Path
 from stiffplate.analyses.path.tracer import Plan, Tracer, newton_tolerance, peak_accuracy
 
 _log = logging.getLogger(__name__)
+
+# The mechanism is the movement since the plastic strain was this fraction of that at the ultimate load. Its work counts
+# as at least the second fraction of all the work, since a path may snap back.
+_BEFORE_MECHANISM, _LEAST_WORK = 0.75, 1e-3
 
 
 def nonlinear_analysis(
@@ -39,7 +43,6 @@ def nonlinear_analysis(
     expected = expected_accuracy(settings, before)
     plan = Plan(expected.step_scale if settings.plastic else 1.0, None if previous is None else previous.forecast)
     local = LocalSystem(system, recovery, model.backend)
-    whole = local.distribution.whole
     structure = system.structure(imperfection)
 
     def stepped(path: Path) -> None:
@@ -87,7 +90,7 @@ def nonlinear_analysis(
         path.message,
         erratic=settings.plastic or settings.has_probes or not system.conforming,
         floor=max(floors),
-        guide=whole(_most_plastic(path)) if adapt else None,
+        guide=_guide(model, local, path) if adapt else None,
         accuracy=accuracy,
         forecast=forecast,
     )
@@ -145,11 +148,19 @@ def _trace(
     return path
 
 
-def _most_plastic(path: Path) -> Array:
-    """The displacement at the ultimate load, or else where the plastic strain is largest."""
-    if path.ultimate:
-        return path.points[path.ultimate_index].displacement
-    return max(path.points, key=lambda point: point.plastic_strain).displacement
+def _guide(model: Model, local: LocalSystem, path: Path) -> Guide:
+    """At the ultimate load, or else where the plastic strain is largest."""
+    whole = local.distribution.whole
+    if not path.ultimate:
+        return Guide(whole(max(path.points, key=lambda point: point.plastic_strain).displacement))
+    *points, peak = path.points[: path.ultimate_index + 1]
+    displacement, load = whole(peak.displacement), model.force("load")
+    earlier = [point for point in points if point.plastic_strain < _BEFORE_MECHANISM * peak.plastic_strain]
+    if not earlier:
+        return Guide(displacement)
+    change = displacement - whole(earlier[-1].displacement)
+    work = abs(load @ displacement)
+    return Guide(displacement, change * work / max(abs(load @ change), _LEAST_WORK * work))
 
 
 def _findings(

@@ -7,7 +7,7 @@ import numpy as np
 
 from platemodel.arrays import Array
 from platemodel.result import Bifurcation, Critical, Fields, Mode, PathPoint, Probe, Statics, Status, Ultimate, Yielding
-from platemodel.system import System
+from platemodel.system import Guide, System
 from stiffplate.analyses.path.accuracy import PathAccuracy
 from stiffplate.analyses.path.forecast import Forecast
 
@@ -51,8 +51,8 @@ class Outcome:
     """Whether refinement cannot change the answer."""
     floor: float = 0.0
     """The error that a finer mesh does not reduce."""
-    guide: Array | None = None
-    """A displacement whose rough places the next level should refine, instead of all places alike."""
+    guide: Guide | None = None
+    """Without one, the next level refines all places alike."""
     accuracy: PathAccuracy | None = None
     """Of a plastic path. It is part of the `floor`, and the next level's steps are sized by it."""
     forecast: Forecast | None = None

@@ -110,7 +110,8 @@ class Newton:
         deflection = accuracy.deflection_norm(here.point[:-1])
         allowed = _DEFLECTION_CORRECTION * tolerance * deflection + accuracy.least_deflection
         small = length < _CORRECTION * tolerance * level and accuracy.deflection_norm(correction[:-1]) < allowed
-        threshold = tolerance if small else _CONCLUSIVE * tolerance
+        # An overloaded corner holds so little energy that only the load factor's correction shows it.
+        threshold = tolerance if small and abs(correction[-1]) < tolerance * level else _CONCLUSIVE * tolerance
         return here.norm < threshold * level
 
     def _modified_newton(
