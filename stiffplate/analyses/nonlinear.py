@@ -77,7 +77,7 @@ def nonlinear_analysis(
             accuracy = accuracy_at_targets(expected, before, retrace)
         elif measures and path.ultimate:
             errors = errors_along(structure, local, model.force("load"), path)
-            accuracy = accuracy_of_ultimate(settings, expected, path.ultimate.load_factor, errors, retrace)
+            accuracy = accuracy_of_ultimate(settings, expected, path.ultimate, errors, retrace)
         _log.info("the steps leave an error of %.2g, and the layers %.2g", accuracy.steps, accuracy.layers)
         floors.append(accuracy.error)
     adapt = settings.plastic and not (answers.arrived and settings.has_probes)

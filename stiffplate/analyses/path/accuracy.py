@@ -1,7 +1,7 @@
 """The errors that no finer mesh reduces: those of a plastic path's steps, and of the points through the thickness.
 
-For an ultimate load the structure measures both along the path's own displacements, at little cost. That is all of the
-layers' error. But an error in one step also moves the displacements of all later ones, which can make it ten times as
+For an ultimate load the structure measures both along the path's own displacements, at little cost. At a peak that is
+all of the layers' error. But an error in one step also moves the displacements of all later ones, which can make it ten times as
 large. This feedback is measured on a coarse path with its steps halved, and again whenever refinement has changed the
 answer much. A deflection or a permanent set can be far more sensitive than the load, so its path is traced again.
 """
@@ -12,6 +12,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from platemodel.arrays import Array
+from platemodel.result import Ultimate
 from platemodel.settings import Settings
 from platemodel.system import Plastic
 from stiffplate.analyses.path.local import LocalSystem
@@ -25,6 +26,9 @@ _ORDER = 1.5
 _MOVED, _GROWTH = 0.05, 3.5
 # The range of the feedback. Until it has been measured it is taken at its largest.
 _LEAST_FEEDBACK, _MOST_FEEDBACK = 1.0, 12.0
+# At a deformation limit the layers also move a hinge's neutral axis, and with it the strain at its faces. That makes
+# their error up to so many times that in the forces: with the first layers, and once they have been halved.
+_AT_LIMIT, _AT_LIMIT_HALVED = 30.0, 6.0
 # The fractions of the tolerance that the steps and the layers may take up.
 _FOR_STEPS, _FOR_LAYERS = 0.75, 0.6
 _SHORTEST_STEPS, _MOST_HALVINGS = 0.1, 3
@@ -56,9 +60,10 @@ class PathAccuracy:
         return float(np.hypot(self.steps, self.layers))
 
     def more_halvings(self, tolerance: float) -> int:
-        """For the next level. Each divides the layers' error by four."""
+        """For the next level. Each divides the layers' error by four. Only a retraced path is trusted with several."""
         excess = max(self.layers / (_FOR_LAYERS * tolerance), 1.0)
-        return min(int(np.ceil(np.log2(excess) / 2)), _MOST_HALVINGS - self.halvings)
+        wanted = int(np.ceil(np.log2(excess) / 2))
+        return min(wanted if self.retraced else min(wanted, 1), _MOST_HALVINGS - self.halvings)
 
     def can_improve(self, tolerance: float) -> bool:
         """Whether the error is above the tolerance, and another level would reduce it."""
@@ -96,17 +101,19 @@ def errors_along(structure: Plastic, local: LocalSystem, load: Array, path: Path
 
 
 def accuracy_of_ultimate(
-    settings: Settings, expected: PathAccuracy, ultimate: float, errors: Array, retrace: Retrace
+    settings: Settings, expected: PathAccuracy, ultimate: Ultimate, errors: Array, retrace: Retrace
 ) -> PathAccuracy:
     """From `errors_along` the path. That of the steps is of first order, so it gets the rest of theirs here."""
     steps, layers = errors.tolist()
     steps *= expected.step_scale ** (_ORDER - 1)
-    feedback = expected.feedback or _MOST_FEEDBACK
-    if expected.feedback is None or abs(ultimate - expected.measured_at) > _MOVED * abs(ultimate):
+    if ultimate.criterion == "deformation":
+        layers *= _AT_LIMIT_HALVED if expected.halvings else _AT_LIMIT
+    feedback, load = expected.feedback or _MOST_FEEDBACK, ultimate.load_factor
+    if expected.feedback is None or abs(load - expected.measured_at) > _MOVED * abs(load):
         feedback = min(_GROWTH * feedback, _MOST_FEEDBACK)
         if feedback * steps > _FOR_STEPS * settings.tolerance:
             feedback = float(np.clip(retrace(False) / (1 - 2**-_ORDER) / steps, _LEAST_FEEDBACK, _MOST_FEEDBACK))
-            expected = replace(expected, feedback=feedback, measured_at=ultimate)
+            expected = replace(expected, feedback=feedback, measured_at=load)
     return replace(expected, steps=steps * feedback, layers=layers)
 
 
