@@ -280,7 +280,7 @@ class Adaptive(Protocol):
     """A discretisation that can refine where a solution shows the need."""
 
     def adapted(self, level: int, coarse: System, guide: Guide | None, halvings: int) -> System:
-        """In place of `system(level)`: refined where a `guide` from the level before is rough, or else evenly.
+        """In place of `system(level)`: refined where the level before is rough, or evenly if it gives no `guide`.
 
         Its layers through the thickness are those of `coarse`, halved so many times.
         """

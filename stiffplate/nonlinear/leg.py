@@ -80,7 +80,7 @@ class Step:
     snapped_from: float | None = None
     """The load factor at which the plate jumped to this state."""
     passed_peak: bool = False
-    """The load peaks, to five digits, at this state or the one before."""
+    """The load peaks at this state or the one before, within `Controls.peak_accuracy`."""
     bifurcation: float | None = None
     """The load factor of a bifurcation at the state before. This one is on the new branch."""
     stable_bifurcation: bool = True

@@ -18,7 +18,8 @@ _log = logging.getLogger(__name__)
 _MOST_TANGENTS = 14
 # A relative residual beyond this has diverged.
 _DIVERGED = 1e3
-# Where something yields, an iteration seldom recovers from a residual so many times the first, or than the second figure.
+# Where something yields, an iteration seldom recovers once its residual is so many times the first one. A first
+# residual below the second figure counts as that figure.
 _ASTRAY, _SMALL_RESIDUAL = 10, 1e-3
 # The correction that a converged state may still lack, over the residual that it may have: in all, and in deflection.
 _CORRECTION, _DEFLECTION_CORRECTION = 20, 30

@@ -1,9 +1,10 @@
 """The errors that no finer mesh reduces: those of a plastic path's steps, and of the points through the thickness.
 
 For an ultimate load the structure measures both along the path's own displacements, at little cost. At a peak that is
-all of the layers' error. But an error in one step also moves the displacements of all later ones, which can make it ten times as
-large. This feedback is measured on a coarse path with its steps halved, and again whenever refinement has changed the
-answer much. A deflection or a permanent set can be far more sensitive than the load, so its path is traced again.
+all of the layers' error. But an error in one step also moves the displacements of all later ones, which can make it ten
+times as large. This feedback is measured on a coarse path with its steps halved, and again whenever refinement has
+changed the answer much. A deflection or a permanent set can be far more sensitive than the load, so its path is traced
+again.
 """
 
 from collections.abc import Callable

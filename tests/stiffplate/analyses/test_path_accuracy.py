@@ -37,7 +37,7 @@ def first_level(case):
 def test_the_error_of_the_steps_is_measured_within_a_factor_of_two(load):
     case = plate(7, load)
     usual, short = first_level(case), first_level(case.replace({"analysis.step_scale": 0.125}))
-    error = abs(usual.quantities[0] / short.quantities[0] - 1) * 8 / 7
+    error = abs(usual.quantities[0] / short.quantities[0] - 1)
     assert error / 2 < usual.accuracy.steps < max(2 * error, 1e-3)
 
 
