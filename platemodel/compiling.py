@@ -42,12 +42,17 @@ def _announce() -> None:
     _log.warning("compiling the numerical kernels, which takes about half a minute; later runs load them from disk")
 
 
-def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
+def compiled(function: Callable[..., Any], **options: Any) -> Callable[..., Any]:
     """Compiles at the first call, and keeps the machine code on disk.
 
     numba compiles again when the function's own file changes, but not when that of a function that it calls does.
     """
     try:
-        return _numba().njit(cache=True, **_OPTIONS)(function)
+        return _numba().njit(cache=True, **_OPTIONS, **options)(function)
     except RuntimeError:  # no folder for the cache can be written to
-        return _numba().njit(**_OPTIONS)(function)
+        return _numba().njit(**_OPTIONS, **options)(function)
+
+
+def compiled_in_place(function: Callable[..., Any]) -> Callable[..., Any]:
+    """For a function that makes no array. Its slices then count no references, which cost as much as a short loop."""
+    return compiled(function, _nrt=False)

@@ -13,7 +13,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from platemodel.compiling import compiled
+from platemodel.compiling import compiled_in_place
 
 # A tile of so many rows, each of some vectors, fills the registers. LLVM takes a vector apart at each use unless its
 # length is a power of two.
@@ -30,7 +30,7 @@ _DOUBLE, _INDEX = ir.DoubleType(), ir.IntType(64)
 _VECTOR = ir.VectorType(_DOUBLE, _LANES)
 
 
-def _emit_tile(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+def _emit_tile(builder: Any, vectors: int, arguments: Any) -> None:
     scale, left, left_step, left_stride, right, right_step, depth, adds, target, stride, rows, columns = arguments
     left, right, target = (builder.inttoptr(address, _DOUBLE.as_pointer()) for address in (left, right, target))
     fast, alignment = ("contract",), ir.IntType(32)(8)
@@ -53,9 +53,9 @@ def _emit_tile(context: Any, builder: Any, signature: Any, arguments: Any) -> No
     # A row beyond the last repeats the first, and is not stored.
     exists = [builder.icmp_signed("<", _INDEX(row), rows) for row in range(_ROWS)]
     factors = [builder.select(exists[row], at(left, _INDEX(row), left_stride), left) for row in range(_ROWS)]
-    sums = [[cgutils.alloca_once_value(builder, _VECTOR(None)) for _ in range(_VECTORS)] for _ in range(_ROWS)]
+    sums = [[cgutils.alloca_once_value(builder, _VECTOR(None)) for _ in range(vectors)] for _ in range(_ROWS)]
     with cgutils.for_range(builder, depth) as loop:
-        values = [builder.load(vector(at(right, loop.index, right_step), part), align=8) for part in range(_VECTORS)]
+        values = [builder.load(vector(at(right, loop.index, right_step), part), align=8) for part in range(vectors)]
         for factor, totals in zip(factors, sums, strict=True):
             repeated = spread(builder.load(at(factor, loop.index, left_step)))
             for value, total in zip(values, totals, strict=True):
@@ -77,25 +77,43 @@ def _emit_tile(context: Any, builder: Any, signature: Any, arguments: Any) -> No
                     masked("store", ir.VoidType(), after, place, alignment, mask)
 
     # A masked store is slow on some processors, so only a vector that crosses the last column has one.
-    for part in range(_VECTORS):
-        first, last = part * _LANES, (part + 1) * _LANES
-        with builder.if_else(builder.icmp_signed(">=", columns, _INDEX(last)), likely=True) as (whole, cut):
-            with whole:
-                store(part, None)
-            with cut, builder.if_then(builder.icmp_signed(">", columns, _INDEX(first))):
-                lanes = ir.VectorType(_INDEX, _LANES)(list(range(first, last)))
-                store(part, builder.icmp_signed("<", lanes, spread(columns)))
+    for part in range(vectors - 1):
+        store(part, None)
+    width = vectors * _LANES
+    with builder.if_else(builder.icmp_signed(">=", columns, _INDEX(width)), likely=True) as (whole, cut):
+        with whole:
+            store(vectors - 1, None)
+        with cut:
+            lanes = ir.VectorType(_INDEX, _LANES)(list(range(width - _LANES, width)))
+            store(vectors - 1, builder.icmp_signed("<", lanes, spread(columns)))
+
+
+def _emit_narrowest(builder: Any, vectors: int, arguments: Any) -> None:
+    """A tile of no more vectors than its columns, the last of the `arguments`, need."""
+    if vectors == 1:
+        _emit_tile(builder, 1, arguments)
+        return
+    with builder.if_else(builder.icmp_signed(">", arguments[-1], _INDEX((vectors - 1) * _LANES))) as (wide, narrow):
+        with wide:
+            _emit_tile(builder, vectors, arguments)
+        with narrow:
+            _emit_narrowest(builder, vectors - 1, arguments)
 
 
 @intrinsic
 def _tile(context: Any, scale: Any, operands: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        _emit_tile(context, builder, signature, [arguments[0], *cgutils.unpack_tuple(builder, arguments[1])])
+        _emit_narrowest(builder, _VECTORS, [arguments[0], *cgutils.unpack_tuple(builder, arguments[1])])
 
     return types.void(types.float64, types.UniTuple(types.int64, 11)), emit
 
 
-@compiled
+def padded(columns: int) -> int:
+    """The next number of columns that `product` stores without a mask."""
+    return -(-columns // _LANES) * _LANES
+
+
+@compiled_in_place
 def product(
     scale: float,
     left: tuple[int, int, int],

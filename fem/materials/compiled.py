@@ -1,7 +1,8 @@
 """`SectionState` as compiled loops, for a range of points.
 
-It takes one fibre of a few hundred points at a time, so that each loop is short enough for the cache and long enough to
-be vectorised. A stiffener's fibre is treated as a plate's layer whose second and third components are zero.
+It takes one fibre of about a hundred points at a time, so that its rows stay in the first cache. They lie in one work
+array at fixed distances, which shows the compiler that they do not overlap, and so lets it vectorise long formulas.
+A stiffener's fibre is treated as a plate's layer whose second and third components are zero.
 """
 
 import numpy as np
@@ -9,95 +10,220 @@ import numpy as np
 from fem.materials.plasticity import CONSISTENCY, LEAST_TANGENT_SLOPE
 from fem.materials.section_law import YIELD_MARGIN
 from platemodel.arrays import Array, Indices
-from platemodel.compiling import compiled
+from platemodel.compiling import compiled, compiled_in_place
 
-_CHUNK = 256
-# The rows of the work array for the points that yield. The trial and the returned stress have three each.
-_TRIAL, _STRESS, _START, _MULTIPLIER, _EQUIVALENT, _STRAIN, _LIMIT, _SLOPE, _LOW, _HIGH, _ROWS = 0, 3, *range(6, 15)
+STRAINS = 6
+"""The most that a section has. The fibres' weights are padded to so many."""
+_CHUNK = 128
+# Rows that are a power of two apart would compete for the same places in the cache.
+_ROW = _CHUNK + 8
+# Where each quantity starts in the work array. These have a value for every point.
+_GENERAL, _RELIEVED, _INITIAL, _ELASTIC, _RELIEF, _EXCESS, _LOSS, _ALONG = (
+    _ROW * row for row in (0, 6, 12, 15, 18, 21, 22, 28)
+)
+# These have one for each point that yields.
+_STRESS, _MEAN, _SHEAR, _START, _MULTIPLIER, _NEXT, _EQUIVALENT, _DECAY, _STRAIN, _LIMIT, _SLOPE, _LOW, _HIGH, _END = (
+    _ROW * row for row in (34, *range(37, 50))
+)
+_SECOND, _THIRD = _ROW, 2 * _ROW
 
 
-@compiled
+@compiled_in_place
 def _harden(work: Array, count: int, curve: Array) -> None:
     """The yield stress and its slope at the plastic strain. `curve` has the rows of a `Hardening`."""
-    strain, limit, slope = work[_STRAIN], work[_LIMIT], work[_SLOPE]
     for piece in range(curve.shape[1]):
         start, stress, rise = curve[0, piece], curve[1, piece], curve[2, piece]
         for p in range(count):
-            if piece == 0 or strain[p] >= start:
-                limit[p], slope[p] = stress + rise * (strain[p] - start), rise
+            if piece == 0 or work[_STRAIN + p] >= start:
+                work[_LIMIT + p], work[_SLOPE + p] = stress + rise * (work[_STRAIN + p] - start), rise
 
 
-@compiled
+@compiled_in_place
 def _return_to_yield(work: Array, count: int, moduli: Array, curve: Array) -> None:
-    """As `return_plane_stress`."""
-    m0, m1, m2 = moduli[0], moduli[1], moduli[2]
-    t0, t1, t2, s0, s1, s2 = work[0], work[1], work[2], work[3], work[4], work[5]
-    start, multiplier, equivalent, strain = work[_START], work[_MULTIPLIER], work[_EQUIVALENT], work[_STRAIN]
-    limit, slope, low, high = work[_LIMIT], work[_SLOPE], work[_LOW], work[_HIGH]
+    """The multipliers of `return_plane_stress`, from the squares of the trial's mean stress and of its shears."""
+    bulk, shear = moduli[0], moduli[1]
+    for p in range(count):
+        work[_STRAIN + p], work[_LOW + p], work[_HIGH + p] = work[_START + p], 0.0, np.inf
+    _harden(work, count, curve)
     # The same shrinking of all components, at the first slope, is exact for a fibre and a good start for a layer.
     for p in range(count):
-        strain[p], low[p], high[p] = start[p], 0.0, np.inf
-    _harden(work, count, curve)
-    for p in range(count):
-        square = t0[p] ** 2 + t1[p] ** 2 + t2[p] ** 2
-        modulus, size = (m0 * t0[p] ** 2 + m1 * t1[p] ** 2 + m2 * t2[p] ** 2) / square, np.sqrt(square)
-        multiplier[p] = (size - limit[p]) / (modulus * limit[p] + slope[p] * size)
+        square, limit = work[_MEAN + p] + work[_SHEAR + p], work[_LIMIT + p]
+        stiffness, size = bulk * work[_MEAN + p] + shear * work[_SHEAR + p], np.sqrt(square)
+        work[_NEXT + p] = (size - limit) * square / (stiffness * limit + work[_SLOPE + p] * size * square)
     for _ in range(100):
         for p in range(count):
-            s0[p] = t0[p] / (1 + m0 * multiplier[p])
-            s1[p] = t1[p] / (1 + m1 * multiplier[p])
-            s2[p] = t2[p] / (1 + m2 * multiplier[p])
-        for p in range(count):
-            equivalent[p] = np.sqrt(s0[p] ** 2 + s1[p] ** 2 + s2[p] ** 2)
-            strain[p] = start[p] + multiplier[p] * equivalent[p]
+            multiplier = work[_MULTIPLIER + p] = work[_NEXT + p]
+            one, other = 1 + bulk * multiplier, 1 + shear * multiplier
+            inverse = 1 / (one * other)
+            one, other = other * inverse, one * inverse
+            mean, shears = work[_MEAN + p] * one**2, work[_SHEAR + p] * other**2
+            equivalent = work[_EQUIVALENT + p] = np.sqrt(mean + shears)
+            work[_DECAY + p] = bulk * mean * one + shear * shears * other
+            work[_STRAIN + p] = work[_START + p] + multiplier * equivalent
         _harden(work, count, curve)
         astray = 0
         for p in range(count):
-            astray += abs(limit[p] - equivalent[p]) > CONSISTENCY * equivalent[p]
+            multiplier, equivalent = work[_MULTIPLIER + p], work[_EQUIVALENT + p]
+            limit, slope = work[_LIMIT + p], work[_SLOPE + p]
+            astray += abs(limit - equivalent) > CONSISTENCY * equivalent
+            rate = slope * equivalent**3 + (limit - slope * multiplier * equivalent) * work[_DECAY + p]
+            work[_NEXT + p] = multiplier - (limit - equivalent) * equivalent**2 / rate
         if not astray:
             return
-        for p in range(count):
-            now, ratio = multiplier[p], limit[p] / equivalent[p]
-            decay = (
-                m0 * s0[p] ** 2 / (1 + m0 * now) + m1 * s1[p] ** 2 / (1 + m1 * now) + m2 * s2[p] ** 2 / (1 + m2 * now)
-            )
-            strain[p] = now - (ratio - 1) / (slope[p] + (ratio - slope[p] * now) * decay / equivalent[p] ** 2)
         for p in range(count if curve.shape[1] > 1 else 0):  # kinks in a table can make it cycle
-            misfit = limit[p] / equivalent[p] - 1
+            misfit = work[_LIMIT + p] / work[_EQUIVALENT + p] - 1
             if misfit < 0:
-                low[p] = multiplier[p]
+                work[_LOW + p] = work[_MULTIPLIER + p]
             elif misfit > 0:
-                high[p] = multiplier[p]
-            if abs(misfit) > CONSISTENCY and not low[p] < strain[p] < high[p]:
-                strain[p] = (low[p] + high[p]) / 2
-        for p in range(count):
-            multiplier[p] = strain[p]
+                work[_HIGH + p] = work[_MULTIPLIER + p]
+            if abs(misfit) > CONSISTENCY and not work[_LOW + p] < work[_NEXT + p] < work[_HIGH + p]:
+                work[_NEXT + p] = (work[_LOW + p] + work[_HIGH + p]) / 2
 
 
-@compiled
-def _subtract_stiffness(
-    tangent: Array, first: int, size: int, area: float, weights: Array, moduli: Array, work: Array, points: Indices
+@compiled_in_place
+def _trial_stress(work: Array, size: int, weights: Array, moduli: Array) -> int:
+    """The number of a fibre's points that yield. Its stress is the elastic one less the relief of the plastic strain."""
+    for c in range(3):
+        w0, w1, w2, w3, w4, w5 = weights[c]
+        modulus, stress, initial = moduli[c], work[_ELASTIC + c * _ROW :], work[_INITIAL + c * _ROW :]
+        for p in range(size):
+            first = w0 * work[p] + w1 * work[_ROW + p] + w2 * work[2 * _ROW + p]
+            second = w3 * work[3 * _ROW + p] + w4 * work[4 * _ROW + p] + w5 * work[5 * _ROW + p]
+            stress[p] = initial[p] + modulus * (first + second)
+    count = 0
+    for p in range(size):
+        t0, t1 = work[_ELASTIC + p] - work[_RELIEF + p], work[_ELASTIC + _SECOND + p] - work[_RELIEF + _SECOND + p]
+        t2 = work[_ELASTIC + _THIRD + p] - work[_RELIEF + _THIRD + p]
+        excess = work[_EXCESS + p] = work[_EXCESS + p] + t0**2 + t1**2 + t2**2
+        count += excess > 0
+    return count
+
+
+@compiled_in_place
+def _flow(work: Array, size: int, points: Indices, accumulated: Array, moduli: Array, curve: Array) -> None:
+    """Finds the `points` that yield, returns their stress, and brings their relief up to date."""
+    count = 0
+    for p in range(size):
+        points[np.uint32(count)] = p
+        count += work[_EXCESS + p] > 0
+    for p in range(count):
+        at = np.uint32(points[p])
+        for c in range(3):
+            work[_STRESS + c * _ROW + p] = work[_ELASTIC + c * _ROW + at] - work[_RELIEF + c * _ROW + at]
+        work[_START + p] = accumulated[at] if len(accumulated) else 0.0
+    for p in range(count):
+        work[_MEAN + p] = work[_STRESS + p] ** 2
+        work[_SHEAR + p] = work[_STRESS + _SECOND + p] ** 2 + work[_STRESS + _THIRD + p] ** 2
+    _return_to_yield(work, count, moduli, curve)
+    bulk, shear = moduli[0], moduli[1]
+    for p in range(count):
+        one, other = 1 / (1 + bulk * work[_MULTIPLIER + p]), 1 / (1 + shear * work[_MULTIPLIER + p])
+        work[_STRESS + p] *= one
+        work[_STRESS + _SECOND + p] *= other
+        work[_STRESS + _THIRD + p] *= other
+    for p in range(count):
+        at = np.uint32(points[p])
+        for c in range(3):
+            work[_RELIEF + c * _ROW + at] = work[_ELASTIC + c * _ROW + at] - work[_STRESS + c * _ROW + p]
+
+
+@compiled_in_place
+def _soften(
+    softening: Array, first: int, size: int, area: float, weights: Array, moduli: Array, work: Array, points: Indices
 ) -> None:
     """What the yielding `points` of one fibre take from the upper triangle of the sections' tangent."""
-    loss, along = np.zeros((6, _CHUNK)), np.zeros((len(tangent), _CHUNK))
+    bulk, shear = moduli[0], moduli[1]
+    for p in range(len(points)):  # The return has finished with the rows that this uses.
+        multiplier, slope = work[_MULTIPLIER + p], max(work[_SLOPE + p], LEAST_TANGENT_SLOPE * shear)
+        one, other = bulk / (1 + bulk * multiplier), shear / (1 + shear * multiplier)
+        s0, s1, s2 = work[_STRESS + p], work[_STRESS + _SECOND + p], work[_STRESS + _THIRD + p]
+        resistance = slope / (1 - slope * multiplier) * work[_EQUIVALENT + p] ** 2
+        work[_NEXT + p] = np.sqrt(area / (resistance + one * s0**2 + other * (s1**2 + s2**2)))
+        work[_LOW + p], work[_HIGH + p] = one, other
+    for k in range(5 * _ROW):
+        work[_LOSS + k] = 0.0
     for p in range(len(points)):
-        multiplier, slope = work[_MULTIPLIER, p], max(work[_SLOPE, p], LEAST_TANGENT_SLOPE * moduli[2])
-        resistance = slope / (1 - slope * multiplier) * work[_EQUIVALENT, p] ** 2
-        left0, left1 = moduli[0] / (1 + moduli[0] * multiplier), moduli[1] / (1 + moduli[1] * multiplier)
-        left2 = moduli[2] / (1 + moduli[2] * multiplier)
-        s0, s1, s2, at = work[_STRESS, p], work[_STRESS + 1, p], work[_STRESS + 2, p], np.uint32(points[p])
-        scale = np.sqrt(area / (resistance + left0 * s0**2 + left1 * s1**2 + left2 * s2**2))
-        loss[0, at], loss[1, at], loss[2, at] = moduli[0] - left0, moduli[1] - left1, moduli[2] - left2
-        loss[3, at], loss[4, at], loss[5, at] = scale * left0 * s0, scale * left1 * s1, scale * left2 * s2
-    for i in range(len(tangent)):
-        w0, w1, w2 = weights[0, i], weights[1, i], weights[2, i]
+        at, scale, one, other = np.uint32(points[p]), work[_NEXT + p], work[_LOW + p], work[_HIGH + p]
+        work[_LOSS + at], work[_LOSS + _ROW + at] = bulk - one, shear - other
+        work[_LOSS + 2 * _ROW + at] = scale * one * work[_STRESS + p]
+        work[_LOSS + 3 * _ROW + at] = scale * other * work[_STRESS + _SECOND + p]
+        work[_LOSS + 4 * _ROW + at] = scale * other * work[_STRESS + _THIRD + p]
+    for i in range(len(softening)):
+        w0, w1, w2, along = weights[0, i], weights[1, i], weights[2, i], work[_ALONG + i * _ROW :]
         for p in range(size):
-            along[i, p] = w0 * loss[3, p] + w1 * loss[4, p] + w2 * loss[5, p]
+            along[p] = w0 * work[_LOSS + 2 * _ROW + p] + w1 * work[_LOSS + 3 * _ROW + p] + w2 * work[_LOSS + 4 * _ROW + p]
         for j in range(i + 1):
-            c0, c1, c2 = area * w0 * weights[0, j], area * w1 * weights[1, j], area * w2 * weights[2, j]
-            entry = tangent[j, i, first:]
+            mean, shears = area * w0 * weights[0, j], area * (w1 * weights[1, j] + w2 * weights[2, j])
+            entry, other_along = softening[j, i, first:], work[_ALONG + j * _ROW :]
             for p in range(size):
-                entry[p] -= c0 * loss[0, p] + c1 * loss[1, p] + c2 * loss[2, p] + along[i, p] * along[j, p]
+                entry[p] -= mean * work[_LOSS + p] + shears * work[_LOSS + _ROW + p] + along[p] * other_along[p]
+
+
+@compiled_in_place
+def _relieve(work: Array, size: int, area: float, weights: Array) -> None:
+    """Adds one fibre's relief to that of the resultants."""
+    for i in range(STRAINS):
+        w0, w1, w2 = area * weights[0, i], area * weights[1, i], area * weights[2, i]
+        total = work[_RELIEVED + i * _ROW :]
+        for p in range(size):
+            total[p] += w0 * work[_RELIEF + p] + w1 * work[_RELIEF + _SECOND + p] + w2 * work[_RELIEF + _THIRD + p]
+
+
+@compiled_in_place
+def _set(target: Array, factor: float, source: Array, size: int) -> None:
+    for p in range(size):
+        target[p] = factor * source[p]
+
+
+@compiled_in_place
+def _fill(target: Array, value: float, size: int) -> None:
+    for p in range(size):
+        target[p] = value
+
+
+@compiled_in_place
+def _fibres(
+    first: int,
+    size: int,
+    work: Array,
+    points: Indices,
+    before: Array,
+    softening: Array,
+    after: Array,
+    weights: Array,
+    areas: Array,
+    moduli: Array,
+    curve: Array,
+) -> int:
+    """The number that yield in one chunk, whose strains and initial stress are in `work`."""
+    components, total = max(len(before), len(after)) - 2, 0
+    for fibre in range(len(areas)):
+        for c in range(3):
+            if before.size and c < components:
+                _set(work[_RELIEF + c * _ROW :], moduli[c], before[c, fibre, first:], size)
+            else:
+                _fill(work[_RELIEF + c * _ROW :], 0.0, size)
+        accumulated = work[:0]
+        if before.size:
+            _set(work[_EXCESS:], -1.0, before[components, fibre, first:], size)
+            accumulated = before[components + 1, fibre, first:]
+        else:
+            _fill(work[_EXCESS:], -YIELD_MARGIN * curve[1, 0] ** 2, size)
+        count = _trial_stress(work, size, weights[fibre], moduli)
+        if count:
+            total += count
+            _flow(work, size, points, accumulated, moduli, curve)
+            for p in range(count if after.size else 0):
+                point = np.uint64(first + points[p])
+                for c in range(components):
+                    after[c, fibre, point] += work[_MULTIPLIER + p] * work[_STRESS + c * _ROW + p]
+                after[components, fibre, point] = YIELD_MARGIN * work[_LIMIT + p] ** 2
+                after[components + 1, fibre, point] = work[_STRAIN + p]
+            if softening.size:
+                _soften(softening, first, size, areas[fibre], weights[fibre], moduli, work, points[:count])
+        if count or before.size:
+            _relieve(work, size, areas[fibre], weights[fibre])
+    return total
 
 
 @compiled
@@ -107,7 +233,7 @@ def integrate(
     strains: Array,
     before: Array,
     resultants: Array,
-    tangent: Array,
+    softening: Array,
     after: Array,
     initial: Array,
     elasticity: Array,
@@ -118,80 +244,26 @@ def integrate(
 ) -> int:
     """The number of fibres that yield at the points from `low` to `high`.
 
-    It writes the `resultants`, the `tangent` and the changes to the plastic state `after`, except into those that are
-    empty. `before` is empty if nothing has yielded, and `initial`, in the stress components, if there is none.
-    `weights` is (fibres, 3, strains).
+    It writes the `resultants`, the `softening`, which is the tangent less the `elasticity`, and the changes to the
+    plastic state `after`, except into those that are empty. `before` is empty if nothing has yielded, and `initial`, in
+    the stress components, if there is none. `weights` is (fibres, 3, `STRAINS`). The last two `moduli` are equal.
     """
-    count_strains, components, total = len(strains), max(len(before), len(after)) - 2, 0
-    stress, relief, excess = np.empty((3, _CHUNK)), np.empty((3, _CHUNK)), np.empty(_CHUNK)
-    work, points = np.empty((_ROWS, _CHUNK)), np.empty(_CHUNK + 1, np.int64)
+    work, points, total = np.zeros(_END), np.empty(_CHUNK + 1, np.int64), 0
     for first in range(low, high, _CHUNK):
         size = min(_CHUNK, high - first)
-        for i in range(count_strains if resultants.size else 0):
+        for i in range(len(strains)):
+            _set(work[_GENERAL + i * _ROW :], 1.0, strains[i, first:], size)
+            _fill(work[_RELIEVED + i * _ROW :], 0.0, size)
+            for j in range(i, len(softening)):
+                _fill(softening[i, j, first:], 0.0, size)
+        for c in range(len(initial)):
+            _set(work[_INITIAL + c * _ROW :], 1.0, initial[c, first:], size)
+        total += _fibres(first, size, work, points, before, softening, after, weights, areas, moduli, curve)
+        for i in range(len(resultants)):
             resultant = resultants[i, first:]
-            for p in range(size):
-                resultant[p] = 0.0
-            for j in range(count_strains):
-                _add(resultant, elasticity[i, j], strains[j, first:], size)
-        for i in range(count_strains if tangent.size else 0):
-            for j in range(i, count_strains):
-                entry, modulus = tangent[i, j, first:], elasticity[i, j]
-                for p in range(size):
-                    entry[p] = modulus
-
-        for fibre in range(len(areas)):
-            # The trial stress is the elastic one less the relief that plastic strain gives.
-            for c in range(3):
-                trial, relieved = stress[c], relief[c]
-                for p in range(size):
-                    trial[p] = relieved[p] = 0.0
-                if before.size and c < components:
-                    _add(relieved, moduli[c], before[c, fibre, first:], size)
-                    _add(trial, -1.0, relieved, size)
-                if initial.size:
-                    _add(trial, 1.0, initial[c, first:], size)
-                for j in range(count_strains):
-                    _add(trial, moduli[c] * weights[fibre, c, j], strains[j, first:], size)
-            virgin = 0.0 if before.size else YIELD_MARGIN * curve[1, 0] ** 2
-            for p in range(size):
-                excess[p] = stress[0, p] ** 2 + stress[1, p] ** 2 + stress[2, p] ** 2 - virgin
-            if before.size:
-                _add(excess, -1.0, before[components, fibre, first:], size)
-            count = 0
-            for p in range(size):
-                count += excess[p] > 0
-
-            if count:
-                total, count = total + count, 0
-                for p in range(size):
-                    points[np.uint32(count)] = p
-                    count += excess[p] > 0
-                for p in range(count):
-                    at = np.uint32(points[p])
-                    work[0, p], work[1, p], work[2, p] = stress[0, at], stress[1, at], stress[2, at]
-                    work[_START, p] = before[components + 1, fibre, first + at] if before.size else 0.0
-                _return_to_yield(work, count, moduli, curve)
-                for c in range(3):
-                    for p in range(count):
-                        relief[c, np.uint32(points[p])] += work[_TRIAL + c, p] - work[_STRESS + c, p]
-                if tangent.size:
-                    _subtract_stiffness(
-                        tangent, first, size, areas[fibre], weights[fibre], moduli, work, points[:count]
-                    )
-                for p in range(count if after.size else 0):
-                    point = first + points[p]
-                    for c in range(components):
-                        after[c, fibre, point] += work[_MULTIPLIER, p] * work[_STRESS + c, p]
-                    after[components, fibre, point] = YIELD_MARGIN * work[_LIMIT, p] ** 2
-                    after[components + 1, fibre, point] = work[_STRAIN, p]
-            for i in range(count_strains if resultants.size and (count or before.size) else 0):
-                for c in range(3):
-                    _add(resultants[i, first:], -areas[fibre] * weights[fibre, c, i], relief[c], size)
+            _set(resultant, -1.0, work[_RELIEVED + i * _ROW :], size)
+            for j in range(len(strains)):
+                modulus, strain = elasticity[i, j], work[_GENERAL + j * _ROW :]
+                for p in range(size if modulus != 0 else 0):
+                    resultant[p] += modulus * strain[p]
     return total
-
-
-@compiled
-def _add(target: Array, factor: float, source: Array, size: int) -> None:
-    if factor != 0:
-        for p in range(size):
-            target[p] += factor * source[p]

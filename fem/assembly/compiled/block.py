@@ -1,18 +1,18 @@
 """A block's arrays in the form that the compiled loops take, and its state at one displacement."""
 
 from functools import cached_property
-from math import prod
 
 import numpy as np
 
 from fem.assembly.compiled import elements
+from fem.assembly.compiled.matrices import Sizes, add_matrices
 from fem.assembly.compiled.scatter import Scatter
 from fem.assembly.kernel import BlockKernel
-from fem.materials.compiled import integrate
+from fem.materials.compiled import STRAINS, integrate
 from fem.materials.plasticity import TO_COMPONENTS
 from fem.materials.section_law import SectionLaw
 from platemodel.arrays import Array, Integers
-from platemodel.tiles import SPARE
+from platemodel.tiles import SPARE, padded
 
 # What the loops take for an array that is not wanted or does not exist.
 _NONE_2D, _NONE_3D = np.empty((0, 0)), np.empty((0, 0, 0))
@@ -34,21 +34,46 @@ class CompiledBlock:
         products = (products if kernel.geometric else []) + [(strain, 0, 0) for strain in block.spun if spins]
         initial = np.zeros((self.value_rows, kernel.weights.size))
         initial[:spins], initial[slopes:] = kernel.initial_spin, kernel.initial_slopes
-        self.kinematics = (
-            *map(_by_dof, kernel.rows()),
-            np.ascontiguousarray(block.shape, np.uint32),
-            self.dofs,
-            np.array(block.weights, float, order="C"),
-            spins,
-            np.array(products, np.uint32).reshape(-1, 3),
-            initial,
-        )
+        stretching, bending = self._rows = kernel.rows()
+        shape, weights = np.ascontiguousarray(block.shape, np.uint32), np.array(block.weights, float, order="C")
+        self.initial, self.products = initial, np.array(products, np.uint32).reshape(-1, 3)
+        self.kinematics = _by_dof(stretching), _by_dof(bending), shape, self.dofs, weights, spins, self.products, initial
+        self._shapes, counts = (shape, weights), (stretching.shape[3], bending.shape[3])
+        self._sizes = Sizes(self.points, spins, stretching.shape[2], self.value_rows, *counts, *map(padded, counts))
         self._materials: dict[SectionLaw | None, tuple[Array, ...]] = {}
 
     @cached_property
-    def by_point(self) -> Array:
-        rows = [each.reshape(len(each), prod(each.shape[1:])) for each in self.kernel.rows()]
-        return np.append(np.hstack(rows), np.zeros(SPARE))
+    def _by_row(self) -> Array:
+        shapes = len(self._shapes[1])
+        lengths = [rows.shape[2] * self.points * padded(rows.shape[3]) for rows in self._rows]
+        by_row = np.zeros(shapes * sum(lengths) + SPARE)
+        for rows, part in zip(self._rows, np.hsplit(by_row[:-SPARE].reshape(shapes, -1), lengths[:1]), strict=True):
+            dofs = rows.shape[3]
+            part.reshape(shapes, rows.shape[2], self.points, padded(dofs))[..., :dofs] = rows.swapaxes(1, 2)
+        return by_row
+
+    @property
+    def elasticity(self) -> Array:
+        return self.material(self.kernel.law)[1]
+
+    @cached_property
+    def no_softening(self) -> Array:
+        """It is never written, so it takes no memory."""
+        return np.zeros((*self.elasticity.shape, self.count * self.points))
+
+    def add_matrices(
+        self, chosen: Integers, values: Array, resultants: Array, softening: Array, triangle: Array, scatter: Scatter
+    ) -> None:
+        """The tangents of the `chosen` elements, less their linear stiffness."""
+        arrays = self.elasticity, bool(self.kernel.block.layered_thickness), self._by_row, *self._shapes, self.products
+        add_matrices(chosen, values, self.initial, resultants, softening, 0.0, triangle, *arrays, self._sizes, *scatter)
+
+    def add_linear_matrices(self, chosen: Integers, triangle: Array, scatter: Scatter) -> None:
+        """As the change from a section that has no stiffness, and no products of rotations."""
+        moduli = np.repeat(self.elasticity[..., None], self.count * self.points, axis=2)
+        stresses = self.initial, self.initial, _NONE_2D, moduli, float(self.kernel.block.twist_stiffness)
+        arrays = self.elasticity, False, self._by_row, *self._shapes, self.products[:0]
+        add_matrices(chosen, *stresses, triangle, *arrays, self._sizes, *scatter)
 
     def material(self, law: SectionLaw | None) -> tuple[Array, ...]:
         """The last arguments of `integrate`. An elastic section has no fibres."""
@@ -72,8 +97,8 @@ def _material(kernel: BlockKernel, law: SectionLaw | None) -> tuple[Array, ...]:
     elasticity = np.array(kernel.block.elasticity if law is None else law.elasticity, float, order="C")
     if law is None:
         return _NONE_2D, elasticity, _NONE_3D, np.empty(0), np.empty(0), _NONE_2D
-    weights = np.zeros((law.fibres, 3, len(elasticity)))
-    weights[:, : law.components] = law.to_fibres.reshape(law.components, law.fibres, -1).swapaxes(0, 1)
+    weights = np.zeros((law.fibres, 3, STRAINS))
+    weights[:, : law.components, : len(elasticity)] = law.to_fibres.reshape(law.components, law.fibres, -1).swapaxes(0, 1)
     return (
         _NONE_2D if kernel.residual is None else np.ascontiguousarray(TO_COMPONENTS @ kernel.residual.stress),
         elasticity,
@@ -96,10 +121,11 @@ class CompiledState:
         self._twist_stiffness = float(block.kernel.block.twist_stiffness)
 
     def _integrate(
-        self, low: int, high: int, resultants: Array = _NONE_2D, tangent: Array = _NONE_3D, after: Array = _NONE_3D
+        self, low: int, high: int, resultants: Array = _NONE_2D, softening: Array = _NONE_3D, after: Array = _NONE_3D
     ) -> int:
         before, points = _NONE_3D if self.before is None else self.before, self.block.points
-        return integrate(low * points, high * points, self.strains, before, resultants, tangent, after, *self._material)
+        arrays = self.strains, before, resultants, softening, after
+        return integrate(low * points, high * points, *arrays, *self._material)
 
     def strain(self, low: int, high: int, dof_values: Array) -> None:
         elements.strains_at_points(low, high, dof_values, self._values, self.strains, *self.block.kinematics)
@@ -114,20 +140,18 @@ class CompiledState:
         elements.add_forces(low, high, *stresses, internal, *block.kinematics)
         return yielding
 
-    def room_for_tangent(self) -> Array:
+    def room_for_softening(self) -> Array:
         return np.empty((len(self.strains), *self.strains.shape))
 
-    def write_tangent(self, low: int, high: int, section: Array) -> None:
-        self._integrate(low, high, tangent=section)
-
-    def add_matrices(self, chosen: Integers, section: Array, data: Array, scatter: Scatter) -> None:
-        stresses = self._values, self._resultants, section, self._twist_stiffness
-        elements.add_matrices(chosen, *stresses, data, self.block.by_point, *scatter, *self.block.kinematics)
+    def add_matrices(self, softening: Array | None, chosen: Integers, triangle: Array, scatter: Scatter) -> None:
+        softening = self.block.no_softening if softening is None else softening
+        self.block.add_matrices(chosen, self._values, self._resultants, softening, triangle, scatter)
 
     def room_for_plastic(self) -> Array:
         law = self.block.kernel.law
         assert law is not None
         return law.virgin_state(self.strains.shape[1]) if self.before is None else self.before.copy()
 
-    def yield_into(self, low: int, high: int, after: Array) -> int:
-        return self._integrate(low, high, after=after)
+    def yield_into(self, low: int, high: int, softening: Array | None, after: Array | None) -> None:
+        """Writes whichever of the two is given."""
+        self._integrate(low, high, _NONE_2D, *(_NONE_3D if each is None else each for each in (softening, after)))

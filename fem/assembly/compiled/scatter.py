@@ -1,14 +1,20 @@
-"""The tangent's sparsity pattern, with the place in it of every entry of every element matrix."""
+"""The tangent's sparsity pattern, with the place in it of every entry of every element matrix.
+
+Elements are summed into a triangle: the entries on and above the diagonal, by rows, with the diagonal halved.
+"""
 
 import weakref
 from collections.abc import Sequence
+from functools import partial
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
 from platemodel.arrays import Array, Integers
-from platemodel.compiling import compiled
+from platemodel.compiling import compiled, compiled_in_place
+from platemodel.cores import concurrently
 
 
 class Scatter(NamedTuple):
@@ -20,7 +26,7 @@ class Scatter(NamedTuple):
     term_weights: Array
     pair_starts: Integers
     places: Integers
-    """In the matrix's data, for each pair of an element's terms."""
+    """In the triangle, for each of an element's terms with itself and with each later one."""
 
 
 class ScatterPattern:
@@ -35,10 +41,14 @@ class ScatterPattern:
         ]
         incidence = vstack([csr_array((0, size), dtype=bool), *self._incidence], format="csr")
         term_starts, free = incidence.indptr.astype(np.int64), incidence.indices.astype(np.int64)
-        pair_starts = np.append(0, np.cumsum(np.diff(term_starts) ** 2))
+        counts = np.diff(term_starts)
+        pair_starts = np.append(0, np.cumsum(counts * (counts + 1) // 2))
         by_dof = np.argsort(free, kind="stable")
         owners = np.repeat(np.arange(incidence.shape[0]), np.diff(term_starts))
         self._starts, self._indices, places = _pattern(size, by_dof, owners, free, term_starts, pair_starts)
+        self._in_triangle, self._diagonal = _triangle(self._starts, self._indices, places)
+        self.triangle_size = (len(self._indices) + len(self._diagonal)) // 2
+        self._triangle = np.empty(self.triangle_size)
         self._spare: list[Array] = []
         firsts = np.cumsum([0, *map(len, batches)])
         self.scatters = [
@@ -52,14 +62,22 @@ class ScatterPattern:
             for rows, dofs, first in zip(terms, batches, firsts, strict=False)
         ]
 
-    def room(self) -> Array:
+    def _room(self) -> Array:
         """For a matrix's data, in the memory of one that is no longer in use: fresh pages cost as much as the sums."""
         memory = self._spare.pop() if self._spare else np.empty(len(self._indices))
         data = np.frombuffer(memory.data)  # Every view of this keeps it alive, and not `memory` alone.
         weakref.finalize(data, self._spare.append, memory)
         return data
 
-    def matrix(self, data: Array) -> csr_array:
+    def copied(self, triangle: Array, cores: int) -> Array:
+        """It lasts until the next call."""
+        concurrently([partial(np.copyto, self._triangle[span], triangle[span]) for span in _spans(triangle, cores)])
+        return self._triangle
+
+    def matrix(self, triangle: Array, cores: int) -> csr_array:
+        data = self._room()
+        concurrently([partial(_gather, triangle, self._in_triangle[span], data[span]) for span in _spans(data, cores)])
+        data[self._diagonal] *= 2
         return csr_array((data, self._indices, self._starts), shape=(self._size, self._size))
 
     def shares(self, parts: Sequence[Integers], count: int) -> list[list[Integers]]:
@@ -80,11 +98,15 @@ class ScatterPattern:
         return [[np.flatnonzero(part == core) for part in chosen] for core in range(count + 1)]
 
 
+def _spans(array: Array, cores: int) -> list[slice]:
+    return [slice(*ends) for ends in pairwise(len(array) * core // cores for core in range(cores + 1))]
+
+
 @compiled
 def _pattern(
     size: int, by_dof: Integers, owners: Integers, free: Integers, term_starts: Integers, pair_starts: Integers
 ) -> tuple[Integers, Integers, Integers]:
-    """The rows' starts, their ascending columns, and `Scatter.places`. `by_dof` orders the terms by their free DOF."""
+    """The rows' starts, their ascending columns, and the pairs' entries. `by_dof` orders the terms by free DOF."""
     starts, latest = np.zeros(size + 1, np.int32), np.empty(size, np.int32)
     latest[:] = -1
     for term in by_dof:
@@ -100,10 +122,38 @@ def _pattern(
     for term in by_dof:
         column, element = free[term], owners[term]
         rows = free[term_starts[element] : term_starts[element + 1]]
-        first = pair_starts[element] + term - term_starts[element]
+        later, place = term - term_starts[element], pair_starts[element] + term - term_starts[element]
         for k in range(len(rows)):
             row = np.uint64(rows[k])
             ends[row] += latest[row] != column
             latest[row] = columns[np.uint32(ends[row])] = column
-            places[np.uint64(first + k * len(rows))] = ends[row]
+            if k <= later:
+                places[np.uint64(place)] = ends[row]
+                place += len(rows) - k - 1
     return starts, columns, places
+
+
+@compiled
+def _triangle(starts: Integers, columns: Integers, places: Integers) -> tuple[Integers, Integers]:
+    """Each entry's place in the triangle, and the entries on the diagonal. It takes `places` to the triangle too."""
+    in_triangle, diagonal, below = np.empty(len(columns), np.uint32), np.empty(len(starts), np.int64), starts.copy()
+    count = filled = 0
+    for row in range(len(starts) - 1):
+        # The rows above have filled this one up to its diagonal.
+        if below[row] < starts[row + 1]:
+            diagonal[filled] = below[row]
+            filled += 1
+        for entry in range(np.uint64(below[row]), np.uint64(starts[row + 1])):
+            column = np.uint32(columns[entry])
+            in_triangle[entry] = in_triangle[np.uint32(below[column])] = count
+            below[column] += 1
+            count += 1
+    for pair in range(len(places)):
+        places[pair] = in_triangle[places[pair]]
+    return in_triangle, diagonal[:filled]
+
+
+@compiled_in_place
+def _gather(triangle: Array, places: Integers, data: Array) -> None:
+    for entry in range(len(data)):
+        data[entry] = triangle[places[entry]]

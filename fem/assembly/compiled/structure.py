@@ -8,7 +8,7 @@ import numpy as np
 
 from fem.assembly.assembler import Assembler
 from fem.assembly.compiled.block import CompiledBlock, CompiledState
-from fem.assembly.compiled.scatter import ScatterPattern
+from fem.assembly.compiled.scatter import Scatter, ScatterPattern
 from fem.assembly.gauge import StrainGauge
 from fem.assembly.integration_error import missing_work
 from fem.assembly.kernel import BlockKernel, carried
@@ -26,7 +26,8 @@ class CompiledStructure:
     def __init__(self, assembler: Assembler, kernels: Sequence[BlockKernel], edge_dofs: Indices) -> None:
         self.assembler, self.edge_dofs = assembler, edge_dofs
         self.blocks = [CompiledBlock(kernel) for kernel in kernels]
-        self.pattern = ScatterPattern(assembler.expansion, [block.dofs for block in self.blocks])
+        batches = [np.hstack([kernel.block.bending_dofs, kernel.block.in_plane_dofs]) for kernel in kernels]
+        self.pattern = ScatterPattern(assembler.expansion, batches)
         self.gauge = StrainGauge([kernel.block for kernel in kernels])
         self.cores = cores_for(sum(kernel.weights.size for kernel in kernels), _POINTS_PER_CORE)
 
@@ -40,6 +41,21 @@ class CompiledStructure:
         axis = np.ptp(every, axis=0).argmax()
         cuts = np.quantile(every[:, axis], np.arange(1, self.cores) / self.cores)
         return self.pattern.shares([np.searchsorted(cuts, each[:, axis]) for each in centres], self.cores)
+
+    def summed(self, adders: Sequence[Callable[[Integers, Array, Scatter], None]], triangle: Array) -> Array:
+        """The `triangle`, to which each block's adder has added the matrices of its elements."""
+
+        def add(share: list[Integers]) -> None:
+            for adder, chosen, scatter in zip(adders, share, self.pattern.scatters, strict=True):
+                adder(chosen, triangle, scatter)
+
+        concurrently([partial(add, share) for share in self.shares[:-1]])
+        add(self.shares[-1])
+        return triangle
+
+    @cached_property
+    def linear_triangle(self) -> Array:
+        return self.summed([block.add_linear_matrices for block in self.blocks], np.zeros(self.pattern.triangle_size))
 
     def respond(self, displacement: Array, history: History) -> "CompiledResponse":
         return CompiledResponse(self, displacement, history)
@@ -63,6 +79,7 @@ class CompiledResponse:
         self._structure, self._cores = structure, range(structure.cores)
         self._states = [CompiledState(block, history.get(str(number))) for number, block in enumerate(structure.blocks)]
         self._yields = [False] * len(self._states)
+        self._history: History | None = None
         values = structure.assembler.expansion @ displacement
         internal, *others = concurrently([partial(self._internal_force, core, values) for core in self._cores])
         for other in others:
@@ -83,37 +100,35 @@ class CompiledResponse:
                 self._yields[number] = True
         return internal
 
-    def tangent(self) -> Matrix:
-        pattern, shares = self._structure.pattern, self._structure.shares
-        sections, data = [state.room_for_tangent() for state in self._states], pattern.room()
-
-        def prepare(core: int) -> None:
-            data[len(data) * core // len(self._cores) : len(data) * (core + 1) // len(self._cores)] = 0
-            for number, state, low, high in self._ranges(core):
-                state.write_tangent(low, high, sections[number])
-
-        def add(share: list[Integers]) -> None:
-            for state, chosen, section, scatter in zip(self._states, share, sections, pattern.scatters, strict=True):
-                state.add_matrices(chosen, section, data, scatter)
-
-        concurrently([partial(prepare, core) for core in self._cores])
-        concurrently([partial(add, share) for share in shares[:-1]])
-        add(shares[-1])
-        return pattern.matrix(data)
-
-    @cached_property
-    def history(self) -> History:
-        """By the number of the block."""
+    def _yield(self, softenings: Sequence[Array | None]) -> History:
+        """The new plastic state. The tangent needs the same returns to the yield surface, so they are made together."""
+        new = self._history is None
         pairs = zip(self._states, self._yields, strict=True)
-        after = [state.room_for_plastic() if yields else state.before for state, yields in pairs]
+        after = [state.room_for_plastic() if new and yields else None for state, yields in pairs]
 
         def update(core: int) -> None:
             for number, state, low, high in self._ranges(core):
-                if self._yields[number] and (plastic := after[number]) is not None:
-                    state.yield_into(low, high, plastic)
+                if self._yields[number]:
+                    state.yield_into(low, high, softenings[number], after[number])
 
         concurrently([partial(update, core) for core in self._cores])
-        return {str(number): plastic for number, plastic in enumerate(after) if plastic is not None}
+        if self._history is None:
+            every = (state.before if each is None else each for state, each in zip(self._states, after, strict=True))
+            self._history = {str(number): plastic for number, plastic in enumerate(every) if plastic is not None}
+        return self._history
+
+    def tangent(self) -> Matrix:
+        structure, pairs = self._structure, zip(self._states, self._yields, strict=True)
+        softenings = [state.room_for_softening() if yields else None for state, yields in pairs]
+        self._yield(softenings)
+        adders = [partial(state.add_matrices, each) for state, each in zip(self._states, softenings, strict=True)]
+        triangle = structure.summed(adders, structure.pattern.copied(structure.linear_triangle, structure.cores))
+        return structure.pattern.matrix(triangle, structure.cores)
+
+    @property
+    def history(self) -> History:
+        """By the number of the block."""
+        return self._yield([None] * len(self._states)) if self._history is None else self._history
 
     def plastic_strain(self, allgather: Callable[[Array], Array]) -> float:
         return self._structure.gauge.largest(self.history, allgather)

@@ -7,7 +7,7 @@ update matrix lies by columns in a stack. Only lower triangles mean anything.
 import numpy as np
 
 from platemodel.arrays import Array, Integers
-from platemodel.compiling import compiled
+from platemodel.compiling import compiled_in_place
 from platemodel.tiles import ADDS, SETS, UPPER, WHOLE, product
 
 # A panel is eliminated in blocks of so many columns, and those in strips.
@@ -16,7 +16,7 @@ _BLOCK, _STRIP = 64, 4
 _DEPTH, _ROWS = 128, 256
 
 
-@compiled
+@compiled_in_place
 def _subtract_columns(
     panel: Array, signs: Array, since: int, until: int, first: int, last: int, target: tuple[int, int], adds: int
 ) -> None:
@@ -41,7 +41,7 @@ def _subtract_columns(
             product(2.0, (at, height, 1), (at, height), target, (last - first, height - first, 1), ADDS, UPPER)
 
 
-@compiled
+@compiled_in_place
 def _eliminate_panel(panel: Array, signs: Array) -> int:
     """The number of negative pivots, or -1 if one is zero or no number."""
     (width, height), negatives = panel.shape, 0
@@ -70,7 +70,7 @@ def _eliminate_panel(panel: Array, signs: Array) -> int:
     return negatives
 
 
-@compiled
+@compiled_in_place
 def _extend_add(update: Array, in_parent: Integers, first: int, last: int, target: Array, shift: int) -> None:
     """Adds these columns of a child's update matrix to a part of its parent's front that starts at row `shift`."""
     for column in range(first, last):
@@ -79,7 +79,7 @@ def _extend_add(update: Array, in_parent: Integers, first: int, last: int, targe
             into[np.uint32(rows[row] - shift)] += values[row]
 
 
-@compiled
+@compiled_in_place
 def eliminate(
     first: int,
     last: int,
