@@ -36,7 +36,8 @@ class Continuation:
         self.leg = Leg(newton, controls, target, 1.0 if target > start.load_factor else -1.0)
         span = min(controls.scale, abs(target - start.load_factor))
         self.position = self.leg.position_at(start, controls.longest_step * controls.pace(start) * span)
-        self.position.size = max(self.position.size, controls.first_step / abs(self.position.heading[-1]))
+        if controls.first_step:
+            self.position.size = controls.first_step / abs(self.position.heading[-1])
 
     def __iter__(self) -> Iterator[Step]:
         equilibrium = self.leg.equilibrium

@@ -42,6 +42,8 @@ class Controls:
     peak_accuracy: float = PEAK_ACCURACY
     first_step: float = 0.0
     """A change of the load factor over which the path is expected to be straight."""
+    elastic_until: float = 0.0
+    """The size of the load factor up to which the path is expected to be elastic and stable."""
     expected_peak: float | None = None
     """A load factor near which the path is expected to level off."""
 

@@ -105,15 +105,26 @@ class Newton:
             negative_modes=latest.negative_modes,
         )
 
-    def _is_converged(self, here: Iterate, correction: Array, length: float, level: float) -> bool:
+    def _is_converged(self, here: Iterate, correction: Array, level: float) -> bool:
         """A small residual alone leaves the state undecided where the tangent is soft, and a small deflection too."""
-        accuracy, tolerance = self.accuracy, self.accuracy.tolerance
-        deflection = accuracy.deflection_norm(here.point[:-1])
-        allowed = _DEFLECTION_CORRECTION * tolerance * deflection + accuracy.least_deflection
-        small = length < _CORRECTION * tolerance * level and accuracy.deflection_norm(correction[:-1]) < allowed
-        # An overloaded corner holds so little energy that only the load factor's correction shows it.
-        threshold = tolerance if small and abs(correction[-1]) < tolerance * level else _CONCLUSIVE * tolerance
-        return here.norm < threshold * level
+        accuracy, allowed = self.accuracy, self.accuracy.tolerance * level
+        if not _CONCLUSIVE * allowed <= here.norm < allowed:
+            return here.norm < allowed
+        deflection = _DEFLECTION_CORRECTION * accuracy.tolerance * accuracy.deflection_norm(here.point[:-1])
+        return (
+            # An overloaded corner holds so little energy that only the load factor's correction shows it.
+            abs(correction[-1]) < allowed
+            and accuracy.deflection_norm(correction[:-1]) < deflection + accuracy.least_deflection
+            and self.equilibrium.length(correction) < _CORRECTION * allowed
+        )
+
+    def _dual(self, here: Iterate, correction: Array) -> Array:
+        """For the energy norm of a stable tangent, whose product with the correction is known. Else the usual one."""
+        assert self._latest is not None
+        equilibrium = self.equilibrium
+        if self._latest.factor.negative_inertia:
+            return equilibrium.dual(correction)
+        return np.append((here.residual + correction[-1] * equilibrium.load) / equilibrium.compliance, correction[-1])
 
     def _modified_newton(
         self, here: Iterate, history: History, normal: Array, level: float, anderson: Anderson
@@ -122,16 +133,18 @@ class Newton:
         before, last, last_but_one = here, np.inf, np.inf
         while self._latest is not None:
             correction = self._latest.correction(here.residual, normal)
-            dual = self.equilibrium.dual(correction)
+            dual = self._dual(here, correction)
             length = sqrt(abs(self.equilibrium.dot(correction, dual)))
             _log.debug("modified Newton: correction %.2g", length / level)
             if not length < _SETBACK * last:
                 return before
             if length >= _CONTRACTION**2 * last_but_one:
                 break
-            # The margin of two is for the state's new tangent, which has the last word. The first test saves a solve.
-            near = 2 * length < _CORRECTION * self.accuracy.tolerance * level
-            if near and self._is_converged(here, 2 * correction, 2 * length, level):
+            # This saves a solve. The tangent's norm is at most the geometric mean of the two that decide.
+            bound = _CORRECTION / 2 if self._latest.factor.negative_inertia else sqrt(_CORRECTION / 2)
+            near = length < bound * self.accuracy.tolerance * level
+            # The margin of two is for the state's new tangent, which has the last word.
+            if near and self._is_converged(here, 2 * correction, level):
                 break
             last, last_but_one = length, last
             anderson.add(here.point, correction, dual)
@@ -160,8 +173,7 @@ class Newton:
             if self._latest is None:
                 return None
             correction = self._latest.correction(here.residual, normal)
-            dual = equilibrium.dual(correction)
-            if self._is_converged(here, correction, sqrt(abs(equilibrium.dot(correction, dual))), level):
+            if self._is_converged(here, correction, level):
                 return self._state(here, residuals)
             # Later on, a rising residual means that points flip between yield and unloading, which shorter steps cure.
             for fraction in _LINE_SEARCH:
@@ -170,7 +182,7 @@ class Newton:
                     break
             if there.norm < here.norm:
                 anderson = Anderson(len(start), equilibrium.distribution)
-                anderson.add(here.point, correction, dual)
+                anderson.add(here.point, correction, self._dual(here, correction))
                 there = self._modified_newton(there, history, normal, level, anderson)
             here = there
         return None

@@ -26,6 +26,11 @@ _PLASTIC_DRIFT = 4
 # The ideal step adds one yield strain, and this fraction of the plastic strain so far.
 _STRAIN_GROWTH = 0.5
 _UNSTABLE_PACE = 1.5
+# A step that changes the load by less than this fraction is on a plateau. There the mechanism and the direction of flow
+# stay as they are, so steps may be longer by the second figure.
+_PLATEAU, _PLATEAU_PACE = 0.002, 2.2
+# Where a coarser path was elastic and stable, a step leaves no trace in the answer, and may turn this much more.
+_ELASTIC_PACE = 1.7
 # BDF2 is stable only while a step is less than this many times the one before.
 _STABLE_RATIO = 1 + sqrt(2)
 # A step's tangent rises at most by the first fraction of the way to an expected peak, until it is within the second
@@ -79,7 +84,13 @@ def strain_excess(leg: Leg, before: State, after: State) -> float:
         return 0.0
     scale = leg.controls.step_scale * leg.controls.plastic_step_scale
     allowed = scale * (leg.controls.yield_strain + _STRAIN_GROWTH * before.plastic_strain)
-    return (after.plastic_strain - before.plastic_strain) / allowed
+    return (after.plastic_strain - before.plastic_strain) / (allowed * _plateau_pace(leg, before, after))
+
+
+def _plateau_pace(leg: Leg, before: State, after: State) -> float:
+    flat = abs(after.load_factor - before.load_factor) < _PLATEAU * abs(before.load_factor)
+    flows = before.plastic_strain > (leg.controls.yield_strain or np.inf) / 2
+    return _PLATEAU_PACE if flat and flows and after.stable else 1.0
 
 
 def _below_peak(leg: Leg, start: Position) -> float:
@@ -89,6 +100,13 @@ def _below_peak(leg: Leg, start: Position) -> float:
         return np.inf
     rise = leg.sign * (peak - start.state.load_factor)
     return _TOWARDS_PEAK * rise / slope if rise > _AT_PEAK * abs(peak) else np.inf
+
+
+def _elastic_reach(leg: Leg, start: Position) -> float:
+    """The longest step that is expected to stay elastic."""
+    slope = leg.sign * start.heading[-1]
+    rise = leg.controls.elastic_until - abs(start.state.load_factor)
+    return rise / slope if start.state.stable and slope > 0 and rise > 0 else 0.0
 
 
 def _hermite_peak(low: float, high: float, low_slope: float, high_slope: float) -> tuple[float, float]:
@@ -181,7 +199,7 @@ class StepController:
             return Retry(f"it stepped over {first}")
 
         after.earlier, after.last_length = before.history, chord.length
-        after.size = self._next_size(trial, excess, passed_peak)
+        after.size = self._next_size(after, excess, passed_peak)
         if used < reached < 1:
             aim = _AIM_AT_LIMIT if reached > _NEAR_LIMIT else 1 - _SHORT_OF_LIMIT * (1 - reached)
             after.size = min(after.size, chord.length * (aim - reached) / (reached - used))
@@ -209,7 +227,8 @@ class StepController:
         if chord.angle <= (_SHARP_PLASTIC_TURN if plastic else _SHARP_TURN):
             drift = _IDEAL_DRIFT * _PLASTIC_DRIFT if plastic else _IDEAL_DRIFT
             excess = min(excess, np.sqrt(np.sin(chord.angle) * chord.length / (drift * self._distance)))
-        return excess / self._pace
+        known = not plastic and _elastic_reach(self._leg, self._start) > 0
+        return excess / (self._pace * _ELASTIC_PACE if known else self._pace)
 
     def _passes_foot(self, trial: State, rising: bool) -> bool:
         """Whether a step passes the foot of a stable branch, as where a buckled plate turns flat again.
@@ -251,14 +270,16 @@ class StepController:
         self._to_instability = chord.advance * (1 - fraction) + resolution
         return fraction
 
-    def _next_size(self, trial: State, excess: float, passed_peak: bool) -> float:
+    def _next_size(self, after: Position, excess: float, passed_peak: bool) -> float:
         if self._to_instability:
             return self._to_instability
+        leg, trial = self._leg, after.state
         most = _SLOW_GROWTH if len(trial.residuals) > _MANY_TANGENTS else _MOST_GROWTH
         if self._has_diverged:
             most = min(most, 1.0)
         size = self.size * min(1 / max(excess, 1 / _MOST_GROWTH), most)
         if passed_peak:  # the step was cut to find the peak, and need not stay so short
             size = max(size, self._start.size / 2)
-        controls = self._leg.controls
-        return min(size, controls.longest_step * controls.pace(trial) * max(self._leg.distance(trial), controls.scale))
+        pace = leg.controls.pace(trial) * _plateau_pace(leg, self._before, trial)
+        longest = leg.controls.longest_step * pace * max(leg.distance(trial), leg.controls.scale)
+        return min(size, max(longest, _elastic_reach(leg, after)))

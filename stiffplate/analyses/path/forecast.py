@@ -10,7 +10,7 @@ import numpy as np
 
 from stiffplate.analyses.model import Model
 from stiffplate.analyses.path.local import LocalSystem
-from stiffplate.analyses.path.record import Path
+from stiffplate.analyses.path.record import Path, Point
 
 # A path is straight while its secant stiffness changes by less than the first fraction, and a chart of its deflection
 # leaves the chord by less than the second fraction of the deflection at the ultimate load.
@@ -23,8 +23,10 @@ _TRACE = 0.1
 class Forecast:
     ultimate: float
     """The load factor."""
+    elastic: float
+    """The load factor up to which the path is elastic and stable."""
     straight: float
-    """The load factor up to which the path is elastic and straight, so that one step can reach it."""
+    """That up to which it is also straight, so that one step can reach it."""
     single_peak: bool
     """Whether the ultimate load is a peak after which the load only falls."""
 
@@ -33,7 +35,10 @@ class Forecast:
         """None if the path has no ultimate load on its first leg."""
         if path.ultimate is None or any(index < path.ultimate_index for index in path.targets):
             return None
-        return cls(path.ultimate.load_factor, _straight_part(path, model, local), _has_single_peak(path))
+        if not (elastic := _elastic_points(path, model)):
+            return cls(path.ultimate.load_factor, 0.0, 0.0, _has_single_peak(path))
+        straight = _straight_part(path, elastic, model, local)
+        return cls(path.ultimate.load_factor, elastic[-1].load_factor, straight, _has_single_peak(path))
 
 
 def _has_single_peak(path: Path) -> bool:
@@ -42,17 +47,21 @@ def _has_single_peak(path: Path) -> bool:
     return not any(point.stable for point in path.points[path.ultimate_index + 1 :])
 
 
-def _straight_part(path: Path, model: Model, local: LocalSystem) -> float:
+def _elastic_points(path: Path, model: Model) -> list[Point]:
+    """After the first."""
     origin, *later = path.points[: path.ultimate_index + 1]
     most = origin.plastic_strain + _TRACE * (model.scales.yield_strain or 0.0)
-    elastic = list(takewhile(lambda point: point.stable and not point.event and point.plastic_strain <= most, later))
-    if origin.event or not elastic:
-        return 0.0
+    elastic = takewhile(lambda point: point.stable and not point.event and point.plastic_strain <= most, later)
+    return [] if origin.event else list(elastic)
+
+
+def _straight_part(path: Path, elastic: list[Point], model: Model, local: LocalSystem) -> float:
+    origin, peak = path.points[0], path.points[path.ultimate_index]
     load, factors = local.distribution.local(model.force("load")), np.array([point.load_factor for point in elastic])
     movements = [point.displacement - origin.displacement for point in elastic]
     compliances = np.array([local.distribution.dot(load, movement) for movement in movements]) / factors
     slopes = np.array([local.deflection_norm(movement) for movement in movements]) / factors
-    unseen = _UNSEEN * local.deflection_norm(later[-1].displacement)
+    unseen = _UNSEEN * local.deflection_norm(peak.displacement)
     for last in reversed(range(1, len(elastic))):
         stiff = np.all(np.abs(compliances[: last + 1] / compliances[0] - 1) < _SOFTENING)
         if stiff and np.all(np.abs((slopes - slopes[last]) * factors)[:last] <= unseen):

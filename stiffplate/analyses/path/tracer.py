@@ -25,7 +25,7 @@ _log = logging.getLogger(__name__)
 
 # In thicknesses: a correction of the deflection that is too small to matter.
 _LEAST_DEFLECTION = 1e-9
-_KNOWN_FALL = 0.01
+_KNOWN_FALL = 0.001
 # As a fraction of the dead load. A straight path is longer than its load by the root of two, so this takes it at once.
 _LONGEST_PRELOAD = 1.5
 
@@ -161,11 +161,12 @@ class Tracer:
         path.message = f"reached load factor {targets[-1]:g}"
 
     def _foreseeing(self, controls: Controls) -> Controls:
-        """For the first leg. A user who asks for short steps gets them on its straight part too."""
+        """For the first leg. A user who asks for short steps gets them on its elastic part too."""
         if (forecast := self._plan.forecast) is None:
             return controls
-        straight = forecast.straight if controls.step_scale >= 1 else 0.0
-        return replace(controls, first_step=abs(straight), expected_peak=forecast.ultimate)
+        if controls.step_scale >= 1:
+            controls = replace(controls, first_step=abs(forecast.straight), elastic_until=abs(forecast.elastic))
+        return replace(controls, expected_peak=forecast.ultimate)
 
     def _preload(self, newton: Newton, controls: Controls, dead: Array) -> State | None:
         """The stable state under residual stress and dead load, at load factor zero."""
