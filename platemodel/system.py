@@ -163,6 +163,9 @@ class Recovery(Protocol):
     ) -> tuple[Ultimate | None, list[Yielding] | None]:
         """The ultimate load with its places, and what has yielded at the end. `point` counts from `first`, as below."""
 
+    def most_strained(self, increments: Sequence[Increment]) -> Array:
+        """(k, 2): the centres of the elements in which the last state has nearly its largest plastic strain."""
+
     def path_fields(
         self, increments: Sequence[Increment], first: int, targets: Sequence[int], point: int | None = None
     ) -> Fields:
@@ -264,7 +267,8 @@ class Discretisation(Protocol):
         """Raises `TooLarge`, before taking the memory, above `analysis.max_unknowns` or the method's own limit."""
 
 
-class Guide(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Guide:
     """A plastic solution, whose rough places a finer level should refine."""
 
     displacement: Array
@@ -273,6 +277,8 @@ class Guide(NamedTuple):
 
     The error of that load lies where this is rough, which may be a corner that holds little of the strain so far.
     """
+    at_strain_limit: Callable[[], Array] | None = None
+    """If that limit decides, `Recovery.most_strained` there. It is collective."""
 
 
 @runtime_checkable
@@ -283,4 +289,10 @@ class Adaptive(Protocol):
         """In place of `system(level)`: refined where the level before is rough, or evenly if it gives no `guide`.
 
         Its layers through the thickness are those of `coarse`, halved so many times.
+        """
+
+    def starts_anew(self, level: int) -> bool:
+        """Whether that adapted level only mends a mesh that could not hold the mechanism, and is else no finer.
+
+        The change to it then says nothing about the error that is left.
         """

@@ -68,6 +68,10 @@ class ElementBlock:
     """On the second slope."""
     spins: Array | None = None
     """(shapes, points, 1, in-plane DOFs), if any strain is `spun`."""
+    corners: Array | None = None
+    """(elements, 3, 2), of the triangles of a flat plate."""
+    hinged_sides: Indices | None = None
+    """(elements, 3): for each of their sides that lies where a hinge may form, how many triangles it has."""
 
     @property
     def couples_bending(self) -> bool:
@@ -106,6 +110,10 @@ class ElementBlock:
     def layered_thickness(self) -> float:
         """That of a plate or a wall, and zero for what is none."""
         return 0.0
+
+    @property
+    def has_points_in_rows(self) -> bool:
+        return False
 
     def positions(self) -> Array:
         """(elements, points, 3)"""

@@ -1,5 +1,7 @@
 """The finite-element functions on one mesh: their DOFs, and their values at any point of an element."""
 
+from functools import cached_property
+
 import numpy as np
 from scipy.sparse import block_diag, csr_array
 
@@ -40,6 +42,15 @@ class Space:
             in_plane = self.in_plane = in_plane_dofs(problem, mesh, self.element.in_plane_degree, self.supports)
             self.in_plane_dofs = self.first_in_plane_dof + in_plane.of_elements
             self.expansion = csr_array(block_diag([bending.expansion, in_plane.expansion], format="csr"))
+
+    @cached_property
+    def hinge_lines(self) -> Indices:
+        """For each straight edge along a stiffener or a side that resists turning, its number of elements; else 0."""
+        mesh, on_line = self.mesh, np.zeros(len(self.mesh.edges), dtype=bool)
+        held = (line.edges for edge, line in self.supports.items() if edge.support == "clamped" or edge.rotational_spring)
+        for edges in (*map(mesh.find_edges, mesh.stiffeners), *held):
+            on_line[edges] = True
+        return (on_line & ~mesh.sag.any(axis=1)) * np.bincount(mesh.element_edges.ravel())
 
     def reference(self, elements: Indices, points: Array) -> Array:
         """The reference coordinates of (elements, points, 2)."""

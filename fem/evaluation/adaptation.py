@@ -8,12 +8,13 @@ import numpy as np
 
 from fem.dofs.space import Space
 from fem.evaluation.interpolation import ElementInterpolator
+from fem.evaluation.locate import Locator
 from fem.geometry.quadrature import line_rule
 from fem.geometry.triangle import NEXT, VERTICES, determinant, jacobians
 from fem.mesh.lines import strake_borders
 from fem.mesh.subdivision import subdivided, with_longest_edges
 from fem.mesh.triangulation import Mesh
-from platemodel.arrays import Array
+from platemodel.arrays import Array, Indices
 from platemodel.kinematics import Kinematics
 from platemodel.system import Guide
 
@@ -21,17 +22,16 @@ from platemodel.system import Guide
 _BULK, _FEWEST, _MOST = 0.8, 0.06, 0.3
 # The fraction of the roughness whose elements are halved twice, if they are few.
 _CONCENTRATED = 0.6
+# No element is split that is lower than this many thicknesses for each degree of its in-plane field, or it would chase
+# every hinge without end. Where the answer is decided, the second figure holds instead, and for its longest side.
+_FINEST, _FINEST_DECIDING = 0.6, 0.25
+# The tolerance for which those figures hold. They shrink with its root.
+_USUAL_TOLERANCE = 3e-3
 # The weight of a hinge, about that of a jump of the same size on one side.
 _HINGE = 1.0
 
 _PLACES, _WEIGHTS = line_rule(3)
 _ON_SIDES = (VERTICES[:, None] + _PLACES[:, None] * (VERTICES[NEXT] - VERTICES)[:, None]).reshape(-1, 2)
-
-
-def _roughnesses(space: Space, guide: Guide) -> list[Array]:
-    """Of the displacement, and of any mechanism."""
-    interpolate = ElementInterpolator(space, np.arange(len(space.mesh.triangles)), _ON_SIDES)
-    return [_roughness(space, interpolate(each)) for each in guide if each is not None]
 
 
 def _roughness(space: Space, values: Kinematics) -> Array:
@@ -79,20 +79,46 @@ def edges_of(mesh: Mesh, chosen: np.ndarray) -> np.ndarray:
     return with_longest_edges(mesh, marked)
 
 
+def size_unit(space: Space) -> float:
+    """Of the least sizes. A thick plate's is set by its width."""
+    problem = space.problem
+    tighter = min(problem.tolerance / _USUAL_TOLERANCE, 1.0) ** 0.5
+    return min(problem.t, min(problem.a, problem.b) / 80) * space.element.in_plane_degree * tighter
+
+
+def graded(space: Space, vertices: Indices) -> Mesh | None:
+    """With the elements at these vertices halved down to the least size. None if they are already near it."""
+    mesh, least = space.mesh, _FINEST_DECIDING * size_unit(space)
+    halvings = 0
+    while (marked := np.isin(mesh.edges, vertices).any(axis=1) & (mesh.lengths > least)).any():
+        mesh, halvings = subdivided(mesh, with_longest_edges(mesh, marked)), halvings + 1
+    return mesh if halvings > 2 else None
+
+
 def adapted(space: Space, guide: Guide) -> tuple[Mesh, float]:
     """The refined mesh, and the fraction of the roughness that lay in the elements that were split."""
-    mesh, problem = space.mesh, space.problem
-    # Plate theory says nothing about lengths below the thickness.
-    finest = min(problem.t, min(problem.a, problem.b) / 80) * space.element.in_plane_degree * 0.6
-    heights = determinant(jacobians(space.corners)) / mesh.lengths[mesh.element_edges].max(axis=1)
-    roughness, *in_mechanism = (rough * (heights > finest) for rough in _roughnesses(space, guide))
+    mesh, unit = space.mesh, size_unit(space)
+    longest = mesh.lengths[mesh.element_edges].max(axis=1)
+    heights = determinant(jacobians(space.corners)) / longest
+    interpolate = ElementInterpolator(space, np.arange(len(longest)), _ON_SIDES)
+    movements = (guide.displacement, guide.mechanism)
+    every = [_roughness(space, interpolate(each)) for each in movements if each is not None]
+    roughness, *in_mechanism = (rough * (heights > _FINEST * unit) for rough in every)
     few = np.any([_concentrated(rough) for rough in (roughness, *in_mechanism)], axis=0)
     chosen = _leading(roughness, _BULK, _FEWEST, _MOST) | few
+
+    # The answer is decided where the mechanism is concentrated, and at the strain limit unless that is reached all over.
+    rough = every[-1] * (longest > _FINEST_DECIDING * unit)
+    deciding = _concentrated(rough)
+    if guide.at_strain_limit is not None:
+        strained = Locator(mesh)(guide.at_strain_limit())[1]
+        deciding[strained] |= _leading(rough, 1, _MOST, _MOST)[strained]
+    chosen |= deciding & (rough > 0)
     marked = edges_of(mesh, chosen)
     finer = subdivided(mesh, marked)
 
     # Where a few elements hold most of it, as in a corner, halving them twice saves a whole level.
-    few &= heights > 2 * finest
+    few &= heights > 2 * _FINEST * unit
     if few.any():
         within = np.zeros(len(finer.points), dtype=bool)
         within[mesh.triangles[few]] = True

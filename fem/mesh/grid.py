@@ -41,7 +41,7 @@ class Resolution:
 
 
 class Grid:
-    """`lines` and `features`, each for x and for y, are what the model needs beyond those of the plate itself."""
+    """`lines`, `features` and the places of `hinges`, each for x and for y, add to those of the plate itself."""
 
     ratio = 1.5
 
@@ -51,8 +51,10 @@ class Grid:
         resolution: Resolution,
         lines: Sequence[Sequence[float]] = ((), ()),
         features: Sequence[Sequence[Feature]] = ((), ()),
+        hinges: Sequence[Sequence[float]] = ((), ()),
     ) -> None:
         self.problem, self._resolution, self._extra_features = problem, resolution, features
+        self._hinges = hinges
         self._extents = (problem.a, problem.b)
         self._fixed = problem.case.analysis.mesh_size
         self.panels = [self._merge(np.empty(0), panel_lines(problem, axis), axis, MERGED) for axis in (0, 1)]
@@ -78,6 +80,7 @@ class Grid:
             for side, place in zip(SIDES[2 * axis : 2 * axis + 2], (strip, extent - strip), strict=True):
                 if self.problem.edge(side).support == "clamped":
                     lines.append(place)
+            lines += [place + sense * strip for place in self._hinges[axis] for sense in (-1, 1)]
         return np.array(lines)
 
     def _patch_spans(self, axis: int) -> list[tuple[float, float, float]]:

@@ -1,5 +1,7 @@
 """Triangulations of a rectangle on its grid."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from fem.elements.registry import ELEMENTS
@@ -41,10 +43,17 @@ class RectangleFamily:
     ratio = Grid.ratio
     warnings = ()
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, hinges: Sequence[Beam] = ()) -> None:
         self.problem, element = problem, ELEMENTS[problem.case.analysis.method]
         resolution = Resolution(element.cells_per_half_wave, element.needs_even_divisions, element.in_plane_degree / 2)
-        self._grid = Grid(problem, resolution)
+        lines = [
+            [beam.start[axis] for beam in hinges if beam.start and beam.axis == 1 - axis] for axis in (0, 1)
+        ]
+        self._grid = Grid(problem, resolution, hinges=lines)
+
+    def with_hinges(self, stiffeners: Sequence[int]) -> "RectangleFamily":
+        """With a strip of thin cells on each side of these."""
+        return RectangleFamily(self.problem, [self.problem.beams[number] for number in stiffeners])
 
     def elements(self, level: int) -> float:
         return 2 * float(self._grid.counts(0, level).sum() * self._grid.counts(1, level).sum())

@@ -2,15 +2,21 @@
 
 from math import isinf
 
+from fem.dofs.space import Space
 from fem.elements.registry import ELEMENTS
-from fem.evaluation.adaptation import adapted
+from fem.evaluation.adaptation import adapted, graded
+from fem.evaluation.localisation import Localisation
 from fem.mesh.family import MeshFamily
 from fem.mesh.rectangle import RectangleFamily
+from fem.mesh.triangulation import Mesh
 from fem.plate.system import PlateSystem
 from platemodel.case.schema import Case
 from platemodel.errors import TooLarge
-from platemodel.model.problem import Problem
+from platemodel.model.problem import Problem, has_in_plane
 from platemodel.system import Guide, Partition, System
+
+# The last level whose mesh may start anew from the grid, for a hinge along a stiffener.
+_LAST_FOR_HINGES = 3
 
 
 def _family(case: Case) -> MeshFamily:
@@ -30,6 +36,7 @@ class PlateDiscretisation:
         self._fixed = case.analysis.mesh_size is not None
         self._curved_stiffener = False
         self._refined_fractions: dict[int, float] = {}
+        self._mended: set[int] = set()
 
     def contraction(self, level: int) -> float:
         """Second order: DKT's own rate, and that of Argyris at crossing stiffeners and in plastic zones."""
@@ -52,12 +59,28 @@ class PlateDiscretisation:
     def adapted(self, level: int, coarse: System, guide: Guide | None, halvings: int) -> PlateSystem:
         assert isinstance(coarse, PlateSystem)
         problem = coarse.problem.with_layers(halvings)
+        self._refined_fractions.pop(level, None)
+        self._mended.discard(level)
         if guide is None:
-            self._refined_fractions.pop(level, None)
             return self._even(problem, level)
-        mesh, self._refined_fractions[level] = adapted(coarse.space, guide)
+        if (mesh := self._mended_mesh(level, coarse.space, guide)) is not None:
+            self._mended.add(level)
+        else:
+            mesh, self._refined_fractions[level] = adapted(coarse.space, guide)
         self._require_room(len(mesh.triangles))
         return PlateSystem(problem, mesh, self._partition, self._family.warnings)
+
+    def starts_anew(self, level: int) -> bool:
+        return level in self._mended
+
+    def _mended_mesh(self, level: int, space: Space, guide: Guide) -> Mesh | None:
+        if guide.mechanism is None:
+            return None
+        found, family = Localisation(space, guide.mechanism), self._family
+        only_bends = level <= _LAST_FOR_HINGES and not self._mended and not has_in_plane(self.problem.case.load)
+        if only_bends and isinstance(family, RectangleFamily) and (hinged := found.hinged_stiffeners()):
+            return family.with_hinges(hinged).mesh(min(level - 1, 1))
+        return graded(space, found.crushed_vertices())
 
     def _require_room(self, elements: float) -> None:
         if isinf(elements):

@@ -98,6 +98,8 @@ def plate_block(space: Space, elements: Indices) -> PlateBlock:
         bending_dofs=space.bending_dofs[elements],
         in_plane_dofs=space.in_plane_dofs[elements],
         elasticity=elasticity,
+        corners=space.corners[elements],
+        hinged_sides=space.hinge_lines[space.mesh.element_edges[elements]],
         problem=problem,
         thickness=t,
     )

@@ -59,6 +59,10 @@ class FacetBlock(PlateBlock):
     def section_law(self) -> SectionLaw:
         return SectionLaw.plate(self.problem, self.thickness, self.fy)
 
+    @property
+    def has_points_in_rows(self) -> bool:
+        return self.group.element.sides == 4
+
     def positions(self) -> Array:
         return np.dstack([self.points, self.heights])
 

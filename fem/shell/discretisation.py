@@ -53,6 +53,9 @@ class ShellDiscretisation:
         mesh = coarse.mesh if plan is None else fold(self.problem, plan)
         return self._system(problem, mesh, degree)
 
+    def starts_anew(self, level: int) -> bool:
+        return False
+
     def _system(self, problem: Problem, mesh: FoldedMesh, degree: int) -> ShellSystem:
         self._require_room(float((mesh.sides - 2).sum()) / 2, degree)
         warnings = [*self._plans.warnings, *crossing_warnings(self.problem, mesh.plan.grid is not None)]

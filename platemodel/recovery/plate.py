@@ -26,6 +26,7 @@ from platemodel.system import Increment, Prestress
 # A deflection below this many thicknesses, or a stress below this many sigma_e, is only rounding.
 _NEGLIGIBLE = 1e-6
 _LANDMARKS = 200
+_NEARLY_MOST = 0.85
 
 
 class PlateRecovery:
@@ -166,6 +167,11 @@ class PlateRecovery:
         at_peak, at_end = (yielded_members(problem, states[k]) if problem.plastic else None for k in (peak, last))
         places = {"point": point, "limit": limit, "yielding": at_peak}
         return None if ultimate is None else ultimate.model_copy(update=places), at_end
+
+    def most_strained(self, increments: Sequence[Increment]) -> Array:
+        found = [elements for _, elements in self._plastic_elements(increments, [len(increments) - 1], True)]
+        least = _NEARLY_MOST * max(each.gauge_strains.max() for each in found)
+        return np.vstack([each.points[each.gauge_strains >= least, :, :2].mean(axis=1) for each in found])
 
     def _deflection_limit(self, displacement: Array) -> Limit | None:
         """If this state has reached it."""

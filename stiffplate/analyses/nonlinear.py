@@ -11,7 +11,7 @@ from platemodel.arrays import Array
 from platemodel.kinematics import Surface
 from platemodel.result import PathPoint, Probe
 from platemodel.settings import Settings
-from platemodel.system import Guide, Plastic, Recovery, Structure, System
+from platemodel.system import Guide, Increment, Plastic, Recovery, Structure, System
 from stiffplate.analyses.model import Model
 from stiffplate.analyses.outcome import Findings, Outcome, relative_change
 from stiffplate.analyses.path.accuracy import accuracy_at_targets, accuracy_of_ultimate, errors_along, expected_accuracy
@@ -90,7 +90,7 @@ def nonlinear_analysis(
         path.message,
         erratic=settings.plastic or settings.has_probes or not system.conforming,
         floor=max(floors),
-        guide=_guide(model, local, path) if adapt else None,
+        guide=_guide(model, recovery, local, path) if adapt else None,
         accuracy=accuracy,
         forecast=forecast,
     )
@@ -148,19 +148,29 @@ def _trace(
     return path
 
 
-def _guide(model: Model, local: LocalSystem, path: Path) -> Guide:
-    """At the ultimate load, or else where the plastic strain is largest."""
+def _guide(model: Model, recovery: Recovery, local: LocalSystem, path: Path) -> Guide | None:
+    """At the ultimate load, or else where the plastic strain is largest.
+
+    A bifurcation has none, since its mode may lie where the path so far is smooth.
+    """
     whole = local.distribution.whole
     if not path.ultimate:
         return Guide(whole(max(path.points, key=lambda point: point.plastic_strain).displacement))
+    if path.ultimate.criterion == "bifurcation":
+        return None
+
+    def most_strained() -> Array:
+        increments = path.increments[: len(path.preloading) + path.ultimate_index + 1]
+        return recovery.most_strained([Increment(whole(each.displacement), each.carry) for each in increments])
+
     *points, peak = path.points[: path.ultimate_index + 1]
     displacement, load = whole(peak.displacement), model.force("load")
     earlier = [point for point in points if point.plastic_strain < _BEFORE_MECHANISM * peak.plastic_strain]
-    if not earlier:
-        return Guide(displacement)
-    change = displacement - whole(earlier[-1].displacement)
-    work = abs(load @ displacement)
-    return Guide(displacement, change * work / max(abs(load @ change), _LEAST_WORK * work))
+    mechanism = None
+    if earlier:
+        change, work = displacement - whole(earlier[-1].displacement), abs(load @ displacement)
+        mechanism = change * work / max(abs(load @ change), _LEAST_WORK * work)
+    return Guide(displacement, mechanism, most_strained if peak.plastic_strain >= model.settings.strain_limit else None)
 
 
 def _findings(

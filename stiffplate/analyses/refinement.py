@@ -70,8 +70,9 @@ def refine(
             if last is not None and last.accuracy is not None and isinstance(discretisation, Adaptive):
                 halvings = last.accuracy.more_halvings(settings.tolerance)
                 system = discretisation.adapted(level, last.system, last.guide, halvings)
+                anew = discretisation.starts_anew(level)
             else:
-                system = discretisation.system(level)
+                system, anew = discretisation.system(level), False
             if len(record) > 1 and system.size > budget:
                 obstacle = f"the next level has {system.size:,} unknowns; analysis.refinement_limit is {budget:,}"
                 break
@@ -89,7 +90,9 @@ def refine(
                 best, outcome=replace(best.outcome, status="interrupted", message="stopped during refinement")
             )
 
-        change = None if previous is None or outcome.status == "not_converged" else _change(previous, outcome)
+        change = None
+        if previous is not None and outcome.status != "not_converged" and not anew:
+            change = _change(previous, outcome)
         changes = [] if change is None else [*changes, change]
         reducible = estimate(changes, discretisation.contraction(level), outcome.erratic) if changes else None
         error = None if reducible is None or not outcome.quantities.size else max(reducible, outcome.floor)

@@ -1,0 +1,128 @@
+"""Weighted means over discs of a field that is known at the integration points of plates and walls.
+
+The weight is (1 - r^2 / R^2)^2. Where the points are further apart than R, the mean is the value at a point.
+
+The cells that hold a hinge are much longer than R, so the field is integrated as if it were uniform along them. The
+weight at the distance n from the line is then (1 - n^2 / R^2)^(5/2). A rectangle's points lie in rows across the hinge,
+which take that weight. A triangle's are scattered, and a disc would catch them by chance. So each side of a triangle on
+a hinge line has a strip in place of the discs nearby, with a weight that also falls to zero one side's length away.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from scipy.sparse import coo_array, csr_array
+
+from fem.assembly.block import ElementBlock
+from fem.geometry.triangle import NEXT, determinant, jacobians
+from platemodel.arrays import Array, Indices, Mask, dot
+
+# R, in thicknesses. A hinge's strain is then spread over a width of about two.
+_RADIUS = 2.0
+# In units of R: the reach of an element whose points count as one sample, to keep the discs few; the height below which
+# a triangle can hold a hinge; the length from which its side needs a strip; and that spacing of a rectangle's points.
+_SMALL, _NARROW, _LONG_SIDE, _FAR_APART = 0.2, 1.7, 0.7, 0.8
+_DISC_POWER, _HINGE_POWER = 2.0, 2.5
+# The integral of the hinge's weight from the line outwards, over R.
+_HINGE_WIDTH = 5 * np.pi / 32
+
+# The columns that describe a disc or a strip. A strip's area is at least that which its sides and their length give.
+_CENTRE, _ALONG, _R, _POWER, _LEAST_AREA, COLUMNS = slice(0, 3), slice(3, 6), 6, 7, 8, 9
+
+
+def _tree(points: Array) -> Any:
+    from scipy.spatial import KDTree  # slow to import, and a linear analysis may not need it
+
+    return KDTree(points, balanced_tree=False, compact_nodes=False)
+
+
+def _strips(block: ElementBlock, radius: float) -> tuple[Array, Indices, Mask]:
+    """The described strips and the element of each; and which elements are too thin for discs."""
+    if block.corners is None or block.hinged_sides is None:
+        return np.empty((0, COLUMNS)), np.empty(0, np.intp), np.zeros(len(block.points), dtype=bool)
+    sides = block.corners[:, NEXT] - block.corners
+    lengths = np.sqrt(dot(sides, sides))
+    longest = lengths.max(axis=1)
+    thin = (determinant(jacobians(block.corners)) < _NARROW * radius * longest) & (longest > _LONG_SIDE * radius)
+    chosen = np.nonzero(block.hinged_sides * (thin[:, None] & (lengths > _LONG_SIDE * radius)))
+    strips = np.zeros((len(chosen[0]), COLUMNS))
+    strips[:, :2], strips[:, 3:5] = block.corners[chosen] + sides[chosen] / 2, sides[chosen]
+    strips[:, _R], strips[:, _POWER] = radius, _HINGE_POWER
+    strips[:, _LEAST_AREA] = block.hinged_sides[chosen] * lengths[chosen] * _HINGE_WIDTH * radius
+    return strips, chosen[0], thin
+
+
+class Discs:
+    """A sample is an integration point, or a whole small element. Most have a disc about them."""
+
+    def __init__(self, blocks: Sequence[ElementBlock]) -> None:
+        points, weights, starts, of_samples, of_strips, strips, thin, radii, powers = ([] for _ in range(9))
+        first = 0
+        for block in blocks:
+            positions, radius = block.positions(), _RADIUS * block.layered_thickness
+            offsets = positions - positions.mean(axis=1, keepdims=True)
+            reach, leads = np.sqrt(dot(offsets, offsets).max(axis=1)), np.ones(positions.shape[:2], dtype=bool)
+            leads[reach < _SMALL * radius, 1:] = False
+            in_rows = block.has_points_in_rows & (2 * reach > _FAR_APART * radius * (np.sqrt(leads.shape[1]) - 1))
+            own_strips, elements, too_thin = _strips(block, radius)
+            points.append(positions.reshape(-1, 3))
+            weights.append(block.weights[block.shape].ravel())
+            starts.append(leads.ravel())
+            of_samples.append(first + np.nonzero(leads)[0])
+            of_strips.append(first + elements)
+            strips.append(own_strips)
+            thin.append(too_thin)
+            radii.append(np.full(len(positions), radius))
+            powers.append(np.where(in_rows, _HINGE_POWER, _DISC_POWER))
+            first += len(positions)
+        rows, elements = np.flatnonzero(np.concatenate([*starts, [True]])), np.concatenate(of_samples)
+        self._to_samples = csr_array((np.concatenate(weights), np.arange(rows[-1]), rows))
+        self._areas = self._to_samples @ np.ones(rows[-1])
+        self._samples = self._to_samples @ np.vstack(points) / self._areas[:, None]
+        self._tree = _tree(self._samples)
+
+        discs, kept = np.zeros((len(elements), COLUMNS)), np.ones(len(elements), dtype=bool)
+        discs[:, _CENTRE] = self._samples
+        discs[:, _R], discs[:, _POWER] = np.concatenate(radii)[elements], np.concatenate(powers)[elements]
+        kept[self._weights_in(np.vstack(strips)).col] = False
+        kept |= ~np.concatenate(thin)[elements]
+        self.described = np.vstack([discs[kept], *strips])
+        """A row for each disc and each strip."""
+        self.elements: Indices = np.concatenate([elements[kept], *of_strips])
+        """The one that each of those belongs to, counted through the blocks."""
+        self._weights = self._weights_in(self.described)
+        self._disc_areas = whole_areas(self.described, self._weights @ self._areas)
+
+    def _weights_in(self, described: Array) -> coo_array:
+        """(discs, samples)"""
+        lengths = np.sqrt(dot(described[:, _ALONG], described[:, _ALONG]))
+        reaches = np.hypot(described[:, _R], lengths)
+        # Those of about the same reach are sought together.
+        kinds = np.where(lengths > 0, -np.exp2(np.ceil(np.log2(reaches.clip(np.finfo(float).tiny)))), reaches)
+        found = [(np.empty(0), np.empty(0, np.intp), np.empty(0, np.intp))]
+        for kind in np.unique(kinds[reaches > 0]):
+            discs = np.flatnonzero(kinds == kind)
+            tree, radii = _tree(described[discs, _CENTRE]), described[:, _R]
+            pairs = tree.sparse_distance_matrix(self._tree, reaches[discs].max(), output_type="ndarray")
+            disc, sample, squares, fading = discs[pairs["i"]], pairs["j"], pairs["v"] ** 2, 1.0
+            if kind < 0:
+                along = dot(described[disc, _ALONG], self._samples[sample] - described[disc, _CENTRE]) / lengths[disc]
+                squares, fading = squares - along**2, (1 - np.abs(along) / lengths[disc]).clip(0)
+            weights = fading * (1 - squares / radii[disc] ** 2).clip(0) ** described[disc, _POWER]
+            found.append((weights[weights > 0], disc[weights > 0], sample[weights > 0]))
+        weights, *places = map(np.concatenate, zip(*found, strict=True))
+        return coo_array((weights, tuple(places)), (len(described), len(self._samples)))
+
+    def means(self, at_points: Array) -> Array:
+        return self._weights @ (self._to_samples @ at_points) / self._disc_areas
+
+    def sums(self, described: Array, at_points: Array) -> tuple[Array, Array]:
+        """The weighted integrals of a field and of one, over discs that may be another rank's."""
+        weights = self._weights_in(described)
+        return weights @ (self._to_samples @ at_points), weights @ self._areas
+
+
+def whole_areas(described: Array, sampled: Array) -> Array:
+    """The coarse elements beside a strip may have no point in it."""
+    return np.maximum(sampled, described[:, _LEAST_AREA]).clip(np.finfo(float).tiny)
