@@ -106,7 +106,7 @@ def watch_phases(watch: Stopwatch) -> None:
         watch.watch(ASSEMBLY, system, "structure", "compression")
     watch.watch(ASSEMBLY, BlockSystem, "stiffness", "geometric")
     watch.watch(ELEMENTS, structure.CompiledStructure, "respond")
-    watch.watch(ELEMENTS, structure.CompiledResponse, "tangent")
+    watch.watch(ELEMENTS, structure.CompiledResponse, "packed_tangent")
     watch.watch(HANDOVER, Layout, "__init__", "matrix", "fill", "fits")
     watch.watch(FACTORS, LinearSolver, "factorise")
     watch.watch(SOLVES, LinearSolver, "solve")

@@ -55,7 +55,7 @@ def main() -> None:
     watch.watch(REPEATED, Continuation, "_step")
     watch.watch(FORCES, CompiledStructure, "respond")
     watch.watch(PRODUCTS, Equilibrium, "dual")
-    watch.watch(OTHER, CompiledResponse, "tangent")
+    watch.watch(OTHER, CompiledResponse, "packed_tangent")
     watch.watch(OTHER, PetscBackend, "factorise")
     watch.watch(OTHER, LinearSolver, "solve")
     watch.watch(PEAKS, LocalSystem, "largest_deflections")

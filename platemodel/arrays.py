@@ -1,5 +1,6 @@
 """The array types, and the few operations on plane vectors and stresses that every layer uses."""
 
+from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -12,6 +13,29 @@ Integers: TypeAlias = NDArray[np.integer]
 Mask: TypeAlias = NDArray[np.bool_]
 Matrix: TypeAlias = Any
 """Symmetric, and stored whole: a SciPy CSR array, or a NumPy array where that is small or full."""
+
+
+@dataclass(frozen=True, eq=False)
+class Packed:
+    """A sparse `Matrix` that stores each pair of mirror entries once. That halves what a path writes and reads."""
+
+    data: Array
+    places: Integers
+    """In `data`, for each entry of the whole matrix."""
+    indices: Integers
+    indptr: Integers
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.indptr) - 1, len(self.indptr) - 1
+
+
+def unpacked(matrix: Matrix | Packed) -> Matrix:
+    if not isinstance(matrix, Packed):
+        return matrix
+    from scipy.sparse import csr_array
+
+    return csr_array((matrix.data[matrix.places], matrix.indices, matrix.indptr), shape=matrix.shape)
 
 
 def left_of(vectors: Array) -> Array:

@@ -12,7 +12,7 @@ from typing import NamedTuple, Protocol, TypeAlias, runtime_checkable
 
 import numpy as np
 
-from platemodel.arrays import Array, Indices, Matrix
+from platemodel.arrays import Array, Indices, Matrix, Packed
 from platemodel.kinematics import Surface
 from platemodel.result import Critical, Fields, InPlaneEdge, Mode, Probe, Statics, Ultimate, Yielding
 from platemodel.settings import LoadName
@@ -60,6 +60,9 @@ class Response(Protocol):
     def tangent(self) -> Callable[[], Matrix]:
         """Assembles the force's derivative, with the same sparsity pattern at every call."""
 
+    def packed_tangent(self) -> Matrix | Packed:
+        """The same in whichever form is cheapest."""
+
     @property
     def history(self) -> History:
         """The plastic state to keep if this state is accepted."""
@@ -77,6 +80,9 @@ class ElasticResponse:
     force: Array
     tangent: Callable[[], Matrix]
     find_edge_forces: Callable[[], Array] = lambda: np.empty(0)
+
+    def packed_tangent(self) -> Matrix:
+        return self.tangent()
 
     def plastic_strain(self, allgather: Callable[[Array], Array]) -> float:
         return 0.0
@@ -115,6 +121,14 @@ class Plastic(Structure, Protocol):
 
         Each is given as its work on the last step. The path must start before anything has yielded.
         """
+
+
+@runtime_checkable
+class KnowsStiffness(Structure, Protocol):
+    """A structure that has summed its linear stiffness anyway."""
+
+    def stiffness(self) -> Matrix:
+        """That of the system, on the DOFs that its displacements have."""
 
 
 class Subdomain(Protocol):

@@ -18,6 +18,8 @@ from platemodel.kinematics import InitialShape
 
 # With this many elements to a shape it pays to tabulate each shape's products of slopes.
 _ELEMENTS_PER_TABLE = 16
+# In thicknesses. A hinge's strain is then spread over a width of about two.
+_GAUGE_RADIUS = 2.0
 
 
 def integrate(rows: Array, moduli: Array, weights: Array) -> Array:
@@ -119,9 +121,19 @@ class ElementBlock:
         """(elements, points, 3)"""
         return np.pad(self.points, ((0, 0), (0, 0), (0, 1)))
 
-    def hinge_lengths(self) -> Array:
-        """(shapes,): a beam element's length, over the depth of its section."""
-        raise NotImplementedError
+    @property
+    def gauge_radius(self) -> float:
+        """The distance over which its plastic strain is averaged, and zero for what cannot yield."""
+        return _GAUGE_RADIUS * self.layered_thickness
+
+    def gauge_positions(self) -> Array:
+        """As `positions`, but far from those of any part that is not to be averaged with it."""
+        return self.positions()
+
+    @property
+    def least_gauge_area(self) -> float:
+        """The least sum of weights that an average is taken over."""
+        return 0.0
 
     def stiffness_matrices(self) -> Iterator[tuple[Indices, Array]]:
         """Batches of DOFs and linear stiffness matrices."""

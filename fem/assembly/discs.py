@@ -1,4 +1,4 @@
-"""Weighted means over discs of a field that is known at the integration points of plates and walls.
+"""Weighted means over discs of a field that is known at the integration points of plates, walls and beams.
 
 The weight is (1 - r^2 / R^2)^2. Where the points are further apart than R, the mean is the value at a point.
 
@@ -18,8 +18,6 @@ from fem.assembly.block import ElementBlock
 from fem.geometry.triangle import NEXT, determinant, jacobians
 from platemodel.arrays import Array, Indices, Mask, dot
 
-# R, in thicknesses. A hinge's strain is then spread over a width of about two.
-_RADIUS = 2.0
 # In units of R: the reach of an element whose points count as one sample, to keep the discs few; the height below which
 # a triangle can hold a hinge; the length from which its side needs a strip; and that spacing of a rectangle's points.
 _SMALL, _NARROW, _LONG_SIDE, _FAR_APART = 0.2, 1.7, 0.7, 0.8
@@ -57,10 +55,10 @@ class Discs:
     """A sample is an integration point, or a whole small element. Most have a disc about them."""
 
     def __init__(self, blocks: Sequence[ElementBlock]) -> None:
-        points, weights, starts, of_samples, of_strips, strips, thin, radii, powers = ([] for _ in range(9))
+        points, weights, starts, of_samples, of_strips, strips, thin, kinds = ([] for _ in range(8))
         first = 0
         for block in blocks:
-            positions, radius = block.positions(), _RADIUS * block.layered_thickness
+            positions, radius = block.gauge_positions(), block.gauge_radius
             offsets = positions - positions.mean(axis=1, keepdims=True)
             reach, leads = np.sqrt(dot(offsets, offsets).max(axis=1)), np.ones(positions.shape[:2], dtype=bool)
             leads[reach < _SMALL * radius, 1:] = False
@@ -73,8 +71,8 @@ class Discs:
             of_strips.append(first + elements)
             strips.append(own_strips)
             thin.append(too_thin)
-            radii.append(np.full(len(positions), radius))
-            powers.append(np.where(in_rows, _HINGE_POWER, _DISC_POWER))
+            kinds.append(np.tile([radius, _DISC_POWER, block.least_gauge_area], (len(positions), 1)))
+            kinds[-1][in_rows, 1] = _HINGE_POWER
             first += len(positions)
         rows, elements = np.flatnonzero(np.concatenate([*starts, [True]])), np.concatenate(of_samples)
         self._to_samples = csr_array((np.concatenate(weights), np.arange(rows[-1]), rows))
@@ -83,8 +81,7 @@ class Discs:
         self._tree = _tree(self._samples)
 
         discs, kept = np.zeros((len(elements), COLUMNS)), np.ones(len(elements), dtype=bool)
-        discs[:, _CENTRE] = self._samples
-        discs[:, _R], discs[:, _POWER] = np.concatenate(radii)[elements], np.concatenate(powers)[elements]
+        discs[:, _CENTRE], discs[:, [_R, _POWER, _LEAST_AREA]] = self._samples, np.vstack(kinds)[elements]
         kept[self._weights_in(np.vstack(strips)).col] = False
         kept |= ~np.concatenate(thin)[elements]
         self.described = np.vstack([discs[kept], *strips])

@@ -26,6 +26,8 @@ class _Response:
             state.kernel.write_matrices(state.moduli(), matrices)
         return self._pattern()
 
+    packed_tangent = tangent
+
     @cached_property
     def history(self) -> History:
         """By the number of the block."""

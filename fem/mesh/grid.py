@@ -16,6 +16,8 @@ from platemodel.model.problem import Problem, has_transverse
 MERGED = 2e-4
 # How fast the half-wave to be resolved may grow with the distance from a feature.
 _GROWTH = 1.2
+# The lines about a hinge that may decide the ultimate load, in widths of the strip; and the half-waves along it.
+_HINGE_ROWS, _HINGE_WAVES = (-1, 1, -0.25, 0.25), 3
 
 
 @dataclass(frozen=True)
@@ -59,7 +61,8 @@ class Grid:
         self._fixed = problem.case.analysis.mesh_size
         self.panels = [self._merge(np.empty(0), panel_lines(problem, axis), axis, MERGED) for axis in (0, 1)]
         needed = [self._merge(self.panels[axis], np.array(lines[axis]), axis, MERGED) for axis in (0, 1)]
-        self._lines = [self._merge(needed[axis], self._load_lines(axis), axis, 2e-3) for axis in (0, 1)]
+        gaps = [1e-3 if places else 2e-3 for places in hinges]
+        self._lines = [self._merge(needed[axis], self._load_lines(axis), axis, gaps[axis]) for axis in (0, 1)]
 
     def _merge(self, kept: Array, added: Array, axis: int, gap: float) -> Array:
         lines = sorted({0.0, self._extents[axis], *kept})
@@ -80,7 +83,7 @@ class Grid:
             for side, place in zip(SIDES[2 * axis : 2 * axis + 2], (strip, extent - strip), strict=True):
                 if self.problem.edge(side).support == "clamped":
                     lines.append(place)
-            lines += [place + sense * strip for place in self._hinges[axis] for sense in (-1, 1)]
+            lines += [place + offset * strip for place in self._hinges[axis] for offset in _HINGE_ROWS]
         return np.array(lines)
 
     def _patch_spans(self, axis: int) -> list[tuple[float, float, float]]:
@@ -124,6 +127,8 @@ class Grid:
                 elif problem.geometric and self._bends and problem.edge(side).support == "clamped":
                     # Membrane action confines bending to a layer here.
                     along_axis.append(Feature(place, place, panel / 2))
+            if self._hinges[1 - axis]:
+                along_axis.append(Feature(0, extent, extent / _HINGE_WAVES))
             features.append([*along_axis, *self._extra_features[axis]])
         return features
 

@@ -10,7 +10,7 @@ from fem.mesh.triangulation import Mesh
 from platemodel.arrays import Array, Indices
 from platemodel.model.beams import Beam
 from platemodel.model.bounds import SIDES, Point
-from platemodel.model.problem import Problem
+from platemodel.model.problem import Problem, has_in_plane
 
 
 def grid_cells(x: Array, y: Array) -> tuple[Array, Indices]:
@@ -39,6 +39,13 @@ def grid_mesh(problem: Problem, x: Array, y: Array, points: Array, triangles: In
     return Mesh(points, triangles, sides, tuple(map(welds, problem.beams)))
 
 
+def collapses_in_bending(problem: Problem) -> bool:
+    """Whether the ultimate load is sought under transverse load alone, so that hinges decide it."""
+    analysis = problem.case.analysis
+    to_collapse = problem.plastic and analysis.until is None and not analysis.history and analysis.mesh_size is None
+    return to_collapse and not has_in_plane(problem.case.load)
+
+
 class RectangleFamily:
     ratio = Grid.ratio
     warnings = ()
@@ -46,9 +53,10 @@ class RectangleFamily:
     def __init__(self, problem: Problem, hinges: Sequence[Beam] = ()) -> None:
         self.problem, element = problem, ELEMENTS[problem.case.analysis.method]
         resolution = Resolution(element.cells_per_half_wave, element.needs_even_divisions, element.in_plane_degree / 2)
-        lines = [
-            [beam.start[axis] for beam in hinges if beam.start and beam.axis == 1 - axis] for axis in (0, 1)
-        ]
+        lines = [[beam.start[axis] for beam in hinges if beam.start and beam.axis == 1 - axis] for axis in (0, 1)]
+        for number, side in enumerate(SIDES if collapses_in_bending(problem) else ()):
+            if problem.edge(side).support == "clamped":
+                lines[number // 2].append(problem.bounds.position(side))
         self._grid = Grid(problem, resolution, hinges=lines)
 
     def with_hinges(self, stiffeners: Sequence[int]) -> "RectangleFamily":

@@ -17,6 +17,9 @@ from platemodel.kinematics import InitialShape
 from platemodel.model.problem import Problem
 from platemodel.model.sections import AXIAL, SLOPE_AND_TWIST, WAGNER, BeamSection
 
+# In sizes of the plate: the distance that keeps one beam's plastic strain out of the average of another part.
+_APART = 100.0
+
 
 def axial_stress(stress: Array, tangents: Array) -> Array:
     """The normal stress along directions."""
@@ -28,14 +31,13 @@ class BeamBlock(ElementBlock):
     """The strains are those of `platemodel.model.sections`. The slopes are w' and the rate of twist."""
 
     quadratic = (AXIAL, WAGNER, SLOPE_AND_TWIST)
-    per_element = (*ElementBlock.per_element, "beams", "tangents", "lengths")
+    per_element = (*ElementBlock.per_element, "beams", "tangents")
 
     problem: Problem
     section: BeamSection
     beams: Indices
     """The one that each element belongs to."""
     tangents: Array
-    lengths: Array
 
     @property
     def couples_bending(self) -> bool:
@@ -70,8 +72,18 @@ class BeamBlock(ElementBlock):
     def section_law(self) -> SectionLaw | None:
         return SectionLaw.beam(self.problem, self.section) if self.section.area else None
 
-    def hinge_lengths(self) -> Array:
-        return self.lengths / max(self.problem.t, np.ptp(self.section.heights))
+    @property
+    def least_gauge_area(self) -> float:
+        """A hinge's strain is spread over the depth of the section, at a clamped end too."""
+        return max(self.problem.t, float(np.ptp(self.section.heights)))
+
+    @property
+    def gauge_radius(self) -> float:
+        return 15 / 16 * self.least_gauge_area  # The weight then integrates to the depth.
+
+    def gauge_positions(self) -> Array:
+        apart = _APART * max(self.problem.a, self.problem.b) * (1 + self.beams[:, None, None])
+        return np.dstack([self.points, np.broadcast_to(apart, (*self.points.shape[:2], 1))])
 
 
 @cache
@@ -106,7 +118,6 @@ def beam_blocks(space: Space, number: int, owned: Mask) -> Iterator[ElementBlock
         section=beam.section,
         beams=np.full(np.count_nonzero(keep), number),
         tangents=rows.tangents[keep],
-        lengths=rows.lengths[keep],
     )
     if stiffness := problem.web_spring(beam):
         yield spring_block(rows.points[keep], measure, rows.distortion[keep], rows.bending_dofs[keep], stiffness)

@@ -7,12 +7,12 @@ from fem.elements.registry import ELEMENTS
 from fem.evaluation.adaptation import adapted, graded
 from fem.evaluation.localisation import Localisation
 from fem.mesh.family import MeshFamily
-from fem.mesh.rectangle import RectangleFamily
+from fem.mesh.rectangle import RectangleFamily, collapses_in_bending
 from fem.mesh.triangulation import Mesh
 from fem.plate.system import PlateSystem
 from platemodel.case.schema import Case
 from platemodel.errors import TooLarge
-from platemodel.model.problem import Problem, has_in_plane
+from platemodel.model.problem import Problem
 from platemodel.system import Guide, Partition, System
 
 # The last level whose mesh may start anew from the grid, for a hinge along a stiffener.
@@ -77,9 +77,9 @@ class PlateDiscretisation:
         if guide.mechanism is None:
             return None
         found, family = Localisation(space, guide.mechanism), self._family
-        only_bends = level <= _LAST_FOR_HINGES and not self._mended and not has_in_plane(self.problem.case.load)
+        only_bends = level <= _LAST_FOR_HINGES and not self._mended and collapses_in_bending(self.problem)
         if only_bends and isinstance(family, RectangleFamily) and (hinged := found.hinged_stiffeners()):
-            return family.with_hinges(hinged).mesh(min(level - 1, 1))
+            return family.with_hinges(hinged).mesh(0)
         return graded(space, found.crushed_vertices())
 
     def _require_room(self, elements: float) -> None:

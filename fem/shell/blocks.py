@@ -171,7 +171,6 @@ def line_block(problem: Problem, numbering: Numbering, line: BeamLine) -> LineBl
         section=section,
         beams=np.full(count, line.beam),
         tangents=line.tangents,
-        lengths=line.lengths,
     )
 
 

@@ -30,6 +30,7 @@ def factorise_elastic(backend: Backend, stiffness: Matrix) -> Factor:
 class Model:
     def __init__(self, system: System, settings: Settings, scales: Scales, backend: Backend) -> None:
         self.system, self.settings, self.scales, self.backend = system, settings, scales, backend
+        self._forces: dict[LoadName, Array] = {}
 
     @cached_property
     def stiffness(self) -> Matrix:
@@ -59,7 +60,10 @@ class Model:
         return np.zeros(self.system.size)
 
     def force(self, name: LoadName) -> Array:
-        return self.in_plane_force(name) + self.backend.allreduce_sum(self.system.transverse_force(name))
+        if name not in self._forces:
+            transverse = self.backend.allreduce_sum(self.system.transverse_force(name))
+            self._forces[name] = self.in_plane_force(name) + transverse
+        return self._forces[name]
 
     def relaxing_force(self) -> Array:
         """With which a linear analysis brings the residual stress into balance."""

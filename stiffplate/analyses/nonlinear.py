@@ -42,8 +42,8 @@ def nonlinear_analysis(
     before = None if previous is None else previous.accuracy
     expected = expected_accuracy(settings, before)
     plan = Plan(expected.step_scale if settings.plastic else 1.0, None if previous is None else previous.forecast)
-    local = LocalSystem(system, recovery, model.backend)
     structure = system.structure(imperfection)
+    local = LocalSystem(system, structure, recovery, model.backend)
 
     def stepped(path: Path) -> None:
         alone = model.backend.partition.ranks == 1  # Several ranks would have to gather the displacement at each step.

@@ -8,7 +8,7 @@ ranks, so that the drivers take the same decisions.
 from collections.abc import Callable
 from typing import Any, Literal, Protocol
 
-from platemodel.arrays import Array, Indices, Matrix
+from platemodel.arrays import Array, Indices, Matrix, Packed
 from platemodel.system import Partition
 from stiffplate.linalg.distribution import Distribution
 
@@ -55,7 +55,9 @@ class Backend(Protocol):
     def broadcast(self, value: Any) -> Any:
         """The first rank's value, which must survive pickling."""
 
-    def factorise(self, matrix: Matrix, definite: bool = False, negative_modes: Array | None = None) -> Factor | None:
+    def factorise(
+        self, matrix: Matrix | Packed, definite: bool = False, negative_modes: Array | None = None
+    ) -> Factor | None:
         """None if the matrix is singular, or if it has to be `definite` and is not.
 
         The columns of `negative_modes` have negative or small energy. They can only save time.

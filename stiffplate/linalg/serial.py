@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 from scipy.sparse.linalg import ArpackError, ArpackNoConvergence, LinearOperator, eigsh
 
-from platemodel.arrays import Array, Indices, Matrix
+from platemodel.arrays import Array, Indices, Matrix, Packed, unpacked
 from platemodel.compiling import can_compile
 from platemodel.slabs import multiplier
 from platemodel.system import Partition
@@ -51,21 +51,25 @@ class SerialBackend:
         assert len(dofs) == size
         return self
 
-    def factorise(self, matrix: Matrix, definite: bool = False, negative_modes: Array | None = None) -> Factor | None:
+    def factorise(
+        self, matrix: Matrix | Packed, definite: bool = False, negative_modes: Array | None = None
+    ) -> Factor | None:
         if isinstance(matrix, np.ndarray):
             return factorise_dense(matrix, definite)
-        if matrix.shape[0] <= _DENSE_UP_TO:
-            return factorise_dense(matrix.toarray(), definite)
-        if load_cholmod() is None:
-            return factorise_superlu(matrix, definite)
-        large = matrix.shape[0] >= _COMPILED_FROM or matrix.nnz >= _COMPILED_FROM_ENTRIES
-        if (self._compiled or large) and can_compile():
+        size, has_cholmod = matrix.shape[0], load_cholmod() is not None
+        large = size >= _COMPILED_FROM or len(matrix.indices) >= _COMPILED_FROM_ENTRIES
+        if (self._compiled or large) and size > _DENSE_UP_TO and has_cholmod and can_compile():
             from stiffplate.linalg.multifrontal import pattern
 
             if self._fronts is None or not self._fronts.fits(matrix):
                 self._fronts = None  # its memory serves the next
                 self._fronts = pattern.MultifrontalPattern(matrix)
             return self._fronts.factorise(matrix, definite)
+        matrix = unpacked(matrix)
+        if size <= _DENSE_UP_TO:
+            return factorise_dense(matrix.toarray(), definite)
+        if not has_cholmod:
+            return factorise_superlu(matrix, definite)
         if self._pattern is None or not self._pattern.fits(matrix):
             self._pattern = CholmodPattern(matrix)
         self._pattern.load(matrix)

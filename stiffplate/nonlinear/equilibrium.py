@@ -8,7 +8,7 @@ from typing import cast
 
 import numpy as np
 
-from platemodel.arrays import Array, Matrix
+from platemodel.arrays import Array, Matrix, Packed, unpacked
 from platemodel.slabs import multiplier
 from platemodel.system import History, Plastic, Response, Structure
 from stiffplate.linalg.backend import Backend, Factor
@@ -26,7 +26,7 @@ class State:
     edge_forces: Array
     negative_inertia: int
     """The number of the tangent's negative eigenvalues."""
-    tangent: Matrix = field(repr=False)
+    tangent: Matrix | Packed = field(repr=False)
     rate: Array
     """The derivative of `point` by the load factor."""
     residuals: tuple[float, ...] = ()
@@ -132,8 +132,9 @@ class Equilibrium:
         residual = self._base + point[-1] * self.load - self.distribution.assemble(response.force)
         return Iterate(point, response, residual, self._force_norm)
 
-    def critical_mode(self, stable: Matrix, unstable: Matrix) -> CriticalMode | None:
+    def critical_mode(self, stable: Matrix | Packed, unstable: Matrix | Packed) -> CriticalMode | None:
         """The mode in which stability is lost between two tangents, if it can be found."""
+        stable, unstable = unpacked(stable), unpacked(unstable)
         try:
             pairs = lowest_eigenpairs(self.backend, stable, stable - unstable, 1)
         except (NotDefinite, Unproven):

@@ -7,7 +7,7 @@ from math import sqrt
 
 import numpy as np
 
-from platemodel.arrays import Array, Matrix
+from platemodel.arrays import Array, Matrix, Packed
 from platemodel.system import History
 from stiffplate.linalg.backend import Factor
 from stiffplate.nonlinear.anderson import Anderson
@@ -45,7 +45,7 @@ class Accuracy:
 
 @dataclass(frozen=True, eq=False)
 class _Linearisation:
-    tangent: Matrix
+    tangent: Matrix | Packed
     negative_modes: Array | None
     factor: Factor
     rate: Array
@@ -66,7 +66,7 @@ class Newton:
         """Its memory then serves the next factorisation."""
         self._latest = None
 
-    def _linearise(self, tangent: Matrix, negative_modes: Array | None, factor: Factor | None = None) -> None:
+    def _linearise(self, tangent: Matrix | Packed, negative_modes: Array | None, factor: Factor | None = None) -> None:
         self.forget_tangent()
         factor = factor or self.equilibrium.backend.factorise(tangent, negative_modes=negative_modes)
         if factor is not None:
@@ -169,7 +169,8 @@ class Newton:
             astray = bool(history) and residuals[-1] > _ASTRAY * max(residuals[0], _SMALL_RESIDUAL)
             if stagnates or astray or not residuals[-1] < _DIVERGED:
                 return None
-            self._linearise(here.response.tangent(), self._latest.factor.negative_modes if self._latest else None)
+            negative_modes = self._latest.factor.negative_modes if self._latest else None
+            self._linearise(here.response.packed_tangent(), negative_modes)
             if self._latest is None:
                 return None
             correction = self._latest.correction(here.residual, normal)

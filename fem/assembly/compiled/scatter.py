@@ -5,16 +5,13 @@ Elements are summed into a triangle: the entries on and above the diagonal, by r
 
 import weakref
 from collections.abc import Sequence
-from functools import partial
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
-from platemodel.arrays import Array, Integers
-from platemodel.compiling import compiled, compiled_in_place
-from platemodel.cores import concurrently
+from platemodel.arrays import Array, Integers, Packed
+from platemodel.compiling import compiled
 
 
 class Scatter(NamedTuple):
@@ -47,8 +44,7 @@ class ScatterPattern:
         owners = np.repeat(np.arange(incidence.shape[0]), np.diff(term_starts))
         self._starts, self._indices, places = _pattern(size, by_dof, owners, free, term_starts, pair_starts)
         self._in_triangle, self._diagonal = _triangle(self._starts, self._indices, places)
-        self.triangle_size = (len(self._indices) + len(self._diagonal)) // 2
-        self._triangle = np.empty(self.triangle_size)
+        self._triangle_size = (len(self._indices) + len(self._diagonal)) // 2
         self._spare: list[Array] = []
         firsts = np.cumsum([0, *map(len, batches)])
         self.scatters = [
@@ -62,23 +58,22 @@ class ScatterPattern:
             for rows, dofs, first in zip(terms, batches, firsts, strict=False)
         ]
 
-    def _room(self) -> Array:
-        """For a matrix's data, in the memory of one that is no longer in use: fresh pages cost as much as the sums."""
-        memory = self._spare.pop() if self._spare else np.empty(len(self._indices))
+    def room(self) -> Array:
+        """For a triangle, in the memory of one that is no longer in use: fresh pages cost as much as the sums."""
+        memory = self._spare.pop() if self._spare else np.empty(self._triangle_size)
         data = np.frombuffer(memory.data)  # Every view of this keeps it alive, and not `memory` alone.
         weakref.finalize(data, self._spare.append, memory)
         return data
 
-    def copied(self, triangle: Array, cores: int) -> Array:
-        """It lasts until the next call."""
-        concurrently([partial(np.copyto, self._triangle[span], triangle[span]) for span in _spans(triangle, cores)])
-        return self._triangle
+    def matrix(self, triangle: Array) -> Packed:
+        """It takes the `triangle` over."""
+        triangle[self._diagonal] *= 2
+        return Packed(triangle, self._in_triangle, self._indices, self._starts)
 
-    def matrix(self, triangle: Array, cores: int) -> csr_array:
-        data = self._room()
-        concurrently([partial(_gather, triangle, self._in_triangle[span], data[span]) for span in _spans(data, cores)])
-        data[self._diagonal] *= 2
-        return csr_array((data, self._indices, self._starts), shape=(self._size, self._size))
+    def without_zeros(self, triangle: Array) -> csr_array:
+        """As `matrix`, but whole."""
+        arrays = _nonzero(self.matrix(triangle).data, self._in_triangle, self._indices, self._starts)
+        return csr_array(arrays, shape=(self._size, self._size))
 
     def shares(self, parts: Sequence[Integers], count: int) -> list[list[Integers]]:
         """For each of `count` cores, and then for none, the elements of each block that it adds to the matrix.
@@ -96,10 +91,6 @@ class ScatterPattern:
             chosen.append(part.copy())
             chosen[-1][element[lowest[incidence.indices] != part[element]]] = count
         return [[np.flatnonzero(part == core) for part in chosen] for core in range(count + 1)]
-
-
-def _spans(array: Array, cores: int) -> list[slice]:
-    return [slice(*ends) for ends in pairwise(len(array) * core // cores for core in range(cores + 1))]
 
 
 @compiled
@@ -135,13 +126,13 @@ def _pattern(
 
 @compiled
 def _triangle(starts: Integers, columns: Integers, places: Integers) -> tuple[Integers, Integers]:
-    """Each entry's place in the triangle, and the entries on the diagonal. It takes `places` to the triangle too."""
+    """Each entry's place in the triangle, and those of the diagonal. It takes `places` to the triangle too."""
     in_triangle, diagonal, below = np.empty(len(columns), np.uint32), np.empty(len(starts), np.int64), starts.copy()
     count = filled = 0
     for row in range(len(starts) - 1):
         # The rows above have filled this one up to its diagonal.
         if below[row] < starts[row + 1]:
-            diagonal[filled] = below[row]
+            diagonal[filled] = count
             filled += 1
         for entry in range(np.uint64(below[row]), np.uint64(starts[row + 1])):
             column = np.uint32(columns[entry])
@@ -153,7 +144,18 @@ def _triangle(starts: Integers, columns: Integers, places: Integers) -> tuple[In
     return in_triangle, diagonal[:filled]
 
 
-@compiled_in_place
-def _gather(triangle: Array, places: Integers, data: Array) -> None:
-    for entry in range(len(data)):
-        data[entry] = triangle[places[entry]]
+@compiled
+def _nonzero(
+    triangle: Array, places: Integers, columns: Integers, starts: Integers
+) -> tuple[Array, Integers, Integers]:
+    """The data, columns and starts of the rows."""
+    room = 1
+    for value in triangle:
+        room += 2 * (value != 0)
+    data, kept, ends, count = np.empty(room), np.empty(room, np.int32), np.zeros(len(starts), np.int32), np.uint64(0)
+    for row in range(len(starts) - 1):
+        for entry in range(np.uint64(starts[row]), np.uint64(starts[row + 1])):
+            data[count], kept[count] = triangle[places[entry]], columns[entry]
+            count += np.uint64(data[count] != 0)
+        ends[row + 1] = count
+    return data[:count], kept[:count], ends

@@ -12,7 +12,7 @@ from fem.assembly.compiled.scatter import Scatter, ScatterPattern
 from fem.assembly.gauge import StrainGauge
 from fem.assembly.integration_error import missing_work
 from fem.assembly.kernel import BlockKernel, carried
-from platemodel.arrays import Array, Indices, Integers, Matrix
+from platemodel.arrays import Array, Indices, Integers, Matrix, Packed, unpacked
 from platemodel.cores import concurrently, cores_for
 from platemodel.system import History
 
@@ -42,20 +42,30 @@ class CompiledStructure:
         cuts = np.quantile(every[:, axis], np.arange(1, self.cores) / self.cores)
         return self.pattern.shares([np.searchsorted(cuts, each[:, axis]) for each in centres], self.cores)
 
-    def summed(self, adders: Sequence[Callable[[Integers, Array, Scatter], None]], triangle: Array) -> Array:
-        """The `triangle`, to which each block's adder has added the matrices of its elements."""
+    def summed(self, adders: Sequence[Callable[[Integers, Array, Scatter], None]], start: Array | None) -> Array:
+        """A new triangle: that to `start` from, and the matrices that each block's adder gives its elements."""
+        triangle = self.pattern.room()
+
+        def begin(core: int) -> None:
+            span = slice(len(triangle) * core // self.cores, len(triangle) * (core + 1) // self.cores)
+            triangle[span] = 0 if start is None else start[span]
 
         def add(share: list[Integers]) -> None:
             for adder, chosen, scatter in zip(adders, share, self.pattern.scatters, strict=True):
-                adder(chosen, triangle, scatter)
+                if len(chosen):
+                    adder(chosen, triangle, scatter)
 
+        concurrently([partial(begin, core) for core in range(self.cores)])
         concurrently([partial(add, share) for share in self.shares[:-1]])
         add(self.shares[-1])
         return triangle
 
     @cached_property
     def linear_triangle(self) -> Array:
-        return self.summed([block.add_linear_matrices for block in self.blocks], np.zeros(self.pattern.triangle_size))
+        return self.summed([block.add_linear_matrices for block in self.blocks], None)
+
+    def stiffness(self) -> Matrix:
+        return self.pattern.without_zeros(self.linear_triangle.copy())
 
     def respond(self, displacement: Array, history: History) -> "CompiledResponse":
         return CompiledResponse(self, displacement, history)
@@ -118,12 +128,14 @@ class CompiledResponse:
         return self._history
 
     def tangent(self) -> Matrix:
+        return unpacked(self.packed_tangent())
+
+    def packed_tangent(self) -> Packed:
         structure, pairs = self._structure, zip(self._states, self._yields, strict=True)
         softenings = [state.room_for_softening() if yields else None for state, yields in pairs]
         self._yield(softenings)
         adders = [partial(state.add_matrices, each) for state, each in zip(self._states, softenings, strict=True)]
-        triangle = structure.summed(adders, structure.pattern.copied(structure.linear_triangle, structure.cores))
-        return structure.pattern.matrix(triangle, structure.cores)
+        return structure.pattern.matrix(structure.summed(adders, structure.linear_triangle))
 
     @property
     def history(self) -> History:

@@ -91,7 +91,7 @@ class Encoding:
                 values["earlier"] = last_response(values["earlier"]).history
             if value["kind"] == "State":
                 response = last_response(values["history"])
-                values |= {"history": response.history, "tangent": response.tangent()}
+                values |= {"history": response.history, "tangent": response.packed_tangent()}
                 values["residuals"] = tuple(values["residuals"])
             return _RECORDS[value["kind"]](**values)
 

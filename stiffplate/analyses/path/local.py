@@ -1,26 +1,37 @@
 """A system as a path sees it: through local vectors, which on a single process are the whole ones."""
 
 from collections.abc import Sequence
+from functools import cached_property
 
 from scipy.sparse import csr_array
 
 from platemodel.arrays import Array, Matrix
 from platemodel.result import Probe
-from platemodel.system import Increment, Recovery, System
-from stiffplate.linalg.backend import Backend
+from platemodel.system import Increment, KnowsStiffness, Recovery, Structure, System
+from stiffplate.analyses.model import factorise_elastic
+from stiffplate.linalg.backend import Backend, Factor
 
 
 class LocalSystem:
     """Every method is collective, and takes local displacements of `distribution`."""
 
-    def __init__(self, system: System, recovery: Recovery, backend: Backend) -> None:
+    def __init__(self, system: System, structure: Structure, recovery: Recovery, backend: Backend) -> None:
         self._system, self._subdomain, self._recovery = system, system.subdomain, recovery
         self.backend = backend if self._subdomain is None else backend.restricted(self._subdomain.dofs, system.size)
+        self._structure = structure
         self.distribution = self.backend.distribution
 
+    @cached_property
     def stiffness(self) -> Matrix:
+        if isinstance(self._structure, KnowsStiffness):
+            return self._structure.stiffness()
         terms = self._system.stiffness()
         return terms if self._subdomain is None else csr_array(terms[self._subdomain.dofs][:, self._subdomain.dofs])
+
+    @cached_property
+    def elastic(self) -> Factor:
+        """The factorised `stiffness`."""
+        return factorise_elastic(self.backend, self.stiffness)
 
     def deflection_norm(self, displacement: Array) -> float:
         return self.backend.allreduce_max((self._subdomain or self._system).deflection_norm(displacement))

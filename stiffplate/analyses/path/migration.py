@@ -80,7 +80,7 @@ def _renamed(stored: Any) -> Any:
 
 def _completed(bookmark: Bookmark, structure: Structure, model: Model, local: LocalSystem) -> Bookmark | None:
     """None unless the last point is in equilibrium today, since models and numberings change between versions."""
-    path, backend, stiffness = bookmark.path, local.backend, local.stiffness()
+    path, backend, stiffness = bookmark.path, local.backend, local.stiffness
     if not path.points:
         return None
     for index, response in enumerate(replayed(structure, path.increments), -len(path.preloading)):

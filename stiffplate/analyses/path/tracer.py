@@ -10,7 +10,7 @@ from platemodel.arrays import Array
 from platemodel.errors import CaseError
 from platemodel.settings import Settings
 from platemodel.system import Increment, Structure
-from stiffplate.analyses.model import Model, factorise_elastic
+from stiffplate.analyses.model import Model
 from stiffplate.analyses.path.forecast import Forecast
 from stiffplate.analyses.path.local import LocalSystem
 from stiffplate.analyses.path.record import Bookmark, Path, Point
@@ -78,8 +78,7 @@ class Tracer:
     ) -> None:
         self._model, self._structure, self._local, self._notify = model, structure, local, notify
         self._settings, self._plan, self._mark = model.settings, plan, mark
-        self._stiffness = local.stiffness()
-        self._elastic = factorise_elastic(local.backend, self._stiffness)
+        self._stiffness, self._elastic = local.stiffness, local.elastic
         self._path = Path()
 
     def run(self, bookmark: Bookmark | None = None) -> Path:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import TypeAlias, cast
 
-from platemodel.arrays import Array
+from platemodel.arrays import Array, Matrix, Packed
 from platemodel.system import History, Increment, Plastic, Response, Structure
 
 _Trail: TypeAlias = "tuple[Increment, _Trail] | None"
@@ -29,6 +29,9 @@ class _TracedResponse:
     def __init__(self, response: Response, trail: _Trail) -> None:
         self._response, self._trail = response, trail
         self.force, self.tangent = response.force, response.tangent
+
+    def packed_tangent(self) -> Matrix | Packed:
+        return self._response.packed_tangent()
 
     @property
     def history(self) -> History:

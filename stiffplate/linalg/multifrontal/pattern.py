@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 from scipy.sparse import csr_array
 
-from platemodel.arrays import Array
+from platemodel.arrays import Array, Packed
 from platemodel.cores import concurrently, cores_for
 from platemodel.tiles import SPARE
 from stiffplate.linalg.factorisation import Factorised
@@ -22,27 +22,28 @@ _ENTRIES_PER_CORE = 500_000
 class MultifrontalPattern:
     """Orders and analyses the pattern once."""
 
-    def __init__(self, matrix: csr_array) -> None:
-        self._indices, self._starts = matrix.indices, matrix.indptr
+    def __init__(self, matrix: csr_array | Packed) -> None:
+        self._indices, self._starts, self._kind = matrix.indices, matrix.indptr, type(matrix)
         fronts = self.fronts = analyse(*(np.asarray(part, dtype=np.int32) for part in (matrix.indptr, matrix.indices)))
         self.waves = waves(fronts, cores_for(fronts.panel_starts[-1], _ENTRIES_PER_CORE))
         stack_starts, room = stack_layout(fronts, [run for wave in self.waves for run in wave])
         children = np.argsort(fronts.parents, kind="stable")
         child_starts = np.searchsorted(fronts.parents[children], np.arange(len(children) + 1))
+        sources = matrix.places[fronts.sources].view(np.int32) if isinstance(matrix, Packed) else fronts.sources
         self._layout = (
             *(np.empty(room), stack_starts, child_starts, children, fronts.pivot_starts, fronts.row_starts),
-            *(fronts.in_parent, fronts.panel_starts, fronts.entry_starts, fronts.sources, fronts.places),
+            *(fronts.in_parent, fronts.panel_starts, fronts.entry_starts, sources, fronts.places),
         )
         tallest = int(np.diff(fronts.row_starts).max())
         self.solve_layout = fronts.pivot_starts, fronts.row_starts, fronts.rows, fronts.panel_starts, tallest
         self.spare: list[Array] = []
         """The memory of factors that are no longer in use."""
 
-    def fits(self, matrix: csr_array) -> bool:
+    def fits(self, matrix: csr_array | Packed) -> bool:
         pairs = (matrix.indptr, self._starts), (matrix.indices, self._indices)
-        return all(_is_same_memory(*pair) or np.array_equal(*pair) for pair in pairs)
+        return type(matrix) is self._kind and all(_is_same_memory(*pair) or np.array_equal(*pair) for pair in pairs)
 
-    def factorise(self, matrix: csr_array, definite: bool) -> Factorised | None:
+    def factorise(self, matrix: csr_array | Packed, definite: bool) -> Factorised | None:
         """Of a matrix that `fits`. None if it is singular, or if it has to be `definite` and is not."""
         factor, negative_inertia = _Factor(self), 0
         arguments = definite, np.ascontiguousarray(matrix.data, float), factor.panels, factor.signs, *self._layout
@@ -56,7 +57,7 @@ class MultifrontalPattern:
 
 
 def _is_same_memory(one: np.ndarray, other: np.ndarray) -> bool:
-    return one.__array_interface__ == other.__array_interface__
+    return one is other or one.__array_interface__ == other.__array_interface__
 
 
 def _by_columns(solve: Callable[[Array], Array], vectors: Array) -> Array:

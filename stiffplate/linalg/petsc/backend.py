@@ -9,7 +9,7 @@ from typing import Any, Literal
 import numpy as np
 from scipy.sparse import csr_array
 
-from platemodel.arrays import Array, Indices, Matrix
+from platemodel.arrays import Array, Indices, Matrix, Packed, unpacked
 from platemodel.system import Partition
 from stiffplate.linalg.backend import Factor
 from stiffplate.linalg.distribution import Distribution, Replicated
@@ -75,7 +75,10 @@ class PetscBackend:
         view.distribution, view._layout = Ghosted(self._comm, size, dofs), None
         return view
 
-    def factorise(self, matrix: Matrix, definite: bool = False, negative_modes: Array | None = None) -> Factor | None:
+    def factorise(
+        self, matrix: Matrix | Packed, definite: bool = False, negative_modes: Array | None = None
+    ) -> Factor | None:
+        matrix = unpacked(matrix)
         terms = matrix if isinstance(matrix, csr_array) else csr_array(matrix)
         held = {factor.solver for factor in self._factors}
         flags = [self._stopping(), not np.isfinite(terms.data).all(), not (self._layout and self._layout.fits(terms))]
