@@ -68,7 +68,7 @@ def main() -> None:
     keep_freed_memory()
     with one_thread():
         nonlinear_analysis(model, None, 0, None, stop, None)
-        local = LocalSystem(model.system, model.system.recovery(), model.backend)
+        local = LocalSystem(model.system, model.system.structure(None), model.system.recovery(), model.backend)
         displacements = [point.displacement for point in paths[0].points[1:]]
         local.largest_deflections(displacements[:1])  # The first search makes the samples.
         watch.seconds[PEAKS] = 0

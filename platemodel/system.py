@@ -295,18 +295,20 @@ class Guide:
     """If that limit decides, `Recovery.most_strained` there. It is collective."""
 
 
+class Adapted(NamedTuple):
+    system: System
+    anew: bool = False
+    """Whether it only mends a mesh that could not hold the mechanism. The change to it then tells nothing of the rest."""
+    floor: float = 0.0
+    """The relative error that is left because some elements may not be made smaller."""
+
+
 @runtime_checkable
 class Adaptive(Protocol):
     """A discretisation that can refine where a solution shows the need."""
 
-    def adapted(self, level: int, coarse: System, guide: Guide | None, halvings: int) -> System:
+    def adapted(self, level: int, coarse: System, guide: Guide | None, halvings: int) -> Adapted:
         """In place of `system(level)`: refined where the level before is rough, or evenly if it gives no `guide`.
 
         Its layers through the thickness are those of `coarse`, halved so many times.
-        """
-
-    def starts_anew(self, level: int) -> bool:
-        """Whether that adapted level only mends a mesh that could not hold the mechanism, and is else no finer.
-
-        The change to it then says nothing about the error that is left.
         """

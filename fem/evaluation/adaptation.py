@@ -14,17 +14,21 @@ from fem.geometry.triangle import NEXT, VERTICES, determinant, jacobians
 from fem.mesh.lines import strake_borders
 from fem.mesh.subdivision import subdivided, with_longest_edges
 from fem.mesh.triangulation import Mesh
-from platemodel.arrays import Array, Indices
+from platemodel.arrays import Array, Indices, Mask
 from platemodel.kinematics import Kinematics
 from platemodel.system import Guide
 
 # The fraction of the roughness to refine, and the least and greatest fraction of the elements that may take.
 _BULK, _FEWEST, _MOST = 0.8, 0.06, 0.3
+# Fewer are refined if the number of elements would grow by more than this, as it can where they are long.
+_MOST_GROWTH = 3.2
 # The fraction of the roughness whose elements are halved twice, if they are few.
 _CONCENTRATED = 0.6
 # No element is split that is lower than this many thicknesses for each degree of its in-plane field, or it would chase
 # every hinge without end. Where the answer is decided, the second figure holds instead, and for its longest side.
 _FINEST, _FINEST_DECIDING = 0.6, 0.25
+# What the latter leaves in the load that crushes a corner: up to 0.12% against elements of a quarter of the size.
+_LEFT_AT_FINEST = 1e-3
 # The tolerance for which those figures hold. They shrink with its root.
 _USUAL_TOLERANCE = 3e-3
 # The weight of a hinge, about that of a jump of the same size on one side.
@@ -79,25 +83,28 @@ def edges_of(mesh: Mesh, chosen: np.ndarray) -> np.ndarray:
     return with_longest_edges(mesh, marked)
 
 
-def size_unit(space: Space) -> float:
+def _strictness(space: Space) -> float:
+    return min(space.problem.tolerance / _USUAL_TOLERANCE, 1.0) ** 0.5
+
+
+def _size_unit(space: Space) -> float:
     """Of the least sizes. A thick plate's is set by its width."""
     problem = space.problem
-    tighter = min(problem.tolerance / _USUAL_TOLERANCE, 1.0) ** 0.5
-    return min(problem.t, min(problem.a, problem.b) / 80) * space.element.in_plane_degree * tighter
+    return min(problem.t, min(problem.a, problem.b) / 80) * space.element.in_plane_degree * _strictness(space)
 
 
 def graded(space: Space, vertices: Indices) -> Mesh | None:
     """With the elements at these vertices halved down to the least size. None if they are already near it."""
-    mesh, least = space.mesh, _FINEST_DECIDING * size_unit(space)
+    mesh, least = space.mesh, _FINEST_DECIDING * _size_unit(space)
     halvings = 0
     while (marked := np.isin(mesh.edges, vertices).any(axis=1) & (mesh.lengths > least)).any():
         mesh, halvings = subdivided(mesh, with_longest_edges(mesh, marked)), halvings + 1
     return mesh if halvings > 2 else None
 
 
-def adapted(space: Space, guide: Guide) -> tuple[Mesh, float]:
-    """The refined mesh, and the fraction of the roughness that lay in the elements that were split."""
-    mesh, unit = space.mesh, size_unit(space)
+def adapted(space: Space, guide: Guide) -> tuple[Mesh, float, float]:
+    """The refined mesh, the fraction of the roughness that lay in the elements that were split, and `Adapted.floor`."""
+    mesh, unit = space.mesh, _size_unit(space)
     longest = mesh.lengths[mesh.element_edges].max(axis=1)
     heights = determinant(jacobians(space.corners)) / longest
     interpolate = ElementInterpolator(space, np.arange(len(longest)), _ON_SIDES)
@@ -105,23 +112,34 @@ def adapted(space: Space, guide: Guide) -> tuple[Mesh, float]:
     every = [_roughness(space, interpolate(each)) for each in movements if each is not None]
     roughness, *in_mechanism = (rough * (heights > _FINEST * unit) for rough in every)
     few = np.any([_concentrated(rough) for rough in (roughness, *in_mechanism)], axis=0)
-    chosen = _leading(roughness, _BULK, _FEWEST, _MOST) | few
+    divisible = longest > _FINEST_DECIDING * unit
+    always = few | _deciding(mesh, guide, every[-1] * divisible)
+    for most in _MOST / np.array([1, 1.5, 2.25, 3.4]):
+        chosen = _leading(roughness, _BULK, _FEWEST, most) | always
+        finer = _split(mesh, chosen, few & (heights > 2 * _FINEST * unit))
+        if len(finer.triangles) <= _MOST_GROWTH * len(mesh.triangles):
+            break
+    floor = 0.0 if divisible[_leading(every[-1], _CONCENTRATED, 0, _MOST)].all() else _LEFT_AT_FINEST
+    fraction = float(roughness[chosen].sum() / roughness.sum()) if roughness.any() else 1.0
+    return finer, fraction, floor * _strictness(space)
 
-    # The answer is decided where the mechanism is concentrated, and at the strain limit unless that is reached all over.
-    rough = every[-1] * (longest > _FINEST_DECIDING * unit)
-    deciding = _concentrated(rough)
+
+def _deciding(mesh: Mesh, guide: Guide, roughness: Array) -> Mask:
+    """Where the mechanism is concentrated, and where the strain limit is reached unless all is smooth there."""
+    deciding = _concentrated(roughness)
     if guide.at_strain_limit is not None:
         strained = Locator(mesh)(guide.at_strain_limit())[1]
-        deciding[strained] |= _leading(rough, 1, _MOST, _MOST)[strained]
-    chosen |= deciding & (rough > 0)
+        deciding[strained] |= _leading(roughness, 1, _MOST, _MOST)[strained]
+    return deciding & (roughness > 0)
+
+
+def _split(mesh: Mesh, chosen: Mask, twice: Mask) -> Mesh:
+    """Where a few elements hold most of the roughness, halving them `twice` saves a whole level."""
     marked = edges_of(mesh, chosen)
     finer = subdivided(mesh, marked)
-
-    # Where a few elements hold most of it, as in a corner, halving them twice saves a whole level.
-    few &= heights > 2 * _FINEST * unit
-    if few.any():
-        within = np.zeros(len(finer.points), dtype=bool)
-        within[mesh.triangles[few]] = True
-        within[len(mesh.points) + np.cumsum(marked)[mesh.element_edges[few]] - 1] = True
-        finer = subdivided(finer, edges_of(finer, within[finer.triangles].sum(axis=1) == 3))
-    return finer, float(roughness[chosen].sum() / roughness.sum()) if roughness.any() else 1.0
+    if not twice.any():
+        return finer
+    within = np.zeros(len(finer.points), dtype=bool)
+    within[mesh.triangles[twice]] = True
+    within[len(mesh.points) + np.cumsum(marked)[mesh.element_edges[twice]] - 1] = True
+    return subdivided(finer, edges_of(finer, within[finer.triangles].sum(axis=1) == 3))

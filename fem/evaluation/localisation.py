@@ -7,15 +7,16 @@ import numpy as np
 
 from fem.dofs.space import Space
 from fem.evaluation.interpolation import ElementInterpolator
-from fem.geometry.triangle import NEXT, VERTICES
+from fem.geometry.triangle import NEXT, VERTICES, determinant, jacobians
 from platemodel.arrays import Array, Indices, dot, left_of, second_derivative
 
 # The corners of an element, and then the middles of its sides.
 _PLACES = np.vstack([VERTICES, (VERTICES + VERTICES[NEXT]) / 2])
 # A place takes part in the mechanism if it has this fraction of the largest strain.
 _LEADING = 0.6
-# A vertex is crushed if, a side away from it, the membrane strain is everywhere below this fraction of its own.
-_FADED = 0.35
+# A vertex is crushed if its membrane strain is so many times the mean strain of the plate, and has faded to this
+# fraction at the middles of the sides around it.
+_PEAKED, _FADED = 5.0, 0.6
 
 
 class Localisation:
@@ -24,6 +25,8 @@ class Localisation:
         values = ElementInterpolator(space, elements, _PLACES)(mechanism)
         self._stretching = np.linalg.norm(values.strains, axis=2)
         self._bending = space.thickness[:, None, None] / 2 * values.hessian
+        self._strains = self._stretching + np.linalg.norm(self._bending, axis=2)
+        self._mean = np.average(self._strains[:, 3:].mean(axis=1), weights=determinant(jacobians(space.corners)))
         self._least = _LEADING * max(self._stretching.max(), np.linalg.norm(self._bending, axis=2).max())
 
     def crushed_vertices(self) -> Indices:
@@ -31,10 +34,8 @@ class Localisation:
         mesh = self._mesh
         at_vertices, around = np.zeros((2, len(mesh.points)))
         np.maximum.at(at_vertices, mesh.triangles, self._stretching[:, :3])
-        np.maximum.at(around, mesh.edges, at_vertices[mesh.edges[:, ::-1]])
-        # A hinge stretches the mid-plane too.
-        np.maximum.at(around, mesh.triangles, np.linalg.norm(self._bending[:, :3], axis=2) * _FADED)
-        crushed = (at_vertices > self._least) & (around < _FADED * at_vertices)
+        np.maximum.at(around, mesh.triangles, self._strains[:, 3:].max(axis=1, keepdims=True))
+        crushed = at_vertices > np.maximum(around / _FADED, max(self._least, _PEAKED * self._mean))
         return np.intersect1d(np.flatnonzero(crushed), mesh.edges[mesh.boundary])
 
     def hinged_stiffeners(self) -> list[int]:

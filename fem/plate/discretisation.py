@@ -13,7 +13,7 @@ from fem.plate.system import PlateSystem
 from platemodel.case.schema import Case
 from platemodel.errors import TooLarge
 from platemodel.model.problem import Problem
-from platemodel.system import Guide, Partition, System
+from platemodel.system import Adapted, Guide, Partition, System
 
 # The last level whose mesh may start anew from the grid, for a hinge along a stiffener.
 _LAST_FOR_HINGES = 3
@@ -36,7 +36,7 @@ class PlateDiscretisation:
         self._fixed = case.analysis.mesh_size is not None
         self._curved_stiffener = False
         self._refined_fractions: dict[int, float] = {}
-        self._mended: set[int] = set()
+        self._mended = False
 
     def contraction(self, level: int) -> float:
         """Second order: DKT's own rate, and that of Argyris at crossing stiffeners and in plastic zones."""
@@ -56,22 +56,19 @@ class PlateDiscretisation:
         self._curved_stiffener = any(mesh.sag[mesh.find_edges(pairs)].any() for pairs in mesh.stiffeners)
         return PlateSystem(problem, mesh, self._partition, self._family.warnings)
 
-    def adapted(self, level: int, coarse: System, guide: Guide | None, halvings: int) -> PlateSystem:
+    def adapted(self, level: int, coarse: System, guide: Guide | None, halvings: int) -> Adapted:
         assert isinstance(coarse, PlateSystem)
         problem = coarse.problem.with_layers(halvings)
         self._refined_fractions.pop(level, None)
-        self._mended.discard(level)
+        self._mended &= level > 1
         if guide is None:
-            return self._even(problem, level)
-        if (mesh := self._mended_mesh(level, coarse.space, guide)) is not None:
-            self._mended.add(level)
-        else:
-            mesh, self._refined_fractions[level] = adapted(coarse.space, guide)
+            return Adapted(self._even(problem, level))
+        mesh, floor = self._mended_mesh(level, coarse.space, guide), 0.0
+        self._mended |= (anew := mesh is not None)
+        if mesh is None:
+            mesh, self._refined_fractions[level], floor = adapted(coarse.space, guide)
         self._require_room(len(mesh.triangles))
-        return PlateSystem(problem, mesh, self._partition, self._family.warnings)
-
-    def starts_anew(self, level: int) -> bool:
-        return level in self._mended
+        return Adapted(PlateSystem(problem, mesh, self._partition, self._family.warnings), anew, floor)
 
     def _mended_mesh(self, level: int, space: Space, guide: Guide) -> Mesh | None:
         if guide.mechanism is None:

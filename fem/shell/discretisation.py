@@ -11,7 +11,7 @@ from fem.shell.system import ShellSystem
 from platemodel.case.schema import Case
 from platemodel.errors import TooLarge
 from platemodel.model.problem import Problem
-from platemodel.system import Guide, Partition, System
+from platemodel.system import Adapted, Guide, Partition, System
 
 _FIRST_DEGREE, _HIGHEST_DEGREE, _HIGHEST_ADAPTED_DEGREE, _FIXED_DEGREE = 3, 6, 5, 4
 
@@ -36,25 +36,26 @@ class ShellDiscretisation:
         self._require_room(self._plans.cells(refinement), degree)
         return self._system(problem, self._mesh(refinement), degree)
 
-    def adapted(self, level: int, coarse: System, guide: Guide | None, halvings: int) -> ShellSystem:
-        """The degree rises as far as it pays in a plastic analysis, and the plan is refined where it is rough."""
+    def adapted(self, level: int, coarse: System, guide: Guide | None, halvings: int) -> Adapted:
+        """Where the plan is rough it is refined, once at the first degree and again at the highest that pays.
+
+        The first mesh is only a guess at where the folds will be, so a higher degree on it would be wasted.
+        """
         assert isinstance(coarse, ShellSystem)
         problem = coarse.problem.with_layers(halvings)
         if guide is None:
-            return self._even(problem, level)
-        degree, rough = coarse.numbering.degree, roughness(coarse, guide)
+            return Adapted(self._even(problem, level))
+        degree = coarse.numbering.degree
+        if level > 1 and degree < _HIGHEST_ADAPTED_DEGREE:
+            return Adapted(self._system(problem, coarse.mesh, degree + 1))
+        rough = roughness(coarse, guide)
         plan = adapted(self.problem, coarse.mesh, rough)
-        if degree < (_HIGHEST_DEGREE if plan is None else _HIGHEST_ADAPTED_DEGREE):
-            degree += 1
-        elif plan is None:  # nothing stands out, and yet the answer has not settled
-            plan = adapted(self.problem, coarse.mesh, rough + 1)
-        if plan is None and degree == coarse.numbering.degree:
+        if plan is None and degree < _HIGHEST_DEGREE:
+            return Adapted(self._system(problem, coarse.mesh, degree + 1))
+        # Perhaps nothing stands out, and yet the answer has not settled.
+        if (plan := plan or adapted(self.problem, coarse.mesh, rough + 1)) is None:
             raise TooLarge("analysis.tolerance", "the facets are already no wider than a few thicknesses")
-        mesh = coarse.mesh if plan is None else fold(self.problem, plan)
-        return self._system(problem, mesh, degree)
-
-    def starts_anew(self, level: int) -> bool:
-        return False
+        return Adapted(self._system(problem, fold(self.problem, plan), degree))
 
     def _system(self, problem: Problem, mesh: FoldedMesh, degree: int) -> ShellSystem:
         self._require_room(float((mesh.sides - 2).sum()) / 2, degree)

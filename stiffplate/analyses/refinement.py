@@ -69,10 +69,9 @@ def refine(
         try:
             if last is not None and last.accuracy is not None and isinstance(discretisation, Adaptive):
                 halvings = last.accuracy.more_halvings(settings.tolerance)
-                system = discretisation.adapted(level, last.system, last.guide, halvings)
-                anew = discretisation.starts_anew(level)
+                system, anew, floor = discretisation.adapted(level, last.system, last.guide, halvings)
             else:
-                system, anew = discretisation.system(level), False
+                system, anew, floor = discretisation.system(level), False, 0.0
             if len(record) > 1 and system.size > budget:
                 obstacle = f"the next level has {system.size:,} unknowns; analysis.refinement_limit is {budget:,}"
                 break
@@ -95,7 +94,7 @@ def refine(
             change = _change(previous, outcome)
         changes = [] if change is None else [*changes, change]
         reducible = estimate(changes, discretisation.contraction(level), outcome.erratic) if changes else None
-        error = None if reducible is None or not outcome.quantities.size else max(reducible, outcome.floor)
+        error = None if reducible is None or not outcome.quantities.size else max(reducible, outcome.floor, floor)
         headline = float(outcome.quantities[0]) if np.isfinite(outcome.quantities[:1]).any() else None
         record.append(Refinement(unknowns=system.size, value=headline, error_estimate=error))
         shown = ("none" if value is None else f"{value:.6g}" for value in (headline, error))

@@ -26,9 +26,6 @@ _PLASTIC_DRIFT = 4
 # The ideal step adds one yield strain, and this fraction of the plastic strain so far.
 _STRAIN_GROWTH = 0.5
 _UNSTABLE_PACE = 1.5
-# A step that changes the load by less than this fraction is on a plateau. There the mechanism and the direction of flow
-# stay as they are, so steps may be longer by the second figure.
-_PLATEAU, _PLATEAU_PACE = 0.002, 2.2
 # Where a coarser path was elastic and stable, a step leaves no trace in the answer, and may turn this much more.
 _ELASTIC_PACE = 1.7
 # BDF2 is stable only while a step is less than this many times the one before.
@@ -84,13 +81,7 @@ def strain_excess(leg: Leg, before: State, after: State) -> float:
         return 0.0
     scale = leg.controls.step_scale * leg.controls.plastic_step_scale
     allowed = scale * (leg.controls.yield_strain + _STRAIN_GROWTH * before.plastic_strain)
-    return (after.plastic_strain - before.plastic_strain) / (allowed * _plateau_pace(leg, before, after))
-
-
-def _plateau_pace(leg: Leg, before: State, after: State) -> float:
-    flat = abs(after.load_factor - before.load_factor) < _PLATEAU * abs(before.load_factor)
-    flows = before.plastic_strain > (leg.controls.yield_strain or np.inf) / 2
-    return _PLATEAU_PACE if flat and flows and after.stable else 1.0
+    return (after.plastic_strain - before.plastic_strain) / allowed
 
 
 def _below_peak(leg: Leg, start: Position) -> float:
@@ -280,6 +271,5 @@ class StepController:
         size = self.size * min(1 / max(excess, 1 / _MOST_GROWTH), most)
         if passed_peak:  # the step was cut to find the peak, and need not stay so short
             size = max(size, self._start.size / 2)
-        pace = leg.controls.pace(trial) * _plateau_pace(leg, self._before, trial)
-        longest = leg.controls.longest_step * pace * max(leg.distance(trial), leg.controls.scale)
+        longest = leg.controls.longest_step * leg.controls.pace(trial) * max(leg.distance(trial), leg.controls.scale)
         return min(size, max(longest, _elastic_reach(leg, after)))
