@@ -26,10 +26,11 @@ _ORDER = 1.5
 # Once the ultimate load has changed by this fraction, the feedback may have grown by this factor.
 _MOVED, _GROWTH = 0.05, 3.5
 # The range of the feedback. Until it has been measured it is taken at its largest.
-_LEAST_FEEDBACK, _MOST_FEEDBACK = 1.0, 12.0
-# At a deformation limit the layers also move a hinge's neutral axis, and with it the strain at its faces. That makes
-# their error up to so many times that in the forces: with the first layers, and once they have been halved.
-_AT_LIMIT, _AT_LIMIT_HALVED = 30.0, 6.0
+_LEAST_FEEDBACK, _MOST_FEEDBACK = 0.5, 12.0
+# At a deformation limit the layers also move a hinge's neutral axis, and with it the strain at its faces. That adds up
+# to so many times their error in the forces: with the first layers, and once they have been halved. The axis moves by
+# less than a layer, which limits what is added to the last figure, and a quarter of it for each halving.
+_AT_LIMIT, _AT_LIMIT_HALVED, _MOST_AT_LIMIT = 29.0, 5.0, 4e-3
 # The fractions of the tolerance that the steps and the layers may take up.
 _FOR_STEPS, _FOR_LAYERS = 0.75, 0.6
 _SHORTEST_STEPS, _MOST_HALVINGS = 0.1, 3
@@ -108,7 +109,8 @@ def accuracy_of_ultimate(
     steps, layers = errors.tolist()
     steps *= expected.step_scale ** (_ORDER - 1)
     if ultimate.criterion == "deformation":
-        layers *= _AT_LIMIT_HALVED if expected.halvings else _AT_LIMIT
+        added = layers * (_AT_LIMIT_HALVED if expected.halvings else _AT_LIMIT)
+        layers += min(added, _MOST_AT_LIMIT / 4**expected.halvings)
     feedback, load = expected.feedback or _MOST_FEEDBACK, ultimate.load_factor
     if expected.feedback is None or abs(load - expected.measured_at) > _MOVED * abs(load):
         feedback = min(_GROWTH * feedback, _MOST_FEEDBACK)
