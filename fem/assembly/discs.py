@@ -18,7 +18,7 @@ from fem.assembly.block import ElementBlock
 from fem.geometry.triangle import NEXT, determinant, jacobians
 from platemodel.arrays import Array, Indices, Mask, dot
 
-# In units of R: the reach of an element whose points count as one sample, to keep the discs few; the height below which
+# In units of R: the reach of a facet whose points count as one sample, to keep the discs few; the height below which
 # a triangle can hold a hinge; the length from which its side needs a strip; and that spacing of a rectangle's points.
 _SMALL, _NARROW, _LONG_SIDE, _FAR_APART = 0.2, 1.7, 0.7, 0.8
 _DISC_POWER, _HINGE_POWER = 2.0, 2.5
@@ -61,7 +61,7 @@ class Discs:
             positions, radius = block.gauge_positions(), block.gauge_radius
             offsets = positions - positions.mean(axis=1, keepdims=True)
             reach, leads = np.sqrt(dot(offsets, offsets).max(axis=1)), np.ones(positions.shape[:2], dtype=bool)
-            leads[reach < _SMALL * radius, 1:] = False
+            leads[(reach < _SMALL * radius) & bool(block.layered_thickness), 1:] = False
             in_rows = block.has_points_in_rows & (2 * reach > _FAR_APART * radius * (np.sqrt(leads.shape[1]) - 1))
             own_strips, elements, too_thin = _strips(block, radius)
             points.append(positions.reshape(-1, 3))

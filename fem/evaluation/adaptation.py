@@ -21,14 +21,15 @@ from platemodel.system import Guide
 # The fraction of the roughness to refine, and the least and greatest fraction of the elements that may take.
 _BULK, _FEWEST, _MOST = 0.8, 0.06, 0.3
 # Fewer are refined if the number of elements would grow by more than this, as it can where they are long.
-_MOST_GROWTH = 3.2
+# The second figure holds from so many elements on, where a level that is finer than it need be costs seconds.
+_MOST_GROWTH, _MOST_LATE_GROWTH, _MANY = 3.2, 2.0, 380
 # The fraction of the roughness whose elements are halved twice, if they are few.
 _CONCENTRATED = 0.6
 # No element is split that is lower than this many thicknesses for each degree of its in-plane field, or it would chase
 # every hinge without end. Where the answer is decided, the second figure holds instead, and for its longest side.
 _FINEST, _FINEST_DECIDING = 0.6, 0.25
-# What the latter leaves in the load that crushes a corner: up to 0.12% against elements of a quarter of the size.
-_LEFT_AT_FINEST = 1e-3
+# What the latter leaves in the load that crushes a corner: 0.03% to 0.18% against elements of a quarter of the size.
+_LEFT_AT_FINEST = 1.5e-3
 # The tolerance for which those figures hold. They shrink with its root.
 _USUAL_TOLERANCE = 3e-3
 # The weight of a hinge, about that of a jump of the same size on one side.
@@ -114,10 +115,11 @@ def adapted(space: Space, guide: Guide) -> tuple[Mesh, float, float]:
     few = np.any([_concentrated(rough) for rough in (roughness, *in_mechanism)], axis=0)
     divisible = longest > _FINEST_DECIDING * unit
     always = few | _deciding(mesh, guide, every[-1] * divisible)
+    allowed = len(longest) * (_MOST_GROWTH if len(longest) < _MANY else _MOST_LATE_GROWTH)
     for most in _MOST / np.array([1, 1.5, 2.25, 3.4]):
         chosen = _leading(roughness, _BULK, _FEWEST, most) | always
         finer = _split(mesh, chosen, few & (heights > 2 * _FINEST * unit))
-        if len(finer.triangles) <= _MOST_GROWTH * len(mesh.triangles):
+        if len(finer.triangles) <= allowed:
             break
     floor = 0.0 if divisible[_leading(every[-1], _CONCENTRATED, 0, _MOST)].all() else _LEFT_AT_FINEST
     fraction = float(roughness[chosen].sum() / roughness.sum()) if roughness.any() else 1.0

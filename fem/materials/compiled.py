@@ -151,7 +151,9 @@ def _soften(
     for i in range(len(softening)):
         w0, w1, w2, along = weights[0, i], weights[1, i], weights[2, i], work[_ALONG + i * _ROW :]
         for p in range(size):
-            along[p] = w0 * work[_LOSS + 2 * _ROW + p] + w1 * work[_LOSS + 3 * _ROW + p] + w2 * work[_LOSS + 4 * _ROW + p]
+            along[p] = (
+                w0 * work[_LOSS + 2 * _ROW + p] + w1 * work[_LOSS + 3 * _ROW + p] + w2 * work[_LOSS + 4 * _ROW + p]
+            )
         for j in range(i + 1):
             mean, shears = area * w0 * weights[0, j], area * (w1 * weights[1, j] + w2 * weights[2, j])
             entry, other_along = softening[j, i, first:], work[_ALONG + j * _ROW :]

@@ -37,7 +37,16 @@ class CompiledBlock:
         stretching, bending = self._rows = kernel.rows()
         shape, weights = np.ascontiguousarray(block.shape, np.uint32), np.array(block.weights, float, order="C")
         self.initial, self.products = initial, np.array(products, np.uint32).reshape(-1, 3)
-        self.kinematics = _by_dof(stretching), _by_dof(bending), shape, self.dofs, weights, spins, self.products, initial
+        self.kinematics = (
+            _by_dof(stretching),
+            _by_dof(bending),
+            shape,
+            self.dofs,
+            weights,
+            spins,
+            self.products,
+            initial,
+        )
         self._shapes, counts = (shape, weights), (stretching.shape[3], bending.shape[3])
         self._sizes = Sizes(self.points, spins, stretching.shape[2], self.value_rows, *counts, *map(padded, counts))
         self._materials: dict[SectionLaw | None, tuple[Array, ...]] = {}
@@ -98,7 +107,9 @@ def _material(kernel: BlockKernel, law: SectionLaw | None) -> tuple[Array, ...]:
     if law is None:
         return _NONE_2D, elasticity, _NONE_3D, np.empty(0), np.empty(0), _NONE_2D
     weights = np.zeros((law.fibres, 3, STRAINS))
-    weights[:, : law.components, : len(elasticity)] = law.to_fibres.reshape(law.components, law.fibres, -1).swapaxes(0, 1)
+    weights[:, : law.components, : len(elasticity)] = law.to_fibres.reshape(law.components, law.fibres, -1).swapaxes(
+        0, 1
+    )
     return (
         _NONE_2D if kernel.residual is None else np.ascontiguousarray(TO_COMPONENTS @ kernel.residual.stress),
         elasticity,

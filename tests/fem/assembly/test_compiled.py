@@ -49,6 +49,7 @@ def alone(values):
         ("beam", "dkt", "MNA", {"fy": 300, "hardening": 0}),
         ("beam", "dkt", "GMNIA", {"fy": 300, "curve": CURVE}),
         ("shell", "argyris", "GMNIA", {"fy": 300, "curve": CURVE}),
+        ("shell", "argyris", "GNIA", {}),
         ("shell", "argyris", "MNA", {"fy": 300}),
     ],
 )
@@ -63,6 +64,7 @@ def test_every_answer_is_that_of_numpy(model, method, kind, material, cores, mon
         monkeypatch.setenv("STIFFPLATE_COMPILE", "0")
         plain = system.structure(imperfection)
         assert isinstance(plain, ElementStructure) and fast.cores == cores
+        assert np.abs((fast.stiffness() - system.stiffness()).toarray() * np.outer(unit, unit)).max() < 1e-9
         history = {}
         for displacement in path:
             ours, theirs = (each.respond(displacement, history) for each in (fast, plain))
@@ -76,6 +78,20 @@ def test_every_answer_is_that_of_numpy(model, method, kind, material, cores, mon
             history = theirs.history
         assert bool(history) == (kind != "GNIA")
         assert fast.missing_work(path) == pytest.approx(plain.missing_work(path), rel=1e-6)
+
+
+@pytest.mark.parametrize("model", ["beam", "shell"])
+def test_a_tangent_with_both_elastic_and_yielding_elements_is_that_of_numpy(model, monkeypatch):
+    problem, discretisation = discretise(busy_case(model, "argyris", "GMNIA", {"fy": 300}), Partition())
+    system, imperfection = discretisation.system(0), initial_deflection(problem, None)[0]
+    unit, random = system.stiffness().diagonal() ** -0.5, np.random.default_rng(6)
+    displacement = unit * random.standard_normal(system.size)
+    displacement[random.choice(system.size, 10)] *= 1000
+    fast = system.structure(imperfection).respond(displacement, {})
+    monkeypatch.setenv("STIFFPLATE_COMPILE", "0")
+    plain = system.structure(imperfection).respond(displacement, {})
+    assert 0 < np.mean(plain.history["0"][-1].any(axis=0)) < 0.5
+    assert np.abs((fast.tangent() - plain.tangent()).toarray() * np.outer(unit, unit)).max() < 1e-7
 
 
 def test_cores_that_add_to_the_tangent_together_have_no_row_in_common(monkeypatch):

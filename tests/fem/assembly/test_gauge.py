@@ -8,7 +8,10 @@ import pytest
 from plates import plate, system_of
 
 from fem.assembly.gauge import StrainGauge
+from fem.plate.beams import BeamBlock
 from fem.plate.triangles import plate_block
+from platemodel.system import Partition
+from stiffplate.driver.discretise import discretise
 
 T = 10.0
 RADIUS = 2 * T
@@ -45,6 +48,36 @@ def test_a_hinge_converges_as_it_narrows(width, accuracy):
         return ((x > 50) & (x < 50 + width) & (abs(y - 50) < 30)) / width
 
     assert largest(*blocks_of(width), hinge) == pytest.approx(16 / (5 * np.pi * RADIUS), rel=accuracy)
+
+
+@pytest.mark.parametrize("model", ["beam", "shell"])
+@pytest.mark.parametrize("level", [1, 2])
+def test_a_hinge_in_the_long_cells_along_a_clamp_has_its_true_measure(model, level):
+    """A half disc about a point of the edge gives the strain (1 - y / h)^2, for h = R, the mean below."""
+    case = plate(
+        1500,
+        material={"fy": 355},
+        edges={"all": "clamped"},
+        load={"pressure": 0.1},
+        analysis={"type": "MNA", "model": model, "until": 1},
+    )
+    system = discretise(case.replace({"plate.t": T}), Partition())[1].system(level)
+    (block,) = system.blocks()
+    exact = 1 - 2 * (1 / 7) / (5 * np.pi / 32) + 1 / 8
+    assert largest(block, lambda x, y: (1 - y / RADIUS).clip(0) ** 2) == pytest.approx(exact, rel=0.02)
+
+
+@pytest.mark.parametrize("place", [500, 510])
+@pytest.mark.parametrize("mesh_size", [50, 25])
+def test_a_beam_spreads_a_hinge_over_its_depth_wherever_it_lies(mesh_size, place):
+    flat = {"y": 500, "section": {"shape": "flat", "h": 100, "t": 10}}
+    case = plate(1000, material={"fy": 355}, stiffeners=[flat], analysis={"type": "MNA", "mesh_size": mesh_size})
+    (beam,) = (block for block in system_of(case).blocks() if isinstance(block, BeamBlock))
+
+    def hinge(x, y):
+        return np.exp(-(((x - place) / 12) ** 2)) / (12 * np.sqrt(np.pi))
+
+    assert largest(beam, hinge) == pytest.approx(1 / np.ptp(beam.section.heights), rel=0.03)
 
 
 def test_ranks_that_divide_a_disc_find_the_same_measure():

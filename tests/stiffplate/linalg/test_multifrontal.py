@@ -5,6 +5,7 @@ import pytest
 from scipy.sparse import block_diag, csr_array, diags_array, eye_array, kron, random_array
 
 from platemodel import slabs
+from platemodel.arrays import Packed
 from platemodel.cores import using_cores
 from stiffplate.linalg.multifrontal import ordering, pattern
 from stiffplate.linalg.multifrontal.pattern import MultifrontalPattern
@@ -36,6 +37,17 @@ def symmetric(shape, seed, negatives):
     values = np.linalg.eigvalsh(matrix.toarray())
     shift = values[negatives - 1 : negatives + 1].mean() if negatives else values[0] - 1
     return csr_array(matrix - shift * eye_array(len(values))), random
+
+
+def test_a_packed_matrix_has_the_factors_of_the_whole_one():
+    matrix, random = symmetric("mesh", 1, 2)
+    values, places = np.unique(matrix.data, return_inverse=True)
+    packed = Packed(values, places.astype(np.uint32), matrix.indices, matrix.indptr)
+    analysed, load = MultifrontalPattern(packed), random.standard_normal(matrix.shape[0])
+    factor = analysed.factorise(packed, definite=False)
+    assert len(values) < 0.6 * matrix.nnz and not analysed.fits(matrix)
+    assert factor.negative_inertia == 2
+    assert factor.solve(load) == pytest.approx(np.linalg.solve(matrix.toarray(), load), abs=1e-7)
 
 
 @pytest.mark.parametrize("shape", SHAPES)

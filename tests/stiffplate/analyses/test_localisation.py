@@ -1,0 +1,54 @@
+"""Ultimate loads that a corner or a hinge decides, against finer runs and against the other model."""
+
+import pytest
+
+import stiffplate
+
+
+def collapse(plate, load, in_plane="free", support="simple", **tables):
+    return stiffplate.Case(
+        plate=plate,
+        material={"fy": 355},
+        edges={"all": {"support": support, "in_plane": in_plane}},
+        load=load,
+        imperfection={"shape": "sine", "amplitude": 2},
+        analysis={"type": "GMNIA"},
+        **tables,
+    )
+
+
+def test_a_crushed_corner_is_resolved_at_once_and_within_its_estimate():
+    """No traction above 2 fy / sqrt(3) can act on a free edge, and nothing yields much below fy."""
+    case = collapse({"a": 1100, "b": 1000, "t": 22}, {"compression_x": (355, -355)})
+    result = stiffplate.solve(case)
+    finer = stiffplate.solve(case.replace({"analysis.tolerance": 7e-4, "analysis.refinement_limit": 1}))
+    assert result.status == "completed" and len(result.convergence) <= 4
+    assert 1 < result.ultimate.load_factor < 2 / 3**0.5
+    assert result.ultimate.load_factor == pytest.approx(finer.ultimate.load_factor, rel=result.error_estimate)
+
+
+def test_a_plain_collapse_is_not_taken_for_a_crushed_corner():
+    result = stiffplate.solve(collapse({"a": 1000, "b": 1000, "t": 12}, {"compression_x": 355}, "straight"))
+    assert result.convergence[1].error_estimate is not None
+
+
+@pytest.mark.slow
+def test_beams_and_shells_agree_on_the_strain_in_a_clamped_edge():
+    case = collapse({"a": 1500, "b": 1000, "t": 10}, {"pressure": 0.4}, "held", "clamped")
+    beam, shell = (
+        stiffplate.solve(case.replace({"analysis.model": model, "analysis.tolerance": 0.02}))
+        for model in ("beam", "shell")
+    )
+    assert beam.ultimate.limit.key == shell.ultimate.limit.key == "strain_limit"
+    assert beam.ultimate.load_factor == pytest.approx(shell.ultimate.load_factor, rel=0.02)
+
+
+@pytest.mark.slow
+def test_a_hinge_along_a_stiffener_is_that_of_a_clamped_edge():
+    """By symmetry, if the stiffener is rigid."""
+    rigid = {"y": 500, "gamma": 1e6, "theta": 0, "delta": 0}
+    whole = collapse({"a": 800, "b": 1000, "t": 20}, {"pressure": 4.0}, stiffeners=[rigid])
+    whole = whole.replace({"analysis.type": "MNA", "imperfection": (), "analysis.tolerance": 0.005})
+    half = whole.replace({"plate.b": 500, "stiffeners": (), "edges.top": "clamped"})
+    ours, theirs = (stiffplate.solve(case).ultimate.load_factor for case in (whole, half))
+    assert ours == pytest.approx(theirs, rel=0.01)
