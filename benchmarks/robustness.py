@@ -108,6 +108,7 @@ def endings(seeds: range) -> None:
         print(f"| {status} | {criterion} | {count} |")
     times = np.nanpercentile([row[2] for row in rows], [50, 90, 100])
     print("\nCPU time: median {:.1f} s, nine in ten under {:.0f} s, longest {:.0f} s".format(*times))
+    print(f"Over ten times the median: {sum(row[2] > 10 * times[0] for row in rows)}")
     if missed := [row[3] for row in rows if row[0] == "tolerance_not_met" and row[3]]:
         print(f"Estimates above the tolerance: median {np.median(missed):.1%}, largest {max(missed):.1%}")
 

@@ -298,7 +298,7 @@ class Guide:
 class Adapted(NamedTuple):
     system: System
     anew: bool = False
-    """Whether it only mends a mesh that could not hold the mechanism. The change to it then tells nothing of the rest."""
+    """Whether it only mends a mesh that could not hold the mechanism. The change to it is then no estimate."""
     floor: float = 0.0
     """The relative error that is left because some elements may not be made smaller."""
 

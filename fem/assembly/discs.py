@@ -9,6 +9,7 @@ a hinge line has a strip in place of the discs nearby, with a weight that also f
 """
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,17 +17,18 @@ from scipy.sparse import coo_array, csr_array
 
 from fem.assembly.block import ElementBlock
 from fem.geometry.triangle import NEXT, determinant, jacobians
-from platemodel.arrays import Array, Indices, Mask, dot
+from platemodel.arrays import Array, Indices, Integers, Mask, dot
+from platemodel.cores import concurrently, cores_for
 
 # In units of R: the reach of a facet whose points count as one sample, to keep the discs few; the height below which
 # a triangle can hold a hinge; the length from which its side needs a strip; and that spacing of a rectangle's points.
 _SMALL, _NARROW, _LONG_SIDE, _FAR_APART = 0.2, 1.7, 0.7, 0.8
-_DISC_POWER, _HINGE_POWER = 2.0, 2.5
+_DISCS_PER_CORE = 5000
 # The integral of the hinge's weight from the line outwards, over R.
 _HINGE_WIDTH = 5 * np.pi / 32
 
-# The columns that describe a disc or a strip. A strip's area is at least that which its sides and their length give.
-_CENTRE, _ALONG, _R, _POWER, _LEAST_AREA, COLUMNS = slice(0, 3), slice(3, 6), 6, 7, 8, 9
+# The columns that describe a disc or a strip. `_ACROSS` marks one that has the weight of a hinge.
+_CENTRE, _ALONG, _R, _ACROSS, _LEAST_AREA, COLUMNS = slice(0, 3), slice(3, 6), 6, 7, 8, 9
 
 
 def _tree(points: Array) -> Any:
@@ -46,7 +48,7 @@ def _strips(block: ElementBlock, radius: float) -> tuple[Array, Indices, Mask]:
     chosen = np.nonzero(block.hinged_sides * (thin[:, None] & (lengths > _LONG_SIDE * radius)))
     strips = np.zeros((len(chosen[0]), COLUMNS))
     strips[:, :2], strips[:, 3:5] = block.corners[chosen] + sides[chosen] / 2, sides[chosen]
-    strips[:, _R], strips[:, _POWER] = radius, _HINGE_POWER
+    strips[:, _R], strips[:, _ACROSS] = radius, True
     strips[:, _LEAST_AREA] = block.hinged_sides[chosen] * lengths[chosen] * _HINGE_WIDTH * radius
     return strips, chosen[0], thin
 
@@ -62,7 +64,7 @@ class Discs:
             offsets = positions - positions.mean(axis=1, keepdims=True)
             reach, leads = np.sqrt(dot(offsets, offsets).max(axis=1)), np.ones(positions.shape[:2], dtype=bool)
             leads[(reach < _SMALL * radius) & bool(block.layered_thickness), 1:] = False
-            in_rows = block.has_points_in_rows & (2 * reach > _FAR_APART * radius * (np.sqrt(leads.shape[1]) - 1))
+            in_rows = block.has_points_in_rows & (2 * reach > _FAR_APART * radius * (np.sqrt(positions.shape[1]) - 1))
             own_strips, elements, too_thin = _strips(block, radius)
             points.append(positions.reshape(-1, 3))
             weights.append(block.weights[block.shape].ravel())
@@ -71,8 +73,8 @@ class Discs:
             of_strips.append(first + elements)
             strips.append(own_strips)
             thin.append(too_thin)
-            kinds.append(np.tile([radius, _DISC_POWER, block.least_gauge_area], (len(positions), 1)))
-            kinds[-1][in_rows, 1] = _HINGE_POWER
+            kinds.append(np.tile([radius, 0.0, block.least_gauge_area], (len(positions), 1)))
+            kinds[-1][:, 1] = in_rows
             first += len(positions)
         rows, elements = np.flatnonzero(np.concatenate([*starts, [True]])), np.concatenate(of_samples)
         self._to_samples = csr_array((np.concatenate(weights), np.arange(rows[-1]), rows))
@@ -81,7 +83,7 @@ class Discs:
         self._tree = _tree(self._samples)
 
         discs, kept = np.zeros((len(elements), COLUMNS)), np.ones(len(elements), dtype=bool)
-        discs[:, _CENTRE], discs[:, [_R, _POWER, _LEAST_AREA]] = self._samples, np.vstack(kinds)[elements]
+        discs[:, _CENTRE], discs[:, [_R, _ACROSS, _LEAST_AREA]] = self._samples, np.vstack(kinds)[elements]
         kept[self._weights_in(np.vstack(strips)).col] = False
         kept |= ~np.concatenate(thin)[elements]
         self.described = np.vstack([discs[kept], *strips])
@@ -97,19 +99,31 @@ class Discs:
         reaches = np.hypot(described[:, _R], lengths)
         # Those of about the same reach are sought together.
         kinds = np.where(lengths > 0, -np.exp2(np.ceil(np.log2(reaches.clip(np.finfo(float).tiny)))), reaches)
-        found = [(np.empty(0), np.empty(0, np.intp), np.empty(0, np.intp))]
-        for kind in np.unique(kinds[reaches > 0]):
-            discs = np.flatnonzero(kinds == kind)
-            tree, radii = _tree(described[discs, _CENTRE]), described[:, _R]
-            pairs = tree.sparse_distance_matrix(self._tree, reaches[discs].max(), output_type="ndarray")
-            disc, sample, squares, fading = discs[pairs["i"]], pairs["j"], pairs["v"] ** 2, 1.0
-            if kind < 0:
-                along = dot(described[disc, _ALONG], self._samples[sample] - described[disc, _CENTRE]) / lengths[disc]
-                squares, fading = squares - along**2, (1 - np.abs(along) / lengths[disc]).clip(0)
-            weights = fading * (1 - squares / radii[disc] ** 2).clip(0) ** described[disc, _POWER]
-            found.append((weights[weights > 0], disc[weights > 0], sample[weights > 0]))
-        weights, *places = map(np.concatenate, zip(*found, strict=True))
+        groups = (np.flatnonzero(kinds == kind) for kind in np.unique(kinds[reaches > 0]))
+        parts = [part for discs in groups for part in np.array_split(discs, cores_for(len(discs), _DISCS_PER_CORE))]
+        found = concurrently([partial(self._alike, described, part, lengths, reaches[part].max()) for part in parts])
+        none = np.empty(0), np.empty(0, np.int32), np.empty(0, np.int32)
+        weights, *places = map(np.concatenate, zip(none, *found, strict=True))
         return coo_array((weights, tuple(places)), (len(described), len(self._samples)))
+
+    def _alike(
+        self, described: Array, discs: Indices, lengths: Array, reach: float
+    ) -> tuple[Array, Integers, Integers]:
+        """The weights, discs and samples, for some discs of one radius or for some strips."""
+        pairs = _tree(described[discs, _CENTRE]).sparse_distance_matrix(self._tree, reach, output_type="ndarray")
+        disc, sample = discs.astype(np.int32)[pairs["i"]], pairs["j"].astype(np.int32)
+        fading: Array | float = 1.0
+        if not lengths[discs[0]]:
+            remainders = 1 - (pairs["v"] / reach) ** 2
+        else:
+            along = dot(described[disc, _ALONG], self._samples[sample] - described[disc, _CENTRE]) / lengths[disc]
+            remainders = 1 - (pairs["v"] ** 2 - along**2) / described[disc, _R] ** 2
+            inside = (remainders > 0) & (np.abs(along) < lengths[disc])
+            disc, sample, remainders = disc[inside], sample[inside], remainders[inside]
+            fading = 1 - np.abs(along[inside]) / lengths[disc]
+        if described[discs, _ACROSS].any():
+            fading = fading * np.where(described[disc, _ACROSS], np.sqrt(np.abs(remainders)), 1.0)
+        return fading * remainders**2, disc, sample
 
     def means(self, at_points: Array) -> Array:
         return self._weights @ (self._to_samples @ at_points) / self._disc_areas

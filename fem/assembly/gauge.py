@@ -1,8 +1,8 @@
 """The measure of plastic strain that `analysis.strain_limit` bounds.
 
 A hinge, a fold or a corner is as narrow as the mesh lets it be, so its strain at a point need not converge. Its
-integral does, and no real one is narrower than the section is deep. So the strain in the most strained layer or fibre is
-averaged, as in nonlocal plasticity: over a disc of a plate, and along a beam.
+integral does, and no real one is narrower than the section is deep. So the strain in the most strained layer or fibre
+is averaged, as in nonlocal plasticity: over a disc of a plate, and along a beam.
 """
 
 from collections.abc import Callable, Mapping, Sequence

@@ -82,7 +82,7 @@ def _return_to_yield(work: Array, count: int, moduli: Array, curve: Array) -> No
 
 @compiled_in_place
 def _trial_stress(work: Array, size: int, weights: Array, moduli: Array) -> int:
-    """The number of a fibre's points that yield. Its stress is the elastic one less the relief of the plastic strain."""
+    """The number of a fibre's points that yield. Its stress is the elastic one less the plastic strain's relief."""
     for c in range(3):
         w0, w1, w2, w3, w4, w5 = weights[c]
         modulus, stress, initial = moduli[c], work[_ELASTIC + c * _ROW :], work[_INITIAL + c * _ROW :]

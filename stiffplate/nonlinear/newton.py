@@ -118,11 +118,13 @@ class Newton:
             and self.equilibrium.length(correction) < _CORRECTION * allowed
         )
 
-    def _dual(self, here: Iterate, correction: Array) -> Array:
-        """For the energy norm of a stable tangent, whose product with the correction is known. Else the usual one."""
-        assert self._latest is not None
+    def _uses_tangent_norm(self, history: History) -> bool:
+        """Whether corrections are measured by the tangent, whose product with them is known. It must be stable."""
+        return bool(history) and self._latest is not None and not self._latest.factor.negative_inertia
+
+    def _dual(self, here: Iterate, correction: Array, history: History) -> Array:
         equilibrium = self.equilibrium
-        if self._latest.factor.negative_inertia:
+        if not self._uses_tangent_norm(history):
             return equilibrium.dual(correction)
         return np.append((here.residual + correction[-1] * equilibrium.load) / equilibrium.compliance, correction[-1])
 
@@ -133,7 +135,7 @@ class Newton:
         before, last, last_but_one = here, np.inf, np.inf
         while self._latest is not None:
             correction = self._latest.correction(here.residual, normal)
-            dual = self._dual(here, correction)
+            dual = self._dual(here, correction, history)
             length = sqrt(abs(self.equilibrium.dot(correction, dual)))
             _log.debug("modified Newton: correction %.2g", length / level)
             if not length < _SETBACK * last:
@@ -141,7 +143,7 @@ class Newton:
             if length >= _CONTRACTION**2 * last_but_one:
                 break
             # This saves a solve. The tangent's norm is at most the geometric mean of the two that decide.
-            bound = _CORRECTION / 2 if self._latest.factor.negative_inertia else sqrt(_CORRECTION / 2)
+            bound = sqrt(_CORRECTION / 2) if self._uses_tangent_norm(history) else _CORRECTION / 2
             near = length < bound * self.accuracy.tolerance * level
             # The margin of two is for the state's new tangent, which has the last word.
             if near and self._is_converged(here, 2 * correction, level):
@@ -183,7 +185,7 @@ class Newton:
                     break
             if there.norm < here.norm:
                 anderson = Anderson(len(start), equilibrium.distribution)
-                anderson.add(here.point, correction, self._dual(here, correction))
+                anderson.add(here.point, correction, self._dual(here, correction, history))
                 there = self._modified_newton(there, history, normal, level, anderson)
             here = there
         return None

@@ -4,7 +4,7 @@ So a facet in which nothing yields adds only the terms of its rotations, at a th
 in `elements`. An element's matrix has its bending DOFs first, and only its upper triangle is worked out.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -88,7 +88,7 @@ def _whole_matrix(matrix: Array, forces: Array, moduli: Array, weights: Array, s
     points, _, split, size, in_plane, across, wide, broad = sizes
     stretching, bending = shape_rows, shape_rows + 8 * split * points * wide
     # The forces at the points from each bending DOF, and those that go with the in-plane values from each in-plane DOF.
-    from_bending = np.int64(forces.ctypes.data)
+    from_bending: Any = np.int64(forces.ctypes.data)
     from_plane = from_bending + 8 * size * points * broad
     for q in range(points):
         at = np.int64(moduli.ctypes.data) + 8 * q
