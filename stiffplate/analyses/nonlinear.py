@@ -19,7 +19,8 @@ from stiffplate.analyses.path.checkpoint import Checkpoints
 from stiffplate.analyses.path.forecast import Forecast
 from stiffplate.analyses.path.local import LocalSystem
 from stiffplate.analyses.path.record import Bookmark, Path
-from stiffplate.analyses.path.tracer import Plan, Tracer, newton_tolerance, peak_accuracy
+from stiffplate.analyses.path.tracer import Plan, Tracer, newton_tolerance
+from stiffplate.nonlinear.leg import PEAK_ACCURACY
 
 _log = logging.getLogger(__name__)
 
@@ -68,7 +69,7 @@ def nonlinear_analysis(
 
     answers = _Answers(settings, recovery, local, path)
     quantities, scales = answers.monitored()
-    floors, accuracy = [newton_tolerance(settings), peak_accuracy(settings) if path.ultimate else 0.0], None
+    floors, accuracy = [newton_tolerance(settings), PEAK_ACCURACY if path.ultimate else 0.0], None
     if settings.plastic and isinstance(structure, Plastic):
         # What has been learnt, and the layers that the system has, outlast a level on which nothing is measured.
         accuracy = replace(expected, steps=0.0, layers=0.0)

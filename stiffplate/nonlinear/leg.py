@@ -13,7 +13,7 @@ from stiffplate.nonlinear.newton import Newton
 RESOLUTION = 2e-4
 """The accuracy of a bifurcation's place, as a fraction of the distance from the origin."""
 PEAK_ACCURACY = 5e-5
-"""The best with which a peak is located, relative to its load factor."""
+"""That with which a peak is located, relative to its load factor."""
 # Load factors below this fraction of the expected ones are all alike.
 _LEAST_SCALE = 1e-3
 
@@ -39,7 +39,6 @@ class Controls:
     """On top of `step_scale`, once something yields."""
     longest_step: float = 0.25
     """As a fraction of the distance from the origin."""
-    peak_accuracy: float = PEAK_ACCURACY
     first_step: float = 0.0
     """A change of the load factor over which the path is expected to be straight."""
     elastic_until: float = 0.0
@@ -82,7 +81,7 @@ class Step:
     snapped_from: float | None = None
     """The load factor at which the plate jumped to this state."""
     passed_peak: bool = False
-    """The load peaks at this state or the one before, within `Controls.peak_accuracy`."""
+    """The load peaks at this state or the one before, within `PEAK_ACCURACY`."""
     bifurcation: float | None = None
     """The load factor of a bifurcation at the state before. This one is on the new branch."""
     stable_bifurcation: bool = True

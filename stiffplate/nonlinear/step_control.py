@@ -11,7 +11,7 @@ import numpy as np
 
 from platemodel.arrays import Array
 from stiffplate.nonlinear.equilibrium import State
-from stiffplate.nonlinear.leg import RESOLUTION, Leg, Position, Step
+from stiffplate.nonlinear.leg import PEAK_ACCURACY, RESOLUTION, Leg, Position, Step
 
 TOO_LONG = 2.0
 """A step is refused if it is this many times the ideal one."""
@@ -242,7 +242,7 @@ class StepController:
         ends = sign * self._before.load_factor, sign * after.state.load_factor
         slopes = sign * chord.length * self._start.heading[-1], sign * chord.length * after.heading[-1]
         place, height = _hermite_peak(*ends, *slopes)
-        accuracy = self._leg.controls.peak_accuracy * max(abs(height), 1e-3 * self._distance)
+        accuracy = PEAK_ACCURACY * max(abs(height), 1e-3 * self._distance)
         if after.state.negative_inertia > 1 and height - ends[0] > 10 * accuracy:
             return 0.5 * place  # a bifurcation may lie before the peak
         return None if height - max(ends) < accuracy else float(np.clip(place, 0.05, 0.95))

@@ -18,7 +18,7 @@ from stiffplate.analyses.path.ultimate import FailureCriteria
 from stiffplate.nonlinear.continuation import Continuation
 from stiffplate.nonlinear.descent import descend
 from stiffplate.nonlinear.equilibrium import Equilibrium, State
-from stiffplate.nonlinear.leg import PEAK_ACCURACY, Controls, Stuck
+from stiffplate.nonlinear.leg import Controls, Stuck
 from stiffplate.nonlinear.newton import Accuracy, Newton
 
 _log = logging.getLogger(__name__)
@@ -31,19 +31,9 @@ _LONGEST_PRELOAD = 1.5
 
 
 def newton_tolerance(settings: Settings) -> float:
-    """Far below the analysis's tolerance. A plastic analysis has larger errors from its steps, and can spare some.
-
-    An ultimate load can spare the most, since it is far less sensitive to a residual than a deflection is.
-    """
+    """Far below the analysis's tolerance. A plastic analysis has larger errors from its steps, and can spare some."""
     tolerance = float(np.clip(settings.tolerance / 300, 1e-9, 1e-5))
-    if not settings.plastic:
-        return tolerance
-    return (4 if np.isfinite(settings.targets).any() else 16) * tolerance
-
-
-def peak_accuracy(settings: Settings) -> float:
-    """Relative to the peak's load factor."""
-    return max(PEAK_ACCURACY, newton_tolerance(settings))
+    return 4 * tolerance if settings.plastic else tolerance
 
 
 @dataclass(frozen=True)
@@ -126,7 +116,6 @@ class Tracer:
             deflection=self._local.sampled_peak,
             deformation=self._deformation,
             yield_strain=scales.yield_strain,
-            peak_accuracy=peak_accuracy(self._settings),
         )
 
     def _trace(self, bookmark: Bookmark | None) -> None:
