@@ -130,11 +130,6 @@ class ElementBlock:
         """As `positions`, but far from those of any part that is not to be averaged with it."""
         return self.positions()
 
-    @property
-    def least_gauge_area(self) -> float:
-        """The least sum of weights that an average is taken over."""
-        return 0.0
-
     def stiffness_matrices(self) -> Iterator[tuple[Indices, Array]]:
         """Batches of DOFs and linear stiffness matrices."""
         stretches, size = self.stretches.shape[2:]

@@ -13,7 +13,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from scipy.sparse import coo_array, csr_array
+from scipy.sparse import coo_array, csr_array, vstack
 
 from fem.assembly.block import ElementBlock
 from fem.geometry.triangle import NEXT, determinant, jacobians
@@ -23,6 +23,8 @@ from platemodel.cores import concurrently, cores_for
 # In units of R: the reach of a facet whose points count as one sample, to keep the discs few; the height below which
 # a triangle can hold a hinge; the length from which its side needs a strip; and that spacing of a rectangle's points.
 _SMALL, _NARROW, _LONG_SIDE, _FAR_APART = 0.2, 1.7, 0.7, 0.8
+# In units of R^2: a disc with less weight than this, of pi / 3 in all, lies on an edge.
+_CUT_AREA = 0.7
 _DISCS_PER_CORE = 5000
 # The integral of the hinge's weight from the line outwards, over R.
 _HINGE_WIDTH = 5 * np.pi / 32
@@ -73,24 +75,35 @@ class Discs:
             of_strips.append(first + elements)
             strips.append(own_strips)
             thin.append(too_thin)
-            kinds.append(np.tile([radius, 0.0, block.least_gauge_area], (len(positions), 1)))
+            kinds.append(np.tile([radius, 0.0], (len(positions), 1)))
             kinds[-1][:, 1] = in_rows
             first += len(positions)
         rows, elements = np.flatnonzero(np.concatenate([*starts, [True]])), np.concatenate(of_samples)
         self._to_samples = csr_array((np.concatenate(weights), np.arange(rows[-1]), rows))
         self._areas = self._to_samples @ np.ones(rows[-1])
-        self._samples = self._to_samples @ np.vstack(points) / self._areas[:, None]
+        every_point = np.vstack(points)
+        self._samples = self._to_samples @ every_point / self._areas[:, None]
         self._tree = _tree(self._samples)
 
         discs, kept = np.zeros((len(elements), COLUMNS)), np.ones(len(elements), dtype=bool)
-        discs[:, _CENTRE], discs[:, [_R, _ACROSS, _LEAST_AREA]] = self._samples, np.vstack(kinds)[elements]
+        discs[:, _CENTRE], discs[:, [_R, _ACROSS]] = self._samples, np.vstack(kinds)[elements]
         kept[self._weights_in(np.vstack(strips)).col] = False
         kept |= ~np.concatenate(thin)[elements]
-        self.described = np.vstack([discs[kept], *strips])
+        described, owners = np.vstack([discs[kept], *strips]), np.concatenate([elements[kept], *of_strips])
+        first_weights = self._weights_in(described)
+
+        # The mean falls steeply with the distance from a hinge on an edge, so there a sample's centre is too far in.
+        of_discs, cut = np.flatnonzero(kept), np.zeros(len(kept), dtype=bool)
+        cut[of_discs] = (first_weights @ self._areas)[: len(of_discs)] < _CUT_AREA * discs[of_discs, _R] ** 2
+        sample = np.repeat(np.arange(len(kept)), np.diff(rows))
+        on_edges = np.flatnonzero((cut & (np.diff(rows) > 1))[sample])
+        more = discs[sample[on_edges]]
+        more[:, _CENTRE] = every_point[on_edges]
+        self.described = np.vstack([described, more])
         """A row for each disc and each strip."""
-        self.elements: Indices = np.concatenate([elements[kept], *of_strips])
+        self.elements: Indices = np.concatenate([owners, elements[sample[on_edges]]])
         """The one that each of those belongs to, counted through the blocks."""
-        self._weights = self._weights_in(self.described)
+        self._weights = vstack([first_weights, self._weights_in(more)], format="coo") if len(more) else first_weights
         self._disc_areas = whole_areas(self.described, self._weights @ self._areas)
 
     def _weights_in(self, described: Array) -> coo_array:

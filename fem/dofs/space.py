@@ -13,6 +13,7 @@ from fem.geometry.triangle import NEXT, curved_points, inverse, jacobians
 from fem.mesh.lines import supported_lines
 from fem.mesh.triangulation import Mesh
 from platemodel.arrays import Array, Indices
+from platemodel.model.edges import resists_turning
 from platemodel.model.problem import Problem
 
 
@@ -47,9 +48,7 @@ class Space:
     def hinge_lines(self) -> Indices:
         """For each straight edge along a stiffener or a side that resists turning, its number of elements; else 0."""
         mesh, on_line = self.mesh, np.zeros(len(self.mesh.edges), dtype=bool)
-        held = (
-            line.edges for edge, line in self.supports.items() if edge.support == "clamped" or edge.rotational_spring
-        )
+        held = (line.edges for edge, line in self.supports.items() if resists_turning(edge))
         for edges in (*map(mesh.find_edges, mesh.stiffeners), *held):
             on_line[edges] = True
         return (on_line & ~mesh.sag.any(axis=1)) * np.bincount(mesh.element_edges.ravel())

@@ -10,6 +10,7 @@ import numpy as np
 from fem.mesh.waves import buckling_zones, overall_half_waves, panel_lines
 from platemodel.arrays import Array
 from platemodel.model.bounds import SIDES
+from platemodel.model.edges import resists_turning
 from platemodel.model.problem import Problem, has_transverse
 
 # Lines closer than this fraction of the side become one: rounding in a thinner element would cost more than the shift.
@@ -77,11 +78,11 @@ class Grid:
         for low, high, _ in self._patch_spans(axis):
             lines += [low, high]
         if self.problem.plastic and self._bends and not self._fixed:
-            # A strip of thin cells holds the hinge that forms along a clamped side.
+            # A strip of thin cells holds the hinge that forms along a clamped or sprung side.
             extent = self._extents[axis]
             strip = min(self.problem.t, extent / 80) * self._resolution.hinge_strip
             for side, place in zip(SIDES[2 * axis : 2 * axis + 2], (strip, extent - strip), strict=True):
-                if self.problem.edge(side).support == "clamped":
+                if resists_turning(self.problem.edge(side)):
                     lines.append(place)
             lines += [place + offset * strip for place in self._hinges[axis] for offset in _HINGE_ROWS]
         return np.array(lines)

@@ -10,6 +10,7 @@ from fem.mesh.triangulation import Mesh
 from platemodel.arrays import Array, Indices
 from platemodel.model.beams import Beam
 from platemodel.model.bounds import SIDES, Point
+from platemodel.model.edges import resists_turning
 from platemodel.model.problem import Problem, has_in_plane
 
 
@@ -55,7 +56,7 @@ class RectangleFamily:
         resolution = Resolution(element.cells_per_half_wave, element.needs_even_divisions, element.in_plane_degree / 2)
         lines = [[beam.start[axis] for beam in hinges if beam.start and beam.axis == 1 - axis] for axis in (0, 1)]
         for number, side in enumerate(SIDES if collapses_in_bending(problem) else ()):
-            if problem.edge(side).support == "clamped":
+            if resists_turning(problem.edge(side)):
                 lines[number // 2].append(problem.bounds.position(side))
         self._grid = Grid(problem, resolution, hinges=lines)
 

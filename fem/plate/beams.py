@@ -73,13 +73,9 @@ class BeamBlock(ElementBlock):
         return SectionLaw.beam(self.problem, self.section) if self.section.area else None
 
     @property
-    def least_gauge_area(self) -> float:
-        """A hinge's strain is spread over the depth of the section, at a clamped end too."""
-        return max(self.problem.t, float(np.ptp(self.section.heights)))
-
-    @property
     def gauge_radius(self) -> float:
-        return 15 / 16 * self.least_gauge_area  # The weight then integrates to the depth.
+        """The weight then integrates to the depth of the section."""
+        return 15 / 16 * max(self.problem.t, float(np.ptp(self.section.heights)))
 
     def gauge_positions(self) -> Array:
         apart = _APART * max(self.problem.a, self.problem.b) * (1 + self.beams[:, None, None])

@@ -234,3 +234,8 @@ def _meets_mirror(side: Side, sides: Sequence[Side]) -> bool:
     """Whether it goes straight on as its mirror image, so that it cannot turn."""
     mirrors = (other for other in sides if other.is_mirror and other.normal is not None)
     return any(side.touches(other) and abs(side.parallel_to(other)) < 1e-3 for other in mirrors)
+
+
+def resists_turning(edge: Edge) -> bool:
+    """Whether a plastic hinge can form along it."""
+    return edge.support == "clamped" or bool(edge.rotational_spring)

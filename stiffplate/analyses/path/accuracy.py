@@ -54,6 +54,8 @@ class PathAccuracy:
     feedback: float | None = None
     measured_at: float = 0.0
     """The ultimate load of the level on which the feedback was measured."""
+    in_hinge: float | None = None
+    """The layers' error at a deformation limit, if a path has been traced again with these layers halved."""
     retraced: int = 0
     """The levels so far on which a path to a target was traced again."""
 
@@ -84,7 +86,8 @@ def expected_accuracy(settings: Settings, before: PathAccuracy | None) -> PathAc
         scale = min(scale, max(allowed, _SHORTEST_STEPS))
     more = before.more_halvings(tolerance)
     steps, layers = before.steps * (scale / before.step_scale) ** _ORDER, before.layers / 4**more
-    return replace(before, step_scale=scale, steps=steps, layers=layers, halvings=before.halvings + more)
+    before = replace(before, halvings=before.halvings + more, in_hinge=None) if more else before
+    return replace(before, step_scale=scale, steps=steps, layers=layers)
 
 
 def errors_along(structure: Plastic, local: LocalSystem, load: Array, path: Path) -> Array:
@@ -111,6 +114,10 @@ def accuracy_of_ultimate(
     if ultimate.criterion == "deformation":
         added = layers * (_AT_LIMIT_HALVED if expected.halvings else _AT_LIMIT)
         layers += min(added, _MOST_AT_LIMIT / 4**expected.halvings)
+        # A hinge under a large membrane force can exceed those bounds, since its axis lies within a layer of the face.
+        if expected.halvings and expected.in_hinge is None:
+            expected = replace(expected, in_hinge=4 / 3 * retrace(True))
+        layers = max(layers, expected.in_hinge or 0.0)
     feedback, load = expected.feedback or _MOST_FEEDBACK, ultimate.load_factor
     if expected.feedback is None or abs(load - expected.measured_at) > _MOVED * abs(load):
         feedback = min(_GROWTH * feedback, _MOST_FEEDBACK)
