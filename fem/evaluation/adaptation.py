@@ -114,25 +114,21 @@ def adapted(space: Space, guide: Guide) -> tuple[Mesh, float, float]:
     roughness, *in_mechanism = (rough * (heights > _FINEST * unit) for rough in every)
     few = np.any([_concentrated(rough) for rough in (roughness, *in_mechanism)], axis=0)
     divisible = longest > _FINEST_DECIDING * unit
-    always = few | _deciding(mesh, guide, every[-1] * divisible)
+    deciding = every[-1] * divisible
+    strained = np.zeros(len(longest), dtype=bool)
+    if guide.at_strain_limit is not None:
+        strained[Locator(mesh)(guide.at_strain_limit())[1]] = True
     allowed = len(longest) * (_MOST_GROWTH if len(longest) < _MANY else _MOST_LATE_GROWTH)
     for most in _MOST / np.array([1, 1.5, 2.25, 3.4]):
-        chosen = _leading(roughness, _BULK, _FEWEST, most) | always
-        finer = _split(mesh, chosen, few & (heights > 2 * _FINEST * unit))
-        if len(finer.triangles) <= allowed:
+        # The answer is decided where the mechanism is concentrated, and at the strain limit unless all is smooth there.
+        decides = (_concentrated(deciding) | (strained & _leading(deciding, 1, most, most))) & divisible
+        chosen = _leading(roughness, _BULK, _FEWEST, most) | few | decides
+        twice = few & (heights > 2 * _FINEST * unit) & (most == _MOST or len(longest) < _MANY)
+        if len((finer := _split(mesh, chosen, twice)).triangles) <= allowed:
             break
     floor = 0.0 if divisible[_leading(every[-1], _CONCENTRATED, 0, _MOST)].all() else _LEFT_AT_FINEST
     fraction = float(roughness[chosen].sum() / roughness.sum()) if roughness.any() else 1.0
     return finer, fraction, floor * _strictness(space)
-
-
-def _deciding(mesh: Mesh, guide: Guide, roughness: Array) -> Mask:
-    """Where the mechanism is concentrated, and where the strain limit is reached unless all is smooth there."""
-    deciding = _concentrated(roughness)
-    if guide.at_strain_limit is not None:
-        strained = Locator(mesh)(guide.at_strain_limit())[1]
-        deciding[strained] |= _leading(roughness, 1, _MOST, _MOST)[strained]
-    return deciding & (roughness > 0)
 
 
 def _split(mesh: Mesh, chosen: Mask, twice: Mask) -> Mesh:

@@ -252,7 +252,9 @@ class StepController:
         before, resolution = self._before, self._resolution
         mode = self._leg.equilibrium.critical_mode(before.tangent, trial.tangent)
         singular = 0.5 if mode is None else min(mode.fraction, 1.0)
-        if singular * chord.advance < resolution or self.size < resolution:
+        # A plastic tangent jumps as points unload, so closing in along a flat path is slow, and tells nothing more.
+        flat = self._leg.controls.has_yielded(before) and abs(chord.vector[-1]) < RESOLUTION * abs(before.load_factor)
+        if singular * chord.advance < resolution or self.size < resolution or flat:
             return Bifurcate(before.load_factor + singular * chord.vector[-1], None if mode is None else mode.shape)
         self._overshoots += 1
         fraction = singular - 0.5 * resolution / chord.advance
