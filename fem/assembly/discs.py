@@ -10,7 +10,7 @@ a hinge line has a strip in place of the discs nearby, with a weight that also f
 
 from collections.abc import Sequence
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse import coo_array, csr_array, vstack
@@ -55,55 +55,68 @@ def _strips(block: ElementBlock, radius: float) -> tuple[Array, Indices, Mask]:
     return strips, chosen[0], thin
 
 
+class _Sampled(NamedTuple):
+    """What one block gives, with its elements counted from some first number."""
+
+    points: Array
+    weights: Array
+    leads: Mask
+    """Whether each point is the first of a sample."""
+    elements: Indices
+    """By sample, as are the next two."""
+    discs: Array
+    """Described, but for their centres."""
+    thin: Mask
+    strips: Array
+    strip_elements: Indices
+
+
+def _sampled(block: ElementBlock, first: int) -> _Sampled:
+    positions, radius = block.gauge_positions(), block.gauge_radius
+    offsets = positions - positions.mean(axis=1, keepdims=True)
+    reach, leads = np.sqrt(dot(offsets, offsets).max(axis=1)), np.ones(positions.shape[:2], dtype=bool)
+    leads[(reach < _SMALL * radius) & bool(block.layered_thickness), 1:] = False
+    in_rows = block.has_points_in_rows & (2 * reach > _FAR_APART * radius * (np.sqrt(positions.shape[1]) - 1))
+    elements = np.nonzero(leads)[0]
+    discs = np.zeros((len(elements), COLUMNS))
+    discs[:, _R], discs[:, _ACROSS] = radius, in_rows[elements]
+    strips, strip_elements, thin = _strips(block, radius)
+    by_point = positions.reshape(-1, 3), block.weights[block.shape].ravel(), leads.ravel()
+    return _Sampled(*by_point, first + elements, discs, thin[elements], strips, first + strip_elements)
+
+
 class Discs:
     """A sample is an integration point, or a whole small element. Most have a disc about them."""
 
     def __init__(self, blocks: Sequence[ElementBlock]) -> None:
-        points, weights, starts, of_samples, of_strips, strips, thin, kinds = ([] for _ in range(8))
-        first = 0
-        for block in blocks:
-            positions, radius = block.gauge_positions(), block.gauge_radius
-            offsets = positions - positions.mean(axis=1, keepdims=True)
-            reach, leads = np.sqrt(dot(offsets, offsets).max(axis=1)), np.ones(positions.shape[:2], dtype=bool)
-            leads[(reach < _SMALL * radius) & bool(block.layered_thickness), 1:] = False
-            in_rows = block.has_points_in_rows & (2 * reach > _FAR_APART * radius * (np.sqrt(positions.shape[1]) - 1))
-            own_strips, elements, too_thin = _strips(block, radius)
-            points.append(positions.reshape(-1, 3))
-            weights.append(block.weights[block.shape].ravel())
-            starts.append(leads.ravel())
-            of_samples.append(first + np.nonzero(leads)[0])
-            of_strips.append(first + elements)
-            strips.append(own_strips)
-            thin.append(too_thin)
-            kinds.append(np.tile([radius, 0.0], (len(positions), 1)))
-            kinds[-1][:, 1] = in_rows
-            first += len(positions)
-        rows, elements = np.flatnonzero(np.concatenate([*starts, [True]])), np.concatenate(of_samples)
-        self._to_samples = csr_array((np.concatenate(weights), np.arange(rows[-1]), rows))
+        firsts = np.cumsum([0, *(len(block.points) for block in blocks)])
+        found = _Sampled(*map(np.concatenate, zip(*map(_sampled, blocks, firsts), strict=True)))
+        rows, discs = np.flatnonzero(np.append(found.leads, True)), found.discs
+        self._to_samples = csr_array((found.weights, np.arange(rows[-1]), rows))
         self._areas = self._to_samples @ np.ones(rows[-1])
-        every_point = np.vstack(points)
-        self._samples = self._to_samples @ every_point / self._areas[:, None]
+        discs[:, _CENTRE] = self._samples = self._to_samples @ found.points / self._areas[:, None]
         self._tree = _tree(self._samples)
 
-        discs, kept = np.zeros((len(elements), COLUMNS)), np.ones(len(elements), dtype=bool)
-        discs[:, _CENTRE], discs[:, [_R, _ACROSS]] = self._samples, np.vstack(kinds)[elements]
-        kept[self._weights_in(np.vstack(strips)).col] = False
-        kept |= ~np.concatenate(thin)[elements]
-        described, owners = np.vstack([discs[kept], *strips]), np.concatenate([elements[kept], *of_strips])
-        first_weights = self._weights_in(described)
+        in_strips = np.zeros(len(discs), dtype=bool)
+        in_strips[self._weights_in(found.strips).col] = True
+        kept = np.flatnonzero(~(in_strips & found.thin))
+        described = np.vstack([discs[kept], found.strips])
+        weights = self._weights_in(described)
 
-        # The mean falls steeply with the distance from a hinge on an edge, so there a sample's centre is too far in.
-        of_discs, cut = np.flatnonzero(kept), np.zeros(len(kept), dtype=bool)
-        cut[of_discs] = (first_weights @ self._areas)[: len(of_discs)] < _CUT_AREA * discs[of_discs, _R] ** 2
-        sample = np.repeat(np.arange(len(kept)), np.diff(rows))
-        on_edges = np.flatnonzero((cut & (np.diff(rows) > 1))[sample])
-        more = discs[sample[on_edges]]
-        more[:, _CENTRE] = every_point[on_edges]
+        # The mean falls steeply with the distance from a hinge on an edge, so there a whole element's centre is too far
+        # in, and each of its points has a disc.
+        cut, counts = np.zeros(len(discs), dtype=bool), np.diff(rows)
+        cut[kept] = (weights @ self._areas)[: len(kept)] < _CUT_AREA * discs[kept, _R] ** 2
+        on_edges = np.repeat(cut & (counts > 1), counts)
+        samples = np.repeat(np.arange(len(discs)), counts)[on_edges]
+        more = discs[samples]
+        more[:, _CENTRE] = found.points[on_edges]
+
         self.described = np.vstack([described, more])
         """A row for each disc and each strip."""
-        self.elements: Indices = np.concatenate([owners, elements[sample[on_edges]]])
+        self.elements: Indices = np.concatenate([found.elements[kept], found.strip_elements, found.elements[samples]])
         """The one that each of those belongs to, counted through the blocks."""
-        self._weights = vstack([first_weights, self._weights_in(more)], format="coo") if len(more) else first_weights
+        self._weights = vstack([weights, self._weights_in(more)], format="coo") if len(more) else weights
         self._disc_areas = whole_areas(self.described, self._weights @ self._areas)
 
     def _weights_in(self, described: Array) -> coo_array:
@@ -148,5 +161,5 @@ class Discs:
 
 
 def whole_areas(described: Array, sampled: Array) -> Array:
-    """The coarse elements beside a strip may have no point in it."""
+    """From those that the samples give, since the coarse elements beside a strip may have no point in it."""
     return np.maximum(sampled, described[:, _LEAST_AREA]).clip(np.finfo(float).tiny)

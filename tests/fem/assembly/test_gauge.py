@@ -80,6 +80,12 @@ def test_a_beam_spreads_a_hinge_over_its_depth_wherever_it_lies(mesh_size, place
     assert largest(beam, hinge) == pytest.approx(1 / np.ptp(beam.section.heights), rel=0.03)
 
 
+def test_a_hinge_on_an_edge_keeps_its_measure_where_elements_count_as_one_sample():
+    """The half disc is that of the whole hinge, of twice the width."""
+    hinge = largest(*blocks_of(2.5), lambda x, y: ((x < 2.5) & (abs(y - 50) < 30)) / 2.5)
+    assert hinge == pytest.approx(2 * 16 / (5 * np.pi * RADIUS), rel=0.03)
+
+
 def test_ranks_that_divide_a_disc_find_the_same_measure():
     def spot(x, y):
         return np.exp(-((x - 48) ** 2 + (y - 37) ** 2) / 30) * (x < 50)

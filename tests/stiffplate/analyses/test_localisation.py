@@ -52,3 +52,30 @@ def test_a_hinge_along_a_stiffener_is_that_of_a_clamped_edge():
     half = whole.replace({"plate.b": 500, "stiffeners": (), "edges.top": "clamped"})
     ours, theirs = (stiffplate.solve(case).ultimate.load_factor for case in (whole, half))
     assert ours == pytest.approx(theirs, rel=0.01)
+
+
+def test_half_a_stiffened_strip_reaches_the_strain_limit_with_the_whole():
+    def ultimate(a, right, centre, length):
+        case = stiffplate.Case(
+            plate={"a": a, "b": 200, "t": 12},
+            material={"fy": 355, "hardening": 2000},
+            edges={"bottom": "symmetry", "top": "symmetry", "right": right},
+            stiffeners=[{"y": 100, "section": {"shape": "flat", "h": 100, "t": 12}}],
+            load={"patches": [{"centre": (centre, 100), "size": (length, 200), "force": 200 * length}]},
+            analysis={"type": "MNA", "model": "beam", "mesh_size": 50},
+        )
+        return stiffplate.solve(case).ultimate
+
+    whole, half = ultimate(2000, "simple", 1000, 100), ultimate(1000, "symmetry", 975, 50)
+    assert whole.limit.part == half.limit.part == "stiffeners.0"
+    assert half.load_factor == pytest.approx(whole.load_factor, rel=3e-3)
+
+
+@pytest.mark.slow
+def test_a_stiff_spring_has_the_hinge_of_a_clamp():
+    def ultimate(end):
+        edges = {"bottom": "symmetry", "top": "symmetry", "left": end, "right": end}
+        tables = {"plate": {"a": 1000, "b": 200, "t": 10}, "material": {"fy": 355}, "load": {"pressure": 0.1}}
+        return stiffplate.solve(stiffplate.Case(edges=edges, analysis={"type": "MNA"}, **tables)).ultimate.load_factor
+
+    assert ultimate({"support": "simple", "rotational_spring": 1e10}) == pytest.approx(ultimate("clamped"), rel=3e-3)
