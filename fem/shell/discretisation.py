@@ -50,6 +50,9 @@ class ShellDiscretisation:
             return Adapted(self._system(problem, coarse.mesh, degree + 1))
         rough = roughness(coarse, guide)
         plan = adapted(self.problem, coarse.mesh, rough)
+        if plan is None and level == 1 and guide.at_strain_limit is not None and rough.any():
+            # The limit is reached in one place, however little of all the work is done there.
+            plan = adapted(self.problem, coarse.mesh, rough / rough.sum())
         if plan is None and degree < _HIGHEST_DEGREE:
             return Adapted(self._system(problem, coarse.mesh, degree + 1))
         # Perhaps nothing stands out, and yet the answer has not settled.
