@@ -3,6 +3,11 @@
 import pytest
 
 import stiffplate
+from platemodel.model.scales import scales_of, settings_of
+from platemodel.system import Guide, Partition
+from stiffplate.analyses.model import Model
+from stiffplate.driver.discretise import discretise
+from stiffplate.linalg.serial import SerialBackend
 
 
 def collapse(plate, load, in_plane="free", support="simple", **tables):
@@ -79,3 +84,15 @@ def test_a_stiff_spring_has_the_hinge_of_a_clamp():
         return stiffplate.solve(stiffplate.Case(edges=edges, analysis={"type": "MNA"}, **tables)).ultimate.load_factor
 
     assert ultimate({"support": "simple", "rotational_spring": 1e10}) == pytest.approx(ultimate("clamped"), rel=3e-3)
+
+
+def test_a_smooth_shell_is_divided_only_if_the_strain_limit_decides():
+    case = collapse({"a": 1000, "b": 1000, "t": 25}, {"shear": 205}, "straight").replace({"analysis.model": "shell"})
+    problem, discretisation = discretise(case, Partition())
+    coarse = discretisation.system(0)
+    model = Model(coarse, settings_of(problem), scales_of(problem), SerialBackend())
+    smooth = model.solve(3 * model.force("load")[:, None] + 1e-3 * coarse.stiffness().diagonal()[:, None] ** 0.5)[:, 0]
+    plain, limited = (
+        discretisation.adapted(1, coarse, Guide(smooth, None, limit), 0).system for limit in (None, lambda: None)
+    )
+    assert plain.mesh is coarse.mesh and len(limited.mesh.corners) > len(coarse.mesh.corners)
