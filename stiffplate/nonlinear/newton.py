@@ -61,6 +61,8 @@ class Newton:
     def __init__(self, equilibrium: Equilibrium, accuracy: Accuracy) -> None:
         self.equilibrium, self.accuracy = equilibrium, accuracy
         self._latest: _Linearisation | None = None
+        self._has_yielded = False
+        """Before the step under way, on any rank: a rank's own history is empty until its elements yield."""
 
     def forget_tangent(self) -> None:
         """Its memory then serves the next factorisation."""
@@ -118,13 +120,13 @@ class Newton:
             and self.equilibrium.length(correction) < _CORRECTION * allowed
         )
 
-    def _uses_tangent_norm(self, history: History) -> bool:
+    def _uses_tangent_norm(self) -> bool:
         """Whether corrections are measured by the tangent, whose product with them is known. It must be stable."""
-        return bool(history) and self._latest is not None and not self._latest.factor.negative_inertia
+        return self._has_yielded and self._latest is not None and not self._latest.factor.negative_inertia
 
-    def _dual(self, here: Iterate, correction: Array, history: History) -> Array:
+    def _dual(self, here: Iterate, correction: Array) -> Array:
         equilibrium = self.equilibrium
-        if not self._uses_tangent_norm(history):
+        if not self._uses_tangent_norm():
             return equilibrium.dual(correction)
         return np.append((here.residual + correction[-1] * equilibrium.load) / equilibrium.compliance, correction[-1])
 
@@ -135,7 +137,7 @@ class Newton:
         before, last, last_but_one = here, np.inf, np.inf
         while self._latest is not None:
             correction = self._latest.correction(here.residual, normal)
-            dual = self._dual(here, correction, history)
+            dual = self._dual(here, correction)
             length = sqrt(abs(self.equilibrium.dot(correction, dual)))
             _log.debug("modified Newton: correction %.2g", length / level)
             if not length < _SETBACK * last:
@@ -143,7 +145,7 @@ class Newton:
             if length >= _CONTRACTION**2 * last_but_one:
                 break
             # This saves a solve. The tangent's norm is at most the geometric mean of the two that decide.
-            bound = sqrt(_CORRECTION / 2) if self._uses_tangent_norm(history) else _CORRECTION / 2
+            bound = sqrt(_CORRECTION / 2) if self._uses_tangent_norm() else _CORRECTION / 2
             near = length < bound * self.accuracy.tolerance * level
             # The margin of two is for the state's new tangent, which has the last word.
             if near and self._is_converged(here, 2 * correction, level):
@@ -160,6 +162,7 @@ class Newton:
         It begins with the last call's tangent. A converged state always gets the tangent at that state.
         """
         equilibrium = self.equilibrium
+        self._has_yielded = bool(equilibrium.backend.allreduce_max(bool(history)))
         level = equilibrium.load_level(start, scale)
         anderson = Anderson(len(start), equilibrium.distribution)
         here = self._modified_newton(equilibrium.evaluate(start, history), history, normal, level, anderson)
@@ -168,7 +171,7 @@ class Newton:
             residuals.append(here.norm / level)
             _log.debug("new tangent at load factor %.6g: residual %.2g", here.point[-1], residuals[-1])
             stagnates = iteration > 4 and residuals[-1] > max(residuals[-5:-2])
-            astray = bool(history) and residuals[-1] > _ASTRAY * max(residuals[0], _SMALL_RESIDUAL)
+            astray = self._has_yielded and residuals[-1] > _ASTRAY * max(residuals[0], _SMALL_RESIDUAL)
             if stagnates or astray or not residuals[-1] < _DIVERGED:
                 return None
             negative_modes = self._latest.factor.negative_modes if self._latest else None
@@ -185,7 +188,7 @@ class Newton:
                     break
             if there.norm < here.norm:
                 anderson = Anderson(len(start), equilibrium.distribution)
-                anderson.add(here.point, correction, self._dual(here, correction, history))
+                anderson.add(here.point, correction, self._dual(here, correction))
                 there = self._modified_newton(there, history, normal, level, anderson)
             here = there
         return None

@@ -135,7 +135,7 @@ class StepController:
     def carry(self, size: float) -> float:
         """BDF2's, for a step of this size. Where Newton's method has failed, the last step's flow is no guide."""
         start = self._start
-        if not start.state.history or self._has_diverged or size >= _STABLE_RATIO * start.last_length:
+        if not start.state.plastic_strain or self._has_diverged or size >= _STABLE_RATIO * start.last_length:
             return 0.0
         ratio = size / start.last_length
         return ratio**2 / (1 + 2 * ratio)
