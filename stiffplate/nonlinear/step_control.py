@@ -253,7 +253,8 @@ class StepController:
         mode = self._leg.equilibrium.critical_mode(before.tangent, trial.tangent)
         singular = 0.5 if mode is None else min(mode.fraction, 1.0)
         # A plastic tangent jumps as points unload, so closing in along a flat path is slow, and tells nothing more.
-        flat = self._leg.controls.has_yielded(before) and abs(chord.vector[-1]) < RESOLUTION * abs(before.load_factor)
+        rise = abs(chord.vector[-1])
+        flat = self._leg.controls.has_yielded(before) and rise < PEAK_ACCURACY * abs(before.load_factor)
         if singular * chord.advance < resolution or self.size < resolution or flat:
             return Bifurcate(before.load_factor + singular * chord.vector[-1], None if mode is None else mode.shape)
         self._overshoots += 1
