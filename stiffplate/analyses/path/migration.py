@@ -9,7 +9,7 @@ import numpy as np
 
 from platemodel.arrays import Array, Indices
 from platemodel.system import Structure
-from stiffplate.analyses.model import Model, factorise_elastic
+from stiffplate.analyses.model import Model
 from stiffplate.analyses.path.encoding import Encoding
 from stiffplate.analyses.path.local import LocalSystem
 from stiffplate.analyses.path.record import Bookmark
@@ -80,7 +80,7 @@ def _renamed(stored: Any) -> Any:
 
 def _completed(bookmark: Bookmark, structure: Structure, model: Model, local: LocalSystem) -> Bookmark | None:
     """None unless the last point is in equilibrium today, since models and numberings change between versions."""
-    path, backend, stiffness = bookmark.path, local.backend, local.stiffness
+    path, backend = bookmark.path, local.backend
     if not path.points:
         return None
     for index, response in enumerate(replayed(structure, path.increments), -len(path.preloading)):
@@ -92,8 +92,7 @@ def _completed(bookmark: Bookmark, structure: Structure, model: Model, local: Lo
     dead, load, relaxing = map(
         local.distribution.local, (model.force("dead_load"), model.force("load"), model.relaxing_force())
     )
-    elastic = factorise_elastic(backend, stiffness)
-    equilibrium = Equilibrium(backend, structure, stiffness, elastic, dead, load, False, relaxing)
+    equilibrium = Equilibrium(backend, structure, local.stiffness, local.elastic, dead, load, False, relaxing)
     last = np.append(path.points[-1].displacement, path.points[-1].load_factor)
     level = equilibrium.load_level(last, max(abs(point.load_factor) for point in path.points))
     if not equilibrium.iterate(last, response).norm <= _SLACK * newton_tolerance(model.settings) * level:
