@@ -21,6 +21,10 @@ History: TypeAlias = dict[str, Array]
 """The plastic state of this rank's elements. Empty before any yielding, and never changed in place."""
 
 
+Signs: TypeAlias = tuple[int, int, int]
+"""A mirror or a half turn about the middle of the plate, as its factors on x, y and z."""
+
+
 class Increment(NamedTuple):
     """One of the consecutive states of a path, which are enough to find its plastic strains again."""
 
@@ -129,6 +133,43 @@ class KnowsStiffness(Structure, Protocol):
 
     def stiffness(self) -> Matrix:
         """That of the system, on the DOFs that its displacements have."""
+
+
+@dataclass(frozen=True, eq=False)
+class SymmetricTangent(Packed):
+    """That of a `SymmetricPart`. With the tangent for the other displacements it makes up the whole structure's."""
+
+    asymmetric: Callable[[], Packed]
+
+
+class SymmetricPart(Plastic, KnowsStiffness, Protocol):
+    """A structure in those displacements that some mirrors keep. Its responses give a `SymmetricTangent`."""
+
+    @property
+    def size(self) -> int: ...
+
+    def expanded(self, displacement: Array) -> Array:
+        """On the free DOFs of the system."""
+
+    def reduced(self, force: Array) -> Array:
+        """From those."""
+
+    def asymmetric_force(self, force: Array) -> Array:
+        """What `reduced` leaves out."""
+
+    def asymmetric_stiffness(self) -> Packed:
+        """The linear one on which that acts."""
+
+
+@runtime_checkable
+class Symmetric(Protocol):
+    """A `System`, on one rank, that can make use of symmetry."""
+
+    def mirrors(self, displacements: Sequence[Array]) -> Sequence[Signs]:
+        """Those that keep the mesh and all these displacements."""
+
+    def symmetric_part(self, structure: Structure, mirrors: Sequence[Signs]) -> SymmetricPart | None:
+        """Of its own `structure`, for those of the `mirrors` that keep this mesh and its supports, if any do."""
 
 
 class Subdomain(Protocol):

@@ -45,11 +45,9 @@ class ElementBlock:
     """The strains that take half the first slope squared, half the second squared, and their product."""
     spun: ClassVar[tuple[int, ...]] = ()
     """The strains that take half the spin squared."""
-    per_element: ClassVar[tuple[str, ...]] = (
-        *("points", "weights", "motion", "slopes", "curvatures", "stretches"),
-        *("bending_dofs", "in_plane_dofs"),
-    )
-    """The arrays that are laid end to end when blocks are joined."""
+    by_shape: ClassVar[tuple[str, ...]] = "weights", "motion", "slopes", "curvatures", "stretches", "spins"
+    by_element: ClassVar[tuple[str, ...]] = "points", "bending_dofs", "in_plane_dofs", "corners", "hinged_sides"
+    """The arrays, by their first axis."""
 
     shape: Indices
     points: Array
@@ -191,13 +189,23 @@ class ElementBlock:
             matrices[alike] = forces[alike].reshape(np.count_nonzero(alike), -1) @ table[shape].reshape(-1, size * size)
         return matrices.reshape(-1, size, size)
 
+    def _arrays(self, names: Iterable[str]) -> dict[str, Any]:
+        return {name: array for name in names if (array := getattr(self, name)) is not None}
+
     def joined_with(self, others: list[Self]) -> Self:
         if not others:
             return self
-        arrays: dict[str, Any] = {
-            name: np.concatenate([getattr(block, name) for block in (self, *others)]) for name in self.per_element
-        }
+        arrays = self._arrays(self.by_shape + self.by_element)
+        arrays = {name: np.concatenate([getattr(block, name) for block in (self, *others)]) for name in arrays}
         return replace(self, shape=np.arange(len(arrays["points"])), **arrays)
+
+    def part(self, elements: Indices, counts: Indices) -> Self:
+        """These elements, each of which counts so many times."""
+        _, first, shape = np.unique(counts * len(self.weights) + self.shape[elements], True, True)
+        arrays = {name: array[self.shape[elements[first]]] for name, array in self._arrays(self.by_shape).items()}
+        arrays |= {name: array[elements] for name, array in self._arrays(self.by_element).items()}
+        arrays["weights"] = arrays["weights"] * counts[first, None]
+        return replace(self, shape=shape, **arrays)
 
 
 def joined(blocks: Iterable[ElementBlock]) -> list[ElementBlock]:

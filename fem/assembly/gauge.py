@@ -13,7 +13,7 @@ import numpy as np
 from fem.assembly.block import ElementBlock
 from fem.assembly.discs import COLUMNS, Discs, whole_areas
 from fem.materials.section_law import ACCUMULATED
-from platemodel.arrays import Array
+from platemodel.arrays import Array, Indices
 from platemodel.system import History
 
 # The discs that each rank puts forward. Its own part of a disc shows well enough whether that may be the largest.
@@ -39,20 +39,23 @@ class StrainGauge:
             ]
         )
 
+    def _means(self, strains: Strains) -> Array:
+        return self._discs.means(self._at_points(strains))
+
     def by_element(self, strains: Strains) -> dict[int, Array]:
         """Each element's largest measure, for the blocks that have yielded."""
         if not strains:
             return {}
         ends = np.cumsum([len(block.points) for block in self._blocks.values()])
         largest = np.zeros(ends[-1])
-        np.maximum.at(largest, self._discs.elements, self._discs.means(self._at_points(strains)))
+        np.maximum.at(largest, self._discs.elements, self._means(strains))
         parts = zip(self._blocks, np.split(largest, ends[:-1]), strict=True)
         return {number: part for number, part in parts if number in strains}
 
     def largest(self, history: History, allgather: Callable[[Array], Array]) -> float:
         """Over all ranks, between which a disc may be divided. `allgather` stacks every rank's array."""
         strains = {int(key): plastic[ACCUMULATED] for key, plastic in history.items()}
-        means = self._discs.means(self._at_points(strains)) if strains else np.zeros(1)
+        means = self._means(strains) if strains else np.zeros(1)
         peaks = allgather(np.array([means.max()]))
         if len(peaks) == 1 or not peaks.any():
             return float(peaks.max())
@@ -65,3 +68,14 @@ class StrainGauge:
             sums[:] = self._discs.sums(discs, self._at_points(strains))
         strain, area = allgather(sums).sum(axis=0)
         return float((strain / whole_areas(discs, area)).max())
+
+
+class MirroredGauge(StrainGauge):
+    """For the blocks of a symmetric part. Each point of the `whole` has the strain of one of theirs: its source."""
+
+    def __init__(self, blocks: Sequence[ElementBlock], whole: StrainGauge, sources: Indices) -> None:
+        super().__init__(blocks)
+        self._whole, self._sources = whole, sources
+
+    def _means(self, strains: Strains) -> Array:
+        return self._whole._discs.means(self._at_points(strains)[self._sources])

@@ -10,9 +10,9 @@ from functools import cached_property
 
 import numpy as np
 
-from fem.assembly.block import ElementBlock
+from fem.assembly.block import ElementBlock, InitialStress
 from fem.materials.section_law import SectionLaw, SectionState
-from platemodel.arrays import Array
+from platemodel.arrays import Array, Indices
 from platemodel.kinematics import InitialShape
 from platemodel.system import History
 
@@ -42,6 +42,14 @@ class BlockKernel:
         finer = copy(self)
         finer.law = None if self.law is None else self.law.finer()
         return finer
+
+    def part(self, elements: Indices, counts: Indices) -> "BlockKernel":
+        """As `ElementBlock.part`. For the compiled loops only, since it keeps any rows that NumPy's have gathered."""
+        part, points = copy(self), np.arange(self.weights.size).reshape(self.weights.shape)[elements].ravel()
+        part.block, part.weights = self.block.part(elements, counts), self.weights[elements] * counts[:, None]
+        part.initial_slopes, part.initial_spin = self.initial_slopes[:, points], self.initial_spin[:, points]
+        part.residual = self.residual and InitialStress(*(each[:, points] for each in self.residual))
+        return part
 
     def rows(self) -> tuple[Array, Array]:
         """(shapes, points, rows, DOFs): the values at the points from the in-plane and from the bending DOFs."""

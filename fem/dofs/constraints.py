@@ -3,7 +3,8 @@
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.linalg import qr
+from scipy.sparse import csr_array, eye_array
 
 from platemodel.arrays import Array, Indices
 
@@ -78,6 +79,53 @@ class Constraints:
         columns = np.zeros((len(blocks), blocks.shape[2]), dtype=np.intp)
         columns[key_group, local_column] = key_unknown
         return blocks, columns
+
+
+def allowed_movements(misfit: Array, rigid: Array) -> Array:
+    """The combinations of (DOFs, k) `rigid` movements that meet the equations, which each misses by its `misfit`."""
+    squares, movements = np.linalg.eigh(misfit.T @ misfit / max(len(misfit), 1))
+    return rigid @ movements[:, squares < 1e-9]
+
+
+def pins_against(movements: Array) -> Indices:
+    """One DOF to fix for each rigid movement. Balanced loads leave the pins unloaded."""
+    if not movements.size:
+        return np.empty(0, dtype=np.intp)
+    return qr(movements.T, mode="r", pivoting=True)[1][: movements.shape[1]]
+
+
+def null_space(equations: csr_array) -> tuple[csr_array, Indices]:
+    """As `Constraints.eliminate`, for equations of order one that fall into no small groups, but are mostly short.
+
+    Each round solves, for one DOF each, as many of the shortest as do not hold each other's.
+    """
+    size = equations.shape[1]
+    basis, kept = csr_array(eye_array(size)), np.arange(size)
+    while True:
+        equations.data[np.abs(equations.data) < _REDUNDANT] = 0
+        equations.eliminate_zeros()
+        if not equations.nnz:
+            return basis, kept
+        counts = np.diff(equations.indptr)
+        equations = equations[np.argsort(counts, kind="stable")[np.count_nonzero(counts == 0) :]]
+        equations.sort_indices()
+        rows = equations[: np.count_nonzero((counts > 0) & (counts <= 4 * counts[counts > 0].min()))]
+        row = np.repeat(np.arange(rows.shape[0]), np.diff(rows.indptr))
+        sizes = np.abs(rows.data)
+        large = np.flatnonzero(sizes >= np.maximum.reduceat(sizes, rows.indptr[:-1])[row] / 2)
+        pivots = large[np.diff(row[large], prepend=-1) > 0]
+        solver = np.full(len(kept), -1)
+        solver[rows.indices[pivots[::-1]]] = row[pivots[::-1]]
+        chosen, other = solver[rows.indices[pivots]] == row[pivots], solver[rows.indices]
+        chosen[np.maximum(row, other)[chosen[row] & (other >= 0) & (other != row)]] = False
+        bound, terms = rows.indices[pivots], np.setdiff1d(np.flatnonzero(chosen[row]), pivots, assume_unique=True)
+        is_free = np.ones(len(kept), dtype=bool)
+        is_free[bound[chosen]] = False
+        free, number = np.flatnonzero(is_free), np.cumsum(is_free) - 1
+        values = np.concatenate([np.ones(len(free)), -rows.data[terms] / rows.data[pivots[row[terms]]]])
+        places = np.concatenate([free, bound[row[terms]]]), number[np.concatenate([free, rows.indices[terms]])]
+        substitution = csr_array((values, places), (len(kept), len(free)))
+        equations, basis, kept = equations @ substitution, basis @ substitution, kept[free]
 
 
 def _rank_within(groups: Indices) -> Indices:

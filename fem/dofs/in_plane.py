@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
-from scipy.linalg import qr
 from scipy.sparse import csr_array
 
-from fem.dofs.constraints import Constraints
+from fem.dofs.constraints import Constraints, allowed_movements, pins_against
 from fem.dofs.sides import MeshSide, mesh_sides
 from fem.elements.lagrange import reference_nodes
 from fem.geometry.triangle import NEXT, jacobians
@@ -24,11 +24,19 @@ class InPlaneDofs:
     """The DOFs are u and v of each node, then the movements of the straight sides."""
 
     of_elements: Indices
-    expansion: csr_array
+    unpinned: csr_array
+    """All DOFs, from those that the edges leave free."""
+    pins: Indices
+    """Those of the latter that are fixed against the `rigid` movements."""
+    rigid: Array
     positions: Array
     """Of the nodes."""
     sides: Sequence[MeshSide]
     conditions: Sequence[InPlane]
+
+    @cached_property
+    def expansion(self) -> csr_array:
+        return self.unpinned[:, np.delete(np.arange(self.unpinned.shape[1]), self.pins)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,9 +89,9 @@ def in_plane_dofs(problem: Problem, mesh: Mesh, degree: int, supports: dict[Edge
     rigid[0 : places.size : 2, 0] = rigid[1 : places.size : 2, 1] = 1
     rigid[: places.size, 2], rigid[places.size :] = left_of(places).ravel(), straight.rigid
     expansion, free = constraints.eliminate()
-    kept = np.delete(np.arange(len(free)), _pins(constraints.residual(rigid), rigid[free]))
+    allowed = allowed_movements(constraints.residual(rigid), rigid[free])
     of_elements = (2 * nodes[..., None] + np.arange(2)).reshape(len(nodes), -1)
-    return InPlaneDofs(of_elements, expansion[:, kept], positions, sides, conditions)
+    return InPlaneDofs(of_elements, expansion, pins_against(allowed), allowed, positions, sides, conditions)
 
 
 def straight_sides(
@@ -114,12 +122,3 @@ def straight_sides(
     amounts = np.zeros((movements.shape[1], 3))
     amounts[: len(rigid)] = np.reshape(rigid, (-1, 3))
     return StraightSides(nodes, normals[number], movements, amounts, turns)
-
-
-def _pins(misfit: Array, rigid: Array) -> Indices:
-    """One DOF to fix for each rigid movement that the edges allow. Balanced loads leave the pins unloaded."""
-    squares, movements = np.linalg.eigh(misfit.T @ misfit / max(len(misfit), 1))
-    allowed = rigid @ movements[:, squares < 1e-9]
-    if not allowed.size:
-        return np.empty(0, dtype=np.intp)
-    return qr(allowed.T, mode="r", pivoting=True)[1][: allowed.shape[1]]

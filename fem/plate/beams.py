@@ -31,7 +31,7 @@ class BeamBlock(ElementBlock):
     """The strains are those of `platemodel.model.sections`. The slopes are w' and the rate of twist."""
 
     quadratic = (AXIAL, WAGNER, SLOPE_AND_TWIST)
-    per_element = (*ElementBlock.per_element, "beams", "tangents")
+    by_element = (*ElementBlock.by_element, "beams", "tangents")
 
     problem: Problem
     section: BeamSection

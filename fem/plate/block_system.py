@@ -9,16 +9,26 @@ from scipy.sparse import csr_array
 
 from fem.assembly.assembler import Assembler, NodalForces
 from fem.assembly.block import ElementBlock
-from fem.assembly.choice import structure_of
+from fem.assembly.choice import structure_of, symmetric_part_of
 from fem.assembly.kernel import BlockKernel
 from fem.assembly.local import LocalNumbering
+from fem.dofs.classes import MirroredDofs, Reflection
+from fem.geometry.mirror import Mirror
 from fem.plate.triangles import PlateBlock
 from platemodel.arrays import Array, Indices
 from platemodel.kinematics import InitialShape
 from platemodel.model.problem import Problem
-from platemodel.system import Partition, Prestress, Structure
+from platemodel.system import Partition, Prestress, Signs, Structure, SymmetricPart
 
 _KEPT_BYTES = 200e6
+# A displacement is symmetric if a mirror changes less than this fraction of it. A buckling mode is not exactly so.
+_ASYMMETRY = 1e-5
+
+
+def _reflections(dofs: MirroredDofs, mirrors: Sequence[Signs]) -> dict[Mirror, Reflection]:
+    """Of those mirrors that keep the mesh."""
+    every = (Mirror.of(signs, dofs.vertices) for signs in mirrors)
+    return {mirror: found for mirror in every if (found := dofs.reflection(mirror)) is not None}
 
 
 class BlockSystem:
@@ -34,6 +44,9 @@ class BlockSystem:
     @property
     def _edge_dofs(self) -> Indices:
         """The elements' DOFs whose internal forces `statics` needs."""
+        raise NotImplementedError
+
+    def _mirrored_dofs(self) -> MirroredDofs:
         raise NotImplementedError
 
     def blocks(self) -> Iterator[ElementBlock]:
@@ -64,6 +77,22 @@ class BlockSystem:
             assembler, edge_dofs, blocks = local.assembler, local.numbers(edge_dofs), map(local.renumbered, blocks)
         kernels = [BlockKernel(block, self.problem.geometric, self.problem.plastic, shape) for block in blocks]
         return structure_of(assembler, kernels, edge_dofs)
+
+    def mirrors(self, displacements: Sequence[Array]) -> Sequence[Signs]:
+        dofs = self._mirrored_dofs()
+        reflections = _reflections(dofs, [(x, y, z) for x, y in ((-1, 1), (1, -1), (-1, -1)) for z in (1, -1)])
+        kept = [
+            mirror.signs
+            for mirror, reflection in reflections.items()
+            if all(dofs.asymmetry(reflection, each) < _ASYMMETRY for each in displacements)
+        ]
+        # A plate that is the same on both faces stays flat until it buckles, and then has lost that symmetry.
+        return kept if len({signs[:2] for signs in kept}) == len(kept) else ()
+
+    def symmetric_part(self, structure: Structure, mirrors: Sequence[Signs]) -> SymmetricPart | None:
+        dofs = self._mirrored_dofs()
+        reflections = _reflections(dofs, mirrors)
+        return symmetric_part_of(structure, dofs, reflections) if len(reflections) in (1, 3) else None
 
     def symmetry_classes(self) -> Sequence[Indices]:
         return ()

@@ -7,6 +7,8 @@ import numpy as np
 
 from fem.assembly.assembler import Assembler, NodalForces
 from fem.assembly.block import ElementBlock, joined
+from fem.dofs.classes import MirroredDofs
+from fem.dofs.reflection import mirrored_dofs
 from fem.dofs.space import Space
 from fem.mesh.triangulation import Mesh
 from fem.plate.beams import beam_blocks
@@ -73,6 +75,9 @@ class PlateSystem(BlockSystem):
     @cached_property
     def subdomain(self) -> PlateSubdomain | None:
         return None if self._local is None else PlateSubdomain(self.space, self.elements, self._local)
+
+    def _mirrored_dofs(self) -> MirroredDofs:
+        return mirrored_dofs(self.space)
 
     def uncoupled_ranges(self) -> Sequence[slice]:
         split = self.space.bending_size

@@ -29,6 +29,7 @@ class FacetBlock(PlateBlock):
     """Facets of one thickness and one steel, all on the plate or all on walls, each in its own axes."""
 
     spun = (0, 1)
+    by_element = (*PlateBlock.by_element, "rows", "heights", "initial")
 
     on_plate: bool
     fy: float | None
@@ -38,7 +39,7 @@ class FacetBlock(PlateBlock):
     heights: Array
     """(elements, points): the z that goes with `points`."""
     initial: Array | None = None
-    """(points of all elements, 3): the slopes and the spin of the initial shape."""
+    """(elements, points, 3): the slopes and the spin of the initial shape."""
 
     def mass_matrices(self) -> Iterator[tuple[Indices, Array]]:
         nodes = len(self.group.element.nodes)
@@ -54,7 +55,7 @@ class FacetBlock(PlateBlock):
 
     def initial_slopes(self, imperfection: InitialShape) -> Array:
         assert self.initial is not None
-        return self.initial
+        return self.initial.reshape(-1, 3)
 
     def section_law(self) -> SectionLaw:
         return SectionLaw.plate(self.problem, self.thickness, self.fy)
@@ -69,7 +70,7 @@ class FacetBlock(PlateBlock):
     def with_initial(self, rotations: Array) -> "FacetBlock":
         """From the (facets of the group, nodes, 3) slopes and spin of the initial shape."""
         values = self.motion[self.shape, :, 0, : rotations.shape[1]]
-        return replace(self, initial=(values @ rotations[self.rows]).reshape(-1, 3))
+        return replace(self, initial=values @ rotations[self.rows])
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -77,7 +78,6 @@ class LineBlock(BeamBlock):
     """A beam whose axial force also works on its sway in the plate's plane."""
 
     spun = (AXIAL,)
-    per_element = (*BeamBlock.per_element, "spins")
 
     def initial_slopes(self, imperfection: InitialShape) -> Array:
         return np.pad(super().initial_slopes(imperfection), ((0, 0), (0, 1)))
@@ -189,4 +189,5 @@ def edge_springs(numbering: Numbering, pairs: Indices, stiffness: float) -> Iter
             ]
             lengths = np.linalg.norm(np.diff(mesh.points[mesh.edges[edge]], axis=1), axis=2)
             angle = np.tile(np.eye(degree), (len(edge), 1, 1))
-            yield spring_block(np.zeros((len(edge), degree, 2)), lengths * line_rule(degree)[1], angle, dofs, stiffness)
+            (places, weights), (start, end) = line_rule(degree), mesh.points[mesh.edges[edge].T, None, :2]
+            yield spring_block(start + places[:, None] * (end - start), lengths * weights, angle, dofs, stiffness)

@@ -10,7 +10,9 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
+from fem.dofs.classes import Reflection
 from fem.elements.facet import Facet, facet
+from fem.geometry.mirror import Mirror
 from fem.shell.mesh.folded import FoldedMesh
 from platemodel.arrays import Array, Indices, left_of
 from platemodel.model.problem import Problem
@@ -100,6 +102,19 @@ class Numbering:
         """(facets, points, 3), of reference points."""
         corners = self.mesh.points[self.mesh.corners[group.facets[rows], : group.element.sides]]
         return corners[:, :1] + reference @ (corners[:, [1, -1]] - corners[:, :1])
+
+    def reflection(self, mirror: Mirror) -> Reflection | None:
+        """None unless the mesh and its beams are their own images."""
+        if (nodes := mirror.images(self.positions)) is None:
+            return None
+        if not np.array_equal(np.sort(nodes[self.beam_vertices]), self.beam_vertices):
+            return None
+        found, signs = Reflection(np.arange(self.size), np.zeros(self.size)), np.array(mirror.signs)
+        found.add(self.displacements_at(np.arange(len(nodes))), self.displacements_at(nodes), signs)
+        rotations, senses = self.rotations_along(nodes[self.mesh.edges])
+        found.add(self.rotations_along(self.mesh.edges)[0], rotations, mirror.handedness * senses)
+        found.add(self.slopes_at(self.beam_vertices), self.slopes_at(nodes[self.beam_vertices]), signs[:2] * signs[2])
+        return found
 
     def _sides_of(self, facets: Indices, sides: int) -> Indices:
         corners = self.mesh.corners[facets, :sides]

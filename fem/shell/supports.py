@@ -11,7 +11,7 @@ import numpy as np
 from scipy.linalg import null_space, qr
 from scipy.sparse import csr_array
 
-from fem.dofs.constraints import Constraints
+from fem.dofs.constraints import Constraints, allowed_movements
 from fem.dofs.in_plane import straight_sides
 from fem.dofs.sides import MeshSide, mesh_sides
 from fem.elements.facet import lobatto_weights
@@ -211,8 +211,7 @@ class Supports:
             misfit = (
                 misfit - columns @ np.linalg.lstsq((columns.T @ columns).toarray(), columns.T @ misfit, rcond=None)[0]
             )
-        squares, movements = np.linalg.eigh(misfit.T @ misfit / max(len(misfit), 1))
-        return rigid[: numbering.size] @ movements[:, squares < 1e-9]
+        return allowed_movements(misfit, rigid[: numbering.size])
 
     def _means(self) -> Array:
         """(3, DOFs): over the plate's two far ends, the mean movement along x, that along y, and their turn."""

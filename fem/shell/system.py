@@ -8,6 +8,7 @@ from scipy.sparse import csr_array
 
 from fem.assembly.assembler import Assembler
 from fem.assembly.block import ElementBlock, joined
+from fem.dofs.classes import MirroredDofs
 from fem.plate.block_system import BlockSystem
 from fem.shell.blocks import FacetBlock, edge_springs, facet_blocks, line_block
 from fem.shell.loads import Loads
@@ -66,6 +67,10 @@ class ShellSystem(BlockSystem):
     @cached_property
     def subdomain(self) -> ShellSubdomain | None:
         return None if self._local is None else ShellSubdomain(self.problem, self.numbering, self._owned(), self._local)
+
+    def _mirrored_dofs(self) -> MirroredDofs:
+        numbering = self.numbering
+        return MirroredDofs(self.mesh.plan.mesh.points, numbering.reflection, numbering.gather, self.supports.expansion)
 
     def uncoupled_ranges(self) -> Sequence[slice]:
         return [slice(0, self.size)]

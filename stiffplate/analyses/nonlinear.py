@@ -11,14 +11,15 @@ from platemodel.arrays import Array
 from platemodel.kinematics import Surface
 from platemodel.result import PathPoint, Probe
 from platemodel.settings import Settings
-from platemodel.system import Guide, Increment, Plastic, Recovery, Structure, System
+from platemodel.system import Guide, Increment, Plastic, Recovery, System
 from stiffplate.analyses.model import Model
 from stiffplate.analyses.outcome import Findings, Outcome, relative_change
 from stiffplate.analyses.path.accuracy import accuracy_at_targets, accuracy_of_ultimate, errors_along, expected_accuracy
 from stiffplate.analyses.path.checkpoint import Checkpoints
 from stiffplate.analyses.path.forecast import Forecast
+from stiffplate.analyses.path.level import trace_level
 from stiffplate.analyses.path.local import LocalSystem
-from stiffplate.analyses.path.record import Bookmark, Path
+from stiffplate.analyses.path.record import Path
 from stiffplate.analyses.path.tracer import Plan, Tracer, newton_tolerance
 from stiffplate.nonlinear.leg import PEAK_ACCURACY
 
@@ -43,15 +44,9 @@ def nonlinear_analysis(
     before = None if previous is None else previous.accuracy
     expected = expected_accuracy(settings, before)
     plan = Plan(expected.step_scale if settings.plastic else 1.0, None if previous is None else previous.forecast)
-    structure = system.structure(imperfection)
-    local = LocalSystem(system, structure, recovery, model.backend)
-
-    def stepped(path: Path) -> None:
-        alone = model.backend.partition.ranks == 1  # Several ranks would have to gather the displacement at each step.
-        if notify is not None:
-            notify(path, abs(local.sampled_peak(path.points[-1].displacement)) if alone else None)
-
-    path = _trace(model, structure, recovery, local, plan, stepped, checkpoints)
+    structure, local, path, mirrors = trace_level(
+        model, system.structure(imperfection), recovery, plan, previous and previous.mirrors, notify, checkpoints
+    )
     if not path.points:
         return Outcome.empty(system, path.status, path.message)
     forecast = Forecast.of(path, model, local) if settings.plastic else None
@@ -94,6 +89,7 @@ def nonlinear_analysis(
         guide=_guide(model, recovery, local, path) if adapt else None,
         accuracy=accuracy,
         forecast=forecast,
+        mirrors=mirrors,
     )
 
 
@@ -127,26 +123,6 @@ class _Answers:
             found.append(self.recovery.monitored(displacement, self.probes[index]))
         quantities, scales = (np.concatenate(column) for column in zip(*found, strict=True))
         return quantities, scales
-
-
-def _trace(
-    model: Model,
-    structure: Structure,
-    recovery: Recovery,
-    local: LocalSystem,
-    plan: Plan,
-    notify: Callable[[Path], None],
-    checkpoints: Checkpoints | None,
-) -> Path:
-    if checkpoints is None:
-        return Tracer(model, structure, local, plan, notify).run()
-    structure, start = checkpoints.begin(structure, model, local, recovery.landmarks())
-    if start is not None and start.position is None:
-        return start.path
-    path = Tracer(model, structure, local, plan, notify, checkpoints.note).run(start)
-    if path.status != "interrupted":
-        checkpoints.note(Bookmark(path))
-    return path
 
 
 def _guide(model: Model, recovery: Recovery, local: LocalSystem, path: Path) -> Guide | None:

@@ -1,13 +1,13 @@
 """What an analysis on one system gives: to the refinement, and to the result."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from platemodel.arrays import Array
 from platemodel.result import Bifurcation, Critical, Fields, Mode, PathPoint, Probe, Statics, Status, Ultimate, Yielding
-from platemodel.system import Guide, System
+from platemodel.system import Guide, Signs, System
 from stiffplate.analyses.path.accuracy import PathAccuracy
 from stiffplate.analyses.path.forecast import Forecast
 
@@ -57,6 +57,8 @@ class Outcome:
     """Of a plastic path. It is part of the `floor`, and the next level's steps are sized by it."""
     forecast: Forecast | None = None
     """Of a plastic path, for that of the next level."""
+    mirrors: Sequence[Signs] = ()
+    """Those that a path has kept, so that the next level's may be traced on a part of the structure."""
     mode_shapes: Array | None = None
     """The eigenvectors, as columns."""
     preload_factor: float | None = None

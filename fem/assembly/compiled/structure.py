@@ -8,11 +8,11 @@ import numpy as np
 
 from fem.assembly.assembler import Assembler
 from fem.assembly.compiled.block import CompiledBlock, CompiledState
-from fem.assembly.compiled.scatter import Scatter, ScatterPattern
+from fem.assembly.compiled.summation import Adder, Summation
 from fem.assembly.gauge import StrainGauge
 from fem.assembly.integration_error import missing_work
 from fem.assembly.kernel import BlockKernel, carried
-from platemodel.arrays import Array, Indices, Integers, Matrix, Packed, unpacked
+from platemodel.arrays import Array, Indices, Matrix, Packed, unpacked
 from platemodel.cores import concurrently, cores_for
 from platemodel.system import History
 
@@ -26,46 +26,15 @@ class CompiledStructure:
     def __init__(self, assembler: Assembler, kernels: Sequence[BlockKernel], edge_dofs: Indices) -> None:
         self.assembler, self.edge_dofs = assembler, edge_dofs
         self.blocks = [CompiledBlock(kernel) for kernel in kernels]
-        batches = [np.hstack([kernel.block.bending_dofs, kernel.block.in_plane_dofs]) for kernel in kernels]
-        self.pattern = ScatterPattern(assembler.expansion, batches)
         self.gauge = StrainGauge([kernel.block for kernel in kernels])
         self.cores = cores_for(sum(kernel.weights.size for kernel in kernels), _POINTS_PER_CORE)
 
     @cached_property
-    def shares(self) -> list[list[Integers]]:
-        """As `ScatterPattern.shares`, for slices across the longer side."""
-        if self.cores == 1:
-            return [[np.arange(block.count) for block in self.blocks]]
-        centres = [block.kernel.block.points.mean(axis=1) for block in self.blocks]
-        every = np.vstack(centres)
-        axis = np.ptp(every, axis=0).argmax()
-        cuts = np.quantile(every[:, axis], np.arange(1, self.cores) / self.cores)
-        return self.pattern.shares([np.searchsorted(cuts, each[:, axis]) for each in centres], self.cores)
-
-    def summed(self, adders: Sequence[Callable[[Integers, Array, Scatter], None]], start: Array | None) -> Array:
-        """A new triangle: that to `start` from, and the matrices that each block's adder gives its elements."""
-        triangle = self.pattern.room()
-
-        def begin(core: int) -> None:
-            span = slice(len(triangle) * core // self.cores, len(triangle) * (core + 1) // self.cores)
-            triangle[span] = 0 if start is None else start[span]
-
-        def add(share: list[Integers]) -> None:
-            for adder, chosen, scatter in zip(adders, share, self.pattern.scatters, strict=True):
-                if len(chosen):
-                    adder(chosen, triangle, scatter)
-
-        concurrently([partial(begin, core) for core in range(self.cores)])
-        concurrently([partial(add, share) for share in self.shares[:-1]])
-        add(self.shares[-1])
-        return triangle
-
-    @cached_property
-    def linear_triangle(self) -> Array:
-        return self.summed([block.add_linear_matrices for block in self.blocks], None)
+    def summation(self) -> Summation:
+        return Summation(self.assembler.expansion, self.blocks, self.cores)
 
     def stiffness(self) -> Matrix:
-        return self.pattern.without_zeros(self.linear_triangle.copy())
+        return self.summation.stiffness()
 
     def respond(self, displacement: Array, history: History) -> "CompiledResponse":
         return CompiledResponse(self, displacement, history)
@@ -131,11 +100,13 @@ class CompiledResponse:
         return unpacked(self.packed_tangent())
 
     def packed_tangent(self) -> Packed:
-        structure, pairs = self._structure, zip(self._states, self._yields, strict=True)
+        return self._structure.summation.tangent(self._tangent_adders())
+
+    def _tangent_adders(self) -> list[Adder]:
+        pairs = zip(self._states, self._yields, strict=True)
         softenings = [state.room_for_softening() if yields else None for state, yields in pairs]
         self._yield(softenings)
-        adders = [partial(state.add_matrices, each) for state, each in zip(self._states, softenings, strict=True)]
-        return structure.pattern.matrix(structure.summed(adders, structure.linear_triangle))
+        return [partial(state.add_matrices, each) for state, each in zip(self._states, softenings, strict=True)]
 
     @property
     def history(self) -> History:

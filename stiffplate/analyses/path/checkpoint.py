@@ -58,6 +58,16 @@ class Checkpoints:
         if self._writer and not resume and (aside := set_aside(self._file)):
             self.warnings.append(f"an earlier run's checkpoint was not resumed, and is now {aside}")
 
+    @property
+    def resumes(self) -> bool:
+        """Whether the next path is in the file."""
+        return self._reader is not None and len(self._paths) < len(self._reader.paths)
+
+    def discard(self) -> None:
+        """Forget the current path, which is to begin again."""
+        self._noted = None
+        self._paths.pop()
+
     def begin(
         self, structure: Structure, model: Model, local: LocalSystem, landmarks: Array
     ) -> tuple[Structure, Bookmark | None]:
@@ -74,7 +84,7 @@ class Checkpoints:
 
     def _stored(self, structure: Structure, model: Model, local: LocalSystem, landmarks: Array) -> Bookmark | None:
         reader = self._reader
-        if reader is None or len(self._paths) >= len(reader.paths):
+        if reader is None or not self.resumes:
             return None
         stored = reader.paths[len(self._paths)]
         theirs = reader.array(stored["landmarks"]["array"])

@@ -10,6 +10,8 @@ from platemodel.result import Probe
 from platemodel.system import Increment, KnowsStiffness, Recovery, Structure, System
 from stiffplate.analyses.model import factorise_elastic
 from stiffplate.linalg.backend import Backend, Factor
+from stiffplate.nonlinear.equilibrium import State
+from stiffplate.nonlinear.leg import Step
 
 
 class LocalSystem:
@@ -32,6 +34,12 @@ class LocalSystem:
     def elastic(self) -> Factor:
         """The factorised `stiffness`."""
         return factorise_elastic(self.backend, self.stiffness)
+
+    def admit_start(self, state: State | None) -> None:
+        """A system that is only a part of the structure raises `SymmetryBreaks` where it cannot stand for the whole."""
+
+    def admit_step(self, before: State, step: Step) -> None:
+        """The same for each step."""
 
     def deflection_norm(self, displacement: Array) -> float:
         return self.backend.allreduce_max((self._subdomain or self._system).deflection_norm(displacement))

@@ -1,7 +1,7 @@
 """Following a load history: residual stress first, then the dead load, then each leg in turn."""
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -18,7 +18,7 @@ from stiffplate.analyses.path.ultimate import FailureCriteria
 from stiffplate.nonlinear.continuation import Continuation
 from stiffplate.nonlinear.descent import descend
 from stiffplate.nonlinear.equilibrium import Equilibrium, State
-from stiffplate.nonlinear.leg import Controls, Stuck
+from stiffplate.nonlinear.leg import Controls, Step, Stuck
 from stiffplate.nonlinear.newton import Accuracy, Newton
 
 _log = logging.getLogger(__name__)
@@ -170,7 +170,7 @@ class Tracer:
         controls = replace(controls, initial_plastic_strain=state.plastic_strain, longest_step=_LONGEST_PRELOAD)
         path.preloading.append(Increment(state.displacement, state.carry))
         _log.info("applying the dead load")
-        for step in Continuation(newton, controls, state, 1.0):
+        for step in self._admitted(Continuation(newton, controls, state, 1.0)):
             state = step.state
             path.preloading.append(Increment(state.displacement, state.carry))
             fails = step.passed_peak or step.snapped_from is not None or not step.stable_bifurcation
@@ -187,6 +187,8 @@ class Tracer:
         """The stable state under the residual stress alone."""
         equilibrium, origin = newton.equilibrium, np.zeros(self._stiffness.shape[0] + 1)
         state = newton.load_control(origin, {}, controls.scale)
+        if self._plan.shown:
+            self._local.admit_start(state)
         if state is not None and state.stable:
             return state
         mode = None if state is None else equilibrium.critical_mode(equilibrium.stiffness, state.tangent)
@@ -201,12 +203,20 @@ class Tracer:
         )
         return state
 
+    def _admitted(self, continuation: Continuation) -> Iterator[Step]:
+        before = continuation.position.state
+        for step in continuation:
+            if self._plan.shown:
+                self._local.admit_step(before, step)
+            before = step.state
+            yield step
+
     def _follow(self, continuation: Continuation, number: int) -> bool:
         """Whether the leg reached its target."""
         path, target = self._path, continuation.leg.target
         criteria = FailureCriteria(path, self._settings, target, continuation.leg.sign, self._plan.fall)
         try:
-            for step in continuation:
+            for step in self._admitted(continuation):
                 criteria.record(step)
                 over = step.state.load_factor != target and criteria.is_over()
                 if not over:

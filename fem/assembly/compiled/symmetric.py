@@ -1,0 +1,125 @@
+"""A symmetric structure in its symmetric displacements, for which one element stands for all its images."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import block_diag, csr_array, diags_array
+
+from fem.assembly.assembler import Assembler
+from fem.assembly.block import ElementBlock
+from fem.assembly.compiled.structure import CompiledResponse, CompiledStructure
+from fem.assembly.compiled.summation import Summation
+from fem.assembly.gauge import MirroredGauge
+from fem.dofs.classes import MirroredDofs, Reflection
+from fem.geometry.mirror import Mirror
+from platemodel.arrays import Array, Indices, Packed
+from platemodel.system import History, SymmetricTangent
+
+
+@dataclass(frozen=True, eq=False)
+class _Orbits:
+    """Of one block's elements. An orbit is an element and its images, and the one that is furthest back leads it."""
+
+    leaders: Indices
+    sizes: Indices
+    """Of the leaders' orbits."""
+    places: Array
+    """(elements, points, 3): where the points of each element lie in its leader, drawn in so that no two coincide."""
+
+    @classmethod
+    def of(cls, block: ElementBlock, mirrors: Sequence[Mirror]) -> "_Orbits":
+        positions = block.positions()
+        centres = positions.mean(axis=1, keepdims=True)
+        places = (positions + centres) / 2
+        furthest, moved, fixed = centres[:, 0], places.copy(), np.ones(len(places), np.intp)
+        for mirror in mirrors:
+            images = mirror(centres[:, 0])
+            fixed += np.abs(images - centres[:, 0]).max(axis=1) < mirror.resolution
+            x, y = (images - furthest)[:, :2].T
+            behind = np.where(np.abs(x) < mirror.resolution, y, x) < -mirror.resolution
+            furthest, moved[behind] = np.where(behind[:, None], images, furthest), mirror(places[behind])
+        leaders = np.flatnonzero((furthest == centres[:, 0]).all(axis=1))
+        return cls(leaders, (1 + len(mirrors)) // fixed[leaders], moved)
+
+
+class SymmetricStructure(CompiledStructure):
+    """It is a `SymmetricPart` too. `bases` are those of the classes, and `sources` those of its `MirroredGauge`."""
+
+    def __init__(
+        self,
+        whole: CompiledStructure,
+        dofs: MirroredDofs,
+        reflections: Sequence[Reflection],
+        bases: Sequence[csr_array],
+        orbits: Sequence[_Orbits],
+        sources: Indices,
+    ) -> None:
+        self._dofs, self._bases, self.size = dofs, bases, bases[0].shape[1]
+        self._to_elements = csr_array(dofs.gather @ dofs.expansion)
+        pairs = zip(whole.blocks, orbits, strict=True)
+        kernels = [block.kernel.part(each.leaders, each.sizes) for block, each in pairs if len(each.leaders)]
+        # The force on a DOF is the mean of those on its images, shared among the elements that have a copy of it.
+        copies = (dofs.gather * dofs.gather).sum(axis=0).clip(np.finfo(float).tiny) * (1 + len(reflections))
+        rows = dofs.gather[whole.edge_dofs.ravel()] @ diags_array(1 / copies)
+        rows = csr_array(sum((rows @ each.matrix() for each in reflections), rows) @ dofs.gather.T)
+        self._edge_shape, edge_dofs = whole.edge_dofs.shape, np.unique(rows.indices)
+        self._to_edges = rows[:, edge_dofs]
+        super().__init__(Assembler(csr_array(self._to_elements @ bases[0])), kernels, edge_dofs)
+        self.gauge = MirroredGauge([kernel.block for kernel in kernels], whole.gauge, sources)
+
+    @cached_property
+    def others(self) -> Summation:
+        """For all the classes but the symmetric one, along the diagonal of one matrix."""
+        expansion = csr_array(block_diag([self._to_elements @ basis for basis in self._bases[1:]], format="csr"))
+        return Summation(expansion, self.blocks, self.cores, len(self._bases) - 1)
+
+    def respond(self, displacement: Array, history: History) -> "_Response":
+        return _Response(self, displacement, history)
+
+    def expanded(self, displacement: Array) -> Array:
+        return self._dofs.pinned(self._bases[0] @ displacement)
+
+    def reduced(self, force: Array) -> Array:
+        return self._dofs.with_reactions(force) @ self._bases[0]
+
+    def asymmetric_force(self, force: Array) -> Array:
+        force = self._dofs.with_reactions(force)
+        return np.concatenate([force @ basis for basis in self._bases[1:]])
+
+    def asymmetric_stiffness(self) -> Packed:
+        return self.others.tangent([lambda *_: None] * len(self.blocks))
+
+    def whole_edge_forces(self, forces: Array) -> Array:
+        return (self._to_edges @ forces).reshape(self._edge_shape)
+
+
+class _Response(CompiledResponse):
+    _structure: SymmetricStructure
+
+    def __init__(self, structure: SymmetricStructure, displacement: Array, history: History) -> None:
+        super().__init__(structure, displacement, history)
+        self.edge_forces = structure.whole_edge_forces(self.edge_forces)
+
+    def packed_tangent(self) -> Packed:
+        structure, adders = self._structure, self._tangent_adders()
+        tangent = structure.summation.tangent(adders)
+        return SymmetricTangent(**vars(tangent), asymmetric=lambda: structure.others.tangent(adders))
+
+
+def symmetric_structure(
+    whole: CompiledStructure, dofs: MirroredDofs, mirrors: dict[Mirror, Reflection]
+) -> SymmetricStructure | None:
+    """For one mirror, or two and their product. None if the elements or the supports are not each other's images."""
+    blocks, reflections = [each.kernel.block for each in whole.blocks], list(mirrors.values())
+    orbits = [_Orbits.of(block, list(mirrors)) for block in blocks]
+    gauged = [each for each, block in zip(orbits, blocks, strict=True) if block.gauge_radius]
+    every = np.vstack([each.places.reshape(-1, 3) for each in gauged])
+    leading = np.vstack([each.places[each.leaders].reshape(-1, 3) for each in gauged])
+    sizes = np.concatenate([np.repeat(each.sizes, each.places.shape[1]) for each in gauged])
+    sources = next(iter(mirrors)).found(every, leading)
+    if sources is None or not np.array_equal(np.bincount(sources), sizes):
+        return None
+    bases = dofs.classes(reflections[:2])
+    return None if bases is None else SymmetricStructure(whole, dofs, reflections, bases, orbits, sources)

@@ -1,0 +1,104 @@
+"""The displacements of a symmetric mesh, in classes by whether each mirror keeps them or reverses them.
+
+About a state that all the mirrors keep, the tangent couples no two classes (Healey, Comput. Methods Appl. Mech. Eng.
+67, 1988).
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import block_diag, csr_array, diags_array, vstack
+
+from fem.dofs.constraints import allowed_movements, null_space, pins_against
+from fem.geometry.mirror import Mirror
+from platemodel.arrays import Array, Indices
+
+
+class Reflection(NamedTuple):
+    """A mirror gives each DOF's value, times its sign, to its image. A DOF whose sign is zero is left out."""
+
+    images: Indices
+    signs: Array
+
+    def add(self, dofs: Indices, images: Indices, signs: Array | Indices | int) -> None:
+        self.images[dofs], self.signs[dofs] = images, signs
+
+    def matrix(self) -> csr_array:
+        size = len(self.images)
+        return csr_array((self.signs, self.images, np.arange(size + 1)), (size, size))
+
+
+@dataclass(frozen=True, eq=False)
+class MirroredDofs:
+    """A structure's DOFs. Pins against rigid movement are not symmetric, so here they count as free."""
+
+    vertices: Array
+    """Of the plate."""
+    reflection: Callable[[Mirror], Reflection | None]
+    gather: csr_array
+    """The elements' DOFs from the structure's."""
+    expansion: csr_array
+    """The latter from the free DOFs and the pins."""
+    pins: Indices = field(default_factory=lambda: np.empty(0, np.intp))
+    rigid: Array = field(default_factory=lambda: np.empty((0, 0)))
+    """(free DOFs and pins, pins): the rigid movements, each of which moves one pin by one."""
+
+    @cached_property
+    def _free(self) -> Indices:
+        return np.delete(np.arange(self.expansion.shape[1]), self.pins)
+
+    @cached_property
+    def units(self) -> Array:
+        """What turns each DOF into a length."""
+        sizes = abs(self.expansion) @ np.ones(self.expansion.shape[1])
+        return np.divide(1, sizes, out=np.zeros_like(sizes), where=sizes > 0)
+
+    def pinned(self, displacement: Array) -> Array:
+        """That of the free DOFs, from one that moves the pins."""
+        return (displacement - self.rigid @ displacement[self.pins])[self._free] if len(self.pins) else displacement
+
+    def with_reactions(self, force: Array) -> Array:
+        """The transpose of `pinned`."""
+        whole = np.zeros(self.expansion.shape[1])
+        whole[self._free] = force
+        if len(self.pins):
+            whole[self.pins] = -whole @ self.rigid
+        return whole
+
+    def asymmetry(self, reflection: Reflection, displacement: Array) -> float:
+        """What a mirror changes in a displacement of the free DOFs, but for a rigid movement, as a fraction of it."""
+        unpinned, units = np.zeros(self.expansion.shape[1]), self.units * np.abs(reflection.signs)
+        unpinned[self._free] = displacement
+        values = self.expansion @ unpinned
+        change = units * (reflection.signs * values[reflection.images] - values)
+        if len(self.pins):
+            movements = units[:, None] * (self.expansion @ self.rigid)
+            change -= movements @ np.linalg.solve(movements.T @ movements, change @ movements)
+        return float(np.abs(change).max() / (np.abs(units * values).max() or 1.0))
+
+    def classes(self, reflections: Sequence[Reflection]) -> list[csr_array] | None:
+        """For one or two mirrors, each class's basis, with the symmetric one first. None if the supports differ."""
+        size, sides = self.expansion.shape[1], []
+        for each in reflections:
+            rows = np.flatnonzero((each.signs != 0) & (np.arange(len(each.images)) <= each.images))
+            scale = diags_array(np.maximum(self.units[rows], self.units[each.images[rows]]))
+            sides.append((scale @ each.matrix()[rows] @ self.expansion, scale @ self.expansion[rows]))
+        equations = [
+            vstack([images - sign * dofs for (images, dofs), sign in zip(sides, signs, strict=True)], format="csr")
+            for signs in product((1, -1), repeat=len(reflections))
+        ]
+        basis, kept = null_space(csr_array(block_diag(equations, format="csr")))
+        if len(kept) != size:
+            return None
+        bases = []
+        for number, rows in enumerate(equations):
+            columns = np.flatnonzero(kept // size == number)
+            if len(self.pins):
+                movements = allowed_movements(rows @ self.rigid, self.rigid[kept[columns] % size])
+                columns = np.delete(columns, pins_against(movements))
+            bases.append(basis[number * size : (number + 1) * size][:, columns])
+        return bases

@@ -1,0 +1,48 @@
+"""Reflections and half turns about the middle of a structure."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from platemodel.arrays import Array, Indices
+from platemodel.system import Signs
+
+# Places closer than this fraction of the structure's size are the same.
+_SAME = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Mirror:
+    """It multiplies x, y and z, measured from the `centre`, by its `signs`."""
+
+    signs: Signs
+    centre: Array
+    resolution: float
+
+    @classmethod
+    def of(cls, signs: Signs, vertices: Array) -> "Mirror":
+        """About the middle of the plate that has these (n, 2) vertices, in its mid-plane."""
+        low, high = vertices.min(axis=0), vertices.max(axis=0)
+        return cls(signs, np.append((low + high) / 2, 0.0), _SAME * float((high - low).max()))
+
+    @property
+    def handedness(self) -> int:
+        """The determinant, by which a rotation's sign differs from a displacement's."""
+        return self.signs[0] * self.signs[1] * self.signs[2]
+
+    def __call__(self, points: Array) -> Array:
+        """Of points with two coordinates or three."""
+        centre = self.centre[: points.shape[-1]]
+        return centre + (points - centre) * self.signs[: len(centre)]
+
+    def images(self, points: Array) -> Indices | None:
+        """Which of the points each one goes to. None if any goes elsewhere."""
+        return self.found(self(points), points)
+
+    def found(self, sought: Array, points: Array) -> Indices | None:
+        """Which of the `points` each one `sought` is. None if any is not among them."""
+        from scipy.spatial import KDTree  # slow to import, and a linear analysis does not need it
+
+        tree = KDTree(points, balanced_tree=False, compact_nodes=False)
+        numbers = tree.query(sought, distance_upper_bound=self.resolution)[1]
+        return None if np.any(numbers == len(points)) else numbers
