@@ -9,6 +9,11 @@ from platemodel.arrays import Array, Indices, dot, left_of
 PREVIOUS = NEXT[NEXT]
 
 
+def _remoteness(mesh: Mesh) -> Array:
+    """Of each vertex from the middle of the mesh. The axes count unequally, so that only mirror images tie."""
+    return np.abs(mesh.points - (mesh.points.min(axis=0) + mesh.points.max(axis=0)) / 2) @ np.array([1, np.pi])
+
+
 def split_triangles(mesh: Mesh, points: Array, middle: Indices) -> Indices:
     """`middle` is the new vertex on each edge, or -1. A triangle with one, two or three makes two, three or four."""
     cut = middle[mesh.element_edges] >= 0
@@ -18,7 +23,9 @@ def split_triangles(mesh: Mesh, points: Array, middle: Indices) -> Indices:
     ab, bc, ca = np.take_along_axis(middle[mesh.element_edges], order, axis=1).T
     count = cut.sum(axis=1)
     diagonals = np.linalg.norm([points[a] - points[bc], points[c] - points[ab]], axis=2)
-    from_a = diagonals[0] <= diagonals[1] * (1 + 1e-6)
+    # Between equal diagonals the distance from the middle decides, so that mirror images are split alike.
+    remoteness = _remoteness(mesh)
+    from_a = np.where(np.isclose(*diagonals, 1e-6, 0), remoteness[a] < remoteness[c], diagonals[0] < diagonals[1])
     patterns = [
         (count == 0, [(a, b, c)]),
         (count == 1, [(a, ab, c), (ab, b, c)]),
@@ -33,6 +40,9 @@ def with_longest_edges(mesh: Mesh, marked: np.ndarray) -> np.ndarray:
     """The marked edges, and the longest of every triangle that has one. This keeps the triangles from thinning."""
     lengths = mesh.lengths[mesh.element_edges]
     longest = lengths >= lengths.max(axis=1, keepdims=True) * (1 - 1e-9)
+    # A triangle that is its own mirror image, with two longest edges, can only be split alike on all three.
+    remoteness = _remoteness(mesh)[mesh.triangles]
+    longest |= longest[:, NEXT] & longest[:, PREVIOUS] & np.isclose(remoteness, remoteness[:, NEXT], 1e-9, 0)
     marked = marked.copy()
     while True:
         split = marked[mesh.element_edges]

@@ -18,8 +18,8 @@ from stiffplate.linalg.serial import SerialBackend
 from stiffplate.nonlinear.equilibrium import State
 from stiffplate.nonlinear.leg import PEAK_ACCURACY, Step
 
-# The mean strains of the displacements that try a structure's symmetry: about that at yield, and far beyond.
-_TRIAL_STRAINS = 1e-3, 2e-2
+# The mean strain of the displacement that tries a structure's symmetry, and the factor that makes all of it yield.
+_TRIAL_STRAIN, _FAR_BEYOND = 1e-3, 20.0
 
 
 class SymmetryBreaks(Exception):
@@ -32,11 +32,11 @@ def mirrors_of(system: Symmetric, model: Model, structure: Structure, local: Loc
     linear = local.elastic.solve(load)
     if not (work := load @ linear):
         return ()
-    displacements = [linear, local.elastic.solve(dead)]
-    for strain in _TRIAL_STRAINS:
-        trial = strain * np.sqrt(scales.young_modulus * scales.volume / work) * linear
-        displacements.append(local.elastic.solve(structure.respond(trial, {}).force) - trial)
-    return system.mirrors(displacements)
+    trial = _TRIAL_STRAIN * np.sqrt(scales.young_modulus * scales.volume / work) * linear
+    correction = trial - local.elastic.solve(structure.respond(trial, {}).force)
+    trial = _FAR_BEYOND * (trial + correction)
+    far = local.elastic.solve(structure.respond(trial, {}).force)
+    return system.mirrors([linear, local.elastic.solve(dead), correction, far])
 
 
 class _Reduced(Replicated):
