@@ -18,16 +18,29 @@ from platemodel.compiling import compiled_in_place
 # A tile of so many rows, each of some vectors, fills the registers. LLVM takes a vector apart at each use unless its
 # length is a power of two.
 _ROWS = 4
-_LANES, _VECTORS = (8, 2) if "+avx512f" in binding.get_host_cpu_features().flatten() else (4, 3)
-_COLUMNS = _LANES * _VECTORS
+LANES, _VECTORS = (8, 2) if "+avx512f" in binding.get_host_cpu_features().flatten() else (4, 3)
+_COLUMNS = LANES * _VECTORS
 SPARE = 16
 """So many entries after the end of an operand are read, to no effect, and must exist."""
 # NumPy's integers, since numba would compile `product` anew for each literal.
 SETS, ADDS = np.int64(0), np.int64(1)
 WHOLE, UPPER = np.int64(0), np.int64(1)
 
-_DOUBLE, _INDEX = ir.DoubleType(), ir.IntType(64)
-_VECTOR = ir.VectorType(_DOUBLE, _LANES)
+_DOUBLE, INDEX = ir.DoubleType(), ir.IntType(64)
+VECTOR = ir.VectorType(_DOUBLE, LANES)
+
+
+def spread(builder: Any, value: Any) -> Any:
+    """To every lane of a vector."""
+    first = builder.insert_element(ir.VectorType(value.type, LANES)(None), value, INDEX(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), LANES)(None))
+
+
+def masked(builder: Any, name: str, result: Any, *operands: Any) -> Any:
+    """LLVM's masked load or store."""
+    kind = ir.FunctionType(result, [operand.type for operand in operands])
+    name = f"llvm.masked.{name}.v{LANES}{getattr(result, 'element', _DOUBLE).intrinsic_name}.p0"
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), operands)
 
 
 def _emit_tile(builder: Any, vectors: int, arguments: Any) -> None:
@@ -38,54 +51,45 @@ def _emit_tile(builder: Any, vectors: int, arguments: Any) -> None:
     def at(start: Any, index: Any, step: Any) -> Any:
         return builder.gep(start, [builder.mul(index, step)])
 
-    def spread(value: Any) -> Any:
-        first = builder.insert_element(ir.VectorType(value.type, _LANES)(None), value, _INDEX(0))
-        return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), _LANES)(None))
-
-    def masked(name: str, result: Any, *operands: Any) -> Any:
-        kind = ir.FunctionType(result, [operand.type for operand in operands])
-        name = f"llvm.masked.{name}.v{_LANES}f64.p0"
-        return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), operands)
-
     def vector(start: Any, part: int) -> Any:
-        return builder.bitcast(builder.gep(start, [_INDEX(part * _LANES)]), _VECTOR.as_pointer())
+        return builder.bitcast(builder.gep(start, [INDEX(part * LANES)]), VECTOR.as_pointer())
 
     # A row beyond the last repeats the first, and is not stored.
-    exists = [builder.icmp_signed("<", _INDEX(row), rows) for row in range(_ROWS)]
-    factors = [builder.select(exists[row], at(left, _INDEX(row), left_stride), left) for row in range(_ROWS)]
-    sums = [[cgutils.alloca_once_value(builder, _VECTOR(None)) for _ in range(vectors)] for _ in range(_ROWS)]
+    exists = [builder.icmp_signed("<", INDEX(row), rows) for row in range(_ROWS)]
+    factors = [builder.select(exists[row], at(left, INDEX(row), left_stride), left) for row in range(_ROWS)]
+    sums = [[cgutils.alloca_once_value(builder, VECTOR(None)) for _ in range(vectors)] for _ in range(_ROWS)]
     with cgutils.for_range(builder, depth) as loop:
         values = [builder.load(vector(at(right, loop.index, right_step), part), align=8) for part in range(vectors)]
         for factor, totals in zip(factors, sums, strict=True):
-            repeated = spread(builder.load(at(factor, loop.index, left_step)))
+            repeated = spread(builder, builder.load(at(factor, loop.index, left_step)))
             for value, total in zip(values, totals, strict=True):
                 term = builder.fmul(repeated, value, flags=fast)
                 builder.store(builder.fadd(builder.load(total), term, flags=fast), total)
 
     def store(part: int, mask: Any | None) -> None:
-        adding = spread(builder.trunc(adds, ir.IntType(1)))
+        adding = spread(builder, builder.trunc(adds, ir.IntType(1)))
         for row, totals in enumerate(sums):
             with builder.if_then(exists[row], likely=True):
-                place = vector(at(target, _INDEX(row), stride), part)
+                place = vector(at(target, INDEX(row), stride), part)
                 kept = adding if mask is None else builder.and_(mask, adding)
-                before = masked("load", _VECTOR, place, alignment, kept, _VECTOR(None))
-                term = builder.fmul(spread(scale), builder.load(totals[part]), flags=fast)
+                before = masked(builder, "load", VECTOR, place, alignment, kept, VECTOR(None))
+                term = builder.fmul(spread(builder, scale), builder.load(totals[part]), flags=fast)
                 after = builder.fadd(before, term, flags=fast)
                 if mask is None:
                     builder.store(after, place, align=8)
                 else:
-                    masked("store", ir.VoidType(), after, place, alignment, mask)
+                    masked(builder, "store", ir.VoidType(), after, place, alignment, mask)
 
     # A masked store is slow on some processors, so only a vector that crosses the last column has one.
     for part in range(vectors - 1):
         store(part, None)
-    width = vectors * _LANES
-    with builder.if_else(builder.icmp_signed(">=", columns, _INDEX(width)), likely=True) as (whole, cut):
+    width = vectors * LANES
+    with builder.if_else(builder.icmp_signed(">=", columns, INDEX(width)), likely=True) as (whole, cut):
         with whole:
             store(vectors - 1, None)
         with cut:
-            lanes = ir.VectorType(_INDEX, _LANES)(list(range(width - _LANES, width)))
-            store(vectors - 1, builder.icmp_signed("<", lanes, spread(columns)))
+            lanes = ir.VectorType(INDEX, LANES)(list(range(width - LANES, width)))
+            store(vectors - 1, builder.icmp_signed("<", lanes, spread(builder, columns)))
 
 
 def _emit_narrowest(builder: Any, vectors: int, arguments: Any) -> None:
@@ -93,7 +97,7 @@ def _emit_narrowest(builder: Any, vectors: int, arguments: Any) -> None:
     if vectors == 1:
         _emit_tile(builder, 1, arguments)
         return
-    with builder.if_else(builder.icmp_signed(">", arguments[-1], _INDEX((vectors - 1) * _LANES))) as (wide, narrow):
+    with builder.if_else(builder.icmp_signed(">", arguments[-1], INDEX((vectors - 1) * LANES))) as (wide, narrow):
         with wide:
             _emit_tile(builder, vectors, arguments)
         with narrow:
@@ -110,7 +114,7 @@ def _tile(context: Any, scale: Any, operands: Any) -> Any:
 
 def padded(columns: int) -> int:
     """The next number of columns that `product` stores without a mask."""
-    return -(-columns // _LANES) * _LANES
+    return -(-columns // LANES) * LANES
 
 
 @compiled_in_place

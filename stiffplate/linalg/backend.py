@@ -56,11 +56,12 @@ class Backend(Protocol):
         """The first rank's value, which must survive pickling."""
 
     def factorise(
-        self, matrix: Matrix | Packed, definite: bool = False, negative_modes: Array | None = None
+        self, matrix: Matrix | Packed, definite: bool = False, negative_modes: Array | None = None, rough: bool = False
     ) -> Factor | None:
         """None if the matrix is singular, or if it has to be `definite` and is not.
 
-        The columns of `negative_modes` have negative or small energy. They can only save time.
+        The columns of `negative_modes` have negative or small energy. They can only save time. A `rough` factor has
+        the exact inertia, but may solve to five digits only, which is enough for an iteration or a norm.
         """
 
     def largest_eigenvectors(

@@ -52,7 +52,7 @@ class SerialBackend:
         return self
 
     def factorise(
-        self, matrix: Matrix | Packed, definite: bool = False, negative_modes: Array | None = None
+        self, matrix: Matrix | Packed, definite: bool = False, negative_modes: Array | None = None, rough: bool = False
     ) -> Factor | None:
         if isinstance(matrix, np.ndarray):
             return factorise_dense(matrix, definite)
@@ -64,7 +64,7 @@ class SerialBackend:
             if self._fronts is None or not self._fronts.fits(matrix):
                 self._fronts = None  # its memory serves the next
                 self._fronts = pattern.MultifrontalPattern(matrix)
-            return self._fronts.factorise(matrix, definite)
+            return self._fronts.factorise(matrix, definite, rough)
         matrix = unpacked(matrix)
         if size <= _DENSE_UP_TO:
             return factorise_dense(matrix.toarray(), definite)

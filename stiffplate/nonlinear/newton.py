@@ -70,7 +70,7 @@ class Newton:
 
     def _linearise(self, tangent: Matrix | Packed, negative_modes: Array | None, factor: Factor | None = None) -> None:
         self.forget_tangent()
-        factor = factor or self.equilibrium.backend.factorise(tangent, negative_modes=negative_modes)
+        factor = factor or self.equilibrium.backend.factorise(tangent, negative_modes=negative_modes, rough=True)
         if factor is not None:
             rate = np.append(factor.solve(self.equilibrium.load), 1.0)
             self._latest = _Linearisation(tangent, negative_modes, factor, rate, self.equilibrium.dot)

@@ -8,7 +8,9 @@ imperfection's. Each row of `products` is (strain, a, b): that strain takes half
 import numpy as np
 
 from platemodel.arrays import Array, Integers
+from platemodel.columns import add_columns, dot_columns
 from platemodel.compiling import compiled, compiled_in_place
+from platemodel.tiles import SPARE
 
 
 @compiled
@@ -29,8 +31,8 @@ def strains_at_points(
 ) -> None:
     """Writes the `values` and `strains` of the elements from `low` to `high`."""
     points, split = np.uint64(weights.shape[1]), stretching.shape[2]
-    flat = np.empty(split + bending.shape[2])
-    local = flat.reshape(len(values), weights.shape[1])
+    flat = np.empty(split + bending.shape[2] + SPARE)
+    local = flat[:-SPARE].reshape(len(values), weights.shape[1])
     for element in range(low, high):
         for k in range(len(flat)):
             flat[k] = 0.0
@@ -52,23 +54,22 @@ def strains_at_points(
 
 @compiled_in_place
 def _combine(rows: Array, dofs: Integers, dof_values: Array, total: Array) -> None:
+    length = rows.shape[1]
     for dof in range(0, len(rows) - 2, 3):
-        a, b, c = dof_values[dofs[dof]], dof_values[dofs[dof + 1]], dof_values[dofs[dof + 2]]
-        for k in range(len(total)):
-            total[k] += a * rows[dof, k] + b * rows[dof + 1, k] + c * rows[dof + 2, k]
+        weights = dof_values[dofs[dof]], dof_values[dofs[dof + 1]], dof_values[dofs[dof + 2]]
+        add_columns(total, rows, dof * length, length, length, weights)
     for dof in range(len(rows) - len(rows) % 3, len(rows)):
-        a = dof_values[dofs[dof]]
-        for k in range(len(total)):
-            total[k] += a * rows[dof, k]
+        add_columns(total, rows, dof * length, length, length, (dof_values[dofs[dof]],))
 
 
 @compiled_in_place
 def _project(rows: Array, dofs: Integers, forces: Array, internal: Array) -> None:
-    for dof in range(len(rows)):
-        total = 0.0
-        for k in range(len(forces)):
-            total += forces[k] * rows[dof, k]
-        internal[dofs[dof]] += total
+    length = rows.shape[1]
+    for dof in range(0, len(rows) - 2, 3):
+        for k, force in enumerate(dot_columns(forces, rows, dof * length, length, length, (0.0, 0.0, 0.0))):
+            internal[dofs[dof + k]] += force
+    for dof in range(len(rows) - len(rows) % 3, len(rows)):
+        internal[dofs[dof]] += dot_columns(forces, rows, dof * length, length, length, (0.0,))[0]
 
 
 @compiled

@@ -68,7 +68,8 @@ class SymmetricSystem(LocalSystem):
         return super().largest_deflections([self._part.expanded(each) for each in displacements])
 
     def admit_start(self, state: State | None) -> None:
-        if state is None or not state.stable or not self._is_stable(state):
+        stressed = self._model.settings.has_residual_stress
+        if state is None or not state.stable or (stressed and not self._is_stable(state)):
             raise SymmetryBreaks("the unloaded plate is unstable")
 
     def admit_step(self, before: State, step: Step) -> None:
@@ -83,7 +84,7 @@ class SymmetricSystem(LocalSystem):
         if not self._model.settings.geometric:
             return True
         assert isinstance(state.tangent, SymmetricTangent)
-        return self._asymmetric.factorise(state.tangent.asymmetric(), definite=True) is not None
+        return self._asymmetric.factorise(state.tangent.asymmetric(), definite=True, rough=True) is not None
 
     def admit_path(self, path: Path, tolerance: float) -> None:
         """The whole structure, strained at once to where the answers are read, must lack no force of another class."""
@@ -91,7 +92,7 @@ class SymmetricSystem(LocalSystem):
             raise SymmetryBreaks(path.message)
         if not path.points or path.status == "interrupted":
             return
-        factor = self._asymmetric.factorise(self._part.asymmetric_stiffness(), definite=True)
+        factor = self._asymmetric.factorise(self._part.asymmetric_stiffness(), definite=True, rough=True)
         for point in (path.points[index] for index in {path.ultimate_index or -1, *path.targets}):
             load = self._model.force("dead_load") + point.load_factor * self._model.force("load")
             internal = self._whole.respond(self._part.expanded(point.displacement), {}).force

@@ -5,8 +5,10 @@ update matrix lies by columns in a stack. Only lower triangles mean anything.
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from platemodel.arrays import Array, Integers
+from platemodel.columns import add_columns
 from platemodel.compiling import compiled_in_place
 from platemodel.tiles import ADDS, SETS, UPPER, WHOLE, product
 
@@ -55,8 +57,7 @@ def _eliminate_panel(panel: Array, signs: Array) -> int:
         for before in range(strip, column):
             earlier = panel[before, column:]
             factor = signs[before] * earlier[0]
-            for row in range(len(values)):
-                values[row] -= factor * earlier[row]
+            add_columns(values, earlier, 0, 0, len(values), (-factor,))
         pivot = values[0]
         if not 0 < abs(pivot) < np.inf:
             return -1
@@ -83,9 +84,10 @@ def _extend_add(update: Array, in_parent: Integers, first: int, last: int, targe
 def eliminate(
     first: int,
     last: int,
+    work: Array,
     definite: bool,
     data: Array,
-    factor: Array,
+    factor: NDArray[np.floating],
     signs: Array,
     stack: Array,
     stack_starts: Integers,
@@ -99,11 +101,14 @@ def eliminate(
     sources: Integers,
     places: Integers,
 ) -> int:
-    """The number of negative pivots in these fronts; -1 if one is singular, or has to be `definite` and is not."""
+    """The number of negative pivots in these fronts; -1 if one is singular, or has to be `definite` and is not.
+
+    Each panel is worked out in `work`, and then rounded to the precision of the `factor`.
+    """
     negatives = 0
     for front in range(first, last):
         width, height = pivot_starts[front + 1] - pivot_starts[front], row_starts[front + 1] - row_starts[front]
-        rest, values = height - width, factor[panel_starts[front] : panel_starts[front + 1]]
+        rest, values = height - width, work[: width * height]
         for entry in range(len(values)):
             values[entry] = 0.0
         taken = slice(entry_starts[front], entry_starts[front + 1])
@@ -133,6 +138,9 @@ def eliminate(
                 if found < 0 or (found and definite):
                     return -1
                 negatives += found
+                stored = factor[panel_starts[front] : panel_starts[front + 1]]
+                for entry in range(len(stored)):
+                    stored[entry] = values[entry]
                 target = np.int64(update.ctypes.data), rest
                 _subtract_columns(panel, front_signs, np.int64(0), width, width, height, target, SETS)
     return negatives

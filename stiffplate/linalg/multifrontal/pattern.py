@@ -12,11 +12,13 @@ from platemodel.tiles import SPARE
 from stiffplate.linalg.factorisation import Factorised
 from stiffplate.linalg.multifrontal import substitution
 from stiffplate.linalg.multifrontal.numeric import eliminate
-from stiffplate.linalg.multifrontal.schedule import stack_layout, waves
+from stiffplate.linalg.multifrontal.schedule import Run, stack_layout, waves
 from stiffplate.linalg.multifrontal.symbolic import analyse
 
 # With fewer entries of the factor than this for each core, waking the threads for a solve costs what they save.
 _ENTRIES_PER_CORE = 500_000
+# A factor with more entries than this no longer fits the cache, and a solve takes as long as reading it does.
+_SINGLE_FROM = 100_000
 
 
 class MultifrontalPattern:
@@ -34,8 +36,11 @@ class MultifrontalPattern:
             *(np.empty(room), stack_starts, child_starts, children, fronts.pivot_starts, fronts.row_starts),
             *(fronts.in_parent, fronts.panel_starts, fronts.entry_starts, sources, fronts.places),
         )
-        tallest = int(np.diff(fronts.row_starts).max())
-        self.solve_layout = fronts.pivot_starts, fronts.row_starts, fronts.rows, fronts.panel_starts, tallest
+        panels = np.diff(fronts.panel_starts)
+        self._work = {run: np.zeros(panels[slice(*run)].max() + SPARE) for wave in self.waves for run in wave}
+        self.room = int(np.diff(fronts.row_starts).max()) + SPARE
+        """For one front's part of a vector."""
+        self.solve_layout = fronts.pivot_starts, fronts.row_starts, fronts.rows, fronts.panel_starts
         self.spare: list[Array] = []
         """The memory of factors that are no longer in use."""
 
@@ -43,12 +48,13 @@ class MultifrontalPattern:
         pairs = (matrix.indptr, self._starts), (matrix.indices, self._indices)
         return type(matrix) is self._kind and all(_is_same_memory(*pair) or np.array_equal(*pair) for pair in pairs)
 
-    def factorise(self, matrix: csr_array | Packed, definite: bool) -> Factorised | None:
+    def factorise(self, matrix: csr_array | Packed, definite: bool, rough: bool = False) -> Factorised | None:
         """Of a matrix that `fits`. None if it is singular, or if it has to be `definite` and is not."""
-        factor, negative_inertia = _Factor(self), 0
+        single = rough and self.fronts.panel_starts[-1] >= _SINGLE_FROM
+        factor, negative_inertia = _Factor(self, np.float32 if single else np.float64), 0
         arguments = definite, np.ascontiguousarray(matrix.data, float), factor.panels, factor.signs, *self._layout
         for wave in self.waves:
-            found = concurrently([partial(eliminate, *run, *arguments) for run in wave])
+            found = concurrently([partial(eliminate, *run, self._work[run], *arguments) for run in wave])
             if min(found) < 0:
                 return None
             negative_inertia += sum(found)
@@ -67,15 +73,19 @@ def _by_columns(solve: Callable[[Array], Array], vectors: Array) -> Array:
 
 
 class _Factor:
-    def __init__(self, pattern: MultifrontalPattern) -> None:
+    def __init__(self, pattern: MultifrontalPattern, precision: type) -> None:
         self._pattern, self._order = pattern, pattern.fronts.order
-        self.panels = pattern.spare.pop() if pattern.spare else np.zeros(pattern.fronts.panel_starts[-1] + SPARE)
+        reusable = pattern.spare and pattern.spare[0].dtype == precision
+        self.panels = pattern.spare.pop() if reusable else np.empty(pattern.fronts.panel_starts[-1], precision)
         self.signs = np.empty(len(self._order))
         self._layout = self.panels, *pattern.solve_layout
 
     def __del__(self) -> None:
         if hasattr(self, "panels"):
             self._pattern.spare[:] = [self.panels]
+
+    def _task(self, substitute: Callable[..., None], run: Run, vector: Array) -> Callable[[], None]:
+        return partial(substitute, *run, vector, np.zeros(self._pattern.room), *self._layout)
 
     def solve(self, vector: Array) -> Array:
         return self.upper(self.lower(vector) * self.signs)
@@ -90,7 +100,7 @@ class _Factor:
                 own = slice(pivots[low], pivots[high])
                 copy[own], vector[own] = vector[own], 0.0
             runs = zip([first, *others], [vector, *copies], strict=True)
-            concurrently([partial(substitution.forward, *run, target, *self._layout) for run, target in runs])
+            concurrently([self._task(substitution.forward, run, target) for run, target in runs])
             for (low, _), copy in zip(others, copies, strict=True):
                 vector[pivots[low] :] += copy[pivots[low] :]
         return vector
@@ -99,6 +109,6 @@ class _Factor:
         """With the transpose of L, for a vector in the order of elimination."""
         vector, answer = np.array(vector, dtype=float), np.empty(len(vector))
         for wave in reversed(self._pattern.waves):
-            concurrently([partial(substitution.backward, *run, vector, *self._layout) for run in wave])
+            concurrently([self._task(substitution.backward, run, vector) for run in wave])
         answer[self._order] = vector
         return answer

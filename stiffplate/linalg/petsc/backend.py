@@ -76,7 +76,7 @@ class PetscBackend:
         return view
 
     def factorise(
-        self, matrix: Matrix | Packed, definite: bool = False, negative_modes: Array | None = None
+        self, matrix: Matrix | Packed, definite: bool = False, negative_modes: Array | None = None, rough: bool = False
     ) -> Factor | None:
         matrix = unpacked(matrix)
         terms = matrix if isinstance(matrix, csr_array) else csr_array(matrix)
