@@ -194,7 +194,8 @@ class StepController:
         if used < reached < 1:
             aim = _AIM_AT_LIMIT if reached > _NEAR_LIMIT else 1 - _SHORT_OF_LIMIT * (1 - reached)
             after.size = min(after.size, chord.length * (aim - reached) / (reached - used))
-        if chord.angle / _IDEAL_TURN <= TOO_LONG * self._pace:
+        # As points start and cease to yield the tangent jumps about, so its last change says little about the next.
+        if not trial.plastic_strain and chord.angle / _IDEAL_TURN <= TOO_LONG * self._pace:
             after.bend = (chord.length * after.heading - chord.vector) / chord.length**2
         if not trial.stable:
             after.last_stable, after.unstable_steps = self._start.last_stable or before, self._start.unstable_steps + 1
