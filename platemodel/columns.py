@@ -23,7 +23,11 @@ def _starts(context: Any, builder: Any, signature: Any, arguments: Any, count: i
     """The addresses of the vector and of each column, and their length."""
     vector, matrix = (context.make_array(signature.args[k])(context, builder, arguments[k]).data for k in (0, 1))
     first, stride, length = (context.cast(builder, arguments[k], signature.args[k], types.int64) for k in (2, 3, 4))
-    return vector, [builder.gep(matrix, [builder.add(first, builder.mul(stride, INDEX(k)))]) for k in range(count)], length
+    return (
+        vector,
+        [builder.gep(matrix, [builder.add(first, builder.mul(stride, INDEX(k)))]) for k in range(count)],
+        length,
+    )
 
 
 def _for_each_vector(builder: Any, length: Any, body: Callable[[Any, Load], None]) -> None:

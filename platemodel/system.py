@@ -142,8 +142,8 @@ class SymmetricTangent(Packed):
     asymmetric: Callable[[], Packed]
 
 
-class SymmetricPart(Plastic, KnowsStiffness, Protocol):
-    """A structure in those displacements that some mirrors keep. Its responses give a `SymmetricTangent`."""
+class SymmetricBasis(Protocol):
+    """Of the displacements that some mirrors keep."""
 
     @property
     def size(self) -> int: ...
@@ -157,8 +157,15 @@ class SymmetricPart(Plastic, KnowsStiffness, Protocol):
     def asymmetric_force(self, force: Array) -> Array:
         """What `reduced` leaves out."""
 
+
+class SymmetricPart(Plastic, KnowsStiffness, Protocol):
+    """A structure in the displacements of its `basis`. Its responses give a `SymmetricTangent`."""
+
+    @property
+    def basis(self) -> SymmetricBasis: ...
+
     def asymmetric_stiffness(self) -> Packed:
-        """The linear one on which that acts."""
+        """The linear one for all other displacements."""
 
 
 @runtime_checkable

@@ -80,25 +80,54 @@ class MirroredDofs:
             change -= movements @ np.linalg.solve(movements.T @ movements, change @ movements)
         return float(np.abs(change).max() / (np.abs(units * values).max() or 1.0))
 
-    def classes(self, reflections: Sequence[Reflection]) -> list[csr_array] | None:
-        """For one or two mirrors, each class's basis, with the symmetric one first. None if the supports differ."""
-        size, sides = self.expansion.shape[1], []
+
+@dataclass(frozen=True, eq=False)
+class SymmetryClasses:
+    """A `SymmetricBasis`, with the bases of the other classes after its own. They move the pins too."""
+
+    dofs: MirroredDofs
+    bases: Sequence[csr_array]
+
+    @classmethod
+    def of(cls, dofs: MirroredDofs, reflections: Sequence[Reflection]) -> "SymmetryClasses | None":
+        """For one mirror or two. None unless the supports are symmetric, so that the classes hold every DOF."""
+        size, sides = dofs.expansion.shape[1], []
         for each in reflections:
             rows = np.flatnonzero((each.signs != 0) & (np.arange(len(each.images)) <= each.images))
-            scale = diags_array(np.maximum(self.units[rows], self.units[each.images[rows]]))
-            sides.append((scale @ each.matrix()[rows] @ self.expansion, scale @ self.expansion[rows]))
+            scale = diags_array(np.maximum(dofs.units[rows], dofs.units[each.images[rows]]))
+            sides.append((scale @ each.matrix()[rows] @ dofs.expansion, scale @ dofs.expansion[rows]))
         equations = [
-            vstack([images - sign * dofs for (images, dofs), sign in zip(sides, signs, strict=True)], format="csr")
+            vstack([images - sign * values for (images, values), sign in zip(sides, signs, strict=True)], format="csr")
             for signs in product((1, -1), repeat=len(reflections))
         ]
         basis, kept = null_space(csr_array(block_diag(equations, format="csr")))
         if len(kept) != size:
             return None
         bases = []
-        for number, rows in enumerate(equations):
+        for number, of_class in enumerate(equations):
             columns = np.flatnonzero(kept // size == number)
-            if len(self.pins):
-                movements = allowed_movements(rows @ self.rigid, self.rigid[kept[columns] % size])
+            if len(dofs.pins):
+                movements = allowed_movements(of_class @ dofs.rigid, dofs.rigid[kept[columns] % size])
                 columns = np.delete(columns, pins_against(movements))
             bases.append(basis[number * size : (number + 1) * size][:, columns])
-        return bases
+        return cls(dofs, bases)
+
+    @cached_property
+    def expansions(self) -> list[csr_array]:
+        """The elements' DOFs from those of each class."""
+        to_elements = self.dofs.gather @ self.dofs.expansion
+        return [csr_array(to_elements @ basis) for basis in self.bases]
+
+    @property
+    def size(self) -> int:
+        return self.bases[0].shape[1]
+
+    def expanded(self, displacement: Array) -> Array:
+        return self.dofs.pinned(self.bases[0] @ displacement)
+
+    def reduced(self, force: Array) -> Array:
+        return self.dofs.with_reactions(force) @ self.bases[0]
+
+    def asymmetric_force(self, force: Array) -> Array:
+        force = self.dofs.with_reactions(force)
+        return np.concatenate([force @ basis for basis in self.bases[1:]])

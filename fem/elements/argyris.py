@@ -12,7 +12,7 @@ import numpy as np
 
 from fem.geometry.polynomials import Polynomials
 from fem.geometry.triangle import NEXT, VERTICES, chain_rule, inverse, jacobians
-from platemodel.arrays import Array, dot, left_of, second_derivative
+from platemodel.arrays import Array, Indices, dot, left_of, second_derivative
 
 _MIDDLES = (VERTICES + VERTICES[NEXT]) / 2
 _MEDIANS = VERTICES[NEXT[NEXT]] - _MIDDLES
@@ -68,7 +68,9 @@ class Argyris:
         return (physical.reshape(len(corners), -1, 21) @ _to_reference(corners, signs)).reshape(physical.shape)
 
     @staticmethod
-    def interpolation(corners: Array, signs: Array, points: Array) -> Callable[[Array], Array]:
+    def interpolation(
+        corners: Array, signs: Array, points: Array, rows: Indices | slice = slice(None)
+    ) -> Callable[[Array], Array]:
         values = _reference()(points).reshape(*points.shape[:-2], -1, 21)
-        change, rule = _to_reference(corners, signs), chain_rule(inverse(jacobians(corners))).swapaxes(1, 2)
-        return lambda dofs: (values @ (change @ dofs[..., None])).reshape(len(corners), -1, 6) @ rule
+        change, rule = _to_reference(corners, signs), chain_rule(inverse(jacobians(corners))).swapaxes(1, 2)[rows]
+        return lambda dofs: (values @ (change @ dofs[..., None])[rows]).reshape(len(rule), -1, 6) @ rule

@@ -13,7 +13,7 @@ import numpy as np
 from fem.elements.lagrange import lagrange_basis
 from fem.geometry.polynomials import Polynomials
 from fem.geometry.triangle import NEXT, VERTICES, chain_rule, jacobians
-from platemodel.arrays import Array, dot
+from platemodel.arrays import Array, Indices, dot
 
 
 @cache
@@ -70,6 +70,9 @@ class Dkt:
         return values
 
     @staticmethod
-    def interpolation(corners: Array, signs: Array, points: Array) -> Callable[[Array], Array]:
-        basis = Dkt.basis(corners, signs, points).reshape(len(corners), -1, 9)
-        return lambda dofs: (basis @ dofs[..., None]).reshape(len(corners), -1, 6)
+    def interpolation(
+        corners: Array, signs: Array, points: Array, rows: Indices | slice = slice(None)
+    ) -> Callable[[Array], Array]:
+        basis = Dkt.basis(corners[rows], signs[rows], points)
+        basis = basis.reshape(len(basis), -1, 9)
+        return lambda dofs: (basis @ dofs[rows, :, None]).reshape(len(basis), -1, 6)

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Protocol
 
-from platemodel.arrays import Array
+from platemodel.arrays import Array, Indices
 
 
 class Element(Protocol):
@@ -38,5 +38,10 @@ class Element(Protocol):
         `points` are (points, 2), or (elements, points, 2).
         """
 
-    def interpolation(self, corners: Array, signs: Array, points: Array) -> Callable[[Array], Array]:
-        """Maps (elements, DOFs) to (elements, points, 6), as `basis` would, but without forming it if that pays."""
+    def interpolation(
+        self, corners: Array, signs: Array, points: Array, rows: Indices | slice = slice(None)
+    ) -> Callable[[Array], Array]:
+        """Maps (elements, DOFs) to (rows, points, 6), as `basis` would, but without forming it if that pays.
+
+        `rows` name the element that each row of `points` lies in, so that one may serve for many.
+        """

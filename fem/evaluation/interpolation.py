@@ -19,12 +19,12 @@ _SAMPLED_CELLS, _FINE_MESH = 8000, 20_000
 
 class _Batch:
     def __init__(self, space: Space, elements: Indices, reference: Array) -> None:
-        corners = space.corners[elements]
-        self.bending_dofs, self.in_plane_dofs = space.bending_dofs[elements], space.in_plane_dofs[elements]
-        self.deflection = space.element.interpolation(corners, space.signs[elements], reference)
+        distinct, rows = np.unique(elements, return_inverse=True)
+        self.bending_dofs, self.in_plane_dofs = space.bending_dofs[distinct], space.in_plane_dofs[elements]
+        self.deflection = space.element.interpolation(space.corners[distinct], space.signs[distinct], reference, rows)
         self.strains = None
         if self.in_plane_dofs.size:
-            self.strains = strain_interpolation(space.element.in_plane_degree, corners, reference)
+            self.strains = strain_interpolation(space.element.in_plane_degree, space.corners[elements], reference)
 
 
 class ElementInterpolator:

@@ -22,10 +22,10 @@ def split_triangles(mesh: Mesh, points: Array, middle: Indices) -> Indices:
     a, b, c = np.take_along_axis(mesh.triangles, order, axis=1).T
     ab, bc, ca = np.take_along_axis(middle[mesh.element_edges], order, axis=1).T
     count = cut.sum(axis=1)
-    diagonals = np.linalg.norm([points[a] - points[bc], points[c] - points[ab]], axis=2)
+    one, other = np.linalg.norm([points[a] - points[bc], points[c] - points[ab]], axis=2)
     # Between equal diagonals the distance from the middle decides, so that mirror images are split alike.
     remoteness = _remoteness(mesh)
-    from_a = np.where(np.isclose(*diagonals, 1e-6, 0), remoteness[a] < remoteness[c], diagonals[0] < diagonals[1])
+    from_a = np.where(np.isclose(one, other, 1e-6, 0), remoteness[a] < remoteness[c], one < other)
     patterns = [
         (count == 0, [(a, b, c)]),
         (count == 1, [(a, ab, c), (ab, b, c)]),

@@ -44,8 +44,9 @@ def nonlinear_analysis(
     before = None if previous is None else previous.accuracy
     expected = expected_accuracy(settings, before)
     plan = Plan(expected.step_scale if settings.plastic else 1.0, None if previous is None else previous.forecast)
+    mirrors = None if previous is None else previous.mirrors
     structure, local, path, mirrors = trace_level(
-        model, system.structure(imperfection), recovery, plan, previous and previous.mirrors, notify, checkpoints
+        model, system.structure(imperfection), recovery, plan, mirrors, notify, checkpoints
     )
     if not path.points:
         return Outcome.empty(system, path.status, path.message)
@@ -76,6 +77,7 @@ def nonlinear_analysis(
             accuracy = accuracy_of_ultimate(settings, expected, path.ultimate, errors, retrace)
         _log.info("the steps leave an error of %.2g, and the layers %.2g", accuracy.steps, accuracy.layers)
         floors.append(accuracy.error)
+    local.release()
     adapt = settings.plastic and not (answers.arrived and settings.has_probes)
     return Outcome(
         system,

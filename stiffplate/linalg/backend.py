@@ -61,7 +61,7 @@ class Backend(Protocol):
         """None if the matrix is singular, or if it has to be `definite` and is not.
 
         The columns of `negative_modes` have negative or small energy. They can only save time. A `rough` factor has
-        the exact inertia, but may solve to five digits only, which is enough for an iteration or a norm.
+        the exact inertia, but may solve to four or five digits only, which is enough for an iteration or a norm.
         """
 
     def largest_eigenvectors(

@@ -25,7 +25,7 @@ class Summation:
         self._pattern = ScatterPattern(expansion, [first + dofs for first in firsts for dofs in batches])
 
     @cached_property
-    def _shares(self) -> list[list[Integers]]:
+    def shares(self) -> list[list[Integers]]:
         """As `ScatterPattern.shares`, for slices across the longer side."""
         if self._cores == 1:
             return [[np.arange(block.count) for block in self._blocks]]
@@ -44,13 +44,13 @@ class Summation:
             triangle[span] = 0 if start is None else start[span]
 
         def add(share: list[Integers]) -> None:
-            for adder, chosen, scatter in zip(adders, share, self._pattern.scatters, strict=True):
+            for adder, chosen, scatter in zip(adders, share, self._pattern.scatters, strict=False):
                 if len(chosen):
                     adder(chosen, triangle, scatter)
 
         concurrently([partial(begin, core) for core in range(cores)])
-        concurrently([partial(add, share) for share in self._shares[:-1]])
-        add(self._shares[-1])
+        concurrently([partial(add, share) for share in self.shares[:-1]])
+        add(self.shares[-1])
         return triangle
 
     @cached_property
@@ -60,6 +60,6 @@ class Summation:
     def stiffness(self) -> csr_array:
         return self._pattern.without_zeros(self._linear_triangle.copy())
 
-    def tangent(self, adders: Sequence[Adder]) -> Packed:
-        """The linear stiffness, and the changes to it that one adder for each block gives."""
+    def tangent(self, adders: Sequence[Adder] = ()) -> Packed:
+        """The linear stiffness, and any changes to it that one adder for each block gives."""
         return self._pattern.matrix(self._summed(list(adders) * self._copies, self._linear_triangle))

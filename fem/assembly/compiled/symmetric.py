@@ -12,7 +12,7 @@ from fem.assembly.block import ElementBlock
 from fem.assembly.compiled.structure import CompiledResponse, CompiledStructure
 from fem.assembly.compiled.summation import Summation
 from fem.assembly.gauge import MirroredGauge
-from fem.dofs.classes import MirroredDofs, Reflection
+from fem.dofs.classes import MirroredDofs, Reflection, SymmetryClasses
 from fem.geometry.mirror import Mirror
 from platemodel.arrays import Array, Indices, Packed
 from platemodel.system import History, SymmetricTangent
@@ -45,51 +45,39 @@ class _Orbits:
 
 
 class SymmetricStructure(CompiledStructure):
-    """It is a `SymmetricPart` too. `bases` are those of the classes, and `sources` those of its `MirroredGauge`."""
+    """A `SymmetricPart`. `reflections` are those of all the mirrors, and `sources` those of its `MirroredGauge`."""
 
     def __init__(
         self,
         whole: CompiledStructure,
-        dofs: MirroredDofs,
+        basis: SymmetryClasses,
         reflections: Sequence[Reflection],
-        bases: Sequence[csr_array],
         orbits: Sequence[_Orbits],
         sources: Indices,
     ) -> None:
-        self._dofs, self._bases, self.size = dofs, bases, bases[0].shape[1]
-        self._to_elements = csr_array(dofs.gather @ dofs.expansion)
+        self.basis, gather = basis, basis.dofs.gather
         pairs = zip(whole.blocks, orbits, strict=True)
         kernels = [block.kernel.part(each.leaders, each.sizes) for block, each in pairs if len(each.leaders)]
         # The force on a DOF is the mean of those on its images, shared among the elements that have a copy of it.
-        copies = (dofs.gather * dofs.gather).sum(axis=0).clip(np.finfo(float).tiny) * (1 + len(reflections))
-        rows = dofs.gather[whole.edge_dofs.ravel()] @ diags_array(1 / copies)
-        rows = csr_array(sum((rows @ each.matrix() for each in reflections), rows) @ dofs.gather.T)
+        copies = (gather * gather).sum(axis=0).clip(np.finfo(float).tiny) * (1 + len(reflections))
+        rows = gather[whole.edge_dofs.ravel()] @ diags_array(1 / copies)
+        rows = csr_array(sum((rows @ each.matrix() for each in reflections), rows) @ gather.T)
         self._edge_shape, edge_dofs = whole.edge_dofs.shape, np.unique(rows.indices)
         self._to_edges = rows[:, edge_dofs]
-        super().__init__(Assembler(csr_array(self._to_elements @ bases[0])), kernels, edge_dofs)
+        super().__init__(Assembler(basis.expansions[0]), kernels, edge_dofs)
         self.gauge = MirroredGauge([kernel.block for kernel in kernels], whole.gauge, sources)
 
     @cached_property
     def others(self) -> Summation:
         """For all the classes but the symmetric one, along the diagonal of one matrix."""
-        expansion = csr_array(block_diag([self._to_elements @ basis for basis in self._bases[1:]], format="csr"))
-        return Summation(expansion, self.blocks, self.cores, len(self._bases) - 1)
+        expansions = self.basis.expansions[1:]
+        return Summation(csr_array(block_diag(expansions, format="csr")), self.blocks, self.cores, len(expansions))
 
     def respond(self, displacement: Array, history: History) -> "_Response":
         return _Response(self, displacement, history)
 
-    def expanded(self, displacement: Array) -> Array:
-        return self._dofs.pinned(self._bases[0] @ displacement)
-
-    def reduced(self, force: Array) -> Array:
-        return self._dofs.with_reactions(force) @ self._bases[0]
-
-    def asymmetric_force(self, force: Array) -> Array:
-        force = self._dofs.with_reactions(force)
-        return np.concatenate([force @ basis for basis in self._bases[1:]])
-
     def asymmetric_stiffness(self) -> Packed:
-        return self.others.tangent([lambda *_: None] * len(self.blocks))
+        return self.others.tangent()
 
     def whole_edge_forces(self, forces: Array) -> Array:
         return (self._to_edges @ forces).reshape(self._edge_shape)
@@ -121,5 +109,5 @@ def symmetric_structure(
     sources = next(iter(mirrors)).found(every, leading)
     if sources is None or not np.array_equal(np.bincount(sources), sizes):
         return None
-    bases = dofs.classes(reflections[:2])
-    return None if bases is None else SymmetricStructure(whole, dofs, reflections, bases, orbits, sources)
+    classes = SymmetryClasses.of(dofs, reflections[:2])
+    return None if classes is None else SymmetricStructure(whole, classes, reflections, orbits, sources)

@@ -113,9 +113,11 @@ def accuracy_of_ultimate(
     steps *= expected.step_scale ** (_ORDER - 1)
     if ultimate.criterion == "deformation":
         added = layers * (_AT_LIMIT_HALVED if expected.halvings else _AT_LIMIT)
-        layers += min(added, _MOST_AT_LIMIT / 4**expected.halvings)
+        layers += min(added, most := _MOST_AT_LIMIT / 4**expected.halvings)
+        # A loose tolerance might keep the first layers on the strength of that limit alone.
+        rests_on_limit = added > most and layers <= _FOR_LAYERS * settings.tolerance
         # A hinge under a large membrane force can exceed those bounds, since its axis lies within a layer of the face.
-        if expected.halvings and expected.in_hinge is None:
+        if (expected.halvings or rests_on_limit) and expected.in_hinge is None:
             expected = replace(expected, in_hinge=4 / 3 * retrace(True))
         layers = max(layers, expected.in_hinge or 0.0)
     feedback, load = expected.feedback or _MOST_FEEDBACK, ultimate.load_factor

@@ -61,7 +61,7 @@ def trace_level(
     mirrors = mirrors_of(system, model, whole, local) if mirrors is None else mirrors
     pays = model.system.size >= _SYMMETRIC_FROM and not (checkpoints and checkpoints.resumes)
     if mirrors and pays and (part := system.symmetric_part(whole, mirrors)):
-        _log.info("by symmetry, %d of the unknowns are enough", part.size)
+        _log.info("by symmetry, %d of the unknowns are enough", part.basis.size)
         reduced = SymmetricSystem(model, whole, part, recovery)
         try:
             path = traced(part, reduced)

@@ -35,6 +35,11 @@ class LocalSystem:
         """The factorised `stiffness`."""
         return factorise_elastic(self.backend, self.stiffness)
 
+    def release(self) -> None:
+        """No more paths will be traced. The result may yet be read, but the next level needs the memory."""
+        for name in ("_structure", "stiffness", "elastic"):
+            vars(self).pop(name, None)
+
     def admit_start(self, state: State | None) -> None:
         """A system that is only a part of the structure raises `SymmetryBreaks` where it cannot stand for the whole."""
 

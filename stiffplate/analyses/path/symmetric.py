@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from platemodel.arrays import Array
-from platemodel.system import Recovery, Signs, Structure, Symmetric, SymmetricPart, SymmetricTangent
+from platemodel.system import Recovery, Signs, Structure, Symmetric, SymmetricBasis, SymmetricPart, SymmetricTangent
 from stiffplate.analyses.model import Model
 from stiffplate.analyses.path.local import LocalSystem
 from stiffplate.analyses.path.record import Path
@@ -42,30 +42,36 @@ def mirrors_of(system: Symmetric, model: Model, structure: Structure, local: Loc
 class _Reduced(Replicated):
     """A force becomes `local`, and a displacement `whole`, with any load factor that follows it."""
 
-    def __init__(self, part: SymmetricPart) -> None:
+    def __init__(self, basis: SymmetricBasis) -> None:
         super().__init__()
-        self._part = part
+        self._basis = basis
 
     def local(self, whole: Array) -> Array:
-        return self._part.reduced(whole)
+        return self._basis.reduced(whole)
 
     def whole(self, local: Array) -> Array:
-        return np.append(self._part.expanded(local[: self._part.size]), local[self._part.size :])
+        return np.append(self._basis.expanded(local[: self._basis.size]), local[self._basis.size :])
 
     on_first_rank = whole
 
 
 class SymmetricSystem(LocalSystem):
     def __init__(self, model: Model, whole: Structure, part: SymmetricPart, recovery: Recovery) -> None:
-        super().__init__(model.system, part, recovery, SerialBackend(compiled=True))
-        self.distribution = _Reduced(part)
-        self._model, self._whole, self._part, self._asymmetric = model, whole, part, SerialBackend(compiled=True)
+        super().__init__(model.system, part, recovery, model.backend)
+        self._basis, self.distribution = part.basis, _Reduced(part.basis)
+        self._model, self._whole, self._part = model, whole, part
+        # A backend keeps the analysis of one pattern only.
+        self._asymmetric = SerialBackend(compiled=True)
+
+    def release(self) -> None:
+        super().release()
+        del self._whole, self._part, self._asymmetric
 
     def deflection_norm(self, displacement: Array) -> float:
-        return super().deflection_norm(self._part.expanded(displacement))
+        return super().deflection_norm(self._basis.expanded(displacement))
 
     def largest_deflections(self, displacements: Sequence[Array]) -> Array:
-        return super().largest_deflections([self._part.expanded(each) for each in displacements])
+        return super().largest_deflections([self._basis.expanded(each) for each in displacements])
 
     def admit_start(self, state: State | None) -> None:
         stressed = self._model.settings.has_residual_stress
@@ -95,9 +101,8 @@ class SymmetricSystem(LocalSystem):
         factor = self._asymmetric.factorise(self._part.asymmetric_stiffness(), definite=True, rough=True)
         for point in (path.points[index] for index in {path.ultimate_index or -1, *path.targets}):
             load = self._model.force("dead_load") + point.load_factor * self._model.force("load")
-            internal = self._whole.respond(self._part.expanded(point.displacement), {}).force
-            residual, carried = self._part.asymmetric_force(load - internal), self._part.reduced(internal)
-            if not (
-                factor and residual @ factor.solve(residual) <= tolerance**2 * carried @ self.elastic.solve(carried)
-            ):
+            internal = self._whole.respond(self._basis.expanded(point.displacement), {}).force
+            residual, carried = self._basis.asymmetric_force(load - internal), self._basis.reduced(internal)
+            allowed = tolerance**2 * carried @ self.elastic.solve(carried)
+            if factor is None or not residual @ factor.solve(residual) <= allowed:
                 raise SymmetryBreaks("the structure is not quite symmetric")

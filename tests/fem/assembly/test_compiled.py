@@ -106,10 +106,10 @@ def test_cores_that_add_to_the_tangent_together_have_no_row_in_common(monkeypatc
             for block, chosen in zip(structure.blocks, share, strict=True)
             for row in expansion[block.dofs[chosen].ravel()].indices
         }
-        for share in structure.shares[:-1]
+        for share in structure.summation.shares[:-1]
     ]
     assert all(rows) and sum(map(len, rows)) == len(set.union(*rows))
-    for block, *chosen in zip(structure.blocks, *structure.shares, strict=True):
+    for block, *chosen in zip(structure.blocks, *structure.summation.shares, strict=True):
         assert sorted(np.concatenate(chosen)) == list(range(block.count))
 
 

@@ -71,6 +71,20 @@ def test_solves_and_inertia(shape, cores, negatives, dissect, monkeypatch):
             np.testing.assert_allclose(backward(forward(loads)), exact, atol=1e-10 * np.abs(exact).max())
 
 
+@pytest.mark.parametrize("negatives", [0, 2])
+def test_a_rough_factor_has_the_inertia_and_four_digits_in_half_the_memory(negatives, monkeypatch):
+    monkeypatch.setattr(pattern, "_SINGLE_FROM", 0)
+    matrix, random = symmetric("mesh", 1, negatives)
+    analysed, load = MultifrontalPattern(matrix), random.standard_normal(matrix.shape[0])
+    exact = np.linalg.solve(matrix.toarray(), load)
+    for rough, digits, size in ((True, 1e-4, 4), (False, 1e-8, 8)):
+        factor = analysed.factorise(matrix, definite=False, rough=rough)
+        assert factor.negative_inertia == negatives
+        assert factor.solve(load) == pytest.approx(exact, abs=digits * np.abs(exact).max())
+        del factor
+        assert analysed.spare[0].itemsize == size
+
+
 @pytest.mark.parametrize("value", [0.0, np.nan, np.inf])
 def test_a_pivot_that_is_zero_or_no_number_gives_no_factor(value):
     matrix = csr_array(block_diag([symmetric("mesh", 0, 0)[0], eye_array(1)]))
