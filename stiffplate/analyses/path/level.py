@@ -10,7 +10,7 @@ from stiffplate.analyses.path.checkpoint import Checkpoints
 from stiffplate.analyses.path.local import LocalSystem
 from stiffplate.analyses.path.record import Bookmark, Path
 from stiffplate.analyses.path.symmetric import SymmetricSystem, SymmetryBreaks, mirrors_of
-from stiffplate.analyses.path.tracer import Plan, Tracer, newton_tolerance
+from stiffplate.analyses.path.tracer import Plan, Tracer
 
 _log = logging.getLogger(__name__)
 
@@ -48,28 +48,25 @@ def trace_level(
         structure, start = checkpoints.begin(structure, model, local, recovery.landmarks())
         if start is not None and start.position is None:
             return start.path
-        return Tracer(model, structure, local, plan, stepped, checkpoints.note).run(start)
-
-    def finished(structure: Structure, local: LocalSystem, path: Path, mirrors: Sequence[Signs]) -> Traced:
-        if checkpoints is not None and path.status != "interrupted":
+        path = Tracer(model, structure, local, plan, stepped, checkpoints.note).run(start)
+        if path.status != "interrupted":
             checkpoints.note(Bookmark(path))
-        return Traced(structure, local, path, () if path.bifurcations else mirrors)
+        return path
 
     system, local = model.system, LocalSystem(model.system, whole, recovery, model.backend)
     if not isinstance(system, Symmetric) or model.backend.name != "scipy":
-        return finished(whole, local, traced(whole, local), ())
+        return Traced(whole, local, traced(whole, local), ())
     mirrors = mirrors_of(system, model, whole, local) if mirrors is None else mirrors
     pays = model.system.size >= _SYMMETRIC_FROM and not (checkpoints and checkpoints.resumes)
     if mirrors and pays and (part := system.symmetric_part(whole, mirrors)):
         _log.info("by symmetry, %d of the unknowns are enough", part.basis.size)
-        reduced = SymmetricSystem(model, whole, part, recovery)
+        local = SymmetricSystem(model, whole, part, recovery)
         try:
-            path = traced(part, reduced)
-            reduced.admit_path(path, newton_tolerance(model.settings))
-            return finished(part, reduced, path, mirrors)
+            return Traced(part, local, traced(part, local), mirrors)
         except SymmetryBreaks as reason:
             _log.info("starting again with all the unknowns: %s", reason)
         if checkpoints is not None:
             checkpoints.discard()
-        mirrors = ()
-    return finished(whole, local, traced(whole, local), mirrors)
+        mirrors, local = (), LocalSystem(model.system, whole, recovery, model.backend)
+    path = traced(whole, local)
+    return Traced(whole, local, path, () if path.bifurcations else mirrors)

@@ -9,6 +9,7 @@ from platemodel.arrays import Array, Matrix
 from platemodel.result import Probe
 from platemodel.system import Increment, KnowsStiffness, Recovery, Structure, System
 from stiffplate.analyses.model import factorise_elastic
+from stiffplate.analyses.path.record import Path
 from stiffplate.linalg.backend import Backend, Factor
 from stiffplate.nonlinear.equilibrium import State
 from stiffplate.nonlinear.leg import Step
@@ -45,6 +46,9 @@ class LocalSystem:
 
     def admit_step(self, before: State, step: Step) -> None:
         """The same for each step."""
+
+    def admit_path(self, path: Path, tolerance: float) -> None:
+        """The same at the end. `tolerance` is Newton's."""
 
     def deflection_norm(self, displacement: Array) -> float:
         return self.backend.allreduce_max((self._subdomain or self._system).deflection_norm(displacement))

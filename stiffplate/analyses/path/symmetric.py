@@ -89,7 +89,8 @@ class SymmetricSystem(LocalSystem):
     def _is_stable(self, state: State) -> bool:
         if not self._model.settings.geometric:
             return True
-        assert isinstance(state.tangent, SymmetricTangent)
+        if not isinstance(state.tangent, SymmetricTangent):
+            raise SymmetryBreaks(f"only a descent reached load factor {state.load_factor:.6g}")
         return self._asymmetric.factorise(state.tangent.asymmetric(), definite=True, rough=True) is not None
 
     def admit_path(self, path: Path, tolerance: float) -> None:

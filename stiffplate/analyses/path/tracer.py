@@ -44,7 +44,7 @@ class Plan:
     """On the steps in which something yields."""
     forecast: Forecast | None = None
     shown: bool = True
-    """Whether anybody will see the path, and not only its answers."""
+    """Whether anybody will see the path, and not only its answers. A symmetric part is checked only then."""
 
     @property
     def fall(self) -> float | None:
@@ -83,6 +83,8 @@ class Tracer:
             path.status, path.message = "not_converged", str(stuck)
         if path.status not in ("completed", "collapsed"):
             path.ultimate = None
+        if self._plan.shown:
+            self._local.admit_path(path, newton_tolerance(self._settings))
         return path
 
     def _newton(self, base: Array, load: Array) -> Newton:

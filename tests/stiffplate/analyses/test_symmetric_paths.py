@@ -12,6 +12,7 @@ from fem.mesh.subdivision import subdivided, with_longest_edges
 from platemodel.system import Partition
 from stiffplate.analyses.path import level
 from stiffplate.driver.discretise import discretise
+from stiffplate.nonlinear.continuation import Continuation
 
 SINE = {"shape": "sine", "amplitude": 4}
 PAIR = [{"y": 300, "section": FLAT}, {"y": 700, "section": FLAT}]
@@ -105,6 +106,30 @@ def test_a_checkpoint_of_a_part_resumes_on_the_whole(breaks, tmp_path, monkeypat
     resumed = stiffplate.solve(case, progress=points.append, checkpoint=file, resume=True)
     assert len(points) <= 4
     assert [each.w_max for each in resumed.path] == pytest.approx([each.w_max for each in expected.path], rel=1e-4)
+
+
+def test_a_resumed_analysis_traces_no_finished_level_again(tmp_path, monkeypatch):
+    monkeypatch.setattr(level, "_SYMMETRIC_FROM", 0)
+    case, file, points = collapse(analysis={"mesh_size": None}), tmp_path / "checkpoint.npz", []
+
+    def stop_on_the_third_level(progress):
+        if (progress.level, progress.points) == (2, 4):
+            raise KeyboardInterrupt
+
+    assert stiffplate.solve(case, progress=stop_on_the_third_level, checkpoint=file).status == "interrupted"
+    assert stiffplate.solve(case, progress=points.append, checkpoint=file, resume=True).status == "completed"
+    assert min((each.level, each.points) for each in points if each.points) == (2, 5)
+
+
+def test_a_step_that_only_a_descent_can_take_is_left_to_the_whole(monkeypatch, both_ways):
+    propose = Continuation._propose
+
+    def failing_once(self, controller):
+        return None if 0.1 < self.position.state.load_factor < 0.1 + 1e-3 else propose(self, controller)
+
+    monkeypatch.setattr(Continuation, "_propose", failing_once)
+    case = collapse(analysis={"type": "GNIA", "history": (0.1001, 0.2)})
+    assert "only a descent" in both_ways(case)[1]
 
 
 @pytest.mark.parametrize("seed", range(5))
