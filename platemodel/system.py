@@ -151,8 +151,11 @@ class SymmetricBasis(Protocol):
     def expanded(self, displacement: Array) -> Array:
         """On the free DOFs of the system."""
 
+    def restricted(self, displacement: Array) -> Array:
+        """The inverse of `expanded`."""
+
     def reduced(self, force: Array) -> Array:
-        """From those."""
+        """The transpose of `expanded`."""
 
     def asymmetric_force(self, force: Array) -> Array:
         """What `reduced` leaves out."""

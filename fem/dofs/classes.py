@@ -61,19 +61,22 @@ class MirroredDofs:
         """That of the free DOFs, from one that moves the pins."""
         return (displacement - self.rigid @ displacement[self.pins])[self._free] if len(self.pins) else displacement
 
+    def unpinned(self, vector: Array) -> Array:
+        """With zeros for the pins."""
+        whole = np.zeros(self.expansion.shape[1])
+        whole[self._free] = vector
+        return whole
+
     def with_reactions(self, force: Array) -> Array:
         """The transpose of `pinned`."""
-        whole = np.zeros(self.expansion.shape[1])
-        whole[self._free] = force
+        whole = self.unpinned(force)
         if len(self.pins):
             whole[self.pins] = -whole @ self.rigid
         return whole
 
     def asymmetry(self, reflection: Reflection, displacement: Array) -> float:
         """What a mirror changes in a displacement of the free DOFs, but for a rigid movement, as a fraction of it."""
-        unpinned, units = np.zeros(self.expansion.shape[1]), self.units * np.abs(reflection.signs)
-        unpinned[self._free] = displacement
-        values = self.expansion @ unpinned
+        values, units = self.expansion @ self.unpinned(displacement), self.units * np.abs(reflection.signs)
         change = units * (reflection.signs * values[reflection.images] - values)
         if len(self.pins):
             movements = units[:, None] * (self.expansion @ self.rigid)
@@ -87,6 +90,8 @@ class SymmetryClasses:
 
     dofs: MirroredDofs
     bases: Sequence[csr_array]
+    leading: Indices
+    """The DOF that each one of the symmetric class equals."""
 
     @classmethod
     def of(cls, dofs: MirroredDofs, reflections: Sequence[Reflection]) -> "SymmetryClasses | None":
@@ -103,14 +108,15 @@ class SymmetryClasses:
         basis, kept = null_space(csr_array(block_diag(equations, format="csr")))
         if len(kept) != size:
             return None
-        bases = []
+        bases, leading = [], []
         for number, of_class in enumerate(equations):
             columns = np.flatnonzero(kept // size == number)
             if len(dofs.pins):
                 movements = allowed_movements(of_class @ dofs.rigid, dofs.rigid[kept[columns] % size])
                 columns = np.delete(columns, pins_against(movements))
             bases.append(basis[number * size : (number + 1) * size][:, columns])
-        return cls(dofs, bases)
+            leading.append(kept[columns])
+        return cls(dofs, bases, leading[0])
 
     @cached_property
     def expansions(self) -> list[csr_array]:
@@ -124,6 +130,13 @@ class SymmetryClasses:
 
     def expanded(self, displacement: Array) -> Array:
         return self.dofs.pinned(self.bases[0] @ displacement)
+
+    def restricted(self, displacement: Array) -> Array:
+        values, rigid = self.dofs.unpinned(displacement), self.dofs.rigid
+        if len(self.dofs.pins):
+            misfits = [each - self.bases[0] @ each[self.leading] for each in (rigid, values)]
+            values -= rigid @ np.linalg.lstsq(misfits[0], misfits[1], rcond=None)[0]
+        return values[self.leading]
 
     def reduced(self, force: Array) -> Array:
         return self.dofs.with_reactions(force) @ self.bases[0]

@@ -50,7 +50,7 @@ class Checkpoints:
         if backend.allreduce_max(backend.broadcast(progress) != progress):
             raise CaseError(str(file), "not all ranks can see this checkpoint; put it on a shared file system")
         self._paths: list[dict[str, Any]] = []
-        self._encoding = Encoding(backend.distribution)
+        self._encoding = Encoding(backend.distribution, backend.distribution.local)
         self._noted: Bookmark | None = None
         self._unsaved = False
         self._due = time.monotonic() + _INTERVAL
@@ -59,13 +59,19 @@ class Checkpoints:
             self.warnings.append(f"an earlier run's checkpoint was not resumed, and is now {aside}")
 
     @property
-    def resumes(self) -> bool:
-        """Whether the next path is in the file."""
-        return self._reader is not None and len(self._paths) < len(self._reader.paths)
+    def _next(self) -> dict[str, Any] | None:
+        """The next path, if the file has it."""
+        paths = self._reader.paths[len(self._paths) :] if self._reader else []
+        return paths[0] if paths else None
+
+    @property
+    def resumes_whole(self) -> bool:
+        """Whether the next path is in the file, and was not traced on a symmetric part."""
+        return self._next is not None and not self._next.get("symmetric")
 
     def discard(self) -> None:
         """Forget the current path, which is to begin again."""
-        self._noted = None
+        self._noted = self._reader = None
         self._paths.pop()
 
     def begin(
@@ -73,20 +79,18 @@ class Checkpoints:
     ) -> tuple[Structure, Bookmark | None]:
         """Turn to the next path. Returns the structure to trace it with, and how far it had come."""
         self._encode_noted()
-        self._encoding = Encoding(local.distribution)
+        self._encoding = Encoding(local.distribution, local.restricted)
         structure = TracingStructure(structure, model.settings.plastic)
         start = self._stored(structure, model, local, landmarks)
-        self._paths.append(
-            {"unknowns": model.system.size, "landmarks": Part(landmarks, Replicated()), "bookmark": None}
-        )
+        mesh = {"unknowns": model.system.size, "landmarks": Part(landmarks, Replicated())}
+        self._paths.append({**mesh, "symmetric": local.is_symmetric_part, "bookmark": None})
         self._noted = None if start is None else _snapshot(start)
         return structure, start
 
     def _stored(self, structure: Structure, model: Model, local: LocalSystem, landmarks: Array) -> Bookmark | None:
-        reader = self._reader
-        if reader is None or not self.resumes:
+        reader, stored = self._reader, self._next
+        if reader is None or stored is None:
             return None
-        stored = reader.paths[len(self._paths)]
         theirs = reader.array(stored["landmarks"]["array"])
         alike = stored["unknowns"] == model.system.size and theirs.shape == landmarks.shape
         alike = alike and not np.any(np.abs(theirs - landmarks) > 1e-5 * np.abs(landmarks).max(axis=0))

@@ -37,10 +37,10 @@ class Part:
 
 
 class Encoding:
-    """Of one path, whose vectors are local ones of `distribution`."""
+    """Of one path, whose vectors are local ones of `distribution`. `restricted` makes one of a whole displacement."""
 
-    def __init__(self, distribution: Distribution) -> None:
-        self._distribution = distribution
+    def __init__(self, distribution: Distribution, restricted: Callable[[Array], Array]) -> None:
+        self._distribution, self._restricted = distribution, restricted
         self._parts: dict[int, Part] = {}
 
     def encode(self, bookmark: Bookmark) -> Any:
@@ -80,7 +80,7 @@ class Encoding:
                 if name == _WHOLE:
                     return read(value["array"])
                 if value["array"] not in vectors:
-                    vectors[value["array"]] = self._distribution.local(read(value["array"]))
+                    vectors[value["array"]] = self._restricted(read(value["array"]))
                 return vectors[value["array"]]
             if value["kind"] in _MODELS:
                 return _MODELS[value["kind"]](**value["fields"])

@@ -57,8 +57,10 @@ def trace_level(
     if not isinstance(system, Symmetric) or model.backend.name != "scipy":
         return Traced(whole, local, traced(whole, local), ())
     mirrors = mirrors_of(system, model, whole, local) if mirrors is None else mirrors
-    pays = model.system.size >= _SYMMETRIC_FROM and not (checkpoints and checkpoints.resumes)
-    if mirrors and pays and (part := system.symmetric_part(whole, mirrors)):
+    part = system.symmetric_part(whole, mirrors) if mirrors and model.system.size >= _SYMMETRIC_FROM else None
+    if part is not None and checkpoints is not None and checkpoints.resumes_whole:
+        mirrors = ()
+    elif part is not None:
         _log.info("by symmetry, %d of the unknowns are enough", part.basis.size)
         local = SymmetricSystem(model, whole, part, recovery)
         try:

@@ -56,6 +56,8 @@ class _Reduced(Replicated):
 
 
 class SymmetricSystem(LocalSystem):
+    is_symmetric_part = True
+
     def __init__(self, model: Model, whole: Structure, part: SymmetricPart, recovery: Recovery) -> None:
         super().__init__(model.system, part, recovery, model.backend)
         self._basis, self.distribution = part.basis, _Reduced(part.basis)
@@ -66,6 +68,10 @@ class SymmetricSystem(LocalSystem):
     def release(self) -> None:
         super().release()
         del self._whole, self._part, self._asymmetric
+
+    def restricted(self, vector: Array) -> Array:
+        size = self._model.system.size
+        return np.append(self._basis.restricted(vector[:size]), vector[size:])
 
     def deflection_norm(self, displacement: Array) -> float:
         return super().deflection_norm(self._basis.expanded(displacement))

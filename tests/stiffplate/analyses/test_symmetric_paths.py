@@ -89,8 +89,8 @@ def test_a_perfect_plate_takes_the_whole(both_ways):
     assert "by symmetry" not in both_ways(collapse(imperfection=(), analysis={"type": "GNA", "until": 0.3}))[1]
 
 
-@pytest.mark.parametrize("breaks", [False, True])
-def test_a_checkpoint_of_a_part_resumes_on_the_whole(breaks, tmp_path, monkeypatch):
+@pytest.mark.parametrize(("breaks", "compiles"), [(False, "1"), (False, "0"), (True, "1")])
+def test_a_checkpoint_resumes_to_the_same_path_on_the_part_and_on_the_whole(breaks, compiles, tmp_path, monkeypatch):
     monkeypatch.setattr(level, "_SYMMETRIC_FROM", 0)
     case, points = collapse(2000, SINE | {"amplitude": 0.01}) if breaks else collapse(), []
     expected = stiffplate.solve(case, progress=points.append)
@@ -103,9 +103,11 @@ def test_a_checkpoint_of_a_part_resumes_on_the_whole(breaks, tmp_path, monkeypat
     assert stiffplate.solve(case, progress=stop_near_the_end, checkpoint=file).status == "interrupted"
     assert sum(each.points == 2 for each in points) == 1 + breaks
     points.clear()
+    monkeypatch.setenv("STIFFPLATE_COMPILE", compiles)
     resumed = stiffplate.solve(case, progress=points.append, checkpoint=file, resume=True)
     assert len(points) <= 4
-    assert [each.w_max for each in resumed.path] == pytest.approx([each.w_max for each in expected.path], rel=1e-4)
+    paths = ([each.w_max for each in result.path] for result in (resumed, expected))
+    assert next(paths) == pytest.approx(next(paths), rel=1e-9 if compiles == "1" else 1e-4)
 
 
 def test_a_resumed_analysis_traces_no_finished_level_again(tmp_path, monkeypatch):
