@@ -1,6 +1,7 @@
 """Triangulations of a rectangle on its grid."""
 
 from collections.abc import Sequence
+from math import inf
 
 import numpy as np
 
@@ -42,8 +43,7 @@ def grid_mesh(problem: Problem, x: Array, y: Array, points: Array, triangles: In
 
 def collapses_in_bending(problem: Problem) -> bool:
     """Whether the ultimate load is sought under transverse load alone, so that hinges decide it."""
-    analysis = problem.case.analysis
-    to_collapse = problem.plastic and analysis.until is None and not analysis.history and analysis.mesh_size is None
+    to_collapse = problem.targets == (inf,) and problem.case.analysis.mesh_size is None
     return to_collapse and not has_in_plane(problem.case.load)
 
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from math import sqrt
+from math import inf, sqrt
 
 import numpy as np
 
@@ -101,6 +101,16 @@ class Problem:
         analysis = self.case.analysis
         default = _NONLINEAR_TOLERANCE if self.nonlinear else _LINEAR_TOLERANCE
         return analysis.tolerance or default * _LOOSER_BY.get(analysis.method, 1)
+
+    @property
+    def targets(self) -> tuple[float, ...]:
+        """The load factors that a path is to reach in turn. An infinite one stands for collapse."""
+        analysis = self.case.analysis
+        if analysis.history is not None:
+            return analysis.history
+        if analysis.until is not None:
+            return (analysis.until,)
+        return (inf if self.plastic else 1.0,)
 
     @cached_property
     def loads(self) -> tuple[Load, Load]:

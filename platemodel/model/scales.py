@@ -1,6 +1,5 @@
 """The settings and scales of a plate problem."""
 
-from math import inf
 from typing import Literal, get_args
 
 from platemodel.case.tables import Load, pair
@@ -25,7 +24,7 @@ def settings_of(problem: Problem) -> Settings:
         refinement_limit=analysis.refinement_limit or (_NONLINEAR_LIMIT if problem.nonlinear else _LINEAR_LIMIT),
         fixed_discretisation=(analysis.terms if analysis.method == "ritz" else analysis.mesh_size) is not None,
         modes=analysis.modes,
-        targets=_targets(problem),
+        targets=problem.targets,
         deflection_limit=analysis.deflection_limit,
         strain_limit=analysis.strain_limit,
         step_scale=analysis.step_scale,
@@ -46,15 +45,6 @@ def scales_of(problem: Problem) -> Scales:
         yield_strain=material.fy / material.E if problem.plastic and material.fy else None,
         in_plane_force={name: _in_plane_force(problem, problem.load(name)) for name in get_args(LoadName)},
     )
-
-
-def _targets(problem: Problem) -> tuple[float, ...]:
-    analysis = problem.case.analysis
-    if analysis.history is not None:
-        return analysis.history
-    if analysis.until is not None:
-        return (analysis.until,)
-    return (inf if problem.plastic else 1.0,)
 
 
 def _in_plane_force(problem: Problem, load: Load) -> float:
