@@ -18,6 +18,7 @@ import tomli_w
 from measure import run_process
 
 import stiffplate
+from stiffplate.driver import choice
 
 CASES = Path(__file__).parent / "cases"
 Setting = dict[str, Any]
@@ -86,6 +87,7 @@ class _SolverClock:
 
 
 def _stiffplate(path: Path) -> tuple[float, int | None]:
+    choice._remembered.cache_clear()  # Or a repeated run would skip the trial of beams against shells.
     result = stiffplate.solve(stiffplate.load(path))
     if result.status != "completed":
         raise RuntimeError(f"stiffplate: {result.status}: {result.message}")
