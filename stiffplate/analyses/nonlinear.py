@@ -78,6 +78,7 @@ def nonlinear_analysis(
         _log.info("the steps leave an error of %.2g, and the layers %.2g", accuracy.steps, accuracy.layers)
         floors.append(accuracy.error)
     local.release()
+    near_bifurcation = path.near_bifurcation or (None if previous is None else previous.near_bifurcation)
     adapt = settings.plastic and not (answers.arrived and settings.has_probes)
     return Outcome(
         system,
@@ -92,6 +93,7 @@ def nonlinear_analysis(
         accuracy=accuracy,
         forecast=forecast,
         mirrors=mirrors,
+        near_bifurcation=near_bifurcation,
     )
 
 

@@ -59,6 +59,8 @@ class Outcome:
     """Of a plastic path, for that of the next level."""
     mirrors: Sequence[Signs] = ()
     """Those that a path has kept, so that the next level's may be traced on a part of the structure."""
+    near_bifurcation: float | None = None
+    """That of the finest path so far that has one. A mesh that is a little uneven can hide it."""
     mode_shapes: Array | None = None
     """The eigenvectors, as columns."""
     preload_factor: float | None = None

@@ -9,16 +9,32 @@ from platemodel.case.tables import Load, pair
 from platemodel.model.bounds import SIDES, ends_of
 from platemodel.model.column import column_warnings
 from platemodel.model.problem import Problem, has_in_plane
-from stiffplate.analyses.outcome import Findings
+from stiffplate.analyses.outcome import Findings, Outcome
 from stiffplate.standards.loads import compression
 
 # The stress on an edge is at yield above this fraction of fy, and uneven if it varies by this fraction of its peak.
 _AT_YIELD, _UNEVEN = 0.97, 0.1
 
 
-def answer_warnings(problem: Problem, findings: Findings) -> list[str]:
+def answer_warnings(problem: Problem, outcome: Outcome, findings: Findings) -> list[str]:
     kinds = _missed_modes, _weak_ends, _yielded_edges, _column_warnings
-    return [warning for kind in kinds for warning in kind(problem, findings)]
+    passed = _passed_bifurcation(problem, outcome.near_bifurcation, findings)
+    return passed + [warning for kind in kinds for warning in kind(problem, findings)]
+
+
+def _passed_bifurcation(problem: Problem, near: float | None, findings: Findings) -> list[str]:
+    """A yielded plate leaves its branch gradually, so a path can pass a bifurcation on stable states alone."""
+    ultimate = findings.ultimate
+    if near is None or not findings.path or (ultimate and ultimate.criterion == "bifurcation"):
+        return []
+    reached = abs(ultimate.load_factor) if ultimate else max(abs(point.load_factor) for point in findings.path)
+    if abs(near) >= (1 - problem.tolerance) * reached:
+        return []
+    return [
+        f"near load factor {near:.3g} the yielded plate can branch into another shape, and the path goes"
+        f" {reached / abs(near) - 1:.1%} higher. That part depends on slight unevenness, which the error estimate does"
+        " not cover; by ENV 1993-1-7 5.4.2(4) the lower load would be the ultimate one"
+    ]
 
 
 def _missed_modes(problem: Problem, findings: Findings) -> list[str]:

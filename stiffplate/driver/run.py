@@ -102,7 +102,7 @@ def _result(problem: Problem, backend: Backend, refined: Refined, warnings: list
         *outcome.system.warnings(),
         *warnings,
         *findings.warnings,
-        *answer_warnings(problem, findings),
+        *answer_warnings(problem, outcome, findings),
     ]
     return Result(
         case=case,

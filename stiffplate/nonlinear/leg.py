@@ -85,6 +85,8 @@ class Step:
     bifurcation: float | None = None
     """The load factor of a bifurcation at the state before. This one is on the new branch."""
     stable_bifurcation: bool = True
+    near_bifurcation: float | None = None
+    """The load factor at which a longer attempt lost stability in a mode that the yielded plate was not following."""
 
     @property
     def state(self) -> State:

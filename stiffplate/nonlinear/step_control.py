@@ -42,6 +42,8 @@ _MANY_TANGENTS, _SLOW_GROWTH = 6, 0.7
 _MOST_KEPT, _MOST_KEPT_LATER, _PATIENCE = 0.999, 0.7, 6
 # The most that is kept when a loss of stability is stepped over again.
 _MOST_KEPT_UNSTABLE = 0.6
+# The mode of a bifurcation is normal to the path, and that of a peak lies along it. This cosine parts the two.
+_ACROSS_PATH = 0.3
 # A step ends on the deformation limit if it has used no more of it than the first figure. A cut aims at the second.
 _ON_LIMIT, _AIM_AT_LIMIT = 1.0005, 1.0002
 # Below this fraction of the limit, a step stops short of it by the second figure's part of the way. A short step that
@@ -131,6 +133,7 @@ class StepController:
         self._has_diverged = False
         self._to_instability: float | None = None
         """The size of the step after this one, if it is known to reach a loss of stability."""
+        self._near_bifurcation: float | None = None
 
     def carry(self, size: float) -> float:
         """BDF2's, for a step of this size. Where Newton's method has failed, the last step's flow is no guide."""
@@ -201,7 +204,7 @@ class StepController:
             after.last_stable, after.unstable_steps = self._start.last_stable or before, self._start.unstable_steps + 1
             if rising and not before.stable and leg.sign * (trial.load_factor - after.last_stable.load_factor) > 0:
                 return Abandon("the branch passes its peak again while still unstable")
-        return Step(after, reached_deformation=used < 1 <= reached, passed_peak=passed_peak)
+        return Step(after, used < 1 <= reached, passed_peak=passed_peak, near_bifurcation=self._near_bifurcation)
 
     def _cut(self, size: float, reason: str) -> Retry | Abandon:
         self.size = size
@@ -253,17 +256,26 @@ class StepController:
         before, resolution = self._before, self._resolution
         mode = self._leg.equilibrium.critical_mode(before.tangent, trial.tangent)
         singular = 0.5 if mode is None else min(mode.fraction, 1.0)
+        load_factor, yielded = before.load_factor + singular * chord.vector[-1], self._leg.controls.has_yielded(before)
         # A plastic tangent jumps as points unload, so closing in along a flat path is slow, and tells nothing more.
-        rise = abs(chord.vector[-1])
-        flat = self._leg.controls.has_yielded(before) and rise < PEAK_ACCURACY * abs(before.load_factor)
+        flat = yielded and abs(chord.vector[-1]) < PEAK_ACCURACY * abs(before.load_factor)
         if singular * chord.advance < resolution or self.size < resolution or flat:
-            return Bifurcate(before.load_factor + singular * chord.vector[-1], None if mode is None else mode.shape)
+            return Bifurcate(load_factor, None if mode is None else mode.shape)
+        # Shorter steps may slip past, since a trace of the mode unloads some points and so stiffens the plate.
+        if yielded and mode is not None and self._is_across_path(mode.shape):
+            self._near_bifurcation = load_factor
         self._overshoots += 1
         fraction = singular - 0.5 * resolution / chord.advance
         if self._overshoots > 1:
             fraction = min(fraction, _MOST_KEPT_UNSTABLE)
         self._to_instability = chord.advance * (1 - fraction) + resolution
         return fraction
+
+    def _is_across_path(self, shape: Array) -> bool:
+        equilibrium = self._leg.equilibrium
+        mode, movement = np.append(shape, 0.0), np.append(self._start.heading[:-1], 0.0)
+        lengths = equilibrium.length(mode) * equilibrium.length(movement)
+        return abs(equilibrium.inner(mode, movement)) < _ACROSS_PATH * lengths
 
     def _next_size(self, after: Position, excess: float, passed_peak: bool) -> float:
         if self._to_instability:

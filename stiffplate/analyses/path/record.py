@@ -38,6 +38,8 @@ class Path:
     initial_plastic_strain: float = 0.0
     """That of the residual stress alone, which does not count as yielding under load."""
     bifurcations: list[Bifurcation] = field(default_factory=list)
+    near_bifurcation: float | None = None
+    """The first load factor before the ultimate one at which the yielded plate could branch, whether or not it did."""
     ultimate: Ultimate | None = None
     ultimate_index: int = 0
     """The point at which it was reached."""

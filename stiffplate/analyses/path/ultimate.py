@@ -33,6 +33,8 @@ class FailureCriteria:
 
     def record(self, step: Step) -> None:
         path, points = self._path, self._path.points
+        if path.near_bifurcation is None and step.near_bifurcation is not None and self._counts(step.near_bifurcation):
+            path.near_bifurcation = step.near_bifurcation
         if step.bifurcation is not None:
             self._bifurcate(step.bifurcation, step.stable_bifurcation)
         points.append(Point.of(step.state, self._event(step)))
@@ -123,6 +125,11 @@ class FailureCriteria:
     def _above(self, load_factor: float, other: float) -> bool:
         return self._sign * (load_factor - other) > 0
 
+    def _counts(self, load_factor: float) -> bool:
+        """Whether a failure at this load would be the ultimate one."""
+        path = self._path
+        return not path.decided and (path.ultimate is None or self._above(load_factor, path.ultimate.load_factor))
+
     def _event(self, step: Step) -> Event | None:
         if step.state.load_factor == self._target:
             return "target"
@@ -137,7 +144,7 @@ class FailureCriteria:
         path = self._path
         if criterion != "deformation" and self._sign * load_factor < 0 and not self._has_yielded(-1):
             return  # an elastic plate that changes its shape on being unloaded has already carried more
-        if not path.decided and (path.ultimate is None or self._above(load_factor, path.ultimate.load_factor)):
+        if self._counts(load_factor):
             path.ultimate, path.ultimate_index = Ultimate(load_factor=load_factor, criterion=criterion), index
         # An elastic analysis may climb for ever after it snaps, so its first peak counts. In a plastic one, a loss of
         # stability before anything has yielded is a snap, and stands only if the plate carries no more after it.

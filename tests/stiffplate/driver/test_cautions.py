@@ -1,4 +1,4 @@
-"""The load enters as a linear stress. Where that makes an end yield before the member, the result says so."""
+"""Warnings that only the answer can give: an end that yields before its member, or a bifurcation that was passed."""
 
 import pytest
 
@@ -75,3 +75,26 @@ def test_a_stiffener_of_weaker_steel_yields_at_its_end(fy, keys):
         analysis={"type": "MNA", "model": "shell", "mesh_size": 200},
     )
     assert says(solve(case), "lower fy") == keys
+
+
+def welded(*more):
+    """Two half-waves, which yield alike until one of them takes over."""
+    return solve(
+        Case(
+            plate={"a": 2376, "b": 1000, "t": 18},
+            material={"fy": FY},
+            edges={"all": {"in_plane": "straight"}},
+            load={"compression_x": FY},
+            imperfection=[{"shape": "sine", "waves": [2, 1], "amplitude": 5}, *more],
+            residual_stress={"kind": "weld"},
+            analysis={"type": "GMNIA", "mesh_size": 250},
+        )
+    )
+
+
+def test_a_plastic_bifurcation_is_never_passed_in_silence():
+    even, uneven = welded(), welded({"shape": "sine", "waves": [3, 1], "amplitude": 0.2})
+    assert uneven.ultimate.load_factor < 0.99 * even.ultimate.load_factor
+    (warning,) = [each for each in even.warnings if "can branch" in each]
+    assert float(warning.split()[3]) == pytest.approx(uneven.ultimate.load_factor, rel=0.02)
+    assert not says(uneven, "can branch")
