@@ -12,6 +12,7 @@ from platemodel.model.symmetry import symmetry_remarks
 from platemodel.model.units import MIXED, Remarks, mesh_unit_remarks, unit_remarks
 
 _DEFAULT_ANALYSIS, _DEFAULT_EDGE = Analysis(), Edge()
+LIKE_ALL_TRANSVERSE = "as it does every load out of the plane"
 
 
 def case_warnings(case: Case) -> list[str]:
@@ -63,7 +64,7 @@ def _left_out(problem: Problem) -> Remarks:
         for name, load in (("load", case.load), ("dead_load", case.dead_load)):
             if has_transverse(load):
                 key = f"{name}.{'pressure' if any(pair(load.pressure)) else 'patches'}"
-                yield key, f"{by_type}, as it does every load out of the plane; GNA includes it"
+                yield key, f"{by_type}, {LIKE_ALL_TRANSVERSE}; GNA includes it"
         if case.probes:
             yield "probes", f"{kind} leaves them out, since a mode has no size"
     if kind in ("LA", "MNA") and any(map(has_in_plane, problem.loads)):

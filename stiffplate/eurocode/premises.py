@@ -131,6 +131,8 @@ def _is_rigid(problem: Problem, beam: Beam) -> bool:
 def load_premises(runs: Runs, case: Case) -> Iterator[str]:
     if has_transverse(case.load) and not bending_is_slight(runs, case):
         yield "no load out of the plane"
+    if case.residual_stress is not None:
+        yield "no residual stress but what its curves allow for"
 
 
 def bending_is_slight(runs: Runs, case: Case) -> bool:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
 from platemodel.case.schema import Case
+from platemodel.model.advice import LIKE_ALL_TRANSVERSE
 from platemodel.model.overall_mode import require_real_stress
 from platemodel.model.problem import has_transverse
 from stiffplate.driver.choice import OUT_OF_RANGE, choose
@@ -44,7 +45,8 @@ def verify(case: Case, solver: Solver) -> Verification:
     read_known_cases(case)
     runs = Runs(solver)
     result = cross_check(runs.solve(case, "the case"))
-    runs.warnings += result.warnings
+    # The checks include a load that the case's own analysis leaves out.
+    runs.warnings += [warning for warning in result.warnings if LIKE_ALL_TRANSVERSE not in warning]
     case = _in_range(case)
     decisions = list(_decisions(runs, case))
     design = as_edge_stresses(at_factor(case, 1.0))

@@ -128,3 +128,16 @@ def test_a_token_imperfection_counts_alone_only_if_the_case_says_so(imperfection
     assert verification.verdict == ("passed" if given else "failed")
     assert ("only the imperfections given" in verification.conclusion) is given
     assert any("is below the 5 of" in warning for warning in verification.warnings) is given
+
+
+def test_a_stated_residual_stress_is_not_left_to_the_formula():
+    case = plate(t=20, edges=STRAIGHT, load={"compression_x": 100})
+    assert not needs(case)
+    welded = case.replace({"residual_stress": {"kind": "weld", "width": 120}})
+    assert needs(welded) == {"no residual stress but what its curves allow for"}
+
+
+def test_a_check_does_not_claim_to_leave_out_a_pressure():
+    case = plate(t=30, load={"compression_x": 50, "pressure": 1e-4})
+    assert any("leaves it out" in warning for warning in solve(case).warnings)
+    assert not any("leaves it out" in warning for warning in check(case).warnings)
