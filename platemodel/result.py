@@ -280,7 +280,7 @@ class Fields:
     wall_membrane: Array | None = None
     """(k, 3): the stress along the member, that across the wall, and the shear."""
     wall_bending: Array | None = None
-    """(k, 3): what one face has more than that, and the other less."""
+    """(k, 3): what one face has more than that. Until the wall yields, the other has as much less."""
     wall_plastic_strain: Array | None = None
     """(k,)"""
     wall_imperfection: Array | None = None
@@ -299,3 +299,7 @@ class Fields:
     """(modes, n, 2)"""
     path_in_plane: Array | None = None
     """(path points, n, 2)"""
+    von_mises: Array | None = None
+    """(n,): the larger of the two faces', in the final state of a plastic analysis."""
+    wall_von_mises: Array | None = None
+    """(k,)"""

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fem.materials.section_law import ACCUMULATED, PLASTIC_STRAIN, SectionLaw, SectionState
-from platemodel.arrays import Array
+from platemodel.arrays import Array, von_mises
 from platemodel.model.problem import Problem
 from platemodel.recovery.stress import PlasticState, PlateStress
 
@@ -40,4 +40,5 @@ class PlateLaw:
         state = SectionState(self._law, np.hstack([strains, curvatures]).T, initial.T, start)
         membrane = state.resultants[:3].T / self._thickness
         plastic = None if state.plastic is None else _LayerState(state.plastic, rows)
-        return PlateStress(membrane, state.face_stress.T - membrane, plastic)
+        faces = state.face_stresses.swapaxes(1, 2)
+        return PlateStress(membrane, faces[0] - membrane, plastic, von_mises(faces).max(axis=0))

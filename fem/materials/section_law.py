@@ -112,9 +112,9 @@ class SectionState:
         self.resultants = law.to_resultants @ stress.reshape(len(law.to_fibres), -1) + law.rest @ strains
 
     @property
-    def face_stress(self) -> Array:
-        """(3, points): the plane stress in a plate's +z face."""
-        return np.linalg.solve(TO_COMPONENTS, self._stress[:, -1])
+    def face_stresses(self) -> Array:
+        """(2, 3, points): the plane stress in a plate's +z face, and in its -z face."""
+        return np.linalg.solve(TO_COMPONENTS, self._stress[:, [-1, 0]].swapaxes(0, 1))
 
     @cached_property
     def plastic(self) -> Array | None:

@@ -207,6 +207,7 @@ class PlateRecovery:
         return replace(
             fields,
             plastic_strain=stress.plastic_strain,
+            von_mises=stress.von_mises,
             path_plastic_strain=np.array(plastic_strains),
             plastic_strain_range=_strain_range(at_targets),
         )

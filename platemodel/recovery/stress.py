@@ -28,6 +28,8 @@ class PlateStress:
     bending: Array
     plastic: PlasticState | None = None
     """None until a point yields."""
+    von_mises: Array | None = None
+    """(points,): the larger of the two faces', by a plastic law. After yield the other stresses do not give it."""
 
     @property
     def plastic_strain(self) -> Array:

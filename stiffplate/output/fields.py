@@ -16,9 +16,17 @@ def plate_arrays(fields: Fields) -> dict[str, Array]:
         if stress is not None:
             found |= {f"{name}_{part}": stress[:, k] for k, part in enumerate(("x", "y", "xy"))}
     if fields.membrane is not None and fields.bending is not None:
-        found["von_mises"] = np.maximum(*(von_mises(fields.membrane + face * fields.bending) for face in (1, -1)))
+        found["von_mises"] = worse_face(fields.membrane, fields.bending, fields.plastic_strain, fields.von_mises)
     found |= {"plastic_strain": fields.plastic_strain, "plastic_strain_range": fields.plastic_strain_range}
     return arrays | {name: values for name, values in found.items() if values is not None}
+
+
+def worse_face(membrane: Array, bending: Array, plastic_strain: Array | None, known: Array | None) -> Array:
+    """Its von Mises stress. Unless that is `known`, a point that has yielded has only that of the +z face."""
+    if known is not None:
+        return known
+    front, back = (von_mises(membrane + face * bending) for face in (1, -1))
+    return np.maximum(front, back if plastic_strain is None else back * (plastic_strain == 0))
 
 
 def stiffener_cells(fields: Fields) -> Indices:

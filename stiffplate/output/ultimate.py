@@ -42,6 +42,8 @@ def ultimate_fields(result: ResultData, fields: Fields) -> Fields | None:
         bending=fields.ultimate_bending,
         wall_membrane=fields.ultimate_wall_membrane,
         wall_bending=fields.ultimate_wall_bending,
+        von_mises=None,
+        wall_von_mises=None,
         stiffener_stress=None,
         plastic_strain_range=None,
         **{name: None if series is None else series[point].astype(float) for name, series in along_path.items()},  # type: ignore[arg-type]

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from platemodel.arrays import Array, Indices, von_mises
+from platemodel.arrays import Array, Indices
 from platemodel.result import Fields
+from stiffplate.output.fields import worse_face
 
 
 def point_normals(points: Array, triangles: Indices) -> Array:
@@ -62,7 +63,7 @@ def wall_arrays(fields: Fields) -> dict[str, Array]:
     if membrane is not None and bending is not None:
         for name, stress in (("membrane", membrane), ("bending", bending)):
             arrays |= {f"{name}_{part}": stress[:, k] for k, part in enumerate(("along", "across", "shear"))}
-        arrays["von_mises"] = np.maximum(von_mises(membrane + bending), von_mises(membrane - bending))
+        arrays["von_mises"] = worse_face(membrane, bending, fields.wall_plastic_strain, fields.wall_von_mises)
     if fields.wall_plastic_strain is not None:
         arrays["plastic_strain"] = fields.wall_plastic_strain
     return arrays

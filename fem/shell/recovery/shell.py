@@ -165,7 +165,12 @@ class ShellRecovery(PlateRecovery):
         )
         if not self._problem.plastic:
             return fields
-        return replace(fields, wall_plastic_strain=stress.plastic_strain, path_wall_plastic_strain=strains)
+        return replace(
+            fields,
+            wall_von_mises=stress.von_mises,
+            wall_plastic_strain=stress.plastic_strain,
+            path_wall_plastic_strain=strains,
+        )
 
     def modes(self, vectors: Array) -> list[Mode]:
         beams = np.isin(self._stiffeners.index, [line.beam for line in self._shell.numbering.beams])

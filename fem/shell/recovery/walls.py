@@ -20,6 +20,8 @@ class WallStress:
     membrane: Array
     bending: Array
     plastic_strain: Array
+    von_mises: Array
+    """As in `PlateStress`. It and the plastic strain are zero in an elastic analysis."""
     by_steel: dict[float, PlateStress]
 
 
@@ -62,10 +64,11 @@ class WallPoints:
         # A wall has the stresses of the plate at a curvature that is greater as its thickness is.
         curvatures = table[:, HESSIAN] * CURVATURE_SIGNS * self._depth
         membrane, bending = strains @ problem.elasticity, problem.t / 2 * curvatures @ problem.elasticity
-        plastic_strain, by_steel = np.zeros(len(table)), {}
+        (plastic_strain, von_mises), by_steel = np.zeros((2, len(table))), {}
         for fy, law in () if elastic else self._laws.items():
             at = self._steel == fy
             state = None if before is None else before.by_steel[fy].plastic
             stress = by_steel[fy] = law(strains[at], curvatures[at], np.zeros_like(strains[at]), state, carry)
             membrane[at], bending[at], plastic_strain[at] = stress.membrane, stress.bending, stress.plastic_strain
-        return WallStress(membrane, bending, plastic_strain, by_steel)
+            von_mises[at] = stress.von_mises
+        return WallStress(membrane, bending, plastic_strain, von_mises, by_steel)

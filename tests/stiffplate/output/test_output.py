@@ -1,6 +1,7 @@
 """The VTK files and pictures of results."""
 
 import sys
+from dataclasses import replace
 
 import meshio
 import numpy as np
@@ -13,6 +14,7 @@ import stiffplate
 from platemodel.errors import CaseError, MissingDependency
 from stiffplate.cli import main
 from stiffplate.output import view, vtu
+from stiffplate.output.fields import plate_arrays
 
 HOLE = {"centre": (500, 500), "diameter": 400}
 FLAT = {"section": {"shape": "flat", "h": 60, "t": 8}}
@@ -106,3 +108,23 @@ def test_what_cannot_be_shown_is_named(buckled, tmp_path, monkeypatch):
     with pytest.raises(MissingDependency, match="pip install pyvista"):
         buckled.plot(out=tmp_path / "mode.png")
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("model", ["beam", "shell"])
+def test_after_yield_neither_face_is_beyond_the_yield_stress(model, tmp_path):
+    case = stiffplate.Case(
+        plate={"a": 600, "b": 600, "t": 8},
+        material={"fy": 355, "hardening": 0},
+        stiffeners=[{"y": 300, **FLAT}],
+        load={"compression_x": 355},
+        imperfection={"shape": "sine", "waves": (2, 2), "amplitude": 3},
+        analysis={"type": "GMNIA", "model": model, "mesh_size": 200},
+    )
+    result = stiffplate.solve(case)
+    write_vtu(result, tmp_path)
+    for name in ["plate.vtu", "walls.vtu"][: 1 + (model == "shell")]:
+        assert pyvista.read(tmp_path / name)["von_mises"].max() == pytest.approx(355)
+    # A result that was stored without that array.
+    older = plate_arrays(replace(result.fields, von_mises=None))["von_mises"]
+    elastic = result.fields.plastic_strain == 0
+    assert older.max() == pytest.approx(355) and older[elastic] == pytest.approx(result.fields.von_mises[elastic])
