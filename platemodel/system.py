@@ -343,7 +343,11 @@ class Guide:
     The error of that load lies where this is rough, which may be a corner that holds little of the strain so far.
     """
     at_strain_limit: Callable[[], Array] | None = None
-    """If that limit decides, `Recovery.most_strained` there. It is collective."""
+    """If that limit decides or nearly does, `Recovery.most_strained` there. It is collective."""
+    evenly: bool = False
+    """Whether the answer may also depend on smooth places, so that all are to be refined alike."""
+    sensitivity: float = 1.0
+    """The relative change of the answer for one of the plate's strength."""
 
 
 class Adapted(NamedTuple):
@@ -358,8 +362,8 @@ class Adapted(NamedTuple):
 class Adaptive(Protocol):
     """A discretisation that can refine where a solution shows the need."""
 
-    def adapted(self, level: int, coarse: System, guide: Guide | None, halvings: int) -> Adapted:
-        """In place of `system(level)`: refined where the level before is rough, or evenly if it gives no `guide`.
+    def adapted(self, level: int, coarse: System, guide: Guide, halvings: int) -> Adapted:
+        """In place of `system(level)`: refined where the level before is rough, or else evenly, as its `guide` says.
 
         Its layers through the thickness are those of `coarse`, halved so many times.
         """

@@ -10,10 +10,9 @@ from fem.dofs.in_plane import InPlaneDofs, in_plane_dofs
 from fem.elements.lagrange import lagrange_basis
 from fem.elements.registry import ELEMENTS
 from fem.geometry.triangle import NEXT, curved_points, inverse, jacobians
-from fem.mesh.lines import supported_lines
+from fem.mesh.lines import hinge_lines, supported_lines
 from fem.mesh.triangulation import Mesh
 from platemodel.arrays import Array, Indices
-from platemodel.model.edges import resists_turning
 from platemodel.model.problem import Problem
 
 
@@ -46,12 +45,9 @@ class Space:
 
     @cached_property
     def hinge_lines(self) -> Indices:
-        """For each straight edge along a stiffener or a side that resists turning, its number of elements; else 0."""
-        mesh, on_line = self.mesh, np.zeros(len(self.mesh.edges), dtype=bool)
-        held = (line.edges for edge, line in self.supports.items() if resists_turning(edge))
-        for edges in (*map(mesh.find_edges, mesh.stiffeners), *held):
-            on_line[edges] = True
-        return (on_line & ~mesh.sag.any(axis=1)) * np.bincount(mesh.element_edges.ravel())
+        """For each straight edge on which a plastic hinge can form, its number of elements; else 0."""
+        mesh, straight = self.mesh, ~self.mesh.sag.any(axis=1)
+        return (hinge_lines(self.problem, mesh, self.supports) & straight) * np.bincount(mesh.element_edges.ravel())
 
     def reference(self, elements: Indices, points: Array) -> Array:
         """The reference coordinates of (elements, points, 2)."""

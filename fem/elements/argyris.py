@@ -57,6 +57,7 @@ class Argyris:
     quadrature_degree = 8
     line_points = 5
     cells_per_half_wave = 1.5
+    hinge_peak, hinge_offset = 3.0, 0.2
     sampling_divisions = 8
     dofs_per_triangle = (4.5, 16.0)
 

@@ -26,6 +26,13 @@ class Element(Protocol):
     """Gauss points along an edge."""
     cells_per_half_wave: float
     """The density of a first mesh."""
+    hinge_peak: float
+    """The least ratio of the curvature at a side to that at the centre that shows a plastic hinge on that side."""
+    hinge_offset: float
+    """The turn between that side and the centre acts as if it lay this fraction of the depth from the side.
+
+    It is measured on the collapse of clamped strips and squares, and serves only to estimate errors.
+    """
     sampling_divisions: int
     """The most parts into which a side need be cut to draw the element smoothly."""
     dofs_per_triangle: tuple[float, float]

@@ -94,6 +94,11 @@ def _size_unit(space: Space) -> float:
     return min(problem.t, min(problem.a, problem.b) / 80) * space.element.in_plane_degree * _strictness(space)
 
 
+def least_height(space: Space) -> float:
+    """Of an element that is split for its roughness alone."""
+    return _FINEST * _size_unit(space)
+
+
 def graded(space: Space, vertices: Indices) -> Mesh | None:
     """With the elements at these vertices halved down to the least size. None if they are already near it."""
     mesh, least = space.mesh, _FINEST_DECIDING * _size_unit(space)
@@ -111,19 +116,21 @@ def adapted(space: Space, guide: Guide) -> tuple[Mesh, float, float]:
     interpolate = ElementInterpolator(space, np.arange(len(longest)), _ON_SIDES)
     movements = (guide.displacement, guide.mechanism)
     every = [_roughness(space, interpolate(each)) for each in movements if each is not None]
-    roughness, *in_mechanism = (rough * (heights > _FINEST * unit) for rough in every)
+    roughness, *in_mechanism = (rough * (heights > least_height(space)) for rough in every)
     few = np.any([_concentrated(rough) for rough in (roughness, *in_mechanism)], axis=0)
     divisible = longest > _FINEST_DECIDING * unit
     deciding = every[-1] * divisible
     strained = np.zeros(len(longest), dtype=bool)
     if guide.at_strain_limit is not None:
         strained[Locator(mesh)(guide.at_strain_limit())[1]] = True
+    # The strain of a hinge is a mean along the thin elements that hold it, so their length matters, however smooth.
+    in_row = np.isin(mesh.triangles, mesh.edges[space.hinge_lines > 0]).any(axis=1) & (heights < least_height(space))
     allowed = len(longest) * (_MOST_GROWTH if len(longest) < _MANY else _MOST_LATE_GROWTH)
     for most in _MOST / np.array([1, 1.5, 2.25, 3.4]):
         # The answer is decided where the mechanism is concentrated, and at the strain limit unless all is smooth there.
-        decides = (_concentrated(deciding) | (strained & _leading(deciding, 1, most, most))) & divisible
+        decides = (_concentrated(deciding) | (strained & (in_row | _leading(deciding, 1, most, most)))) & divisible
         chosen = _leading(roughness, _BULK, _FEWEST, most) | few | decides
-        twice = few & (heights > 2 * _FINEST * unit) & (most == _MOST or len(longest) < _MANY)
+        twice = few & (heights > 2 * least_height(space)) & (most == _MOST or len(longest) < _MANY)
         if len((finer := _split(mesh, chosen, twice)).triangles) <= allowed:
             break
     floor = 0.0 if divisible[_leading(every[-1], _CONCENTRATED, 0, _MOST)].all() else _LEFT_AT_FINEST

@@ -17,8 +17,8 @@ from platemodel.model.problem import Problem, has_transverse
 MERGED = 2e-4
 # How fast the half-wave to be resolved may grow with the distance from a feature.
 _GROWTH = 1.2
-# The lines about a hinge that may decide the ultimate load, in widths of the strip; and the half-waves along it.
-_HINGE_ROWS, _HINGE_WAVES = (-1, 1, -0.25, 0.25), 3
+# For a hinge that decides the ultimate load: its own row, as a fraction of the strip; and the half-waves along it.
+_HINGE_ROW, _HINGE_WAVES = 0.25, 3
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,10 @@ class Resolution:
 
 
 class Grid:
-    """`lines`, `features` and the places of `hinges`, each for x and for y, add to those of the plate itself."""
+    """`lines` and `features`, each for x and for y, add to those of the plate itself.
+
+    If it is `hinged`, the sides that resist turning decide the ultimate load.
+    """
 
     ratio = 1.5
 
@@ -54,15 +57,15 @@ class Grid:
         resolution: Resolution,
         lines: Sequence[Sequence[float]] = ((), ()),
         features: Sequence[Sequence[Feature]] = ((), ()),
-        hinges: Sequence[Sequence[float]] = ((), ()),
+        hinged: bool = False,
     ) -> None:
         self.problem, self._resolution, self._extra_features = problem, resolution, features
-        self._hinges = hinges
+        self._hinged = hinged
         self._extents = (problem.a, problem.b)
         self._fixed = problem.case.analysis.mesh_size
         self.panels = [self._merge(np.empty(0), panel_lines(problem, axis), axis, MERGED) for axis in (0, 1)]
         needed = [self._merge(self.panels[axis], np.array(lines[axis]), axis, MERGED) for axis in (0, 1)]
-        gaps = [1e-3 if places else 2e-3 for places in hinges]
+        gaps = [1e-3 if self._hinge_rows(axis) else 2e-3 for axis in (0, 1)]
         self._lines = [self._merge(needed[axis], self._load_lines(axis), axis, gaps[axis]) for axis in (0, 1)]
 
     def _merge(self, kept: Array, added: Array, axis: int, gap: float) -> Array:
@@ -79,13 +82,18 @@ class Grid:
             lines += [low, high]
         if self.problem.plastic and self._bends and not self._fixed:
             # A strip of thin cells holds the hinge that forms along a clamped or sprung side.
-            extent = self._extents[axis]
-            strip = min(self.problem.t, extent / 80) * self._resolution.hinge_strip
-            for side, place in zip(SIDES[2 * axis : 2 * axis + 2], (strip, extent - strip), strict=True):
-                if resists_turning(self.problem.edge(side)):
-                    lines.append(place)
-            lines += [place + offset * strip for place in self._hinges[axis] for offset in _HINGE_ROWS]
+            lines += self._beside_held_sides(axis, self._strip(axis)) + self._hinge_rows(axis)
         return np.array(lines)
+
+    def _strip(self, axis: int) -> float:
+        return min(self.problem.t, self._extents[axis] / 80) * self._resolution.hinge_strip
+
+    def _beside_held_sides(self, axis: int, distance: float) -> list[float]:
+        sides = zip(SIDES[2 * axis : 2 * axis + 2], (distance, self._extents[axis] - distance), strict=True)
+        return [place for side, place in sides if resists_turning(self.problem.edge(side))]
+
+    def _hinge_rows(self, axis: int) -> list[float]:
+        return self._beside_held_sides(axis, _HINGE_ROW * self._strip(axis)) if self._hinged else []
 
     def _patch_spans(self, axis: int) -> list[tuple[float, float, float]]:
         """The ends along an axis of each patch that the analysis uses, and the patch's least size."""
@@ -128,7 +136,7 @@ class Grid:
                 elif problem.geometric and self._bends and problem.edge(side).support == "clamped":
                     # Membrane action confines bending to a layer here.
                     along_axis.append(Feature(place, place, panel / 2))
-            if self._hinges[1 - axis]:
+            if self._hinge_rows(1 - axis):
                 along_axis.append(Feature(0, extent, extent / _HINGE_WAVES))
             features.append([*along_axis, *self._extra_features[axis]])
         return features

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from fem.mesh.triangulation import Mesh
-from platemodel.arrays import Array, Indices, dot, left_of
+from platemodel.arrays import Array, Indices, Mask, dot, left_of
 from platemodel.case.tables import Edge
 from platemodel.errors import CaseError
 from platemodel.model.bounds import SIDES
+from platemodel.model.edges import resists_turning
 from platemodel.model.problem import Problem
 
 # Kinks below these angles are the rounding of a mesh file, or the misfit of two arcs. Taking them for corners would
@@ -86,6 +87,16 @@ def strake_borders(problem: Problem, mesh: Mesh) -> Indices:
         return np.empty(0, dtype=np.intp)
     first, second = problem.strakes.thickness(mesh.points[mesh.triangles].mean(axis=1))[mesh.edge_slots.T // 3]
     return np.flatnonzero(first != second)
+
+
+def hinge_lines(problem: Problem, mesh: Mesh, supports: dict[Edge, Line]) -> Mask:
+    """The edges along stiffeners, borders of strakes, and supports that take a moment."""
+    on_line, inner = np.zeros(len(mesh.edges), dtype=bool), mesh.edge_slots[:, 0] != mesh.edge_slots[:, 1]
+    for edge, line in supports.items():
+        on_line[line.edges] = resists_turning(edge) | inner[line.edges]
+    for edges in (*map(mesh.find_edges, mesh.stiffeners), strake_borders(problem, mesh)):
+        on_line[edges] = True
+    return on_line
 
 
 def named_line(mesh: Mesh, name: str, key: str) -> Indices:

@@ -1,6 +1,5 @@
 """Triangulations of a rectangle on its grid."""
 
-from collections.abc import Sequence
 from math import inf
 
 import numpy as np
@@ -11,7 +10,6 @@ from fem.mesh.triangulation import Mesh
 from platemodel.arrays import Array, Indices
 from platemodel.model.beams import Beam
 from platemodel.model.bounds import SIDES, Point
-from platemodel.model.edges import resists_turning
 from platemodel.model.problem import Problem, has_in_plane
 
 
@@ -41,7 +39,7 @@ def grid_mesh(problem: Problem, x: Array, y: Array, points: Array, triangles: In
     return Mesh(points, triangles, sides, tuple(map(welds, problem.beams)))
 
 
-def collapses_in_bending(problem: Problem) -> bool:
+def _collapses_in_bending(problem: Problem) -> bool:
     """Whether the ultimate load is sought under transverse load alone, so that hinges decide it."""
     to_collapse = problem.targets == (inf,) and problem.case.analysis.mesh_size is None
     return to_collapse and not has_in_plane(problem.case.load)
@@ -51,18 +49,10 @@ class RectangleFamily:
     ratio = Grid.ratio
     warnings = ()
 
-    def __init__(self, problem: Problem, hinges: Sequence[Beam] = ()) -> None:
+    def __init__(self, problem: Problem) -> None:
         self.problem, element = problem, ELEMENTS[problem.case.analysis.method]
         resolution = Resolution(element.cells_per_half_wave, element.needs_even_divisions, element.in_plane_degree / 2)
-        lines = [[beam.start[axis] for beam in hinges if beam.start and beam.axis == 1 - axis] for axis in (0, 1)]
-        for number, side in enumerate(SIDES if collapses_in_bending(problem) else ()):
-            if resists_turning(problem.edge(side)):
-                lines[number // 2].append(problem.bounds.position(side))
-        self._grid = Grid(problem, resolution, hinges=lines)
-
-    def with_hinges(self, stiffeners: Sequence[int]) -> "RectangleFamily":
-        """With a strip of thin cells on each side of these."""
-        return RectangleFamily(self.problem, [self.problem.beams[number] for number in stiffeners])
+        self._grid = Grid(problem, resolution, hinged=_collapses_in_bending(problem))
 
     def elements(self, level: int) -> float:
         return 2 * float(self._grid.counts(0, level).sum() * self._grid.counts(1, level).sum())

@@ -52,10 +52,19 @@ def with_longest_edges(mesh: Mesh, marked: np.ndarray) -> np.ndarray:
         marked[mesh.element_edges[wanting]] = True
 
 
-def subdivided(mesh: Mesh, marked: np.ndarray) -> Mesh:
-    """A curved edge is split on the circular arc through its ends and its midpoint."""
+def with_mirror_images_alike(mesh: Mesh, marked: np.ndarray) -> np.ndarray:
+    """The marked edges, and the third of every triangle that has two and may be its own mirror image."""
+    cut, remoteness = marked[mesh.element_edges], _remoteness(mesh)[mesh.triangles]
+    third = cut[:, NEXT] & cut[:, PREVIOUS] & np.isclose(remoteness, remoteness[:, NEXT], 1e-9, 0)
+    return marked | (np.bincount(mesh.element_edges[third], minlength=len(marked)) > 0)
+
+
+def subdivided(mesh: Mesh, marked: np.ndarray, places: Array | float = 0.5) -> Mesh:
+    """A straight edge is cut at its fraction `places`. A curved one is halved, on the arc through its midpoint."""
     middle = np.where(marked, len(mesh.points) + np.cumsum(marked) - 1, -1)
-    points = np.vstack([mesh.points, (mesh.points[mesh.edges].mean(axis=1) + mesh.sag)[marked]])
+    first, last = mesh.points[mesh.edges.T]
+    places = np.where(mesh.sag.any(axis=1), 0.5, places)[:, None]
+    points = np.vstack([mesh.points, ((1 - places) * first + places * last + mesh.sag)[marked]])
 
     def halves(pairs: Indices) -> tuple[Indices, np.ndarray]:
         """The pairs in their order, each cut one as its two halves; and (pairs, 2), which halves exist."""
@@ -77,4 +86,5 @@ def subdivided(mesh: Mesh, marked: np.ndarray) -> Mesh:
         tuple(halves(pairs)[0] for pairs in mesh.stiffeners),
         curved,
         np.where(exists[parent, 1:], on_arc, mesh.midpoints[parent]),
+        halves(mesh.hinges)[0],
     )

@@ -24,6 +24,8 @@ class Mesh:
     """Vertex pairs (k, 2) of the edges that are chords of a curve, which is smooth where two meet without a kink."""
     midpoints: Array = field(default_factory=lambda: np.empty((0, 2)))
     """(k, 2): the point of the curve halfway along each of those edges."""
+    hinges: Indices = field(default_factory=lambda: np.empty((0, 2), dtype=np.intp))
+    """Vertex pairs (k, 2) of the edges on which a coarser solution has shown a plastic hinge."""
 
     def _keys(self, pairs: Indices) -> Indices:
         return pairs.min(axis=-1).astype(np.int64) * len(self.points) + pairs.max(axis=-1)

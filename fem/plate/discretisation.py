@@ -2,21 +2,18 @@
 
 from math import isinf
 
-from fem.dofs.space import Space
 from fem.elements.registry import ELEMENTS
 from fem.evaluation.adaptation import adapted, graded
-from fem.evaluation.localisation import Localisation
+from fem.evaluation.hinges import Hinges
+from fem.evaluation.localisation import crushed_vertices
 from fem.mesh.family import MeshFamily
-from fem.mesh.rectangle import RectangleFamily, collapses_in_bending
+from fem.mesh.rectangle import RectangleFamily
 from fem.mesh.triangulation import Mesh
 from fem.plate.system import PlateSystem
 from platemodel.case.schema import Case
 from platemodel.errors import TooLarge
 from platemodel.model.problem import Problem
 from platemodel.system import Adapted, Guide, Partition, System
-
-# The last level whose mesh may start anew from the grid, for a hinge along a stiffener.
-_LAST_FOR_HINGES = 3
 
 
 def _family(case: Case) -> MeshFamily:
@@ -36,7 +33,6 @@ class PlateDiscretisation:
         self._fixed = case.analysis.mesh_size is not None
         self._curved_stiffener = False
         self._refined_fractions: dict[int, float] = {}
-        self._mended = False
 
     def contraction(self, level: int) -> float:
         """Second order: DKT's own rate, and that of Argyris at crossing stiffeners and in plastic zones."""
@@ -48,36 +44,30 @@ class PlateDiscretisation:
         return min(max(by_count, self._family.ratio**-2), 0.7)
 
     def system(self, level: int) -> PlateSystem:
-        return self._even(self.problem, level)
+        return self._system(self.problem, self._even(level))
 
-    def _even(self, problem: Problem, level: int) -> PlateSystem:
+    def _system(self, problem: Problem, mesh: Mesh) -> PlateSystem:
+        self._require_room(len(mesh.triangles))
+        return PlateSystem(problem, mesh, self._partition, self._family.warnings)
+
+    def _even(self, level: int) -> Mesh:
         self._require_room(self._family.elements(level))
         mesh = self._family.mesh(level)
         self._curved_stiffener = any(mesh.sag[mesh.find_edges(pairs)].any() for pairs in mesh.stiffeners)
-        return PlateSystem(problem, mesh, self._partition, self._family.warnings)
+        return mesh
 
-    def adapted(self, level: int, coarse: System, guide: Guide | None, halvings: int) -> Adapted:
+    def adapted(self, level: int, coarse: System, guide: Guide, halvings: int) -> Adapted:
         assert isinstance(coarse, PlateSystem)
         problem = coarse.problem.with_layers(halvings)
         self._refined_fractions.pop(level, None)
-        self._mended &= level > 1
-        if guide is None:
-            return Adapted(self._even(problem, level))
-        mesh, floor = self._mended_mesh(level, coarse.space, guide), 0.0
-        self._mended |= (anew := mesh is not None)
-        if mesh is None:
+        if mesh := graded(coarse.space, crushed_vertices(coarse.space, guide.mechanism)):
+            return Adapted(self._system(problem, mesh), anew=True)
+        if guide.evenly:
+            mesh, floor = self._even(level), 0.0
+        else:
             mesh, self._refined_fractions[level], floor = adapted(coarse.space, guide)
-        self._require_room(len(mesh.triangles))
-        return Adapted(PlateSystem(problem, mesh, self._partition, self._family.warnings), anew, floor)
-
-    def _mended_mesh(self, level: int, space: Space, guide: Guide) -> Mesh | None:
-        if guide.mechanism is None:
-            return None
-        found, family = Localisation(space, guide.mechanism), self._family
-        only_bends = level <= _LAST_FOR_HINGES and not self._mended and collapses_in_bending(self.problem)
-        if only_bends and isinstance(family, RectangleFamily) and (hinged := found.hinged_stiffeners()):
-            return family.with_hinges(hinged).mesh(0)
-        return graded(space, found.crushed_vertices())
+        mesh, in_hinges = Hinges(coarse.space, guide).held_by(mesh)
+        return Adapted(self._system(problem, mesh), floor=max(floor, in_hinges))
 
     def _require_room(self, elements: float) -> None:
         if isinf(elements):

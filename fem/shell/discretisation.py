@@ -36,14 +36,14 @@ class ShellDiscretisation:
         self._require_room(self._plans.cells(refinement), degree)
         return self._system(problem, self._mesh(refinement), degree)
 
-    def adapted(self, level: int, coarse: System, guide: Guide | None, halvings: int) -> Adapted:
+    def adapted(self, level: int, coarse: System, guide: Guide, halvings: int) -> Adapted:
         """Where the plan is rough it is refined, once at the first degree and again at the highest that pays.
 
         The first mesh is only a guess at where the folds will be, so a higher degree on it would be wasted.
         """
         assert isinstance(coarse, ShellSystem)
         problem = coarse.problem.with_layers(halvings)
-        if guide is None:
+        if guide.evenly:
             return Adapted(self._even(problem, level))
         degree = coarse.numbering.degree
         if level > 1 and degree < _HIGHEST_ADAPTED_DEGREE:

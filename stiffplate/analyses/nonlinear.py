@@ -28,6 +28,8 @@ _log = logging.getLogger(__name__)
 # The mechanism is the movement since the plastic strain was this fraction of that at the ultimate load. Its work counts
 # as at least the second fraction of all the work, since a path may snap back.
 _BEFORE_MECHANISM, _LEAST_WORK = 0.75, 1e-3
+# From this fraction of the strain limit on, a finer mesh may find that the limit decides.
+_NEAR_STRAIN_LIMIT = 0.6
 
 
 def nonlinear_analysis(
@@ -79,7 +81,9 @@ def nonlinear_analysis(
         floors.append(accuracy.error)
     local.release()
     near_bifurcation = path.near_bifurcation or (None if previous is None else previous.near_bifurcation)
-    adapt = settings.plastic and not (answers.arrived and settings.has_probes)
+    guide = _guide(model, recovery, local, path) if settings.plastic else None
+    if guide is not None and answers.arrived and settings.has_probes:
+        guide = Guide(guide.displacement, evenly=True, sensitivity=guide.sensitivity)
     return Outcome(
         system,
         quantities,
@@ -89,7 +93,7 @@ def nonlinear_analysis(
         path.message,
         erratic=settings.plastic or settings.has_probes or not system.conforming,
         floor=max(floors),
-        guide=_guide(model, recovery, local, path) if adapt else None,
+        guide=guide,
         accuracy=accuracy,
         forecast=forecast,
         mirrors=mirrors,
@@ -129,29 +133,38 @@ class _Answers:
         return quantities, scales
 
 
-def _guide(model: Model, recovery: Recovery, local: LocalSystem, path: Path) -> Guide | None:
+def _guide(model: Model, recovery: Recovery, local: LocalSystem, path: Path) -> Guide:
     """At the ultimate load, or else where the plastic strain is largest.
 
-    A bifurcation has none, since its mode may lie where the path so far is smooth.
+    The mode of a bifurcation may lie where the path so far is smooth.
     """
-    whole = local.distribution.whole
+    whole, load = local.distribution.whole, model.force("load")
     if not path.ultimate:
-        return Guide(whole(max(path.points, key=lambda point: point.plastic_strain).displacement))
+        index = int(np.argmax([point.plastic_strain for point in path.points]))
+        before, point = path.points[max(index - 1, 0)], path.points[index]
+        displacement, rise = whole(point.displacement), point.load_factor - before.load_factor
+        # The tangent compliance over the secant one.
+        tangent, secant = (
+            load @ (displacement - whole(before.displacement)) * point.load_factor,
+            load @ displacement * rise,
+        )
+        return Guide(displacement, sensitivity=max(abs(float(tangent / secant)), 1.0) if secant else 1.0)
     if path.ultimate.criterion == "bifurcation":
-        return None
+        return Guide(whole(path.points[path.ultimate_index].displacement), evenly=True)
 
     def most_strained() -> Array:
         increments = path.increments[: len(path.preloading) + path.ultimate_index + 1]
         return recovery.most_strained([Increment(whole(each.displacement), each.carry) for each in increments])
 
     *points, peak = path.points[: path.ultimate_index + 1]
-    displacement, load = whole(peak.displacement), model.force("load")
+    displacement = whole(peak.displacement)
     earlier = [point for point in points if point.plastic_strain < _BEFORE_MECHANISM * peak.plastic_strain]
     mechanism = None
     if earlier:
         change, work = displacement - whole(earlier[-1].displacement), abs(load @ displacement)
         mechanism = change * work / max(abs(load @ change), _LEAST_WORK * work)
-    return Guide(displacement, mechanism, most_strained if peak.plastic_strain >= model.settings.strain_limit else None)
+    near_limit = peak.plastic_strain >= _NEAR_STRAIN_LIMIT * model.settings.strain_limit
+    return Guide(displacement, mechanism, most_strained if near_limit else None)
 
 
 def _findings(

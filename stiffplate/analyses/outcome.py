@@ -52,7 +52,7 @@ class Outcome:
     floor: float = 0.0
     """The error that a finer mesh does not reduce."""
     guide: Guide | None = None
-    """Without one, the next level refines all places alike."""
+    """Of a plastic path, for the next level's mesh."""
     accuracy: PathAccuracy | None = None
     """Of a plastic path. It is part of the `floor`, and the next level's steps are sized by it."""
     forecast: Forecast | None = None

@@ -67,7 +67,7 @@ def refine(
     failures, obstacle = 0, f"refinement stops after {_MOST_LEVELS} levels"
     for level in range(_MOST_LEVELS):
         try:
-            if last is not None and last.accuracy is not None and isinstance(discretisation, Adaptive):
+            if last and last.accuracy and last.guide and isinstance(discretisation, Adaptive):
                 halvings = last.accuracy.more_halvings(settings.tolerance)
                 system, anew, floor = discretisation.adapted(level, last.system, last.guide, halvings)
             else:
@@ -114,7 +114,8 @@ def refine(
             wanted *= _BEYOND_CHANCE
         improves = outcome.accuracy is not None and outcome.accuracy.can_improve(settings.tolerance)
         if reducible is not None and reducible <= wanted and not improves:
-            obstacle = "the steps along the path and the points through the thickness allow no better"
+            cause = "the steps along the path and the points through the thickness"
+            obstacle = f"{'the smallest elements that it may use' if floor > outcome.floor else cause} allow no better"
             break
 
     assert best is not None
