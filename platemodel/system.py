@@ -151,9 +151,6 @@ class SymmetricBasis(Protocol):
     def expanded(self, displacement: Array) -> Array:
         """On the free DOFs of the system."""
 
-    def restricted(self, displacement: Array) -> Array:
-        """The inverse of `expanded`."""
-
     def reduced(self, force: Array) -> Array:
         """The transpose of `expanded`."""
 

@@ -90,8 +90,6 @@ class SymmetryClasses:
 
     dofs: MirroredDofs
     bases: Sequence[csr_array]
-    leading: Indices
-    """The DOF that each one of the symmetric class equals."""
 
     @classmethod
     def of(cls, dofs: MirroredDofs, reflections: Sequence[Reflection]) -> "SymmetryClasses | None":
@@ -108,15 +106,14 @@ class SymmetryClasses:
         basis, kept = null_space(csr_array(block_diag(equations, format="csr")))
         if len(kept) != size:
             return None
-        bases, leading = [], []
+        bases = []
         for number, of_class in enumerate(equations):
             columns = np.flatnonzero(kept // size == number)
             if len(dofs.pins):
                 movements = allowed_movements(of_class @ dofs.rigid, dofs.rigid[kept[columns] % size])
                 columns = np.delete(columns, pins_against(movements))
             bases.append(basis[number * size : (number + 1) * size][:, columns])
-            leading.append(kept[columns])
-        return cls(dofs, bases, leading[0])
+        return cls(dofs, bases)
 
     @cached_property
     def expansions(self) -> list[csr_array]:
@@ -130,13 +127,6 @@ class SymmetryClasses:
 
     def expanded(self, displacement: Array) -> Array:
         return self.dofs.pinned(self.bases[0] @ displacement)
-
-    def restricted(self, displacement: Array) -> Array:
-        values, rigid = self.dofs.unpinned(displacement), self.dofs.rigid
-        if len(self.dofs.pins):
-            misfits = [each - self.bases[0] @ each[self.leading] for each in (rigid, values)]
-            values -= rigid @ np.linalg.lstsq(misfits[0], misfits[1], rcond=None)[0]
-        return values[self.leading]
 
     def reduced(self, force: Array) -> Array:
         return self.dofs.with_reactions(force) @ self.bases[0]

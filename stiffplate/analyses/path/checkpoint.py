@@ -50,7 +50,7 @@ class Checkpoints:
         if backend.allreduce_max(backend.broadcast(progress) != progress):
             raise CaseError(str(file), "not all ranks can see this checkpoint; put it on a shared file system")
         self._paths: list[dict[str, Any]] = []
-        self._encoding = Encoding(backend.distribution, backend.distribution.local)
+        self._encoding = Encoding(backend.distribution)
         self._noted: Bookmark | None = None
         self._unsaved = False
         self._due = time.monotonic() + _INTERVAL
@@ -79,11 +79,12 @@ class Checkpoints:
     ) -> tuple[Structure, Bookmark | None]:
         """Turn to the next path. Returns the structure to trace it with, and how far it had come."""
         self._encode_noted()
-        self._encoding = Encoding(local.distribution, local.restricted)
+        stored_size = (self._next or {}).get("symmetric", 0)
+        self._encoding = Encoding(local.distribution, model.system.size, local.part_size, stored_size)
         structure = TracingStructure(structure, model.settings.plastic)
         start = self._stored(structure, model, local, landmarks)
         mesh = {"unknowns": model.system.size, "landmarks": Part(landmarks, Replicated())}
-        self._paths.append({**mesh, "symmetric": local.is_symmetric_part, "bookmark": None})
+        self._paths.append({**mesh, "symmetric": local.part_size, "bookmark": None})
         self._noted = None if start is None else _snapshot(start)
         return structure, start
 
@@ -94,6 +95,7 @@ class Checkpoints:
         theirs = reader.array(stored["landmarks"]["array"])
         alike = stored["unknowns"] == model.system.size and theirs.shape == landmarks.shape
         alike = alike and not np.any(np.abs(theirs - landmarks) > 1e-5 * np.abs(landmarks).max(axis=0))
+        alike = alike and local.part_size in (0, stored.get("symmetric"))
         if not alike and not reader.is_earlier:
             raise CaseError(
                 str(self._file),
@@ -134,9 +136,7 @@ class Checkpoints:
         names = self._names()
         parts = {name: part for part, name in names.items()}
         held = self._backend.broadcast(writer and writer.held(parts))
-        arrays = (
-            (name, part.distribution.on_first_rank(part.values)) for name, part in parts.items() if name not in held
-        )
+        arrays = ((name, part.gathered()) for name, part in parts.items() if name not in held)
         try:
             if writer:
                 writer.write(json.dumps(self._paths, default=lambda part: {"array": names[part]}), arrays)

@@ -30,6 +30,13 @@ class Part:
 
     values: Array
     distribution: Distribution
+    symmetric: bool = False
+    """Whether it is a symmetric part's. The file then has it too, since the whole one is rounded."""
+
+    def gathered(self) -> Array:
+        """What the file holds, on the first rank."""
+        whole = self.distribution.on_first_rank(self.values)
+        return np.append(whole, self.values) if self.symmetric else whole
 
     @cached_property
     def digest(self) -> bytes:
@@ -37,10 +44,14 @@ class Part:
 
 
 class Encoding:
-    """Of one path, whose vectors are local ones of `distribution`. `restricted` makes one of a whole displacement."""
+    """Of one path, whose vectors are local ones of `distribution`.
 
-    def __init__(self, distribution: Distribution, restricted: Callable[[Array], Array]) -> None:
-        self._distribution, self._restricted = distribution, restricted
+    `size` counts the structure's unknowns. The last two count those of a symmetric part, or are zero for the whole: in
+    the path as it is traced now, and as it was stored.
+    """
+
+    def __init__(self, distribution: Distribution, size: int = 0, part_size: int = 0, stored_size: int = 0) -> None:
+        self._distribution, self._size, self._part_size, self._stored_size = distribution, size, part_size, stored_size
         self._parts: dict[int, Part] = {}
 
     def encode(self, bookmark: Bookmark) -> Any:
@@ -50,8 +61,8 @@ class Encoding:
 
     def _encode(self, value: Any, name: str, known: dict[int, Part]) -> Any:
         if isinstance(value, np.ndarray):
-            part = known.get(id(value)) or Part(value, Replicated() if name == _WHOLE else self._distribution)
-            return self._parts.setdefault(id(value), part)
+            kind_of = (Replicated(), False) if name == _WHOLE else (self._distribution, self._part_size > 0)
+            return self._parts.setdefault(id(value), known.get(id(value)) or Part(value, *kind_of))
         if isinstance(value, TracedHistory):
             value = value.increments()
         if isinstance(value, list | tuple):
@@ -63,6 +74,13 @@ class Encoding:
             names = [field.name for field in fields(value) if (kind, field.name) != ("State", "tangent")]
             return {"kind": kind, "fields": {each: self._encode(getattr(value, each), each, known) for each in names}}
         return value.item() if isinstance(value, np.generic) else value
+
+    def _local(self, stored: Array) -> Array:
+        if self._stored_size:  # Both vectors may end in a load factor.
+            stored, of_part = np.split(stored, [(len(stored) + self._size - self._stored_size) // 2])
+            if self._part_size:
+                return of_part
+        return self._distribution.local(stored)
 
     def decode(self, stored: Any, read: Callable[[str], Array], structure: Structure) -> Bookmark:
         """`read` gives the whole array that {"array": name} stands for."""
@@ -80,7 +98,7 @@ class Encoding:
                 if name == _WHOLE:
                     return read(value["array"])
                 if value["array"] not in vectors:
-                    vectors[value["array"]] = self._restricted(read(value["array"]))
+                    vectors[value["array"]] = self._local(read(value["array"]))
                 return vectors[value["array"]]
             if value["kind"] in _MODELS:
                 return _MODELS[value["kind"]](**value["fields"])

@@ -18,7 +18,8 @@ from stiffplate.nonlinear.leg import Step
 class LocalSystem:
     """Every method is collective, and takes local displacements of `distribution`."""
 
-    is_symmetric_part = False
+    part_size = 0
+    """The unknowns, if it is only a symmetric part of the structure."""
 
     def __init__(self, system: System, structure: Structure, recovery: Recovery, backend: Backend) -> None:
         self._system, self._subdomain, self._recovery = system, system.subdomain, recovery
@@ -51,10 +52,6 @@ class LocalSystem:
 
     def admit_path(self, path: Path, tolerance: float) -> None:
         """The same at the end. `tolerance` is Newton's."""
-
-    def restricted(self, vector: Array) -> Array:
-        """The local displacement of a whole one, with any load factor that follows it."""
-        return self.distribution.local(vector)
 
     def deflection_norm(self, displacement: Array) -> float:
         return self.backend.allreduce_max((self._subdomain or self._system).deflection_norm(displacement))

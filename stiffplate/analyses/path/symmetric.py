@@ -56,11 +56,9 @@ class _Reduced(Replicated):
 
 
 class SymmetricSystem(LocalSystem):
-    is_symmetric_part = True
-
     def __init__(self, model: Model, whole: Structure, part: SymmetricPart, recovery: Recovery) -> None:
         super().__init__(model.system, part, recovery, model.backend)
-        self._basis, self.distribution = part.basis, _Reduced(part.basis)
+        self._basis, self.distribution, self.part_size = part.basis, _Reduced(part.basis), part.basis.size
         self._model, self._whole, self._part = model, whole, part
         # A backend keeps the analysis of one pattern only.
         self._asymmetric = SerialBackend(compiled=True)
@@ -68,10 +66,6 @@ class SymmetricSystem(LocalSystem):
     def release(self) -> None:
         super().release()
         del self._whole, self._part, self._asymmetric
-
-    def restricted(self, vector: Array) -> Array:
-        size = self._model.system.size
-        return np.append(self._basis.restricted(vector[:size]), vector[size:])
 
     def deflection_norm(self, displacement: Array) -> float:
         return super().deflection_norm(self._basis.expanded(displacement))

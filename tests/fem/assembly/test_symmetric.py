@@ -53,7 +53,6 @@ def test_it_responds_as_the_whole_and_its_two_tangents_have_the_inertia_of_the_w
         basis, unit = part.basis, part.stiffness().diagonal() ** -0.5
         assert basis.size == pytest.approx(system.size / (1 + len(mirrors)), rel=0.35)
         path = np.cumsum(400 * unit * np.random.default_rng(5).standard_normal((2, basis.size)), axis=0)
-        assert basis.restricted(basis.expanded(path[0])) == pytest.approx(path[0], abs=1e-10 * np.abs(path).max())
         histories = {}, {}
         for displacement in path:
             ours, theirs = (
