@@ -50,7 +50,7 @@ class Dkt:
     quadrature_degree = 2
     line_points = 3
     cells_per_half_wave = 6.0
-    hinge_peak, hinge_offset = 0.0, 0.7  # Its linear curvature cannot tell a hinge from other yielding.
+    hinge_peak, hinge_offset = 0.0, 1.1  # Its linear curvature cannot tell a hinge from other yielding.
     sampling_divisions = 2
     dofs_per_triangle = (1.5, 4.0)
 

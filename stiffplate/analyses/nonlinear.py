@@ -11,12 +11,13 @@ from platemodel.arrays import Array
 from platemodel.kinematics import Surface
 from platemodel.result import PathPoint, Probe
 from platemodel.settings import Settings
-from platemodel.system import Guide, Increment, Plastic, Recovery, System
+from platemodel.system import Plastic, Recovery, System
 from stiffplate.analyses.model import Model
 from stiffplate.analyses.outcome import Findings, Outcome, relative_change
 from stiffplate.analyses.path.accuracy import accuracy_at_targets, accuracy_of_ultimate, errors_along, expected_accuracy
 from stiffplate.analyses.path.checkpoint import Checkpoints
 from stiffplate.analyses.path.forecast import Forecast
+from stiffplate.analyses.path.guide import guide_of
 from stiffplate.analyses.path.level import trace_level
 from stiffplate.analyses.path.local import LocalSystem
 from stiffplate.analyses.path.record import Path
@@ -24,12 +25,6 @@ from stiffplate.analyses.path.tracer import Plan, Tracer, newton_tolerance
 from stiffplate.nonlinear.leg import PEAK_ACCURACY
 
 _log = logging.getLogger(__name__)
-
-# The mechanism is the movement since the plastic strain was this fraction of that at the ultimate load. Its work counts
-# as at least the second fraction of all the work, since a path may snap back.
-_BEFORE_MECHANISM, _LEAST_WORK = 0.75, 1e-3
-# From this fraction of the strain limit on, a finer mesh may find that the limit decides.
-_NEAR_STRAIN_LIMIT = 0.6
 
 
 def nonlinear_analysis(
@@ -81,9 +76,7 @@ def nonlinear_analysis(
         floors.append(accuracy.error)
     local.release()
     near_bifurcation = path.near_bifurcation or (None if previous is None else previous.near_bifurcation)
-    guide = _guide(model, recovery, local, path) if settings.plastic else None
-    if guide is not None and answers.arrived and settings.has_probes:
-        guide = Guide(guide.displacement, evenly=True, sensitivity=guide.sensitivity)
+    guide = guide_of(model, recovery, local, path, answers.arrived) if settings.plastic else None
     return Outcome(
         system,
         quantities,
@@ -131,40 +124,6 @@ class _Answers:
             found.append(self.recovery.monitored(displacement, self.probes[index]))
         quantities, scales = (np.concatenate(column) for column in zip(*found, strict=True))
         return quantities, scales
-
-
-def _guide(model: Model, recovery: Recovery, local: LocalSystem, path: Path) -> Guide:
-    """At the ultimate load, or else where the plastic strain is largest.
-
-    The mode of a bifurcation may lie where the path so far is smooth.
-    """
-    whole, load = local.distribution.whole, model.force("load")
-    if not path.ultimate:
-        index = int(np.argmax([point.plastic_strain for point in path.points]))
-        before, point = path.points[max(index - 1, 0)], path.points[index]
-        displacement, rise = whole(point.displacement), point.load_factor - before.load_factor
-        # The tangent compliance over the secant one.
-        tangent, secant = (
-            load @ (displacement - whole(before.displacement)) * point.load_factor,
-            load @ displacement * rise,
-        )
-        return Guide(displacement, sensitivity=max(abs(float(tangent / secant)), 1.0) if secant else 1.0)
-    if path.ultimate.criterion == "bifurcation":
-        return Guide(whole(path.points[path.ultimate_index].displacement), evenly=True)
-
-    def most_strained() -> Array:
-        increments = path.increments[: len(path.preloading) + path.ultimate_index + 1]
-        return recovery.most_strained([Increment(whole(each.displacement), each.carry) for each in increments])
-
-    *points, peak = path.points[: path.ultimate_index + 1]
-    displacement = whole(peak.displacement)
-    earlier = [point for point in points if point.plastic_strain < _BEFORE_MECHANISM * peak.plastic_strain]
-    mechanism = None
-    if earlier:
-        change, work = displacement - whole(earlier[-1].displacement), abs(load @ displacement)
-        mechanism = change * work / max(abs(load @ change), _LEAST_WORK * work)
-    near_limit = peak.plastic_strain >= _NEAR_STRAIN_LIMIT * model.settings.strain_limit
-    return Guide(displacement, mechanism, most_strained if near_limit else None)
 
 
 def _findings(

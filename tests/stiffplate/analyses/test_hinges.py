@@ -55,3 +55,27 @@ def test_a_deflection_beyond_first_yield_is_the_shell_models_with_probes_too():
         for model in ("beam", "shell")
     )
     assert beam.w_max == pytest.approx(shell.w_max, rel=0.01)
+
+
+def test_a_dead_load_does_not_hide_a_hinges_error():
+    """The load factor is a quarter of the strength, so it has four times the error."""
+    case = stiffplate.Case(
+        plate={"a": 1200, "b": 300, "t": 20, "strakes": [{"x": (100, 1100), "t": 10}]},
+        edges=ONE_WAY,
+        material={"fy": 355, "hardening": 0},
+        load={"pressure": STRIP / 4},
+        dead_load={"pressure": 3 * STRIP / 4},
+        analysis={"type": "MNA", "deflection_limit": 100, "strain_limit": 0.45, "tolerance": 0.03},
+    )
+    assert_collapses_at_one(stiffplate.solve(case))
+
+
+def test_a_permanent_set_is_the_shell_models():
+    """The hinge yields back as the load comes off."""
+    plate, edges = {"a": 1000, "b": 200, "t": 10}, ONE_WAY | {"right": "simple"}
+    analysis = {"type": "MNA", "history": (1.12, 0), "tolerance": 0.01}
+    tables = {"plate": plate, "edges": edges, "material": {"fy": 355}, "load": {"pressure": 0.1}}
+    beam, shell = (
+        stiffplate.solve(stiffplate.Case(analysis=analysis | {"model": model}, **tables)) for model in ("beam", "shell")
+    )
+    assert beam.w_max == pytest.approx(shell.w_max, rel=0.01)
