@@ -51,9 +51,8 @@ class Hinges:
         across = second_derivative(normals, normals)
         strains = space.thickness[elements] / 2 * np.abs(dot(state.hessian[elements, sides], across))
         at_line, within = (np.abs(dot(movement.hessian[elements, place], across)) for place in (sides, -1))
-        hinged = (strains > _PLASTIC * (material.fy or np.inf) / material.E) & (
-            at_line > space.element.hinge_peak * within
-        )
+        hinged = strains > _PLASTIC * (material.fy or np.inf) / material.E
+        hinged &= at_line > space.element.hinge_peak * within
         if has_in_plane(space.problem.case.load):  # Hinges decide less, so they wait until no other refinement is left.
             hinged &= self._depths < 2 * least_height(space)
 
