@@ -52,7 +52,8 @@ def _at_furthest(model: Model, local: LocalSystem, path: Path, evenly: bool) -> 
     distribution, load = local.distribution, model.force("load")
     local_load = distribution.local(load)
     travels = np.abs([distribution.dot(local_load, point.displacement) for point in path.points])
-    index = int(travels.argmax())
+    # A path that stays elastic singles out no place, so its guide is the start.
+    index = int(travels.argmax()) if any(point.plastic_strain for point in path.points) else 0
     before, point = path.points[max(index - 1, 0)], path.points[index]
     displacement, acting = distribution.whole(point.displacement), model.force("dead_load") + point.load_factor * load
     movement = acting @ (displacement - distribution.whole(before.displacement))
