@@ -11,7 +11,7 @@ from fem.evaluation.interpolation import ElementInterpolator
 from fem.evaluation.locate import Locator
 from fem.geometry.quadrature import line_rule
 from fem.geometry.triangle import NEXT, VERTICES, determinant, jacobians
-from fem.mesh.lines import strake_borders
+from fem.mesh.lines import hinge_lines
 from fem.mesh.subdivision import subdivided, with_longest_edges
 from fem.mesh.triangulation import Mesh
 from platemodel.arrays import Array, Indices, Mask
@@ -43,10 +43,7 @@ def _roughness(space: Space, values: Kinematics) -> Array:
     """For each element, the work of its jumps in face strain: quadratic in them below yield, and linear above."""
     problem, mesh, material = space.problem, space.mesh, space.problem.case.material
     first, second = mesh.edge_slots.T
-    smooth = first != second
-    supports = (line.edges for line in space.supports.values())
-    for edges in (*map(mesh.find_edges, mesh.stiffeners), *supports, strake_borders(problem, mesh)):
-        smooth[edges] = False  # there the strains do jump
+    smooth = (first != second) & ~hinge_lines(problem, mesh, space.supports)  # there the strains do jump
 
     def jump(field: Array) -> Array:
         by_side = field.reshape(-1, len(_PLACES), 3)

@@ -36,13 +36,18 @@ def split_triangles(mesh: Mesh, points: Array, middle: Indices) -> Indices:
     return np.vstack([np.column_stack(child)[which] for which, children in patterns for child in children])
 
 
+def _third_sides(mesh: Mesh, sides: np.ndarray) -> np.ndarray:
+    """(elements, 3): the other side of each triangle that has two of these, and may be its own mirror image."""
+    remoteness = _remoteness(mesh)[mesh.triangles]
+    return sides[:, NEXT] & sides[:, PREVIOUS] & np.isclose(remoteness, remoteness[:, NEXT], 1e-9, 0)
+
+
 def with_longest_edges(mesh: Mesh, marked: np.ndarray) -> np.ndarray:
     """The marked edges, and the longest of every triangle that has one. This keeps the triangles from thinning."""
     lengths = mesh.lengths[mesh.element_edges]
     longest = lengths >= lengths.max(axis=1, keepdims=True) * (1 - 1e-9)
     # A triangle that is its own mirror image, with two longest edges, can only be split alike on all three.
-    remoteness = _remoteness(mesh)[mesh.triangles]
-    longest |= longest[:, NEXT] & longest[:, PREVIOUS] & np.isclose(remoteness, remoteness[:, NEXT], 1e-9, 0)
+    longest |= _third_sides(mesh, longest)
     marked = marked.copy()
     while True:
         split = marked[mesh.element_edges]
@@ -54,8 +59,7 @@ def with_longest_edges(mesh: Mesh, marked: np.ndarray) -> np.ndarray:
 
 def with_mirror_images_alike(mesh: Mesh, marked: np.ndarray) -> np.ndarray:
     """The marked edges, and the third of every triangle that has two and may be its own mirror image."""
-    cut, remoteness = marked[mesh.element_edges], _remoteness(mesh)[mesh.triangles]
-    third = cut[:, NEXT] & cut[:, PREVIOUS] & np.isclose(remoteness, remoteness[:, NEXT], 1e-9, 0)
+    third = _third_sides(mesh, marked[mesh.element_edges])
     return marked | (np.bincount(mesh.element_edges[third], minlength=len(marked)) > 0)
 
 

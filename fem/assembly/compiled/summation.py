@@ -44,7 +44,7 @@ class Summation:
             triangle[span] = 0 if start is None else start[span]
 
         def add(share: list[Integers]) -> None:
-            for adder, chosen, scatter in zip(adders, share, self._pattern.scatters, strict=False):
+            for adder, chosen, scatter in zip(adders, share, self._pattern.scatters, strict=bool(adders)):
                 if len(chosen):
                     adder(chosen, triangle, scatter)
 
