@@ -1,16 +1,22 @@
 """The result, format 1: the JSON document, and the sampled fields that are stored beside it."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, Self
 
 from pydantic import BaseModel, ConfigDict
 
 from platemodel.arrays import Array, Indices
 from platemodel.case.schema import Case
 from platemodel.case.tables import AnalysisType, Method
+from platemodel.notices import Notice
 from platemodel.version import __version__
 
-Status = Literal["completed", "tolerance_not_met", "not_converged", "interrupted", "collapsed", "unstable_preload"]
+Status = Literal[
+    "completed", "tolerance_not_met", "out_of_range", "not_converged", "interrupted", "collapsed", "unstable_preload"
+]
+ANSWERED = ("completed", "tolerance_not_met", "out_of_range")
+"""The statuses of an analysis that reached its end."""
 Stress = tuple[float, float, float]
 Place = tuple[float, float, float]
 ModeName = Literal["plate", "stiffener wall", "tripping", "overall", "flange", "lateral-torsional"]
@@ -205,12 +211,16 @@ class ResultData(Record):
     message: str = ""
     """Why it stopped, in words."""
     warnings: tuple[str, ...] = ()
+    notices: tuple[Notice, ...] = ()
+    """The warnings with their codes and keys. Empty in a result of a version that had none."""
     error_estimate: float | None = None
     load_factors: list[float] = []
     frequencies: list[float] = []
     """Cycles per unit of time."""
     modes: list[Mode] = []
     critical: Critical | None = None
+    shear_force: float | None = None
+    """Of `shear` and the moment's gradient in both loads, with the sign of the shear stress. None if neither acts."""
     load_factor: float | None = None
     """That of the final state."""
     w_max: float | None = None
@@ -229,6 +239,15 @@ class ResultData(Record):
     statics: Statics | None = None
     convergence: list[Refinement] = []
     cross_check: CrossCheck | None = None
+
+    def noting(self, notices: Iterable[Notice]) -> Self:
+        """Return a copy with these notices too. One that puts the model out of its range sets the status."""
+        new = [each for each in dict.fromkeys(notices) if str(each) not in self.warnings]
+        changes: dict[str, object] = {"notices": (*self.notices, *new), "warnings": (*self.warnings, *map(str, new))}
+        cause = next((each for each in new if each.out_of_range), None)
+        if cause is not None and self.status in ("completed", "tolerance_not_met"):
+            changes |= {"status": "out_of_range", "message": f"the answer may be wrong: {cause}"}
+        return self.model_copy(update=changes)
 
 
 @dataclass(frozen=True, eq=False)
@@ -294,7 +313,7 @@ class Fields:
     ultimate_wall_bending: Array | None = None
     """(k, 3)"""
     in_plane: Array | None = None
-    """(n, 2): the plate's displacement along x and y, which keeps it joined to its walls in a picture."""
+    """(n, 2): the plate's displacement along x and y from its supports, where finite elements solve for it."""
     modes_in_plane: Array | None = None
     """(modes, n, 2)"""
     path_in_plane: Array | None = None

@@ -14,6 +14,7 @@ import numpy as np
 
 from platemodel.arrays import Array, Indices, Matrix, Packed
 from platemodel.kinematics import Surface
+from platemodel.notices import Notice
 from platemodel.result import Critical, Fields, InPlaneEdge, Mode, Probe, Statics, Ultimate, Yielding
 from platemodel.settings import LoadName
 
@@ -211,7 +212,7 @@ class Recovery(Protocol):
     def monitored(self, displacement: Array, probes: dict[str, Probe]) -> tuple[Array, Array]:
         """The values of a state that the tolerance covers, w_max first, and what the error of each is relative to."""
 
-    def state_warnings(self, displacement: Array, w_max: float) -> list[str]:
+    def state_notices(self, displacement: Array, w_max: float) -> list[Notice]:
         """Where a state lies outside what the model describes."""
 
     def state_fields(self, displacement: Array) -> Fields:
@@ -245,7 +246,7 @@ class Recovery(Protocol):
     def critical(self, factor: float) -> Critical | None:
         """The edge stresses at a buckling factor."""
 
-    def buckling_warnings(self, scaled: Prestress, constant: Prestress, factor: float) -> list[str]:
+    def buckling_notices(self, scaled: Prestress, constant: Prestress, factor: float) -> list[Notice]:
         """Where the stress at a buckling factor lies outside what the model describes."""
 
     def landmarks(self) -> Array:
@@ -300,7 +301,9 @@ class System(Protocol):
     def edge_forces(self, displacement: Array) -> Array:
         """As `Response.edge_forces`, for the linear stress of a displacement plus the residual stress."""
 
-    def statics(self, displacement: Array, edge_forces: Array, load_factor: float) -> tuple[Statics | None, list[str]]:
+    def statics(
+        self, displacement: Array, edge_forces: Array, load_factor: float
+    ) -> tuple[Statics | None, list[Notice]]:
         """The reactions and section forces of a solved state, and warnings where they depart from the given load.
 
         `edge_forces` are summed over the ranks. There is nothing to report if nothing moves in the plane.
@@ -309,7 +312,7 @@ class System(Protocol):
     def edge_conditions(self) -> list[InPlaneEdge]:
         """How the edges are held in the plane."""
 
-    def warnings(self) -> list[str]:
+    def notices(self) -> list[Notice]:
         """Where the model has to differ from what the case may mean."""
 
     def structure(self, imperfection: Surface | None) -> Structure:

@@ -12,7 +12,8 @@ from platemodel.arrays import Array, Indices, Matrix
 from platemodel.case.tables import pair
 from platemodel.kinematics import Surface
 from platemodel.model.problem import Problem
-from platemodel.recovery.edges import edge_records, edge_warnings
+from platemodel.notices import Notice, notices
+from platemodel.recovery.edges import edge_records, edge_remarks
 from platemodel.recovery.statics import check_statics
 from platemodel.result import InPlaneEdge, Statics
 from platemodel.settings import LoadName
@@ -160,7 +161,9 @@ class RitzSystem:
     def edge_forces(self, displacement: Array) -> Array:
         return self._edge_forces(displacement, self._residual_work())
 
-    def statics(self, displacement: Array, edge_forces: Array, load_factor: float) -> tuple[Statics | None, list[str]]:
+    def statics(
+        self, displacement: Array, edge_forces: Array, load_factor: float
+    ) -> tuple[Statics | None, list[Notice]]:
         if not self._problem.needs_in_plane:
             return None, []
         work = {name: self._numbering.split(self._in_plane_work(name)) for name in get_args(LoadName)}
@@ -171,9 +174,9 @@ class RitzSystem:
         problem = self._problem
         return edge_records(problem.sides, list(problem.in_plane.values())) if problem.needs_in_plane else []
 
-    def warnings(self) -> list[str]:
+    def notices(self) -> list[Notice]:
         problem = self._problem
-        return list(edge_warnings(problem, problem.sides, list(problem.in_plane.values())))
+        return notices("meaning", edge_remarks(problem, problem.sides, list(problem.in_plane.values())))
 
     def transverse_force(self, name: LoadName) -> Array:
         load, work = self._problem.load(name), np.zeros(self._numbering.coefficients)

@@ -1,9 +1,11 @@
 """Ever finer meshes of one plate."""
 
+from collections.abc import Sequence
 from typing import Protocol
 
 from fem.mesh.triangulation import Mesh
 from platemodel.model.problem import Problem
+from platemodel.notices import Notice
 
 
 class MeshFamily(Protocol):
@@ -16,7 +18,7 @@ class MeshFamily(Protocol):
         """The factor by which element sizes shrink from one level to the next."""
 
     @property
-    def warnings(self) -> tuple[str, ...]:
+    def notices(self) -> Sequence[Notice]:
         """From reading and tracing a mesh file."""
 
     def elements(self, level: int) -> float:

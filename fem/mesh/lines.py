@@ -63,15 +63,13 @@ def trace(mesh: Mesh, edges: Indices) -> Line:
 
 def supported_lines(problem: Problem, mesh: Mesh) -> dict[Edge, Line]:
     """The edges under each distinct set of conditions. Holes are free unless they are named."""
-    given = problem.case.edges
+    case = problem.case
     conditions = {Edge(support="free"): 0}
     role = np.full(len(mesh.edges), -1)
     role[mesh.boundary] = 0
-    role[mesh.outer_boundary] = conditions.setdefault(given.get("all", Edge()), len(conditions))
+    role[mesh.outer_boundary] = conditions.setdefault(case.edge("all"), len(conditions))
     named = np.zeros(len(role), dtype=bool)
-    for name, edge in given.items():
-        if name == "all":
-            continue
+    for name, edge in case.named_edges.items():
         edges = mesh.find_edges(named_line(mesh, name, f"edges.{name}"))
         number = conditions.setdefault(edge, len(conditions))
         if np.any(named[edges] & (role[edges] != number)):

@@ -47,7 +47,7 @@ def _collapses_in_bending(problem: Problem) -> bool:
 
 class RectangleFamily:
     ratio = Grid.ratio
-    warnings = ()
+    notices = ()
 
     def __init__(self, problem: Problem) -> None:
         self.problem, element = problem, ELEMENTS[problem.case.analysis.method]

@@ -8,7 +8,7 @@ import numpy as np
 from fem.assembly.assembler import Assembler
 from fem.dofs.in_plane import InPlaneDofs
 from fem.dofs.space import Space
-from fem.plate.edge_loads import in_plane_forces
+from fem.plate.edge_loads import balance_of, in_plane_forces
 from fem.plate.stiffener_ends import StiffenerEnds
 from platemodel.arrays import Indices
 from platemodel.recovery.statics import Boundary, LineLoads
@@ -46,4 +46,5 @@ class EdgeNodes:
             stiffener_forces={
                 name: LineLoads.at_points(ends.points, ends.forces(space.problem.load(name))) for name in names
             },
+            patch_reactions={name: balance_of(space).reactions(name) for name in names},
         )

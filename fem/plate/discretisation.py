@@ -48,7 +48,7 @@ class PlateDiscretisation:
 
     def _system(self, problem: Problem, mesh: Mesh) -> PlateSystem:
         self._require_room(len(mesh.triangles))
-        return PlateSystem(problem, mesh, self._partition, self._family.warnings)
+        return PlateSystem(problem, mesh, self._partition, self._family.notices)
 
     def _even(self, level: int) -> Mesh:
         self._require_room(self._family.elements(level))

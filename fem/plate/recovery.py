@@ -8,6 +8,7 @@ from fem.assembly.block import ElementBlock
 from fem.assembly.choice import sections_of
 from fem.assembly.gauge import StrainGauge
 from fem.assembly.kernel import BlockKernel
+from fem.dofs.rests import Rest, rests
 from fem.dofs.space import Space
 from fem.evaluation.locate import Locator
 from fem.materials.plate_law import PlateLaw
@@ -73,19 +74,38 @@ class BeamModelRecovery(PlateRecovery):
         return from_edges(self._problem.bounds, self._in_plane_at)
 
     def _in_plane_at(self, points: Array) -> Callable[[Array], Array]:
+        at = self._interpolator(points)
+        return lambda displacement: at(self._space.expansion @ displacement)
+
+    def _interpolator(self, points: Array) -> Callable[[Array], Array]:
+        """Return what gives the movement in the plane at (n, 2) points, from the values of all DOFs."""
         space = self._space
         point, elements, reference = Locator(space.mesh, space.problem.strakes)(points)
         basis = space.in_plane_basis(elements, reference[:, None])[:, :, 0]
 
-        def movement(displacement: Array) -> Array:
-            nodal, moved = (
-                (space.expansion @ displacement)[space.in_plane_dofs[elements]],
-                np.full(points.shape, np.nan),
-            )
-            moved[point] = (basis @ nodal.reshape(len(elements), -1, 2))[:, 0]
+        def movement(values: Array) -> Array:
+            moved = np.full(points.shape, np.nan)
+            moved[point] = (basis @ values[space.in_plane_dofs[elements]].reshape(len(elements), -1, 2))[:, 0]
             return moved
 
         return movement
+
+    def _in_plane(self, displacement: Array) -> Array | None:
+        """The pins against rigid movement lie anywhere, so the plate is first set back on its supported edges."""
+        space, dofs = self._space, self._space.in_plane
+        if dofs is None or not space.problem.solved_prestress:
+            return None
+        values, rigid = space.expansion @ displacement, (dofs.unpinned @ dofs.rigid)[: dofs.positions.size]
+
+        def as_row(rest: Rest) -> Array:
+            row = np.zeros(len(rigid))
+            np.add.at(row, 2 * rest.pairs[..., None] + np.arange(2), rest.weights / 2)
+            return row
+
+        rows = rests(space.problem, space.mesh, space.supports, rigid, as_row)
+        nodal = values[space.first_in_plane_dof :][: len(rigid)]
+        nodal -= rigid @ np.linalg.pinv(rows @ rigid) @ (rows @ nodal)
+        return np.nan_to_num(self._interpolator(self._sampling.points)(values))
 
     def _plastic_elements(
         self, increments: Sequence[Increment], states: Sequence[int], with_plate: bool

@@ -19,6 +19,7 @@ from platemodel.arrays import Array, Indices, left_of
 from platemodel.case.tables import Load
 from platemodel.model.problem import Problem, has_moment_gradient
 from platemodel.model.sections import AXIAL, BENDING, WARPING
+from platemodel.notices import Remarks
 
 # Ends are in line if each lies off the other's line by less than this fraction of the plate's size.
 _IN_LINE = 1e-3
@@ -93,15 +94,13 @@ class StiffenerEnds:
         """(ends, 2): the resultant in the plane on each end."""
         return (self.tensions(load) * self._areas)[:, None] * self._outward
 
-    def warnings(self) -> Iterator[str]:
+    def remarks(self) -> Remarks:
         """For stiffeners that end on a loaded edge and get none of its stress."""
         problem = self._problem
         stressed = sum(np.abs(self._stresses(load)) for load in problem.loads) * self._areas > 0
         for number in np.unique(self.beam[stressed & self._on_boundary & (self._loaded == 0)]):
-            yield (
-                f"{problem.beams[number].key}: it ends on a loaded edge but does not run straight to another, so its"
-                " end gets no load and it takes its stress from the plate"
-            )
+            text = "it ends on a loaded edge but does not run straight to another, so its end gets no load"
+            yield problem.beams[number].key, f"{text} and it takes its stress from the plate"
 
 
 def end_forces(space: Space, ends: StiffenerEnds, load: Load) -> Iterator[NodalForces]:

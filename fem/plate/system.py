@@ -27,7 +27,8 @@ from platemodel.case.tables import pair
 from platemodel.kinematics import Surface
 from platemodel.model.initial_shapes import shape_of
 from platemodel.model.problem import Problem
-from platemodel.recovery.edges import edge_records, edge_warnings
+from platemodel.notices import Notice, Remarks, notices
+from platemodel.recovery.edges import edge_records, edge_remarks
 from platemodel.recovery.statics import check_statics
 from platemodel.result import InPlaneEdge, Statics
 from platemodel.settings import LoadName
@@ -39,9 +40,9 @@ _BLOCKS, _BLOCK_SIZES = 64, (512, 2048)
 
 class PlateSystem(BlockSystem):
     def __init__(
-        self, problem: Problem, mesh: Mesh, partition: Partition | None = None, mesh_warnings: Sequence[str] = ()
+        self, problem: Problem, mesh: Mesh, partition: Partition | None = None, mesh_notices: Sequence[Notice] = ()
     ) -> None:
-        self.space, self._mesh_warnings = Space(problem, mesh), mesh_warnings
+        self.space, self._mesh_notices = Space(problem, mesh), mesh_notices
         super().__init__(problem, Assembler(self.space.expansion), partition)
         self.interpolation = PlateInterpolation(self.space)
         self.conforming = self.space.element.conforming
@@ -126,7 +127,9 @@ class PlateSystem(BlockSystem):
     def _edge_dofs(self) -> Indices:
         return np.empty((0, 2), np.intp) if self._edge_nodes is None else self._edge_nodes.dofs
 
-    def statics(self, displacement: Array, edge_forces: Array, load_factor: float) -> tuple[Statics | None, list[str]]:
+    def statics(
+        self, displacement: Array, edge_forces: Array, load_factor: float
+    ) -> tuple[Statics | None, list[Notice]]:
         if self._edge_nodes is None:
             return None, []
         movement = (self.space.expansion @ displacement)[self._edge_dofs]
@@ -136,20 +139,20 @@ class PlateSystem(BlockSystem):
         in_plane = self.space.in_plane
         return [] if in_plane is None else edge_records([each.side for each in in_plane.sides], in_plane.conditions)
 
-    def warnings(self) -> list[str]:
-        warnings, in_plane = [*self._mesh_warnings, *self._uncut_sections()], self.space.in_plane
+    def notices(self) -> list[Notice]:
+        remarks, in_plane = list[tuple[str, str]](), self.space.in_plane
         if in_plane is not None:
-            warnings += edge_warnings(self.problem, [each.side for each in in_plane.sides], in_plane.conditions)
-            warnings += self._stiffener_ends.warnings() if self.problem.solved_prestress else []
-        return warnings
+            remarks += edge_remarks(self.problem, [each.side for each in in_plane.sides], in_plane.conditions)
+            remarks += self._stiffener_ends.remarks() if self.problem.solved_prestress else []
+        return [*self._mesh_notices, *notices("symmetry", self._uncut_sections()), *notices("meaning", remarks)]
 
-    def _uncut_sections(self) -> Iterator[str]:
+    def _uncut_sections(self) -> Remarks:
         """Only a mesh knows of a stiffener that lies on a line of symmetry under another name."""
         mesh = self.space.mesh
         mirrors = [line.edges for edge, line in self.space.supports.items() if edge.support == "symmetry"]
         for beam, pairs in zip(self.problem.beams, mesh.stiffeners, strict=True):
             if not beam.on_mirror and any(np.isin(mesh.find_edges(pairs), edges).any() for edges in mirrors):
-                yield f"{beam.key}: it lies on a line of symmetry and is not halved, so the whole plate has two of it"
+                yield beam.key, "it lies on a line of symmetry and is not halved, so the whole plate has two of it"
 
     def structure(self, imperfection: Surface | None) -> Structure:
         shape = None if imperfection is None else shape_of(self.problem, imperfection)

@@ -6,11 +6,12 @@ from fem.shell.adaptation import adapted, roughness
 from fem.shell.mesh.folded import FoldedMesh
 from fem.shell.mesh.folding import fold
 from fem.shell.mesh.plans import plan_family
-from fem.shell.scope import crossing_warnings, require_supported
+from fem.shell.scope import crossing_remarks, require_supported
 from fem.shell.system import ShellSystem
 from platemodel.case.schema import Case
 from platemodel.errors import TooLarge
 from platemodel.model.problem import Problem
+from platemodel.notices import notices
 from platemodel.system import Adapted, Guide, Partition, System
 
 _FIRST_DEGREE, _HIGHEST_DEGREE, _HIGHEST_ADAPTED_DEGREE, _FIXED_DEGREE = 3, 6, 5, 4
@@ -62,8 +63,8 @@ class ShellDiscretisation:
 
     def _system(self, problem: Problem, mesh: FoldedMesh, degree: int) -> ShellSystem:
         self._require_room(float((mesh.sides - 2).sum()) / 2, degree)
-        warnings = [*self._plans.warnings, *crossing_warnings(self.problem, mesh.plan.grid is not None)]
-        return ShellSystem(problem, mesh, degree, self._partition, warnings)
+        crossings = notices("meaning", crossing_remarks(self.problem, mesh.plan.grid is not None))
+        return ShellSystem(problem, mesh, degree, self._partition, [*self._plans.notices, *crossings])
 
     def _mesh(self, refinement: int) -> FoldedMesh:
         if refinement not in self._meshes:

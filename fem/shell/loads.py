@@ -10,6 +10,7 @@ from fem.assembly.assembler import NodalForces
 from fem.elements.facet import line_basis, lobatto_points
 from fem.geometry.quadrature import line_rule
 from fem.geometry.triangle import inverse
+from fem.plate.balance import Balance
 from fem.plate.edge_loads import edge_forces
 from fem.plate.patches import clipped_rule
 from fem.plate.stiffener_ends import StiffenerEnds
@@ -33,6 +34,7 @@ class Loads:
     def __init__(self, problem: Problem, numbering: Numbering, supports: Supports) -> None:
         self._problem, self._numbering, self._supports, self._mesh = problem, numbering, supports, numbering.mesh
         self.ends = StiffenerEnds(problem, self._mesh.plan.mesh)
+        self._balance = Balance(problem, self._mesh.plan.mesh, supports.sides, supports.conditions, supports.lines)
 
     def _summed(self, forces: Iterator[NodalForces]) -> Array:
         total = np.zeros(self._numbering.size)
@@ -53,8 +55,8 @@ class Loads:
         return NodalForces(numbering.displacements_at(numbering.nodes_along(pairs))[..., : forces.shape[2]], values)
 
     def _on_edges(self, name: LoadName) -> Iterator[NodalForces]:
-        plan, sides = self._mesh.plan.mesh, [each.side for each in self._supports.sides]
-        for edges, places, forces in edge_forces(self._problem, plan, sides, name, self._numbering.degree + 1):
+        plan = self._mesh.plan.mesh
+        for edges, places, forces in edge_forces(self._problem, plan, self._balance, name, self._numbering.degree + 1):
             yield self._along(plan.directed(edges), places, forces)
 
     def _tension(self, end: MemberEnd, load: Load) -> float:
@@ -150,4 +152,5 @@ class Loads:
             segments=plan.points[plan.directed(plan.outer_boundary)],
             applied={name: self.in_plane(name)[dofs] for name in get_args(LoadName)},
             stiffener_forces=on_ends,
+            patch_reactions={name: self._balance.reactions(name) for name in get_args(LoadName)},
         )

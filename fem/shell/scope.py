@@ -1,6 +1,5 @@
 """What the shell model cannot represent, and where it has to assume how members are joined."""
 
-from collections.abc import Iterator
 from itertools import combinations, permutations
 
 import numpy as np
@@ -8,16 +7,13 @@ import numpy as np
 from platemodel.errors import Unsupported
 from platemodel.model.members import Member
 from platemodel.model.problem import Problem
+from platemodel.notices import Remarks
 
 
 def require_supported(problem: Problem) -> None:
     for beam in problem.beams:
         if beam.line is not None and beam.given.section is not None and beam.given.section.shape != "tube":
             raise Unsupported(f"{beam.key}.line", "the shell model places a section by y, x, or start and end")
-    for member in problem.members:
-        ends = (np.add(end, n * member.across) for end in (member.start, member.end) for n in member.roots)
-        if member.shape == "trapezoid" and not all(problem.bounds.holds((x, y)) for x, y in ends):
-            raise Unsupported(member.key, "a weld of the trapezoid lies off the plate")
     for trough, other in permutations(problem.members, 2):
         if trough.shape == "trapezoid" and _same_face(trough, other) and abs(trough.along @ other.across) < 1e-9:
             along, across = trough.coordinates(np.array([other.start, other.end]))
@@ -42,17 +38,13 @@ def _meet(first: Member, second: Member, slack: float) -> bool:
     return _same_face(first, second)
 
 
-def crossing_warnings(problem: Problem, on_grid: bool) -> Iterator[str]:
+def crossing_remarks(problem: Problem, on_grid: bool) -> Remarks:
     pairs = [pair for pair in combinations(problem.members, 2) if _meet(*pair, problem.t / 2)]
     closed = dict.fromkeys(each.key for pair in pairs for each in pair if each.shape == "trapezoid")
     flanged = dict.fromkeys(each.key for pair in pairs for each in pair if each.shape in ("tee", "angle"))
     if closed and on_grid:
-        yield (
-            f"{', '.join(closed)}: a crossing wall is taken to go on inside the trapezoid, and to be welded all round."
-            " One that is cut out there is less stiff"
-        )
+        text = "a crossing wall is taken to go on inside the trapezoid, and to be welded all round"
+        yield ", ".join(closed), f"{text}. One that is cut out there is less stiff"
     elif closed or (flanged and not on_grid):
-        yield (
-            f"{', '.join(closed | flanged)}: with holes, a mesh or a sloping stiffener, members that meet are joined"
-            " only by the plate and by their upright webs, so the result may be too low"
-        )
+        text = "with holes, a mesh or a sloping stiffener, members that meet are joined only by the plate"
+        yield ", ".join(closed | flanged), f"{text} and by their upright webs. Welding the rest would stiffen them"

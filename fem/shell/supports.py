@@ -8,13 +8,14 @@ At a clamped edge or a line of symmetry the whole section stays in the plane of 
 from dataclasses import replace
 
 import numpy as np
-from scipy.linalg import null_space, qr
+from scipy.linalg import qr
 from scipy.sparse import csr_array
 
 from fem.dofs.constraints import Constraints, allowed_movements
 from fem.dofs.in_plane import straight_sides
+from fem.dofs.rests import Rest, rests
 from fem.dofs.sides import MeshSide, mesh_sides
-from fem.elements.facet import lobatto_weights
+from fem.elements.facet import lobatto_points, lobatto_weights
 from fem.mesh.lines import Line, supported_lines
 from fem.shell.mesh.folded import MemberEnd
 from fem.shell.numbering import Numbering
@@ -213,31 +214,20 @@ class Supports:
             )
         return allowed_movements(misfit, rigid[: numbering.size])
 
-    def _means(self) -> Array:
-        """(3, DOFs): over the plate's two far ends, the mean movement along x, that along y, and their turn."""
-        numbering, plan = self._numbering, self._mesh.plan.mesh
-        longer = int(self._problem.b > self._problem.a)
-        outer = [side.nodes for side in self.sides if np.isin(side.nodes, plan.edges[plan.outer_boundary]).all()]
-        outer.sort(key=lambda pairs: plan.points[pairs, longer].mean())
-        means, weights = np.zeros((3, numbering.size)), lobatto_weights(numbering.degree)
-        for pairs, sign in ((outer[0], -1.0), (outer[-1], 1.0)):
-            lengths = plan.lengths[plan.find_edges(pairs)]
-            dofs, parts = 3 * numbering.nodes_along(pairs), np.outer(lengths / lengths.sum(), weights)
-            for row, component, factor in ((0, 0, 1.0), (1, 1, 1.0), (2, 1 - longer, sign)):
-                np.add.at(means[row], dofs + component, factor * parts)
-        return means
+    def _as_row(self, rest: Rest) -> Array:
+        numbering, row = self._numbering, np.zeros(self._numbering.size)
+        places, weights = lobatto_points(numbering.degree), lobatto_weights(numbering.degree)
+        values = (np.column_stack([1 - places, places]) * weights[:, None]) @ rest.weights
+        np.add.at(row, numbering.displacements_at(numbering.nodes_along(rest.pairs))[..., :2], values)
+        return row
 
     def _without_rigid_movement(self, constraints: Constraints, expansion: csr_array) -> csr_array:
-        """The map from fewer DOFs, with which the plate rests on its two ends as a simply supported girder does.
+        """Return the map from fewer DOFs, with which the structure rests on its supported edges.
 
-        Balanced loads leave such supports unloaded, but a mode may not. Under a pin it would then not converge.
+        A mode may load those supports. Under a pin it would then not converge.
         """
-        size, allowed, means = expansion.shape[1], self._allowed_movements(constraints), self._means()
-        chosen = means[:0]
-        for row in means:
-            trial = np.vstack([chosen, row])
-            if allowed.size and null_space(trial @ allowed, 1e-6).shape[1] == allowed.shape[1] - len(trial):
-                chosen = trial if np.abs(row @ allowed).max() > 1e-6 else chosen
+        size, allowed = expansion.shape[1], self._allowed_movements(constraints)
+        chosen = rests(self._problem, self._mesh.plan.mesh, self.lines, allowed, self._as_row)
         rows = chosen @ expansion
         bound = qr(rows, mode="r", pivoting=True)[1][: len(rows)] if len(rows) else np.empty(0, np.intp)
         free = np.delete(np.arange(size), bound)

@@ -23,7 +23,8 @@ from platemodel.case.tables import pair
 from platemodel.kinematics import Surface
 from platemodel.model.initial_shapes import shape_of
 from platemodel.model.problem import Problem
-from platemodel.recovery.edges import edge_records, edge_warnings
+from platemodel.notices import Notice, notices
+from platemodel.recovery.edges import edge_records, edge_remarks
 from platemodel.recovery.statics import check_statics
 from platemodel.result import InPlaneEdge, Statics
 from platemodel.settings import LoadName
@@ -39,9 +40,9 @@ class ShellSystem(BlockSystem):
         mesh: FoldedMesh,
         degree: int,
         partition: Partition | None = None,
-        mesh_warnings: Sequence[str] = (),
+        mesh_notices: Sequence[Notice] = (),
     ) -> None:
-        self.mesh, self._mesh_warnings = mesh, mesh_warnings
+        self.mesh, self._mesh_notices = mesh, mesh_notices
         self.numbering = Numbering(problem, mesh, degree)
         self.supports = Supports(problem, self.numbering)
         super().__init__(problem, Assembler(csr_array(self.numbering.gather @ self.supports.expansion)), partition)
@@ -101,7 +102,9 @@ class ShellSystem(BlockSystem):
     def _edge_dofs(self) -> Indices:
         return np.unique(self._to_boundary.indices).astype(np.intp)
 
-    def statics(self, displacement: Array, edge_forces: Array, load_factor: float) -> tuple[Statics | None, list[str]]:
+    def statics(
+        self, displacement: Array, edge_forces: Array, load_factor: float
+    ) -> tuple[Statics | None, list[Notice]]:
         internal = (self._to_boundary[:, self._edge_dofs] @ edge_forces).reshape(-1, 2)
         movement = (self.supports.expansion @ displacement)[self._loads.boundary_dofs]
         return check_statics(self.problem, self._loads.boundary, internal, movement, load_factor)
@@ -109,9 +112,9 @@ class ShellSystem(BlockSystem):
     def edge_conditions(self) -> list[InPlaneEdge]:
         return edge_records([each.side for each in self.supports.sides], self.supports.conditions)
 
-    def warnings(self) -> list[str]:
-        held = edge_warnings(self.problem, [each.side for each in self.supports.sides], self.supports.conditions)
-        return [*self._mesh_warnings, *held, *self._loads.ends.warnings()]
+    def notices(self) -> list[Notice]:
+        held = edge_remarks(self.problem, [each.side for each in self.supports.sides], self.supports.conditions)
+        return [*self._mesh_notices, *notices("meaning", (*held, *self._loads.ends.remarks()))]
 
     def structure(self, imperfection: Surface | None) -> Structure:
         problem, blocks = self.problem, joined(self.blocks())

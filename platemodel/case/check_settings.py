@@ -30,8 +30,8 @@ class CheckSettings(Table):
     """Cases from which k is computed, instead of `calibration`."""
     imperfections: Literal["standard", "given"] = "standard"
     """Whether a GMNIA tries the code's imperfections as well as the case's, or the case's alone."""
-    end_post: Literal["non-rigid", "rigid"] = "non-rigid"
-    """Chooses the shear buckling curve of EN 1993-1-5 table 5.1."""
+    end_post: Literal["non-rigid", "rigid"] | None = None
+    """The post at the end with the lesser moment. It also chooses the shear curve of EN 1993-1-5 table 5.1."""
     beam_resistance: Literal["elastic", "plastic"] = "elastic"
     """The section modulus of the equivalent beam: t^2/6 or t^2/4."""
     cycle: tuple[Number, Number] | None = None

@@ -1,11 +1,12 @@
 """Rules that span several keys of a case. Those about where things lie are in `layout`."""
 
+from collections.abc import Mapping
 from itertools import pairwise
 
 from platemodel.case.base import Table
 from platemodel.case.layout import check_layout
 from platemodel.case.messages import suggestion
-from platemodel.case.tables import CaseTables, Hole, Imperfection, Load, Material, Plate, Section, Stiffener, pair
+from platemodel.case.tables import CaseTables, Edge, Hole, Imperfection, Load, Material, Plate, Section, Stiffener, pair
 from platemodel.errors import CaseError
 
 _OPPOSITE_SIDES = (("left", "right"), ("bottom", "top"))
@@ -124,13 +125,18 @@ def _check_edges(case: CaseTables) -> None:
     for name in case.edges:
         if name not in known:
             raise CaseError(f"edges.{name}", f"a rectangle has no such edge; {suggestion(name, known)}")
+    require_supports({side: case.edges.get(side) or case.edges.get("all") or Edge() for side in known[1:]})
+
+
+def require_supports(edges: Mapping[str, Edge]) -> None:
+    """Refuse a rectangle that these four sides leave free to move out of its plane."""
     # The plate must not move as w = c0 + c1 x + c2 y. Two supported sides stop that. One leaves a hinge, which only
     # a restraint on the rotation of that side or the opposite one can hold.
     supported, hinge_held = 0, False
     for sides in _OPPOSITE_SIDES:
-        edges = [case.edges.get(side) or case.edges.get("all") for side in sides]
-        count = sum(edge is None or edge.support in ("simple", "clamped") for edge in edges)
-        restrained = any(edge and (edge.support in ("clamped", "symmetry") or edge.rotational_spring) for edge in edges)
+        opposite = [edges[side] for side in sides]
+        count = sum(edge.support in ("simple", "clamped") for edge in opposite)
+        restrained = any(edge.support in ("clamped", "symmetry") or edge.rotational_spring for edge in opposite)
         supported, hinge_held = supported + count, hinge_held or (count > 0 and restrained)
     if supported < 2 and not hinge_held:
         raise CaseError(

@@ -21,6 +21,11 @@ class Case(CaseTables):
         """
         return Case(**overridden(self.model_dump(exclude_unset=True), values))
 
+    def without_imperfection(self) -> Self:
+        """Return a copy of the perfect structure, for an analysis whose type takes no imperfection."""
+        check = self.check.model_copy(update={"imperfections": "standard"})
+        return self.model_copy(update={"imperfection": (), "check": check})
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         check_case(self)

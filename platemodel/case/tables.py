@@ -140,11 +140,20 @@ class Material(Table):
 
 class Edge(Table):
     support: Literal["simple", "clamped", "free", "symmetry"] = "simple"
+    """Beside a flange the default is `free`."""
     in_plane: Literal["free", "straight", "held", "fixed"] = "free"
     turns: Annotated[bool, Field(strict=True)] | None = None
     """Whether a straight edge can turn in the plane. By default it does if its stress is not uniform."""
     rotational_spring: NonNegative = 0.0
     """Moment per length per radian."""
+
+    @model_serializer(mode="wrap")
+    def _support_only_if_given(self, plain: Callable[[Self], dict[str, Any]]) -> dict[str, Any]:
+        # Its default depends on whether a flange lies there.
+        return {key: value for key, value in plain(self).items() if key != "support" or key in self.model_fields_set}
+
+
+_PLAIN_EDGE = Edge()
 
 
 def _support_alone(value: Any) -> Any:
@@ -301,6 +310,19 @@ class CaseTables(Table):
     probes: dict[str, Point] = Field(default_factory=dict, max_length=1000)
     analysis: Analysis = Analysis()
     check: CheckSettings = CheckSettings()
+
+    def edge(self, name: str) -> Edge:
+        """Return the conditions on a side or a named line. Nothing braces a flange unless the case says so."""
+        edge = self.edges.get(name) or self.edges.get("all") or _PLAIN_EDGE
+        if "support" in edge.model_fields_set:
+            return edge
+        return edge.model_copy(update={"support": "free" if dict(self.flanges).get(name) else "simple"})
+
+    @property
+    def named_edges(self) -> dict[str, Edge]:
+        """The conditions of each line that does not simply follow `all`."""
+        flanged = [side for side, flange in self.flanges if flange]
+        return {name: self.edge(name) for name in (*self.edges, *flanged) if name != "all"}
 
     @model_validator(mode="before")
     @classmethod

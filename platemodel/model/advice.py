@@ -1,5 +1,6 @@
 """Warnings about a case that is valid, yet may not be what its author meant."""
 
+from collections.abc import Iterator
 from math import inf
 
 from platemodel.case.layout import Outline
@@ -8,26 +9,53 @@ from platemodel.case.tables import Analysis, Edge, pair
 from platemodel.model.bounds import SIDES, ends_of
 from platemodel.model.problem import Problem, has_in_plane, has_transverse
 from platemodel.model.residual import stiffener_welds, weld_lines
-from platemodel.model.symmetry import symmetry_remarks
-from platemodel.model.units import MIXED, Remarks, mesh_unit_remarks, unit_remarks
+from platemodel.model.symmetry import symmetry_notices
+from platemodel.model.units import MIXED, mesh_unit_remarks, unit_remarks
+from platemodel.notices import Notice, Remarks, notice, notices
 
 _DEFAULT_ANALYSIS, _DEFAULT_EDGE = Analysis(), Edge()
-LIKE_ALL_TRANSVERSE = "as it does every load out of the plane"
+THINNEST_SPAN = 10
+"""In thicknesses. Transverse shear, which the theory leaves out, lowers a square plate's buckling factor by 5% here."""
 
 
-def case_warnings(case: Case) -> list[str]:
-    """Each warning starts with the dotted key that it is about."""
+def case_notices(case: Case) -> list[Notice]:
+    """Return the notices that follow from the case's keys alone."""
     # The plate's size is read from the case, where a mesh has none.
     problem = Problem(case, a=1.0, b=1.0)
-    found = (*unit_remarks(problem), *_left_out(problem), *_edges(problem), *_stiffeners(case), *_sines(problem))
-    return [f"{key}: {text}" for key, text in found]
+    return [
+        *notices("units", unit_remarks(problem)),
+        *notices("unused", _left_out(problem)),
+        *_left_out_by_theory(problem),
+        *notices("meaning", (*_edges(problem), *_stiffeners(case))),
+        *notices("imperfection", _sines(problem)),
+    ]
 
 
-def problem_warnings(problem: Problem) -> list[str]:
-    """Those that need the size of the plate, which a mesh tells only once it is read."""
-    found = (*mesh_unit_remarks(problem), *symmetry_remarks(problem), *_beams(problem), *_welds(problem))
-    found += (*_strakes(problem), *_girder(problem))
-    return [f"{key}: {text}" for key, text in found]
+def problem_notices(problem: Problem) -> list[Notice]:
+    """Return the notices that need the size of the plate, which a mesh tells only once it is read."""
+    meaning = (*_beams(problem), *_welds(problem), *_strakes(problem), *_girder(problem))
+    return [
+        *notices("units", mesh_unit_remarks(problem)),
+        *_thickness(problem),
+        *symmetry_notices(problem),
+        *notices("meaning", meaning),
+    ]
+
+
+def _thickness(problem: Problem) -> Iterator[Notice]:
+    span = min(problem.a, problem.b)
+    if problem.case.plate.mesh is None:
+        # A plate that is supported on one side bends like half of a wider one, and on neither side, not at all.
+        supported = [problem.edge(side).support in ("simple", "clamped") for side in SIDES]
+        counts = (problem.a, sum(supported[:2])), (problem.b, sum(supported[2:]))
+        span = min(2 * extent / count for extent, count in counts if count)
+    if span < 2 * THINNEST_SPAN * problem.t:
+        units = f", and {MIXED}" if span < 2 * problem.t else ""
+        text = f"at {span / problem.t:.3g} thicknesses across, the plate is too thick for thin-plate theory"
+        if span < THINNEST_SPAN * problem.t:
+            yield notice("thick_plate", "plate.t", f"{text}, which overstates its stiffness{units}")
+        else:
+            yield notice("meaning", "plate.t", f"{text} to give its elastic stiffness to better than a few per cent")
 
 
 def _left_out(problem: Problem) -> Remarks:
@@ -60,28 +88,34 @@ def _left_out(problem: Problem) -> Remarks:
         yield "analysis.compression_x_on", f'{text}, which may be far lower; "all" gives that'
     if case.imperfection and not problem.imperfect:
         yield "imperfection", f"{by_type}; GNIA and GMNIA include it"
-    if eigenvalues:
-        for name, load in (("load", case.load), ("dead_load", case.dead_load)):
-            if has_transverse(load):
-                key = f"{name}.{'pressure' if any(pair(load.pressure)) else 'patches'}"
-                yield key, f"{by_type}, {LIKE_ALL_TRANSVERSE}; GNA includes it"
-        if case.probes:
-            yield "probes", f"{kind} leaves them out, since a mode has no size"
+    if eigenvalues and case.probes:
+        yield "probes", f"{kind} leaves them out, since a mode has no size"
+
+
+def _left_out_by_theory(problem: Problem) -> Iterator[Notice]:
+    case, kind = problem.case, problem.case.analysis.type
+    for name, load in (("load", case.load), ("dead_load", case.dead_load)) if kind in ("LBA", "frequency") else ():
+        if has_transverse(load):
+            key = f"{name}.{'pressure' if any(pair(load.pressure)) else 'patches'}"
+            text = f"{kind} leaves it out, as it does every load out of the plane; GNA includes it"
+            yield notice("unused_by_modes", key, text)
     if kind in ("LA", "MNA") and any(map(has_in_plane, problem.loads)):
-        yield "analysis.type", f"in {kind} the plate cannot buckle, and in-plane stress does not amplify its deflection"
+        text = f"in {kind} the plate cannot buckle, and in-plane stress does not amplify its deflection"
+        yield notice("linear_theory", "analysis.type", text)
 
 
 def _edges(problem: Problem) -> Remarks:
-    case, default = problem.case, _DEFAULT_EDGE
-    common = case.edges.get("all", default)
+    case = problem.case
+    common = case.edges.get("all", _DEFAULT_EDGE)
     for name, edge in case.edges.items():
         if edge.rotational_spring and edge.support in ("clamped", "symmetry"):
             yield f"edges.{name}.rotational_spring", f"it has no effect, since a {edge.support} edge cannot rotate"
         if edge.turns is not None and edge.in_plane != "straight" and edge.support != "clamped":
             yield f"edges.{name}.turns", 'it has no effect unless in_plane = "straight"'
         for key in ("support", "in_plane") if edge.support != "symmetry" else ():
-            if key not in edge.model_fields_set and getattr(common, key) != getattr(default, key):
-                text = f'it is "{getattr(default, key)}": an edge that is named takes nothing from edges.all'
+            value = getattr(case.edge(name), key)
+            if key not in edge.model_fields_set and key in common.model_fields_set and getattr(common, key) != value:
+                text = f'it is "{value}": an edge that is named takes nothing from edges.all'
                 yield f"edges.{name}.{key}", text
     if case.plate.mesh is not None:
         return
@@ -131,7 +165,7 @@ def _beams(problem: Problem) -> Remarks:
     for beam in problem.beams:
         if problem.plastic and beam.section.inertia:
             text = "given by numbers, it yields under axial force only and stays elastic in bending"
-            yield beam.key, f"{text}, so the ultimate load may be too high; give it a section"
+            yield beam.key, f"{text}; give it a section for the ultimate load of a real one"
 
 
 def _strakes(problem: Problem) -> Remarks:

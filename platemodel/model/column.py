@@ -9,6 +9,7 @@ from platemodel.case.tables import pair
 from platemodel.model.bounds import ends_of
 from platemodel.model.problem import Problem
 from platemodel.model.sections import AXIAL, BENDING
+from platemodel.notices import Notice, notice
 
 IN_ITS_PLANE = "as a column it can buckle in its own plane"
 
@@ -29,6 +30,12 @@ class Column:
     """At which the axial force reaches Euler's."""
     stands_alone: bool
     """Whether no side has a support that could be a neighbour's. A girder's flanges are its own."""
+
+
+def free_end(problem: Problem, axis: int) -> str | None:
+    """Return the tip of a cantilever along an axis: an end that is free while the opposite one is supported."""
+    supports = {problem.edge(side).support: side for side in ends_of(axis)}
+    return supports.get("free") if "simple" in supports or "clamped" in supports else None
 
 
 def in_plane_column(problem: Problem) -> Column | None:
@@ -53,6 +60,8 @@ def in_plane_column(problem: Problem) -> Column | None:
     real = [end for side, end in zip(ends_of(axis), ends, strict=True) if side not in problem.bounds.mirrors] or ends
     turning = np.mean([end.kind == "free" or end.rotation is not None for end in real])
     buckling_length = length * np.interp(turning, (0, 0.5, 1), (0.5, 0.7, 1.0))
+    if free_end(problem, axis) is not None:
+        buckling_length = length * (2.0 if turning else 1.0)
     stress = float(pi**2 * problem.case.material.E * inertia / (area * buckling_length**2))
     alone = bool(problem.case.flanges) or all(problem.edge(side).support == "free" for side in ends_of(1 - axis))
     return Column(axis, area, inertia, stress, (stress - dead) / live if live > 0 else inf, alone)
@@ -69,24 +78,25 @@ def may_fail_in_plane(problem: Problem) -> bool:
     return bool(column.inertia < _COMPARABLE * (plate + second - first**2 / column.area))
 
 
-def column_warnings(problem: Problem, answer: float) -> list[str]:
-    """`answer` is the buckling factor or the ultimate load factor that was found."""
+def column_notices(problem: Problem, answer: float) -> list[Notice]:
+    """Say whether buckling in the plane could come before `answer`, a buckling factor or an ultimate load factor."""
     column, material = in_plane_column(problem), problem.case.material
     if column is None:
         return []
     euler = f"at a load factor of about {column.load_factor:.3g}"
     if problem.shell:
-        if len(problem.beams) > sum(member.beam is not None for member in problem.members) and (
-            column.load_factor < 1.1 * answer
-        ):
-            text = "tubes and those given by numbers have no bending stiffness in the plate's plane"
-            return [f"stiffeners: {text}, and without it the plate buckles that way {euler}, which may be too low"]
+        walled = sum(member.beam is not None for member in problem.members)
+        if len(problem.beams) > walled and column.load_factor < 1.1 * answer:
+            text = "tubes and those given by numbers have no bending stiffness in the plate's plane, and without it"
+            return [notice("in_plane_column", "stiffeners", f"{text} the plate buckles that way {euler}")]
         return []
-    if may_fail_in_plane(problem):
-        return [f"plate: {IN_ITS_PLANE}, {euler} without its stiffeners' own stiffness. The beam model leaves that out"]
+    if column.stands_alone and (column.load_factor < answer or (problem.geometric and may_fail_in_plane(problem))):
+        text = f"{IN_ITS_PLANE}, {euler} without its stiffeners' own stiffness. The beam model leaves that out"
+        return [notice("in_plane_column", "plate", text)]
     if column.load_factor < answer and column.euler_stress < (material.fy or _STRAIN * material.E):
-        return [
-            f"plate: it is so long that it buckles in its own plane {euler}, unless its neighbours hold it there."
+        text = (
+            f"it is so long that it buckles in its own plane {euler}, unless its neighbours hold it there."
             ' The beam model takes it as held; if it stands alone, use analysis.model = "shell"'
-        ]
+        )
+        return [notice("meaning", "plate", text)]
     return []

@@ -17,7 +17,5 @@ def filled(case: Case) -> Case:
     changes: dict[str, Any] = {"analysis": case.analysis.model_copy(update=analysis)}
     if case.material.curve is None and case.material.hardening is None:
         changes["material"] = case.material.model_copy(update={"hardening": case.material.E / 10000})
-    if case.plate.mesh is None:
-        sides = {side: problem.edge(side) for side in SIDES}
-        changes["edges"] = sides | {name: edge for name, edge in case.edges.items() if name != "all"}
+    changes["edges"] = {name: case.edge(name) for name in (SIDES if case.plate.mesh is None else case.edges)}
     return case.model_copy(update=changes)

@@ -110,18 +110,6 @@ def resists_linear_field(side: Side, sides: Sequence[Side], loads: Sequence[Load
     return side.edge.in_plane in ("held", "fixed")
 
 
-def balancing_sides(patched: str, sides: Sequence[Side]) -> tuple[str, ...]:
-    """The sides whose uniform shear balances a patch on this one, as the supports of a girder do.
-
-    A line of symmetry carries no shear, and one opposite the patch stands for an equal and opposite patch.
-    """
-    mirrors = {side.facing for side in sides if side.is_mirror}
-    axis = 0 if patched in ends_of(0) else 1
-    if mirrors.intersection(ends_of(axis)):
-        return ()
-    return tuple(name for name in ends_of(1 - axis) if name not in mirrors) or ends_of(1 - axis)
-
-
 def independent_columns(given: Array, candidates: Array) -> Indices:
     """The candidates that the given columns and the candidates before them cannot stand for, as on a coarse mesh."""
     kept: list[int] = []

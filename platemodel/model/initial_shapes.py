@@ -7,6 +7,7 @@ import numpy as np
 
 from platemodel.arrays import Array
 from platemodel.kinematics import ORDERS, Deflection, InitialShape, Surface
+from platemodel.model.column import free_end
 from platemodel.model.members import Member
 from platemodel.model.problem import Problem
 
@@ -147,7 +148,10 @@ class Twist:
 
 @dataclass(frozen=True, eq=False)
 class Camber:
-    """The whole structure bows in the plate's plane, by one half-wave of unit height along an axis."""
+    """The whole structure bows in the plate's plane, by one half-wave of unit height along an axis.
+
+    A cantilever has half of it, with the crest at its root.
+    """
 
     problem: Problem
     axis: int
@@ -156,9 +160,14 @@ class Camber:
         return flat(points)
 
     def in_plane(self, points: Array) -> Array:
-        bow = sine(self.problem, (0, 1) if self.axis else (1, 0))(points)
+        if tip := free_end(self.problem, self.axis):
+            spans = self.problem.bounds.position(tip) + self.problem.bounds.extents[self.axis] * np.array([-2, 0, 2])
+            bow, slope, _ = alternating(spans, 1, points[:, self.axis])
+        else:
+            shape = sine(self.problem, (0, 1) if self.axis else (1, 0))(points)
+            bow, slope = shape.w, shape.slopes[:, self.axis]
         # Cross-sections turn with the bow.
-        moved = np.column_stack([-points[:, 1 - self.axis] * bow.slopes[:, self.axis], bow.w])
+        moved = np.column_stack([-points[:, 1 - self.axis] * slope, bow])
         return moved[:, ::-1] if self.axis else moved
 
     def of_member(self, number: int, points: Array) -> Array:

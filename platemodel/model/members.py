@@ -60,7 +60,7 @@ class Strip:
 @dataclass(frozen=True, eq=False)
 class Member:
     key: str
-    shape: Literal["flat", "tee", "angle", "trapezoid", "flange"]
+    shape: Literal["flat", "tee", "angle", "trapezoid", "tube", "flange"]
     start: Point
     end: Point
     strips: tuple[Strip, ...]

@@ -20,7 +20,6 @@ from platemodel.model.sections import BeamSection, line_section, named_section
 from platemodel.model.strakes import Strakes
 from platemodel.settings import LoadName
 
-_SIMPLE = Edge()
 _LINEAR_TOLERANCE, _NONLINEAR_TOLERANCE = 1e-3, 3e-3
 # A method of low order would need very fine meshes for those.
 _LOOSER_BY = {"dkt": 5}
@@ -124,6 +123,14 @@ class Problem:
     def load(self, name: LoadName) -> Load:
         return self.loads[0 if name == "load" else 1]
 
+    @property
+    def shear_force(self) -> float | None:
+        """The net force of both loads' shear stress and moment gradient on a rectangle's section, if either acts."""
+        loads = [load for load in self.loads if load.shear or has_moment_gradient(load)]
+        if not loads or self.case.plate.mesh is not None:
+            return None
+        return sum(load.shear * self.b * self.t + float(np.subtract(*pair(load.moment))) / self.a for load in loads)
+
     @cached_property
     def elasticity(self) -> Array:
         """Plane stress from the strains [x, y, engineering shear]."""
@@ -192,8 +199,11 @@ class Problem:
 
     def edge(self, name: str) -> Edge:
         """The conditions on one of the four sides."""
-        edges = self.case.edges
-        return edges.get(name) or edges.get("all") or _SIMPLE
+        return self._edges[name]
+
+    @cached_property
+    def _edges(self) -> dict[str, Edge]:
+        return {side: self.case.edge(side) for side in SIDES}
 
     @cached_property
     def sides(self) -> list[Side]:

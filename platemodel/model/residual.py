@@ -164,8 +164,7 @@ def weld_lines(case: Case, bounds: Bounds, beams: Sequence[Beam], axis: int) -> 
     nearest to it, so that the strip up to the edge is in balance.
     """
     sides, flanges = ends_of(1 - axis), dict(case.flanges)
-    edges = {side: case.edges.get(side) or case.edges.get("all") for side in sides}
-    bare = {side for side, edge in edges.items() if edge and edge.support == "free" and not flanges.get(side)}
+    bare = {side for side in sides if case.edge(side).support == "free" and not flanges.get(side)}
     unwelded = bare | bounds.mirrors.intersection(sides)
     lines = {bounds.position(side) for side in sides if side not in unwelded}
     lines.update(stiffener_welds(bounds, beams, axis))

@@ -1,5 +1,6 @@
 """A part of a plate, cut at lines of symmetry: what is not symmetric about them, and the whole plate as a case."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from platemodel.case.schema import Case
@@ -7,23 +8,30 @@ from platemodel.case.tables import Load, pair
 from platemodel.model.beams import Beam
 from platemodel.model.bounds import SIDES, Point, ends_of
 from platemodel.model.problem import Problem, has_moment_gradient
-from platemodel.model.units import Remarks
+from platemodel.notices import Notice, Remarks, notice, notices
 
 
-def symmetry_remarks(problem: Problem) -> Remarks:
-    case, mirrors = problem.case, problem.bounds.mirrors
-    if not any(edge.support == "symmetry" for edge in case.edges.values()):
+def symmetry_notices(problem: Problem) -> Iterator[Notice]:
+    """Yield what a line of symmetry contradicts, and what it implies."""
+    if not any(edge.support == "symmetry" for edge in problem.case.edges.values()):
         return
-    yield from _unsymmetric_loads(problem)
+    for name, load in zip(("load", "dead_load"), problem.loads, strict=True):
+        if load.shear:
+            text = "its mirror image has the opposite sign, so no line is one of symmetry; model the whole"
+            yield notice("not_symmetric", f"{name}.shear", text)
     for beam in problem.beams:
         section = beam.given.section
         if beam.on_mirror and section is None:
-            yield beam.key, "it lies on a line of symmetry and is taken as given, so give half the whole plate's values"
+            text = "it lies on a line of symmetry and is taken as given, so give half the whole plate's values"
+            yield notice("symmetry", beam.key, text)
         if beam.on_mirror and section is not None and section.shape == "angle":
-            yield (
-                beam.key,
-                "an angle is not symmetric about the line of symmetry that it lies on; model the whole plate",
-            )
+            text = "an angle is not symmetric about the line of symmetry that it lies on; model the whole plate"
+            yield notice("not_symmetric", beam.key, text)
+    yield from notices("symmetry", (*_mirrored_gradients(problem), *_mirrored_imperfections(problem)))
+
+
+def _mirrored_imperfections(problem: Problem) -> Remarks:
+    case, mirrors = problem.case, problem.bounds.mirrors
     for part in case.imperfection if problem.imperfect else ():
         for axis in (0, 1):
             cut = mirrors.intersection(ends_of(axis))
@@ -39,14 +47,9 @@ def symmetry_remarks(problem: Problem) -> Remarks:
             yield "imperfection.shape", 'a sine knows only of symmetry at left, right, bottom or top; use "mode"'
 
 
-def _unsymmetric_loads(problem: Problem) -> Remarks:
+def _mirrored_gradients(problem: Problem) -> Remarks:
     mirrors = problem.bounds.mirrors
     for name, load in zip(("load", "dead_load"), problem.loads, strict=True):
-        if load.shear:
-            yield (
-                f"{name}.shear",
-                "its mirror image has the opposite sign, so no line is one of symmetry; model the whole",
-            )
         if has_moment_gradient(load) and (cut := sorted(mirrors.intersection(ends_of(0)))):
             yield (
                 f"{name}.moment",
@@ -67,7 +70,8 @@ def whole_plate(problem: Problem) -> Case | None:
     if (
         on_mirror
         or problem.case.plate.mesh is not None
-        or any(not key.endswith("pressure") for key, _ in _unsymmetric_loads(problem))
+        or any(load.shear for load in problem.loads)
+        or any(not key.endswith("pressure") for key, _ in _mirrored_gradients(problem))
     ):
         return None
     for side in sorted(problem.bounds.mirrors):

@@ -1,14 +1,8 @@
-"""Signs that a case mixes its units, or has proportions outside thin-plate theory."""
-
-from collections.abc import Iterator
-from typing import TypeAlias
+"""Signs that a case mixes its units."""
 
 from platemodel.case.tables import pair
-from platemodel.model.bounds import SIDES
 from platemodel.model.problem import Problem
-
-Remarks: TypeAlias = Iterator[tuple[str, str]]
-"""Dotted keys, each with what to say about it."""
+from platemodel.notices import Remarks
 
 MIXED = "the units may be mixed"
 
@@ -46,7 +40,7 @@ def unit_remarks(problem: Problem) -> Remarks:
 
 def mesh_unit_remarks(problem: Problem) -> Remarks:
     if problem.case.plate.mesh:
-        yield from _slenderness(min(problem.a, problem.b), problem.t)
+        yield from _thinness(min(problem.a, problem.b), problem.t)
         yield from _default_modulus(problem, min(problem.a, problem.b))
 
 
@@ -55,9 +49,11 @@ def _default_modulus(problem: Problem, span: float) -> Remarks:
     material, t = problem.case.material, problem.t
     if "E" in material.model_fields_set:
         return
+    # A cold-formed section in millimetres is as narrow and as thin, but far longer.
+    short = max(problem.case.plate.a or problem.a, problem.case.plate.b or problem.b) <= 1000
     signs = {
         f"t = {t:g} looks like metres": t < 0.2 and span < 10,
-        f"a plate {span:g} across and {t:g} thick looks like inches or centimetres": (t <= 4 and span <= 200)
+        f"a plate {span:g} across and {t:g} thick looks like inches or centimetres": (t <= 4 and span <= 200 and short)
         or t < 0.5,
         f"fy = {material.fy or 0:g} looks like ksi or kN/cm2": material.fy is not None and material.fy <= 100,
     }
@@ -82,14 +78,9 @@ def _within(ratio: float, limits: tuple[float, float]) -> bool:
     return limits[0] <= ratio <= limits[1]
 
 
-def _slenderness(span: float, t: float) -> Remarks:
-    """What the shorter span over the thickness says about the theory and the units."""
-    if span < 20 * t:
-        units = f", and {MIXED}" if span < 2 * t else ""
-        text = f"at {span / t:.3g} thicknesses across, the plate is too thick for thin-plate theory"
-        yield "plate.t", f"{text}, which overstates its stiffness{units}"
-    if span > 3000 * t:
-        yield "plate.t", f"the plate is {span / t:.0f} thicknesses across; {MIXED}"
+def _thinness(width: float, t: float) -> Remarks:
+    if width > 3000 * t:
+        yield "plate.t", f"the plate is {width / t:.0f} thicknesses across; {MIXED}"
 
 
 def _proportions(problem: Problem) -> Remarks:
@@ -97,10 +88,7 @@ def _proportions(problem: Problem) -> Remarks:
     if plate.a is None or plate.b is None:
         return
     span = min(plate.a, plate.b)
-    # A plate that is supported on one side bends like half of a wider one, and on neither side, not at all.
-    supported = [problem.edge(side).support in ("simple", "clamped") for side in SIDES]
-    counts = (plate.a, sum(supported[:2])), (plate.b, sum(supported[2:]))
-    yield from _slenderness(min(2 * extent / count for extent, count in counts if count), plate.t)
+    yield from _thinness(span, plate.t)
     if max(plate.a, plate.b) > 300 * span:
         yield "plate", f"one side is {max(plate.a, plate.b) / span:.0f} times the other; {MIXED}"
     for part in case.imperfection:

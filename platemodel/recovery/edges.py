@@ -1,9 +1,10 @@
 """Telling the user how the edges were held in the plane."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from platemodel.model.edges import InPlane, Side, is_patched
 from platemodel.model.problem import Problem
+from platemodel.notices import Remarks
 from platemodel.result import InPlaneEdge
 
 
@@ -27,20 +28,16 @@ def edge_records(sides: Sequence[Side], conditions: Sequence[InPlane]) -> list[I
     return list(dict.fromkeys(records))
 
 
-def edge_warnings(problem: Problem, sides: Sequence[Side], conditions: Sequence[InPlane]) -> Iterator[str]:
-    """Where an edge is not held as the case says."""
+def edge_remarks(problem: Problem, sides: Sequence[Side], conditions: Sequence[InPlane]) -> Remarks:
+    """Say where an edge is not held as the case says."""
     for side, condition in zip(sides, conditions, strict=True):
         key, given = f"edges.{side.name}", side.edge.in_plane
         if side.is_mirror:
             if given == "fixed":
-                yield f'{key}.in_plane: a line of symmetry slides along itself, so "fixed" is taken as "held"'
+                yield f"{key}.in_plane", 'a line of symmetry slides along itself, so "fixed" is taken as "held"'
         elif given == "straight" and condition.kind == "free":
-            yield f"{key}: it is left free in the plane, since a straight edge would spread the patch over its length"
+            yield key, "it is left free in the plane, since a straight edge would spread the patch over its length"
         elif side.clamps_stiffener and condition.kind == "free":
             why = "under a patch" if is_patched(side, problem.loads) else "curved"
-            yield (
-                f"{key}: being {why}, it cannot be kept straight, so the eccentric stiffeners that end on it are only"
-                ' partly clamped; in_plane = "held" clamps them'
-            )
-        elif given == "free" and condition.kind == "straight" and problem.geometric:
-            yield f"{key}: it is kept straight in the plane, since a clamp keeps its stiffeners' end section plane"
+            text = f"being {why}, it cannot be kept straight, so the eccentric stiffeners that end on it are only"
+            yield key, f'{text} partly clamped; in_plane = "held" clamps them'

@@ -12,13 +12,14 @@ from platemodel.case.tables import Load, pair
 from platemodel.errors import CaseError
 from platemodel.kinematics import Surface
 from platemodel.model.problem import Problem
+from platemodel.notices import Notice
 from platemodel.recovery.interpolation import Interpolation, Sampling
 from platemodel.recovery.modes import Profile, describe, profiles, sampled_modes
 from platemodel.recovery.peaks import PeakSearch, peak_sample
 from platemodel.recovery.shortening import Shortening, from_strains
 from platemodel.recovery.stiffeners import StiffenerPoints
 from platemodel.recovery.stress import PlasticLaw, PlateStress, StressPoints
-from platemodel.recovery.validity import deflection_warnings, has_walls, wall_warnings
+from platemodel.recovery.validity import beam_section_notices, deflection_notices
 from platemodel.recovery.yielding import PLATE, PlasticElements, most_strained, yielded_members
 from platemodel.result import Critical, Fields, Limit, Mode, Probe, Ultimate, Yielding
 from platemodel.system import Increment, Prestress
@@ -111,11 +112,20 @@ class PlateRecovery:
                 scales.append(np.repeat(np.abs(stress).max(axis=1).clip(max(0.5 * level, least)), 3))
         return np.concatenate(quantities), np.concatenate(scales)
 
-    def state_warnings(self, displacement: Array, w_max: float) -> list[str]:
-        warnings = deflection_warnings(self._problem, w_max, self._plate.slopes(displacement))
-        if has_walls(self._problem):
-            warnings += wall_warnings(self._problem, self._stiffeners.index, self._stiffeners.stress(displacement))
-        return warnings
+    def state_notices(self, displacement: Array, w_max: float) -> list[Notice]:
+        found = deflection_notices(self._problem, w_max, self._slopes(displacement))
+        if self._has_beam_sections:
+            found += beam_section_notices(self._problem, self._stiffeners.index, self._stiffeners.stress(displacement))
+        return found
+
+    def _slopes(self, displacement: Array) -> Array:
+        return self._plate.slopes(displacement)
+
+    @property
+    def _has_beam_sections(self) -> bool:
+        """Whether any stiffener that is given by its section is solved as a beam."""
+        shapes = {given.section.shape for given in self._problem.case.stiffeners if given.section}
+        return "tube" in shapes if self._problem.shell else bool(shapes)
 
     def _stiffener_stress(self, displacement: Array) -> Array:
         return self._stiffeners.stress(displacement)
@@ -132,7 +142,12 @@ class PlateRecovery:
             membrane=stress.membrane,
             bending=stress.bending,
             stiffener_stress=self._stiffener_stress(displacement),
+            in_plane=self._in_plane(displacement),
         )
+
+    def _in_plane(self, displacement: Array) -> Array | None:
+        """(n, 2): the movement of the sampling points along x and y, if the method solves for it."""
+        return None
 
     def _shortening(self) -> Shortening:
         return from_strains(self._problem.bounds, self._interpolation)
@@ -201,6 +216,7 @@ class PlateRecovery:
             bending=stress.bending,
             imperfection=None if self._imperfection is None else self._imperfection(points).w,
             path_w=np.array(deflections),
+            in_plane=self._in_plane(increments[-1].displacement),
         )
         if not self._problem.plastic:
             return replace(fields, stiffener_stress=self._stiffener_stress(increments[-1].displacement))
@@ -248,8 +264,8 @@ class PlateRecovery:
             k_shear=abs(shear) / euler,
         )
 
-    def buckling_warnings(self, scaled: Prestress, constant: Prestress, factor: float) -> list[str]:
-        if not has_walls(self._problem):
+    def buckling_notices(self, scaled: Prestress, constant: Prestress, factor: float) -> list[Notice]:
+        if self._problem.shell or not self._has_beam_sections:
             return []
         problem, stiffeners = self._problem, self._stiffeners
         if scaled.displacement is not None and constant.displacement is not None:
@@ -257,7 +273,7 @@ class PlateRecovery:
         else:
             live, dead = (problem.stress(load, stiffeners.points) for load in problem.loads)
             stress = stiffeners.stress(np.zeros(self._interpolation.size), factor * live + dead)
-        return wall_warnings(problem, stiffeners.index, stress)
+        return beam_section_notices(problem, stiffeners.index, stress)
 
     def landmarks(self) -> Array:
         points = self._sampling.points

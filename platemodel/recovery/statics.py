@@ -6,16 +6,16 @@ what the plate was meant to.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from typing import get_args
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from platemodel.arrays import Array, Indices, left_of
+from platemodel.arrays import Array, Indices, Mask, left_of
 from platemodel.case.tables import EdgePatch, pair
 from platemodel.model.bounds import OUTWARD, ends_of
-from platemodel.model.edges import InPlane, Side, balancing_sides
+from platemodel.model.edges import InPlane, Side, is_patched
 from platemodel.model.problem import Problem
+from platemodel.notices import Notice, Remarks, notices
 from platemodel.result import CrossSection, Reaction, Resultants, Statics
 from platemodel.settings import LoadName
 
@@ -27,6 +27,8 @@ _FRAME_MISFIT = 0.12
 # Ends whose stresses are in at least this ratio might have been meant not to turn. That matters if they turn by this
 # much more than the stresses ask, as a fraction of the shortening at each side.
 _NEARLY_UNIFORM, _EXTRA_TURN = 0.5, 0.25
+# Supports may take this fraction of the largest section force, and the plate still counts as tested by its load.
+_MOST_TAKEN = 0.15
 # A side is named if its part in the misfit is at least this fraction of the largest.
 _CULPRIT = 0.2
 _FORCE, _SHEAR, _MOMENT = range(3)
@@ -47,6 +49,12 @@ class LineLoads:
     def at_points(cls, points: Array, forces: Array) -> "LineLoads":
         return cls(np.stack([points, points], axis=1), np.stack([forces, forces], axis=1))
 
+    def __rmul__(self, factor: float) -> "LineLoads":
+        return LineLoads(self.ends, factor * self.forces)
+
+    def __getitem__(self, pieces: Mask) -> "LineLoads":
+        return LineLoads(self.ends[pieces], self.forces[pieces])
+
     def before(self, axis: int, position: float) -> tuple[Array, Array]:
         """Points and forces that stand exactly for the part below a position along an axis."""
         start, end = self.ends[..., axis].T
@@ -59,6 +67,25 @@ class LineLoads:
         s = (low[:, None] + (high - low)[:, None] * _GAUSS)[..., None]
         points, forces = ((1 - s) * values[:, :1] + s * values[:, 1:] for values in (self.ends, self.forces))
         return points.reshape(-1, 2), (weight[:, None, None] * forces).reshape(-1, 2)
+
+
+@dataclass(frozen=True, eq=False)
+class PatchReactions:
+    """The forces along the sides that balance one load's edge patches."""
+
+    carried: LineLoads
+    """By the supported edges. The model applies these as loads."""
+    resting: LineLoads
+    """On the edges that cannot move, as they would be if the plate were rigid. The solution finds the true ones."""
+    side: Indices
+    """The side that each piece is on."""
+
+
+def patch_load(problem: Problem, patch: EdgePatch) -> LineLoads:
+    """Return an edge patch as one piece."""
+    ends = np.array(problem.bounds.side_ends(patch.edge))
+    ends[:, int(patch.edge in ends_of(0))] = patch.centre - patch.length / 2, patch.centre + patch.length / 2
+    return LineLoads(ends[None], -patch.force * np.broadcast_to(OUTWARD[patch.edge], (1, 2, 2)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,53 +103,62 @@ class Boundary:
     """(points, 2): each load's nodal forces."""
     stiffener_forces: Mapping[LoadName, LineLoads]
     """The part of each load that acts on the ends of stiffeners."""
+    patch_reactions: Mapping[LoadName, PatchReactions] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False)
+class _Forces:
+    """All that acts on the plate in one state."""
+
+    stresses: list[LineLoads]
+    """The edge stresses, which are in balance by themselves."""
+    patches: list[LineLoads]
+    balance: list[PatchReactions]
+    reactions: Array
+    """(points, 2): what the constraints put on the boundary."""
 
 
 def check_statics(
     problem: Problem, boundary: Boundary, internal: Array, movement: Array, load_factor: float
-) -> tuple[Statics, list[str]]:
-    """From the (points, 2) internal forces and displacements of a state."""
+) -> tuple[Statics, list[Notice]]:
+    """Return the statics of a state, from its (points, 2) internal forces and displacements, and notices about it."""
     factors: dict[LoadName, float] = {"load": load_factor, "dead_load": 1.0}
-    reactions = internal - sum(factor * boundary.applied[name] for name, factor in factors.items())
-    given = [
-        LineLoads(loads.ends, factors[name] * loads.forces)
-        for name in get_args(LoadName)
-        for loads in _given_loads(problem, boundary, name)
-    ]
+    forces = _Forces(
+        [factor * each for name, factor in factors.items() for each in _edge_stresses(problem, boundary, name)],
+        [
+            factor * patch_load(problem, patch)
+            for name, factor in factors.items()
+            for patch in problem.load(name).edge_patches
+        ],
+        [
+            PatchReactions(factors[name] * each.carried, factors[name] * each.resting, each.side)
+            for name, each in boundary.patch_reactions.items()
+            if problem.load(name).edge_patches
+        ],
+        internal - sum(factor * boundary.applied[name] for name, factor in factors.items()),
+    )
     cuts = [
-        _Cut(problem, boundary, axis, problem.origin[axis] + fraction * problem.bounds.extents[axis], given, reactions)
+        _Cut(problem, boundary, axis, problem.origin[axis] + fraction * problem.bounds.extents[axis], forces)
         for axis in _loaded_axes(problem, boundary)
         for fraction in _CUTS
     ]
+    comparable = [cut for cut in cuts if not cut.crosses_support]
     statics = Statics(
         load_factor=load_factor,
-        reactions=list(_reactions(boundary, reactions)),
-        sections=[cut.record() for cut in cuts],
+        reactions=list(_reactions(boundary, forces)),
+        sections=[cut.record() for cut in comparable],
     )
-    return statics, [*_misfit_warnings(cuts), *_turning_warnings(problem, boundary, movement, load_factor)]
+    remarks = (*_misfit_remarks(comparable), *_turning_remarks(problem, boundary, movement, load_factor))
+    return statics, [*notices("supports", remarks), *notices("load_lost", _lost_load(problem, boundary, cuts))]
 
 
-def _given_loads(problem: Problem, boundary: Boundary, name: LoadName) -> Iterator[LineLoads]:
+def _edge_stresses(problem: Problem, boundary: Boundary, name: LoadName) -> Iterator[LineLoads]:
     load, segments = problem.load(name), boundary.segments
     chords = segments[:, 1:] - segments[:, :1]
     # The straight line through the values at the Gauss points has the resultants of a parabola, and meets no jump.
     tractions = problem.tractions(load, segments[:, :1] + _GAUSS[:, None] * chords, -left_of(chords))
     yield LineLoads(segments, np.linalg.inv(np.column_stack([1 - _GAUSS, _GAUSS])) @ tractions)
     yield boundary.stiffener_forces[name]
-    for patch in load.edge_patches:
-        yield _patch_loads(problem, boundary, patch)
-
-
-def _patch_loads(problem: Problem, boundary: Boundary, patch: EdgePatch) -> LineLoads:
-    along = 1 if patch.edge in ends_of(0) else 0
-    ends = np.array(problem.bounds.side_ends(patch.edge))
-    ends[:, along] = patch.centre - patch.length / 2, patch.centre + patch.length / 2
-    supports = balancing_sides(patch.edge, boundary.sides)
-    lever = (patch.centre - problem.origin[along]) / problem.bounds.extents[along]
-    fractions = [1.0, *((lever - 1, -lever) if len(supports) == 2 else (-1.0,) * len(supports))]
-    forces = -patch.force * np.outer(fractions, OUTWARD[patch.edge])
-    pieces = np.array([ends, *(problem.bounds.side_ends(side) for side in supports)])
-    return LineLoads(pieces, np.stack([forces, forces], axis=1))
 
 
 def _loaded_axes(problem: Problem, boundary: Boundary) -> Iterator[int]:
@@ -140,9 +176,7 @@ def _loaded_axes(problem: Problem, boundary: Boundary) -> Iterator[int]:
 class _Cut:
     """The force, shear and moment on one cross-section, as given and as each side's support changes them."""
 
-    def __init__(
-        self, problem: Problem, boundary: Boundary, axis: int, position: float, given: list[LineLoads], reactions: Array
-    ) -> None:
+    def __init__(self, problem: Problem, boundary: Boundary, axis: int, position: float, forces: _Forces) -> None:
         self.axis, self.position = axis, position
         depth = problem.bounds.extents[1 - axis]
         self._centre = problem.origin[1 - axis] + depth / 2
@@ -154,9 +188,20 @@ class _Cut:
         # Beside a line of symmetry the mirror image cancels the shear and the moment.
         only_force = (first and last) or bool(mirrors.intersection(ends_of(1 - axis)))
         self._kept = np.array([1.0, 0.0, 0.0]) if only_force else np.ones(3)
-        self.given = sum((self._resultants(loads) for loads in given), np.zeros(3))
-        self.change = self._resultants(LineLoads.at_points(boundary.points, reactions))
-        self._boundary, self._reactions = boundary, reactions
+        self.of_stresses = self._total(forces.stresses)
+        resting = self._total([each.resting for each in forces.balance])
+        self.given = self.of_stresses + self._total([*forces.patches, *(each.carried for each in forces.balance)])
+        self.given += resting
+        self.change = self._resultants(LineLoads.at_points(boundary.points, forces.reactions)) - resting
+        self._boundary, self._reactions = boundary, forces.reactions
+        largest = max((np.abs(patch.forces).max() for patch in forces.patches), default=0.0)
+        bearing = (each.side[np.abs(each.resting.forces).max(axis=(1, 2)) > 1e-9 * largest] for each in forces.balance)
+        sides = [boundary.sides[number] for numbers in bearing for number in np.unique(numbers)]
+        self.crosses_support = any(side.facing not in ends_of(axis) and not side.is_mirror for side in sides)
+        """Whether it parts an edge on which patches rest. Statics cannot tell how much lies on either side."""
+
+    def _total(self, loads: Sequence[LineLoads]) -> Array:
+        return sum((self._resultants(each) for each in loads), np.zeros(3))
 
     def culprits(self, kind: int) -> list[tuple[Side, InPlane]]:
         """The sides whose reactions, on either side of the cut, do much to change one of its forces."""
@@ -187,15 +232,31 @@ class _Cut:
         return CrossSection(axis="y" if self.axis else "x", position=self.position, given=given, carried=carried)
 
 
-def _reactions(boundary: Boundary, reactions: Array) -> Iterator[Reaction]:
+def _reactions(boundary: Boundary, forces: _Forces) -> Iterator[Reaction]:
     for number, (side, condition) in enumerate(zip(boundary.sides, boundary.conditions, strict=True)):
-        if condition.kind != "free":
-            forces = reactions * (boundary.holder == number)
-            moment = np.sum(left_of(boundary.points - np.mean(side.ends, axis=0)) * forces)
-            yield Reaction(edge=side.name, force=forces.sum(axis=0).tolist(), moment=float(moment))
+        carried = [each.carried[each.side == number].before(0, np.inf) for each in forces.balance]
+        if condition.kind == "free" and not any(each.any() for _, each in carried):
+            continue
+        held = boundary.points, forces.reactions * (boundary.holder == number) * (condition.kind != "free")
+        points, values = (np.vstack(column) for column in zip(held, *carried, strict=True))
+        moment = np.sum(left_of(points - np.mean(side.ends, axis=0)) * values)
+        yield Reaction(edge=side.name, force=values.sum(axis=0).tolist(), moment=float(moment))
 
 
-def _misfit_warnings(cuts: list[_Cut]) -> Iterator[str]:
+def _lost_load(problem: Problem, boundary: Boundary, cuts: list[_Cut]) -> Remarks:
+    """Say so if the edges that cannot move take a load that was put on the plate's edges to test it."""
+    conditions = zip(boundary.sides, boundary.conditions, strict=True)
+    held = [side for side, condition in conditions if condition.kind in ("held", "fixed")]
+    keys = ", ".join(dict.fromkeys(f"edges.{side.name}" for side in held))
+    largest = max((np.abs(cut.given * cut.as_stress).max() for cut in cuts), default=0.0)
+    taken = [np.minimum(np.abs(c.of_stresses), -c.change * np.sign(c.of_stresses)) * c.as_stress for c in cuts]
+    if patched := [side for side in held if is_patched(side, problem.loads)]:
+        yield f"edges.{patched[0].name}", "it cannot move in the plane, so its patch goes straight into the support"
+    elif held and largest and (lost := np.max(taken) / largest) > _MOST_TAKEN:
+        yield keys, f"the edges that cannot move in the plane take {lost:.0%} of the load from the plate"
+
+
+def _misfit_remarks(cuts: list[_Cut]) -> Remarks:
     """About the section force that is furthest off. One that was given says more than one that the supports add."""
     least = _MISFIT * max((np.abs(cut.given * cut.as_stress).max() for cut in cuts), default=0.0)
     misfits = [
@@ -207,12 +268,12 @@ def _misfit_warnings(cuts: list[_Cut]) -> Iterator[str]:
         if not size > least > 0:
             continue
         framed = kind == _SHEAR and all(condition.kind == "straight" for _, condition in cut.culprits(kind))
-        if (not framed or size > _FRAME_MISFIT / _MISFIT * least) and (text := _misfit_text(cut, kind, was_given)):
-            yield text
+        if (not framed or size > _FRAME_MISFIT / _MISFIT * least) and (remark := _misfit(cut, kind, was_given)):
+            yield remark
             return
 
 
-def _misfit_text(cut: _Cut, kind: int, was_given: bool) -> str | None:
+def _misfit(cut: _Cut, kind: int, was_given: bool) -> tuple[str, str] | None:
     culprits = cut.culprits(kind)
     stiff_ends = [
         condition
@@ -234,10 +295,10 @@ def _misfit_text(cut: _Cut, kind: int, was_given: bool) -> str | None:
         text = f"add a {_NAMES[kind]} of {change:.4g} at {place}, where the load gives next to none"
     if any(condition.by_default for condition in stiff_ends):
         text += ". By default they do not turn freely, and here that matters; give turns = true or false"
-    return f"{keys}: the {kinds} edges {text}"
+    return keys, f"the {kinds} edges {text}"
 
 
-def _turning_warnings(problem: Problem, boundary: Boundary, movement: Array, load_factor: float) -> Iterator[str]:
+def _turning_remarks(problem: Problem, boundary: Boundary, movement: Array, load_factor: float) -> Remarks:
     """For ends that turn only because their stress is not quite uniform, if they turn far more than that asks."""
     load, dead = problem.loads
     for axis in (0, 1) if problem.nonlinear else ():
@@ -256,10 +317,8 @@ def _turning_warnings(problem: Problem, boundary: Boundary, movement: Array, loa
         shortening = first - last
         if abs(np.diff(shortening)[0] / shortening.sum() - np.diff(stresses)[0] / stresses.sum()) > _EXTRA_TURN:
             keys = ", ".join(f"edges.{boundary.sides[k].name}" for k in turning)
-            yield (
-                f"{keys}: by default a straight edge turns if its stress is not uniform, and here that matters: one"
-                " that cannot turn may carry far more. Give turns = true or false"
-            )
+            text = "by default a straight edge turns if its stress is not uniform, and here that matters"
+            yield keys, f"{text}: one that cannot turn may carry far more. Give turns = true or false"
 
 
 def _end_movements(boundary: Boundary, movement: Array, number: int, axis: int) -> Array:

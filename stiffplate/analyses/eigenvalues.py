@@ -6,6 +6,7 @@ from math import isfinite, nan
 import numpy as np
 
 from platemodel.arrays import Array, Matrix
+from platemodel.notices import Notice, notice
 from platemodel.system import Prestress
 from stiffplate.analyses.model import Model, factorise_elastic
 from stiffplate.analyses.outcome import Findings, Outcome
@@ -27,9 +28,9 @@ def buckling_analysis(model: Model, previous: Outcome | None) -> Outcome:
     if compression <= _NO_COMPRESSION * largest:
         swallowed = not largest and "load" in settings.in_plane_loads
         reason = "the supports take all of the load" if swallowed else "the load causes no compression anywhere"
-        statics, warnings = model.prestress_statics(scaled, constant, 1.0)
+        statics, notices = model.prestress_statics(scaled, constant, 1.0)
         outcome = Outcome.empty(system, "completed", f"{reason}, so it cannot buckle the plate", final=True)
-        return replace(outcome, findings=lambda: Findings(statics=statics, warnings=warnings))
+        return replace(outcome, findings=lambda: Findings(statics=statics, notices=notices))
     geometric = model.modal_part(system.geometric(scaled))
     geometric *= -1
     if isinstance(found := _lowest_modes(model, stiffness, geometric, _first_value(previous)), Outcome):
@@ -38,16 +39,16 @@ def buckling_analysis(model: Model, previous: Outcome | None) -> Outcome:
 
     def findings() -> Findings:
         recovery = system.recovery()
-        statics, warnings = model.prestress_statics(scaled, constant, factors[0] if len(factors) else 1.0)
-        warnings += _shortfall(model, factors)
+        statics, notices = model.prestress_statics(scaled, constant, factors[0] if len(factors) else 1.0)
+        notices += _shortfall(model, factors)
         if len(factors):
-            warnings += recovery.buckling_warnings(scaled, constant, factors[0])
+            notices += recovery.buckling_notices(scaled, constant, factors[0])
         return Findings(
             load_factors=factors.tolist(),
             modes=recovery.modes(vectors),
             critical=recovery.critical(factors[0]) if len(factors) else None,
             statics=statics,
-            warnings=warnings,
+            notices=notices,
             fields=lambda: recovery.mode_fields(vectors),
         )
 
@@ -71,12 +72,12 @@ def frequency_analysis(model: Model, previous: Outcome | None) -> Outcome:
 
     def findings() -> Findings:
         recovery = system.recovery()
-        statics, warnings = model.prestress_statics(scaled, constant, 1.0)
+        statics, notices = model.prestress_statics(scaled, constant, 1.0)
         return Findings(
             statics=statics,
             frequencies=frequencies.tolist(),
             modes=recovery.modes(vectors),
-            warnings=warnings + _shortfall(model, frequencies),
+            notices=notices + _shortfall(model, frequencies),
             fields=lambda: recovery.mode_fields(vectors),
         )
 
@@ -148,8 +149,8 @@ def _padded(model: Model, values: Array) -> Array:
     return np.array(values.tolist() + [nan] * (model.settings.modes - len(values)))
 
 
-def _shortfall(model: Model, values: Array) -> list[str]:
+def _shortfall(model: Model, values: Array) -> list[Notice]:
     wanted = model.settings.modes
     if len(values) == wanted:
         return []
-    return [f"this discretisation has only {len(values)} of the {wanted} modes asked for"]
+    return [notice("run", "", f"this discretisation has only {len(values)} of the {wanted} modes asked for")]

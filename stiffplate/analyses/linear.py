@@ -15,13 +15,13 @@ def linear_analysis(model: Model) -> Outcome:
     w_max = float(quantities[0])
 
     def findings() -> Findings:
-        statics, warnings = model.statics(displacement, 1.0)
+        statics, notices = model.statics(displacement, 1.0)
         return Findings(
             statics=statics,
             load_factor=1.0,
             w_max=w_max,
             probes=probes,
-            warnings=warnings + recovery.state_warnings(displacement, w_max),
+            notices=notices + recovery.state_notices(displacement, w_max),
             fields=lambda: recovery.state_fields(displacement),
         )
 

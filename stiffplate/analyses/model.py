@@ -6,6 +6,7 @@ import numpy as np
 
 from platemodel.arrays import Array, Matrix
 from platemodel.errors import CaseError
+from platemodel.notices import Notice
 from platemodel.result import Statics
 from platemodel.settings import LoadName, Scales, Settings
 from platemodel.system import Prestress, System
@@ -71,7 +72,7 @@ class Model:
             return self.backend.allreduce_sum(self.system.relaxing_force())
         return np.zeros(self.system.size)
 
-    def statics(self, displacement: Array, load_factor: float) -> tuple[Statics | None, list[str]]:
+    def statics(self, displacement: Array, load_factor: float) -> tuple[Statics | None, list[Notice]]:
         """Of a linear state. A prescribed stress has none, since it is that of the load by definition."""
         if not self.settings.solved_prestress:
             return None, []
@@ -80,7 +81,7 @@ class Model:
 
     def prestress_statics(
         self, scaled: Prestress, constant: Prestress, factor: float
-    ) -> tuple[Statics | None, list[str]]:
+    ) -> tuple[Statics | None, list[Notice]]:
         if scaled.displacement is None or constant.displacement is None:
             return None, []
         return self.statics(factor * scaled.displacement + constant.displacement, factor)

@@ -1,6 +1,7 @@
 """GNA, GNIA, MNA, GMNA and GMNIA: one code path, with geometry, material and imperfection as switches."""
 
 import logging
+from bisect import bisect_left
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -9,6 +10,7 @@ import numpy as np
 
 from platemodel.arrays import Array
 from platemodel.kinematics import Surface
+from platemodel.notices import Notice, notice
 from platemodel.result import PathPoint, Probe
 from platemodel.settings import Settings
 from platemodel.system import Plastic, Recovery, System
@@ -20,8 +22,9 @@ from stiffplate.analyses.path.forecast import Forecast
 from stiffplate.analyses.path.guide import guide_of
 from stiffplate.analyses.path.level import trace_level
 from stiffplate.analyses.path.local import LocalSystem
-from stiffplate.analyses.path.record import Path
+from stiffplate.analyses.path.record import Path, Point
 from stiffplate.analyses.path.tracer import Plan, Tracer, newton_tolerance
+from stiffplate.analyses.path.ultimate import claim_passed_bifurcation
 from stiffplate.nonlinear.leg import PEAK_ACCURACY
 
 _log = logging.getLogger(__name__)
@@ -75,13 +78,16 @@ def nonlinear_analysis(
         _log.info("the steps leave an error of %.2g, and the layers %.2g", accuracy.steps, accuracy.layers)
         floors.append(accuracy.error)
     local.release()
-    near_bifurcation = path.near_bifurcation or (None if previous is None else previous.near_bifurcation)
     guide = guide_of(model, recovery, local, path, answers.arrived) if settings.plastic else None
+    # The errors and the next mesh are those of the peak, which is sharp where the bifurcation is not.
+    share = claim_passed_bifurcation(path, settings.tolerance, None if previous is None else previous.bifurcation_share)
+    if share is not None:
+        quantities, scales = answers.monitored()
     return Outcome(
         system,
         quantities,
         scales,
-        lambda: _findings(system, recovery, local, path, answers.probes),
+        lambda: _findings(system, recovery, local, path, answers.probes, settings.tolerance),
         path.status,
         path.message,
         erratic=settings.plastic or settings.has_probes or not system.conforming,
@@ -90,7 +96,7 @@ def nonlinear_analysis(
         accuracy=accuracy,
         forecast=forecast,
         mirrors=mirrors,
-        near_bifurcation=near_bifurcation,
+        bifurcation_share=share,
     )
 
 
@@ -127,7 +133,7 @@ class _Answers:
 
 
 def _findings(
-    system: System, recovery: Recovery, local: LocalSystem, path: Path, probes: list[dict[str, Probe]]
+    system: System, recovery: Recovery, local: LocalSystem, path: Path, probes: list[dict[str, Probe]], tolerance: float
 ) -> Findings:
     deflections = local.largest_deflections([point.displacement for point in path.points])
     states, first, described = local.for_result(path.increments), len(path.preloading), None
@@ -151,11 +157,10 @@ def _findings(
     ]
     # What happens after the ultimate load does not bear on it.
     last = path.ultimate_index if path.ultimate and points[-1].event != "target" else len(points) - 1
-    worst = int(deflections[: last + 1].argmax())
     highest = max(path.points[: last + 1], key=lambda point: abs(point.load_factor))
     whole = local.distribution.whole
-    statics, warnings = system.statics(whole(highest.displacement), highest.edge_forces, highest.load_factor)
-    warnings += recovery.state_warnings(whole(path.points[worst].displacement), deflections[worst])
+    statics, found = system.statics(whole(highest.displacement), highest.edge_forces, highest.load_factor)
+    found += _path_notices(recovery, local, path.points[: last + 1], deflections, tolerance)
     peak = ultimate.point if ultimate else None
     return Findings(
         statics=statics,
@@ -166,6 +171,26 @@ def _findings(
         load_factor=points[-1].load_factor,
         w_max=points[-1].w_max,
         probes=points[-1].probes,
-        warnings=[*path.warnings, *warnings],
+        notices=[*(notice("path", "", text) for text in path.warnings), *found],
         fields=None if states is None else partial(recovery.path_fields, states, first, path.targets, peak),
     )
+
+
+def _path_notices(
+    recovery: Recovery, local: LocalSystem, points: list[Point], deflections: Array, tolerance: float
+) -> list[Notice]:
+    """Return the notices of the most deflected state, with the load up to which the model was within its range."""
+
+    def at(index: int) -> list[Notice]:
+        return recovery.state_notices(local.distribution.whole(points[index].displacement), deflections[index])
+
+    worst = int(deflections[: len(points)].argmax())
+    found = at(worst)
+    if not any(each.out_of_range for each in found):
+        return found
+    beyond = bisect_left(range(worst), True, key=lambda index: any(each.out_of_range for each in at(index)))
+    carried = max((point.load_factor for point in points[:beyond]), key=abs, default=0.0)
+    # On a plateau the ultimate load is known before the range is left.
+    if points[-1].event != "target" and abs(carried) >= (1 - tolerance) * abs(points[-1].load_factor):
+        return [each for each in found if not each.out_of_range]
+    return [each.model_copy(update={"holds_until": carried}) if each.out_of_range else each for each in found]

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from platemodel.arrays import Array
+from platemodel.notices import Notice
 from platemodel.result import Bifurcation, Critical, Fields, Mode, PathPoint, Probe, Statics, Status, Ultimate, Yielding
 from platemodel.system import Guide, Signs, System
 from stiffplate.analyses.path.accuracy import PathAccuracy
@@ -28,7 +29,7 @@ class Findings:
     ultimate: Ultimate | None = None
     yielding: list[Yielding] | None = None
     statics: Statics | None = None
-    warnings: list[str] = field(default_factory=list)
+    notices: list[Notice] = field(default_factory=list)
     fields: Callable[[], Fields] | None = None
 
 
@@ -59,8 +60,8 @@ class Outcome:
     """Of a plastic path, for that of the next level."""
     mirrors: Sequence[Signs] = ()
     """Those that a path has kept, so that the next level's may be traced on a part of the structure."""
-    near_bifurcation: float | None = None
-    """That of the finest path so far that has one. A mesh that is a little uneven can hide it."""
+    bifurcation_share: float | None = None
+    """The load of a plastic bifurcation that a path passed, over the ultimate load that it went on to."""
     mode_shapes: Array | None = None
     """The eigenvectors, as columns."""
     preload_factor: float | None = None

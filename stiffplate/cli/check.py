@@ -19,6 +19,7 @@ def command(
     """
     from stiffplate.eurocode.verify import verify
     from stiffplate.io.atomic import ensure_writable
+    from stiffplate.standards.loads import is_loaded
 
     case = read_case(path, settings)
     if out is not None:
@@ -43,9 +44,7 @@ def command(
         return Exit.FAILED_VERIFICATION
     if verification.passed:
         return exit_for(verification.result.status)
-    if case.material.fy is None and any(
-        s.required and "material.fy" in (s.reason or "") for s in verification.limit_states
-    ):
+    if case.material.fy is None and any(map(is_loaded, (case.load, case.dead_load))):
         console.error("material.fy: the checks of resistance need the yield stress; give it")
         return Exit.BAD_INPUT
     return Exit.UNFINISHED
@@ -53,10 +52,13 @@ def command(
 
 def _summarise(verification: "Verification") -> None:
     from stiffplate.output.imperfections import tried_by_check
+    from stiffplate.output.summary import shear_facts
     from stiffplate.output.verification import omissions
 
     if verification.result.case.title:
         console.text(verification.result.case.title + "\n")
+    for label, text in shear_facts(verification.result):
+        console.text(f"{label}: {text}\n")
     made = [check for check in verification.checks if check.passed is not None]
     if made:
         console.table(

@@ -41,7 +41,7 @@ class Design(Summarised, Record):
     """Longitudinal stiffeners for a case. All factors are those of linear buckling."""
 
     format: Literal[1] = 1
-    status: Literal["completed", "tolerance_not_met", "unreachable"]
+    status: Literal["completed", "tolerance_not_met", "out_of_range", "unreachable"]
     message: str
     method: Method
     model: Literal["beam", "shell"] = "beam"
@@ -158,7 +158,7 @@ def design_stiffeners(
         chosen = smallest_sections(trials, positions, pattern, target) or []
     # The search is by beams. If the stiffeners that it finds are out of their range, shells have the last word.
     choice = choose(trials.with_stiffeners(trials.given, chosen or stiffeners(lines, trials.rigid)))
-    remarks = list(choice.warnings)
+    remarks = list(map(str, choice.notices))
     if choice.model != trials.choice.model:
         sizing = Trials(trials.given.replace({"analysis.model": "shell"}), progress)
         remarks.append(
@@ -185,10 +185,19 @@ def design_stiffeners(
         each.status == "completed" or (each.error_estimate or math.inf) <= Problem.rectangle(case).tolerance
         for each in (final, rigid)
     )
+    doubt = next((each for each in (*choice.notices, *final.notices) if each.out_of_range), None)
+    if doubt is not None:
+        message = f"{message}; the answer may be wrong: {doubt}"
     bottom, top = pair(trials.problem.loads[0].compression_x)
     left_out = [f"analysis.type: design goes by LBA, not {case.analysis.type}"] if case.analysis.type != "LBA" else []
     return Design(
-        status="unreachable" if not chosen else "completed" if converged else "tolerance_not_met",
+        status="unreachable"
+        if not chosen
+        else "out_of_range"
+        if doubt
+        else "completed"
+        if converged
+        else "tolerance_not_met",
         message=message if converged else f"{message}; {final.message or rigid.message}",
         method=rigid.method,
         model=final.model,

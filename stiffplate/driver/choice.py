@@ -1,6 +1,7 @@
 """Whether stiffeners may be beams, or must be shells.
 
-Some sections are never beams. For the others no formula tells well enough, since the two models differ in several ways
+Some sections are never beams, and none with walls is by default in a plastic analysis, since a beam cannot yield in
+shear. For the others no formula tells well enough, since the two models differ in several ways
 that partly cancel. So both solve the case's linear problems on a coarse mesh, and the answers are compared.
 """
 
@@ -11,12 +12,14 @@ from typing import Literal
 
 import numpy as np
 
+from platemodel.case.check_settings import CheckSettings
 from platemodel.case.schema import Case
 from platemodel.case.tables import Analysis, AnalysisType, Load
 from platemodel.errors import CaseError
 from platemodel.model.column import IN_ITS_PLANE, may_fail_in_plane
 from platemodel.model.problem import Problem, has_in_plane, has_transverse
 from platemodel.model.scales import scales_of, settings_of
+from platemodel.notices import Notice, notice
 from platemodel.system import Partition
 from stiffplate.analyses.eigenvalues import buckling_analysis, frequency_analysis
 from stiffplate.analyses.linear import linear_analysis
@@ -26,8 +29,6 @@ from stiffplate.linalg.serial import SerialBackend
 from stiffplate.linalg.threads import one_thread
 
 _log = logging.getLogger(__name__)
-
-OUT_OF_RANGE = "the beam model is out of its range"
 
 # The beam model is kept if the trials agree within this. Their own errors make up the rest of 3%.
 _AGREE = 0.023
@@ -41,7 +42,7 @@ _QUANTITIES = {"LBA": "buckling factor", "frequency": "frequency", "LA": "deflec
 class Choice:
     model: Literal["beam", "shell"]
     reason: str
-    warnings: tuple[str, ...] = ()
+    notices: tuple[Notice, ...] = ()
     confirmed: bool = False
     """Whether a trial showed that beams are right for this case."""
 
@@ -65,19 +66,27 @@ def choose(case: Case) -> Choice:
     if not any(given.section is not None and given.section.shape != "tube" for given in case.stiffeners):
         return Choice("beam", "no stiffener has flat walls" if case.stiffeners else "there are no stiffeners")
     if analysis.compression_x_on == "stiffeners":
-        warning = "stiffeners: they are beams, which may be far off, and the shell model cannot check"
-        return Choice("beam", "only beams can carry the stress alone", (f"{warning} (analysis.compression_x_on)",))
+        return Choice("beam", "only beams can carry the stress alone", _unchecked(case, "analysis.compression_x_on"))
     bare = _bare(case)
-    finding = _examined(bare) if case.plate.mesh is not None else _remembered(bare.model_dump_json())
+    finding = _examined(bare, named) if case.plate.mesh is not None else _remembered(bare.model_dump_json(), named)
     if finding.beams_hold:
         return Choice("beam", asked if named else finding.text, confirmed=True)
     if finding.beams_hold is None:
-        warning = f"stiffeners: they are beams, which may be far off, and the shell model cannot check ({finding.text})"
-        return Choice("beam", asked if named else "the shell model cannot take this case", (warning,))
+        reason = asked if named else "the shell model cannot take this case"
+        return Choice("beam", reason, _unchecked(case, finding.text, chosen=named))
     if not named:
         return Choice("shell", finding.text)
     key = "analysis.model" if analysis.model == "beam" else "analysis.method"
-    return Choice("beam", asked, (f"{key}: {OUT_OF_RANGE}: {finding.text}; leave this key out",))
+    text = f"the beam model is out of its range: {finding.text}; leave this key out"
+    return Choice("beam", asked, (notice("beams_chosen", key, text),))
+
+
+def _unchecked(case: Case, obstacle: str, chosen: bool = True) -> tuple[Notice]:
+    """Return the notice for beams that the shell model cannot check. No default may make a trapezoid a beam."""
+    if not chosen and any(given.section and given.section.shape == "trapezoid" for given in case.stiffeners):
+        text = f"a trapezoid as a beam may be far off, and the shell model cannot take this one ({obstacle})"
+        return (notice("beam_section", "stiffeners", text),)
+    return (notice("beams_only", "stiffeners", f"they are beams, and the shell model cannot check ({obstacle})"),)
 
 
 def with_model(case: Case, model: Literal["beam", "shell"]) -> Case:
@@ -90,18 +99,23 @@ def _bare(case: Case) -> Case:
     kind = kinds.get(case.analysis.type, case.analysis.type)
     modes = case.analysis.modes if kind in ("LBA", "frequency") else 1
     analysis = Analysis(type=kind, modes=modes, prestress=case.analysis.prestress, max_unknowns=_MOST_UNKNOWNS)
-    return case.model_copy(update={"title": "", "analysis": analysis, "imperfection": (), "probes": {}})
+    changes = {"title": "", "analysis": analysis, "imperfection": (), "probes": {}, "check": CheckSettings()}
+    return case.model_copy(update=changes)
 
 
 @lru_cache(maxsize=64)
-def _remembered(document: str) -> _Finding:
-    return _examined(Case.model_validate_json(document))
+def _remembered(document: str, named: bool) -> _Finding:
+    return _examined(Case.model_validate_json(document), named)
 
 
-def _examined(case: Case) -> _Finding:
+def _examined(case: Case, named: bool) -> _Finding:
+    """`named` says whether the case asks for beams."""
     try:
         problem, shell = discretise(with_model(case, "shell"), Partition())
-        if cause := _never_beams(problem):
+        cause = _never_beams(problem)
+        if not cause and problem.plastic and not named:
+            cause = "a stiffener's web can yield in shear, and a beam cannot"
+        if cause:
             shell.system(0)
             return _Finding(False, cause)
         with one_thread():

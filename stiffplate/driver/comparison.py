@@ -7,8 +7,9 @@ from platemodel.case.schema import Case
 from platemodel.case.tables import Method
 from platemodel.errors import CaseError, MissingDependency, TooLarge, Unsupported
 from platemodel.model.problem import Problem
-from platemodel.result import CrossCheck, Record
-from stiffplate.driver.choice import OUT_OF_RANGE, Choice, choose
+from platemodel.notices import notice
+from platemodel.result import ANSWERED, CrossCheck, Record
+from stiffplate.driver.choice import Choice, choose
 from stiffplate.driver.methods import by_method
 from stiffplate.driver.solve import solve, solve_as
 from stiffplate.io.sheet import Sheet, Summarised, percent
@@ -47,8 +48,7 @@ def _comparable(result: Result) -> dict[str, float]:
 
 def _disagreement(first: Result, second: Result) -> str | None:
     """A warning if the chief quantities differ by more than the error estimates allow."""
-    answered = ("completed", "tolerance_not_met")
-    if first.status not in answered or second.status not in answered:
+    if first.status not in ANSWERED or second.status not in ANSWERED:
         return None
     ours, theirs = _comparable(first), _comparable(second)
     name = next(iter(ours | theirs), None)
@@ -93,7 +93,7 @@ def cross_check(result: Result) -> Result:
     """
     ours = _comparable(result)
     plain = result.model == "beam" and not result.case.plate.mesh and not result.case.plate.holes
-    if result.status not in ("completed", "tolerance_not_met") or not plain:
+    if result.status not in ANSWERED or not plain:
         return result
     method: Method = "argyris" if result.method == "ritz" else "ritz"
     budget = min(_BUDGET[method][bool(result.path)], result.case.analysis.max_unknowns)
@@ -105,8 +105,8 @@ def cross_check(result: Result) -> Result:
     except (CaseError, MemoryError, KeyboardInterrupt):
         return result
     except Exception as error:  # The check is an extra, and must not cost the answer.
-        return result.model_copy(update={"warnings": (*result.warnings, f"the {method} cross-check failed: {error!r}")})
-    if other.status not in ("completed", "tolerance_not_met") or other.error_estimate is None:
+        return result.noting([notice("cross_check", "", f"the {method} cross-check failed: {error!r}")])
+    if other.status not in ANSWERED or other.error_estimate is None:
         return result
     changes: dict[str, object] = {}
     name, theirs = next(iter(ours), ""), _comparable(other)
@@ -119,7 +119,9 @@ def cross_check(result: Result) -> Result:
             error_estimate=other.error_estimate,
         )
     if warning := _disagreement(result, other):
-        changes["warnings"] = (*result.warnings, warning)
+        result = result.noting([notice("cross_check", "", warning)])
+        if result.status == "completed" and result.error_estimate is not None and other.status == "completed":
+            changes |= {"status": "tolerance_not_met", "message": warning}
     return result.model_copy(update=changes)
 
 
@@ -194,7 +196,7 @@ def compare(case: Case, *, solver: Callable[[Case], Result] = solve) -> Comparis
         for column, other in list(results.items())[1:]
     }
     # The table itself shows how far the beam model is from the shell model.
-    warnings = [warning for result in results.values() for warning in result.warnings if OUT_OF_RANGE not in warning]
+    warnings = [str(each) for result in results.values() for each in result.notices if each.code != "beams_chosen"]
     if "shell" in results and (choice := choose(cases["shell"].replace({"analysis.model": None}))).model == "shell":
         warnings += [f"only the shell model holds: {choice.reason}"] * (len(results) > 1)
     elif "shell" not in results:

@@ -2,6 +2,7 @@
 
 from platemodel.case.schema import Case
 from platemodel.errors import Unsupported
+from platemodel.model.impossible import require_buildable
 from platemodel.model.overall_mode import require_meaning
 from platemodel.model.problem import Problem
 from platemodel.system import Discretisation, Partition
@@ -10,6 +11,15 @@ from platemodel.system import Discretisation, Partition
 def discretise(case: Case, partition: Partition) -> tuple[Problem, Discretisation]:
     """The case's `analysis.model` must have been settled: `auto` counts as `beam`."""
     require_meaning(case)
+    if case.plate.mesh is None:
+        require_buildable(Problem.rectangle(case))
+    problem, discretisation = _discretisation(case, partition)
+    if case.plate.mesh is not None:  # Only now is its size known.
+        require_buildable(problem)
+    return problem, discretisation
+
+
+def _discretisation(case: Case, partition: Partition) -> tuple[Problem, Discretisation]:
     if case.analysis.model == "shell":
         from fem.shell.discretisation import ShellDiscretisation
 

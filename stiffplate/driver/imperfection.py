@@ -9,6 +9,7 @@ from platemodel.errors import CaseError
 from platemodel.kinematics import InitialShape, Surface
 from platemodel.model.initial_shapes import ShapeSum, Twist, shape_of, sine
 from platemodel.model.problem import Problem, has_in_plane
+from platemodel.notices import Notice, notice
 from stiffplate.analyses.outcome import Outcome
 from stiffplate.driver.survey import surveyed
 
@@ -24,10 +25,10 @@ def buckling_case(case: Case, modes: int, tolerance: float | None = None) -> Cas
     analysis = case.analysis.model_copy(
         update={"type": "LBA", "modes": modes, "tolerance": tolerance, "refinement_limit": 60_000}
     )
-    changes: dict[str, object] = {"analysis": analysis, "residual_stress": None, "imperfection": (), "probes": {}}
+    changes: dict[str, object] = {"analysis": analysis, "residual_stress": None, "probes": {}}
     if not has_in_plane(case.load):
         changes |= {"load": case.dead_load, "dead_load": Load()}
-    return case.model_copy(update=changes)
+    return case.without_imperfection().model_copy(update=changes)
 
 
 def _mode(outcome: Outcome, number: int, key: str) -> tuple[Surface, float]:
@@ -37,7 +38,7 @@ def _mode(outcome: Outcome, number: int, key: str) -> tuple[Surface, float]:
     return outcome.system.recovery().mode_surface(outcome.mode_shapes[:, number - 1])
 
 
-def _amplitude(problem: Problem, part: Imperfection, warnings: list[str]) -> float | None:
+def _amplitude(problem: Problem, part: Imperfection, warnings: list[Notice]) -> float | None:
     if not isinstance(part.amplitude, str):
         return part.amplitude
     formula = part.amplitude.removeprefix("-")
@@ -46,18 +47,19 @@ def _amplitude(problem: Problem, part: Imperfection, warnings: list[str]) -> flo
         from stiffplate.standards.imperfection import equivalent_amplitude
 
         amplitude, warning = equivalent_amplitude(problem)
-        warnings += [warning] if warning else []
+        warnings += [notice("imperfection", "", warning)] if warning else []
         if problem.plastic and not warning and amplitude < (usual := min(problem.a, problem.b) / 200):
-            warnings.append(
-                f"imperfection.amplitude: formula 3.4's {amplitude:.3g} belongs to a first-yield check. In a GMNIA the"
-                f' usual {usual:.3g} gives a lower ultimate load; use shape = "standard"'
+            text = (
+                f"formula 3.4's {amplitude:.3g} belongs to a first-yield check. In a GMNIA the usual {usual:.3g} gives"
+                ' a lower ultimate load; use shape = "standard"'
             )
+            warnings.append(notice("imperfection", "imperfection.amplitude", text))
         return sign * amplitude
     length, divisor = formula.split("/")
     return sign * getattr(problem, length) / float(divisor)
 
 
-def initial_deflection(problem: Problem, buckle: Callable[[Case], Outcome]) -> tuple[ShapeSum, list[str]]:
+def initial_deflection(problem: Problem, buckle: Callable[[Case], Outcome]) -> tuple[ShapeSum, list[Notice]]:
     """The sum of the case's imperfections, and warnings about them. `buckle` makes a refined buckling analysis."""
     parts = problem.case.imperfection
     modes = max((part.mode for part in parts if part.shape == "mode"), default=0)
@@ -65,7 +67,7 @@ def initial_deflection(problem: Problem, buckle: Callable[[Case], Outcome]) -> t
         _log.info("finding the buckling modes that shape the imperfection")
     buckling = buckle(buckling_case(problem.case, modes)) if modes else None
     terms = []
-    warnings: list[str] = []
+    warnings: list[Notice] = []
     for number, part in enumerate(parts):
         key = "imperfection" if len(parts) == 1 else f"imperfection.{number}"
         if part.shape == "twist":
@@ -82,7 +84,7 @@ def initial_deflection(problem: Problem, buckle: Callable[[Case], Outcome]) -> t
     return ShapeSum(tuple(terms)), warnings
 
 
-def _twist(problem: Problem, part: Imperfection, key: str, warnings: list[str]) -> tuple[float, InitialShape]:
+def _twist(problem: Problem, part: Imperfection, key: str, warnings: list[Notice]) -> tuple[float, InitialShape]:
     """A fraction of h is an angle. Any other amplitude is the sway of each section's tip."""
     formula = _CODE_TWIST if part.amplitude is None else str(part.amplitude)
     twist = Twist(problem, part.waves[0], by_sway="h/" not in formula)
@@ -92,5 +94,6 @@ def _twist(problem: Problem, part: Imperfection, key: str, warnings: list[str]) 
         return (-1 if formula.startswith("-") else 1) / float(formula.split("/")[1]), twist
     sway = _amplitude(problem, part, warnings) or 0.0
     if abs(sway) < _SLIGHT_TWIST * min(problem.members[number].height for number in twist.members):
-        warnings.append(f'{key}.amplitude: it is the sway of the tip, a length; for an angle of 1/50 give "h/50"')
+        text = 'it is the sway of the tip, a length; for an angle of 1/50 give "h/50"'
+        warnings.append(notice("imperfection", f"{key}.amplitude", text))
     return sway, twist

@@ -7,6 +7,7 @@ from functools import partial
 from platemodel.case.schema import Case
 from platemodel.cores import using_cores
 from platemodel.errors import CaseError
+from platemodel.notices import Notice, notice
 from stiffplate.linalg.backend import Backend
 from stiffplate.linalg.serial import SerialBackend
 from stiffplate.linalg.threads import allowed_cores
@@ -17,19 +18,19 @@ from stiffplate.parallel.worker_ranks import has_worker_ranks, start_on_worker_r
 
 
 @contextmanager
-def job(case: Case, again: Callable[[], object]) -> Iterator[tuple[Backend, list[str]]]:
+def job(case: Case, again: Callable[[], object]) -> Iterator[tuple[Backend, list[Notice]]]:
     """Yield the case's backend, and warnings about it. Ranks that serve this one join in by calling `again`."""
     with nullcontext() if case.analysis.solver == "scipy" else only_thread_with_partners(), _job(case, again) as ready:
         yield ready
 
 
 @contextmanager
-def _job(case: Case, again: Callable[[], object]) -> Iterator[tuple[Backend, list[str]]]:
+def _job(case: Case, again: Callable[[], object]) -> Iterator[tuple[Backend, list[Notice]]]:
     solver = case.analysis.solver
     comm = None if solver == "scipy" else world()
     if comm is None and solver != "slepc":
         others = "the others stood idle" if has_worker_ranks() else "each that asked for it did all the work"
-        lonely = f'analysis.solver: "scipy" uses one rank, and {others}; "auto" shares the work'
+        lonely = notice("run", "analysis.solver", f'"scipy" uses one rank, and {others}; "auto" shares the work')
         warnings = [lonely] if solver == "scipy" and has_partners() else []
         cores = 1 if is_one_of_several() else allowed_cores()
         with serial_section(), using_cores(cores):  # The other ranks may never make this call.
@@ -57,9 +58,11 @@ def _job(case: Case, again: Callable[[], object]) -> Iterator[tuple[Backend, lis
         stack.enter_context(plain_errors())
         warnings = []
         if not backend.has_mumps:
-            warnings.append("this PETSc was built without MUMPS, so one rank holds and factorises each whole matrix")
+            text = "this PETSc was built without MUMPS, so one rank holds and factorises each whole matrix"
+            warnings.append(notice("run", "", text))
         if comm is not None and case.analysis.method == "ritz":
-            warnings.append("analysis.method: a Ritz series is assembled on one rank, so more ranks gain little")
+            text = "a Ritz series is assembled on one rank, so more ranks gain little"
+            warnings.append(notice("run", "analysis.method", text))
         yield backend, warnings
 
 

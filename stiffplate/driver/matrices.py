@@ -6,6 +6,7 @@ from scipy.sparse import csr_array
 
 from platemodel.arrays import Array
 from platemodel.case.schema import Case
+from platemodel.model.impossible import require_possible
 from platemodel.model.scales import scales_of, settings_of
 from platemodel.system import Partition
 from stiffplate.analyses.model import Model
@@ -34,6 +35,7 @@ def matrices(case: Case) -> Matrices:
     Args:
         case: The plate and its loads. `analysis.method` chooses the elements or the series.
     """
+    require_possible(case)
     problem, discretisation = discretise(with_model(case, choose(case).model), Partition())
     system = discretisation.system(0)
     model = Model(system, settings_of(problem), scales_of(problem), SerialBackend())

@@ -6,9 +6,10 @@ from functools import partial
 
 from platemodel.case.schema import Case
 from platemodel.kinematics import Surface
-from platemodel.model.advice import case_warnings, problem_warnings
+from platemodel.model.advice import case_notices, problem_notices
 from platemodel.model.problem import Problem
 from platemodel.model.scales import scales_of, settings_of
+from platemodel.notices import Notice
 from platemodel.settings import Settings
 from platemodel.system import System
 from stiffplate.analyses.eigenvalues import buckling_analysis, frequency_analysis
@@ -19,7 +20,7 @@ from stiffplate.analyses.outcome import Outcome
 from stiffplate.analyses.path.checkpoint import Checkpoints
 from stiffplate.analyses.path.record import Path
 from stiffplate.analyses.refinement import Refined, refine
-from stiffplate.driver.cautions import answer_warnings
+from stiffplate.driver.cautions import answer_notices
 from stiffplate.driver.discretise import discretise
 from stiffplate.driver.progress import Listener, Progress, ignore
 from stiffplate.linalg.backend import Backend
@@ -29,11 +30,17 @@ _log = logging.getLogger(__name__)
 
 
 class Run:
-    """The case's `analysis.model` must have been settled."""
+    """The case's `analysis.model` must have been settled, and `beams_confirmed` says whether shells agreed with it."""
 
     def __init__(
-        self, case: Case, backend: Backend, listener: Listener, checkpoints: Checkpoints | None = None
+        self,
+        case: Case,
+        backend: Backend,
+        listener: Listener,
+        checkpoints: Checkpoints | None = None,
+        beams_confirmed: bool = False,
     ) -> None:
+        self._beams_confirmed = beams_confirmed
         self.problem, self._discretisation = discretise(case, backend.partition)
         self.backend, self.listener, self._checkpoints = backend, listener, checkpoints
         self._settings, self._scales = settings_of(self.problem), scales_of(self.problem)
@@ -82,8 +89,12 @@ class Run:
                 silent = self.listener is ignore
                 return nonlinear_analysis(model, imperfection, level, previous, None if silent else notify, checkpoints)
 
-    def result(self, refined: Refined, warnings: list[str]) -> Result:
-        return _result(self.problem, self.backend, refined, warnings)
+    def result(self, refined: Refined, notices: list[Notice]) -> Result:
+        result, found = _result(self.problem, self.backend, refined, notices)
+        if self._beams_confirmed and self.problem.case.analysis.type == "LBA":
+            # The trial has shown that neither a wall nor the whole column buckles first.
+            found = [each for each in found if each.code not in ("beam_section", "in_plane_column")]
+        return result.noting(found)
 
 
 def resistance(result: Result) -> tuple[int, float]:
@@ -93,16 +104,16 @@ def resistance(result: Result) -> tuple[int, float]:
     return (1, abs(result.ultimate.load_factor)) if result.ultimate else (2, -(result.w_max or 0.0))
 
 
-def _result(problem: Problem, backend: Backend, refined: Refined, warnings: list[str]) -> Result:
+def _result(problem: Problem, backend: Backend, refined: Refined, notices: list[Notice]) -> tuple[Result, list[Notice]]:
     case, outcome = problem.case, refined.outcome
     findings = outcome.findings()
-    warnings = [
-        *case_warnings(case),
-        *problem_warnings(problem),
-        *outcome.system.warnings(),
-        *warnings,
-        *findings.warnings,
-        *answer_warnings(problem, outcome, findings),
+    found = [
+        *case_notices(case),
+        *problem_notices(problem),
+        *outcome.system.notices(),
+        *notices,
+        *findings.notices,
+        *answer_notices(problem, findings),
     ]
     return Result(
         case=case,
@@ -115,13 +126,13 @@ def _result(problem: Problem, backend: Backend, refined: Refined, warnings: list
         prestress="solved" if problem.solved_prestress else "prescribed",
         status=outcome.status,
         message=outcome.message,
-        warnings=tuple(dict.fromkeys(warnings)),
         error_estimate=refined.error_estimate,
         convergence=refined.record,
         load_factors=findings.load_factors,
         frequencies=findings.frequencies,
         modes=findings.modes,
         critical=findings.critical,
+        shear_force=problem.shear_force,
         load_factor=findings.load_factor,
         w_max=findings.w_max,
         probes=findings.probes,
@@ -131,4 +142,4 @@ def _result(problem: Problem, backend: Backend, refined: Refined, warnings: list
         statics=findings.statics,
         yielding=findings.yielding,
         ultimate=None if outcome.status == "interrupted" else findings.ultimate,
-    )._with_fields(findings.fields)
+    )._with_fields(findings.fields), found

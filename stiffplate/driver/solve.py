@@ -7,14 +7,16 @@ from typing import Any
 from platemodel.case.schema import Case
 from platemodel.errors import CaseError
 from platemodel.model.defaults import filled
-from platemodel.recovery.validity import WALL_BUCKLES
+from platemodel.model.impossible import require_possible
+from platemodel.notices import notice
 from stiffplate.analyses.path.checkpoint import Checkpoints
+from stiffplate.driver.beam_shear import beam_shear_notices
 from stiffplate.driver.choice import Choice, choose, with_model
 from stiffplate.driver.imperfection import initial_deflection
 from stiffplate.driver.job import job
 from stiffplate.driver.progress import Listener, ignore
 from stiffplate.driver.run import Run, resistance
-from stiffplate.driver.symmetry import unsymmetric_mode_warnings
+from stiffplate.driver.symmetry import unsymmetric_mode_notices
 from stiffplate.io.atomic import FilePath
 from stiffplate.io.checkpoint_file import signature
 from stiffplate.linalg.backend import Backend
@@ -62,6 +64,7 @@ def solve_as(
     resume: bool = False,
 ) -> Result:
     """`solve`, for a caller that may have chosen the model already."""
+    require_possible(case)
     keep_freed_memory()
     again = partial(solve_as, case, choice, None, checkpoint, resume)
     # The job comes first, since PETSc brings a BLAS of its own.
@@ -70,7 +73,9 @@ def solve_as(
         if checkpoint is not None and case.analysis.type not in ("LBA", "LA", "frequency"):
             checkpoints = Checkpoints(checkpoint, resume, signature(case), backend)
         try:
-            result = _solve(Run(with_model(case, choice.model), backend, progress or ignore, checkpoints))
+            run = Run(with_model(case, choice.model), backend, progress or ignore, checkpoints, choice.confirmed)
+            result = _solve(run)
+            result = result.noting(beam_shear_notices(result, run.other))
         except BaseException as error:
             # Writing takes all ranks, and only an interrupt is sure to have come to them all.
             if checkpoints is not None and (backend.partition.ranks == 1 or isinstance(error, KeyboardInterrupt)):
@@ -78,12 +83,9 @@ def solve_as(
             raise
         if checkpoints is not None and result.status == "interrupted":
             checkpoints.write()
-    warnings += checkpoints.warnings if checkpoints else []
-    warnings = [*choice.warnings, *result.warnings, *warnings]
-    if choice.confirmed and case.analysis.type == "LBA":  # The trial has shown that no wall buckles first.
-        warnings = [warning for warning in warnings if WALL_BUCKLES not in warning]
-    changes = {"case": filled(case), "model_reason": choice.reason, "warnings": tuple(dict.fromkeys(warnings))}
-    return result.model_copy(update=changes)
+    warnings += [notice("run", "", text) for text in (checkpoints.warnings if checkpoints else ())]
+    changes = {"case": filled(case), "model_reason": choice.reason}
+    return result.model_copy(update=changes).noting([*choice.notices, *warnings])
 
 
 def _agreed_choice(case: Case, backend: Backend) -> Choice:
@@ -100,8 +102,8 @@ def _solve(run: Run) -> Result:
     if not problem.geometric:
         refined = run.refined(None)
         stopped = refined.outcome.status == "interrupted"
-        return run.result(refined, [] if stopped else unsymmetric_mode_warnings(problem, refined.outcome, run.other))
-    warnings = unsymmetric_mode_warnings(problem, None, run.other)
+        return run.result(refined, [] if stopped else unsymmetric_mode_notices(problem, refined.outcome, run.other))
+    warnings = unsymmetric_mode_notices(problem, None, run.other)
     if not problem.imperfect:
         return run.result(run.refined(None), warnings)
     if case.imperfection[0].shape == "standard":

@@ -8,6 +8,7 @@ from platemodel.kinematics import Deflection, Surface
 from platemodel.model.bounds import SIDES
 from platemodel.model.problem import Problem
 from platemodel.model.units import MIXED
+from platemodel.notices import Notice, notice
 
 # A survey that reaches this many times as far as the plate is probably in other units.
 _OVERSIZE = 3.0
@@ -15,7 +16,7 @@ _OVERSIZE = 3.0
 _DATUM = 0.1
 
 
-def surveyed(problem: Problem, file: str, key: str, warnings: list[str]) -> tuple[Surface, float]:
+def surveyed(problem: Problem, file: str, key: str, warnings: list[Notice]) -> tuple[Surface, float]:
     """A spline through the measurements, and their largest ordinate on the plate, with its sign."""
     from scipy.interpolate import RectBivariateSpline
 
@@ -39,10 +40,11 @@ def surveyed(problem: Problem, file: str, key: str, warnings: list[str]) -> tupl
         plane = np.linalg.lstsq(np.column_stack([np.ones(len(rim)), rim]), spline.ev(*rim.T), rcond=None)[0]
         datum = plane[0] + on_plate @ plane[1:]
         if np.abs(datum).max() > _DATUM * np.abs(ordinates).max():
-            warnings.append(
-                f"{key}.file: the supported edges lie up to {np.abs(datum).max():.3g} off w = 0. A shift or a tilt is"
-                " no imperfection, so the ordinates are taken from the plane that fits those edges best"
+            text = (
+                f"the supported edges lie up to {np.abs(datum).max():.3g} off w = 0. A shift or a tilt is no"
+                " imperfection, so the ordinates are taken from the plane that fits those edges best"
             )
+            warnings.append(notice("imperfection", f"{key}.file", text))
             spline = RectBivariateSpline(x, y, w - plane[0] - stations @ plane[1:], **orders)
             if np.abs(ordinates - datum).max() <= 1e-9 * np.abs(ordinates).max():
                 raise CaseError(f"{key}.file", "the survey is a plane, which is no imperfection")
@@ -61,7 +63,7 @@ def surveyed(problem: Problem, file: str, key: str, warnings: list[str]) -> tupl
     return surface, float(ordinates.flat[(np.abs(ordinates) >= (1 - 1e-12) * np.abs(ordinates).max()).argmax()])
 
 
-def _check_cover(problem: Problem, lines: tuple[Array, Array], key: str, warnings: list[str]) -> None:
+def _check_cover(problem: Problem, lines: tuple[Array, Array], key: str, warnings: list[Notice]) -> None:
     for name, values, low, extent in zip("xy", lines, problem.origin, problem.bounds.extents, strict=True):
         if len(values) < 3:
             raise CaseError(key, f"the grid needs at least three values of {name}")
@@ -72,4 +74,4 @@ def _check_cover(problem: Problem, lines: tuple[Array, Array], key: str, warning
         if values[0] > low + 1e-3 * extent or values[-1] < low + 0.999 * extent:
             raise CaseError(key, f"{reach}; add the rows for its edges")
         if np.ptp(values) > _OVERSIZE * extent:
-            warnings.append(f"{key}: {reach}, so most of it is not used; {MIXED}")
+            warnings.append(notice("units", key, f"{reach}, so most of it is not used; {MIXED}"))

@@ -8,6 +8,7 @@ from platemodel.case.tables import Analysis
 from platemodel.errors import CaseError
 from platemodel.model.problem import Problem, has_in_plane
 from platemodel.model.symmetry import whole_plate
+from platemodel.notices import Notice, notice
 from stiffplate.analyses.outcome import Outcome
 from stiffplate.driver.choice import choose, with_model
 
@@ -17,12 +18,11 @@ _log = logging.getLogger(__name__)
 _TOLERANCE, _MOST_UNKNOWNS = 5e-3, 100_000
 # The whole's value counts as lower if it is below this fraction of the part's.
 _LOWER, _LOWER_BY_SHELLS = 0.99, 0.95
-NOT_SYMMETRIC = "the whole plate's first mode is not symmetric"
 
 
-def unsymmetric_mode_warnings(
+def unsymmetric_mode_notices(
     problem: Problem, outcome: Outcome | None, analyse: Callable[[Case], Outcome]
-) -> list[str]:
+) -> list[Notice]:
     """`outcome` is that of the case itself if it is linear, and `analyse` solves another."""
     case = problem.case
     names = [name for name, edge in case.edges.items() if edge.support == "symmetry"]
@@ -31,13 +31,14 @@ def unsymmetric_mode_warnings(
     if not names or not (buckles or kind == "frequency"):
         return []
     key = ", ".join(f"edges.{name}" for name in names)
-    unknown = [f"{key}: only modes that are symmetric about this line are found; the whole plate may have a lower one"]
+    text = "only modes that are symmetric about this line are found; the whole plate may have a lower one"
+    unknown = [notice("symmetry", key, text)]
     if case.analysis.mesh_size or case.analysis.terms or any(problem.bounds.periodic(axis) for axis in (0, 1)):
         return unknown
     method = "ritz" if case.analysis.method == "ritz" else "argyris"
     kept = {key: getattr(case.analysis, key) for key in ("model", "compression_x_on")}
     rough = Analysis(type=kind, method=method, tolerance=_TOLERANCE, max_unknowns=_MOST_UNKNOWNS, **kept)
-    part = case.model_copy(update={"analysis": rough, "imperfection": (), "probes": {}})
+    part = case.without_imperfection().model_copy(update={"analysis": rough, "probes": {}})
     try:
         if (whole := whole_plate(Problem(part, problem.a, problem.b, problem.origin))) is None:
             return unknown
@@ -55,10 +56,12 @@ def unsymmetric_mode_warnings(
     lowest, symmetric = (each.quantities[0] for each in outcomes)
     if lowest < (_LOWER if whole.analysis.model == case.analysis.model else _LOWER_BY_SHELLS) * symmetric:
         what = "first frequency" if kind == "frequency" else "buckling factor"
-        return [
-            f"{key}: {NOT_SYMMETRIC}. Its {what} is about {lowest:.3g}, and this part"
-            f" can show only the symmetric {symmetric:.3g}; model the whole plate"
-        ]
+        text = (
+            f"the whole plate's first mode is not symmetric. Its {what} is about {lowest:.3g}, and this part can show"
+            f" only the symmetric {symmetric:.3g}; model the whole plate"
+        )
+        return [notice("not_symmetric", key, text)]
     if case.analysis.modes > 1 and case.analysis.type == kind:
-        return [f"{key}: only modes that are symmetric about this line are listed; others may lie between them"]
+        text = "only modes that are symmetric about this line are listed; others may lie between them"
+        return [notice("symmetry", key, text)]
     return []

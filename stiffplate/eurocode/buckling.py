@@ -1,17 +1,23 @@
 """The routes by which buckling can be verified, ENV 1993-1-7 5.4."""
 
 from platemodel.case.schema import Case
+from platemodel.model.bounds import ends_of
 from platemodel.model.problem import has_in_plane, has_transverse
 from stiffplate.eurocode.beam import MEMBER, beam_member
+from stiffplate.eurocode.end_post import with_end_post
 from stiffplate.eurocode.gmnia import GMNIA, gmnia_checks
 from stiffplate.eurocode.judge import NotMade, Route, Rule
 from stiffplate.eurocode.members import STIFFENER, slender_walls, stiffener_member
+from stiffplate.eurocode.premises import tube_premises
 from stiffplate.eurocode.records import Check
 from stiffplate.eurocode.reduced_stress import REDUCED_STRESS, critical, reduced_stress
 from stiffplate.eurocode.runs import Runs
 from stiffplate.standards.loads import compresses
 
 REMOTE = Rule("EN 1993-1-1 6.3.1.2(4)", "Buckling may be ignored", "1 / alpha_cr <= 0.04")
+MEMBER_MODE = Rule("EN 1993-1-1 6.3", "Elastic buckling of the whole member", "1 <= alpha_cr / gamma_M1")
+# How many modes are searched, in turn, for one of the whole member.
+_SEARCH = (1, 10)
 
 
 def buckling_routes(runs: Runs, case: Case) -> tuple[list[Route], list[Check]]:
@@ -25,11 +31,14 @@ def buckling_routes(runs: Runs, case: Case) -> tuple[list[Route], list[Check]]:
         # On a stiffened panel the method is cautious, so there only a GMNIA can show that the plate fails.
         if simplified.passed or (simplified.passed is False and simplified.applies and not case.stiffeners):
             return [simplified], [*others, GMNIA.not_made("the reduced stress method decides this plate")]
-        if formulas and not _bent_stiffeners(case):
+        if formulas and not _bent_stiffeners(case) and not (case.material.fy and any(tube_premises(case))):
             remote = Route([REMOTE.attempt(lambda: _far_below_critical(runs, case))])
             if remote.passed:
                 return [remote, simplified], others
-    return [Route(gmnia_checks(runs, case), decisive=True), simplified], others
+    routes = [Route(gmnia_checks(runs, with_end_post(case)), decisive=True)]
+    if routes[0].passed is None and has_in_plane(case.load) and _is_member(case):
+        routes.append(Route([MEMBER_MODE.attempt(lambda: _below_member_mode(runs, case))], bound="upper"))
+    return [*routes, simplified], others
 
 
 def formula_checks(runs: Runs, case: Case) -> list[Check]:
@@ -40,7 +49,7 @@ def formula_checks(runs: Runs, case: Case) -> list[Check]:
         checks = reduced_stress(runs, case)
     except NotMade as reason:
         return [REDUCED_STRESS.not_made(str(reason))]
-    return checks and checks + slender_walls(case, stress_known=True)
+    return checks and checks + slender_walls(case)
 
 
 def _member_checks(runs: Runs, case: Case) -> list[Check]:
@@ -64,6 +73,28 @@ def _far_below_critical(runs: Runs, case: Case) -> Check:
     if found is None:
         return REMOTE.judge(0.0, 0.04, notes=["The LBA finds no critical factor."], screen=True)
     return REMOTE.judge(1 / found.factor, 0.04, [found.result], inputs={"alpha_cr": found.factor}, screen=True)
+
+
+def _is_member(case: Case) -> bool:
+    """Whether it can buckle as a whole, with no supported side on which to lean afterwards."""
+    sides = [[case.edge(side).support == "free" for side in ends_of(axis)] for axis in (0, 1)]
+    return any(map(all, sides)) or (bool(case.flanges) and any(sides[1]))
+
+
+def _below_member_mode(runs: Runs, case: Case) -> Check:
+    """A column or a beam has no resistance above its critical load, however its collapse analysis ended."""
+    gamma = case.check.gamma_M1
+    for count in _SEARCH:
+        if (found := critical(runs, case, case.load, count)) is None:
+            break
+        for factor, mode in zip(found.result.load_factors, found.result.modes, strict=True):
+            if mode.name in ("overall", "lateral-torsional") or not (case.stiffeners or case.flanges):
+                inputs: dict[str, float | str] = {"alpha_cr": factor, "mode": mode.name or "", "gamma_M1": gamma}
+                notes = ["The critical load is an upper bound, so the true utilisation is higher."]
+                return MEMBER_MODE.judge(1.0, factor / gamma, [found.result], notes, inputs=inputs)
+        if found.factor > gamma:
+            break
+    raise NotMade("the lowest modes are not those of the whole member")
 
 
 def _may_buckle(runs: Runs, case: Case) -> bool:

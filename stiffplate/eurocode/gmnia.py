@@ -11,8 +11,7 @@ from platemodel.errors import CaseError
 from platemodel.model.problem import Problem, has_transverse
 from stiffplate.driver.standard.shapes import LOCAL
 from stiffplate.eurocode.judge import NotMade, Rule, yield_stress
-from stiffplate.eurocode.members import slender_walls
-from stiffplate.eurocode.plastic import collapse, limit_of
+from stiffplate.eurocode.plastic import collapse, suitable_model
 from stiffplate.eurocode.records import Check
 from stiffplate.eurocode.runs import Runs, variant
 from stiffplate.io.case_file import load
@@ -28,8 +27,9 @@ _TOLERANCE, _FINEST = 1e-2, 3e-3
 class Calibration:
     k: float
     inputs: dict[str, float | str]
-    notes: list[str]
     results: list[Result]
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
 
 def read_known_cases(case: Case) -> dict[int, Case]:
@@ -51,20 +51,23 @@ def calibration(runs: Runs, case: Case) -> Calibration:
     """k as given, or the least of (5.10) over the known cases."""
     settings = case.check
     if settings.calibration is not None:
-        return Calibration(settings.calibration, {}, [], [])
+        return Calibration(settings.calibration, {}, [])
     if not settings.known_cases:
         note = "k is taken as 1: 5.4.2(5) asks for check.known_cases or check.calibration to support it."
-        return Calibration(1.0, {}, [note], [])
+        return Calibration(1.0, {}, [], notes=(note,))
     cases, ratios, results = read_known_cases(case), {}, []
     for index, known in enumerate(settings.known_cases):
         computed = known.computed
         if computed is None:
-            result, computed, _ = collapse(runs, at_factor(cases[index], 1.0), f"check.known_cases.{index}")
-            results.append(result)
+            found = collapse(runs, at_factor(cases[index], 1.0), f"check.known_cases.{index}")
+            if found.left_range is not None:
+                raise NotMade(f"check.known_cases.{index} is out of the model's range ({found.left_range})")
+            computed = found.factor
+            results.append(found.result)
         ratios[f"known_cases.{index}: {known.known:.5g} / {computed:.5g}"] = known.known / computed
     k = min(ratios.values())
-    notes = ["k is above 1, so it raises the computed resistance."] if k > 1 else []
-    return Calibration(k, dict(ratios), notes, results)
+    warnings = ("k is above 1, so it raises the computed resistance.",) if k > 1 else ()
+    return Calibration(k, dict(ratios), results, warnings=warnings)
 
 
 def gmnia_checks(runs: Runs, case: Case) -> list[Check]:
@@ -72,18 +75,17 @@ def gmnia_checks(runs: Runs, case: Case) -> list[Check]:
     given = bool(case.imperfection) and case.imperfection[0].shape != "standard"
     checks = [GMNIA.attempt(lambda: _with_given(runs, case))] if given else []
     if given and case.check.imperfections == "given":
-        beams = any(record.analysis == "GMNIA" and record.model == "beam" for record in runs.records)
-        return checks + (slender_walls(case, stress_known=False) if beams else [])
+        return checks
     return [*checks, GMNIA.attempt(lambda: _with_standard(runs, case))]
 
 
 def _automatic(case: Case, settings: dict[str, Any], **tables: Any) -> Case:
     """A GMNIA that the case did not ask for, in the model and on the meshes that suit it."""
     yield_stress(case)
-    free = {"method": "argyris", "basis": "polynomial", "terms": None, "mesh_size": None, "both_signs": False}
-    model = "shell" if case.analysis.model == "shell" else "auto"
     tolerance = max(case.analysis.tolerance or _TOLERANCE, 0 if case.analysis.type == "GMNIA" else _FINEST)
-    return variant(case, "GMNIA", free | {"model": model, "tolerance": tolerance} | settings, **tables)
+    return variant(
+        case, "GMNIA", suitable_model(case) | {"both_signs": False, "tolerance": tolerance} | settings, **tables
+    )
 
 
 def _with_standard(runs: Runs, case: Case) -> Check:
@@ -108,16 +110,19 @@ def _with_given(runs: Runs, case: Case) -> Check:
     if not amplitude and not any(part.shape == "twist" for part in case.imperfection):
         raise NotMade("the plate has no imperfection, which 3.2.3.3(3) asks for")
     doubts = _doubts(gmnia, amplitude) if case.check.imperfections == "given" else []
-    return check.model_copy(update={"inputs": check.inputs | {"e0": amplitude}, "notes": (*check.notes, *doubts)})
+    remarks = {"notes": (*check.notes, *doubts), "warnings": (*check.warnings, *doubts)}
+    return check.model_copy(update={"inputs": check.inputs | {"e0": amplitude}, **remarks})
 
 
 def _judged(runs: Runs, case: Case, imperfection: str) -> tuple[Result, Check]:
     """(5.8), with the actions as the unit of load."""
-    result, factor, criterion = collapse(runs, case, f"buckling resistance, {imperfection} imperfections")
-    known, gamma = calibration(runs, case), case.check.gamma_M1
-    inputs: dict[str, float | str] = {"F_Rk / F_Sd": factor, "criterion": criterion, "k": known.k, "gamma_M1": gamma}
-    inputs |= {"model": result.model, "imperfection": imperfection} | limit_of(result) | known.inputs
-    return result, GMNIA.judge(1.0, known.k * factor / gamma, [result, *known.results], known.notes, inputs=inputs)
+    found = collapse(runs, case, f"buckling resistance, {imperfection} imperfections")
+    result, known, gamma = found.result, calibration(runs, case), case.check.gamma_M1
+    inputs: dict[str, float | str] = {"F_Rk / F_Sd": found.factor, **found.inputs, "k": known.k, "gamma_M1": gamma}
+    inputs |= {"model": result.model, "imperfection": imperfection} | known.inputs
+    resistance = known.k * found.factor / gamma
+    check = GMNIA.judge(1.0, resistance, [result, *known.results], known.notes, known.warnings, inputs=inputs)
+    return result, found.judged(check)
 
 
 def _doubts(case: Case, amplitude: float) -> list[str]:

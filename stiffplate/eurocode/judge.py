@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 from platemodel.case.schema import Case
 from stiffplate.eurocode.records import Check, LimitState
@@ -20,6 +20,12 @@ def yield_stress(case: Case) -> float:
     if case.material.fy is None:
         raise NotMade("material.fy is not given")
     return case.material.fy
+
+
+def _met_tolerance(result: Result) -> bool:
+    if result.status != "out_of_range":
+        return result.status == "completed"
+    return result.error_estimate is not None and result.error_estimate <= (result.case.analysis.tolerance or 0.0)
 
 
 @dataclass(frozen=True)
@@ -45,18 +51,19 @@ class Rule:
         resistance: float,
         results: Iterable[Result] = (),
         notes: Iterable[str] = (),
+        warnings: Iterable[str] = (),
         **details: Any,
     ) -> Check:
         """Compare the two, allowing for the error of the analyses that they come from."""
-        results, remarks = list(results), list(notes)
+        results, notes, remarks = list(results), list(notes), list(warnings)
         utilisation = demand / resistance
         estimates = [result.error_estimate for result in results]
         error = None if None in estimates else max(filter(None, estimates), default=0.0 if results else None)
-        if any(result.status != "completed" for result in results):
+        if not all(map(_met_tolerance, results)):
             if error is None or abs(utilisation - 1) <= _DISTRUST * error * max(utilisation, 1):
                 size = "is not known" if error is None else f"of {error:.1%} is too large to decide"
                 reason = f"the analysis missed its tolerance, and its error {size}; it gave {utilisation:.3f}"
-                return self.not_made(reason, notes=tuple(remarks), **details)
+                return self.not_made(reason, notes=(*notes, *remarks), **details)
             remarks.append(
                 f"The analysis missed its tolerance, but its error of {error:.1%} cannot change the verdict."
             )
@@ -74,7 +81,8 @@ class Rule:
             # A load exactly at its limit must not fail by rounding.
             passed=bool(utilisation <= 1 + 1e-9),
             error_estimate=error,
-            notes=tuple(remarks),
+            notes=(*notes, *remarks),
+            warnings=tuple(remarks),
             **details,
         )
 
@@ -86,13 +94,15 @@ class Route:
     checks: Sequence[Check]
     decisive: bool = False
     """A plastic analysis finds the resistance itself, where the other routes only bound it from below."""
+    bound: Literal["lower", "upper"] | None = None
+    """A lower bound on the resistance can only pass the plate, and an upper one only fail it."""
 
     @property
     def passed(self) -> bool | None:
         outcomes = [check.passed for check in self.checks]
         if False in outcomes:
-            return False
-        return None if None in outcomes or not outcomes or not self.applies else True
+            return None if self.bound == "lower" else False
+        return None if None in outcomes or not outcomes or not self.applies or self.bound == "upper" else True
 
     @property
     def applies(self) -> bool:
@@ -119,6 +129,13 @@ def decide(
         reasons = dict.fromkeys(check.reason for route in routes for check in route.checks if check.reason)
         needs = dict.fromkeys(need for route in routes for check in route.checks for need in check.needs)
         reasons |= dict.fromkeys([f"the formulas need {' and '.join(needs)}"] * bool(needs))
+        exceeded = [
+            check for route in routes if route.bound == "lower" for check in route.checks if check.passed is False
+        ]
+        reasons |= dict.fromkeys(
+            f"{check.clause} is exceeded, at {check.utilisation:.3f}, but is only a lower bound"
+            for check in exceeded[:1]
+        )
         state = LimitState(
             name=name, required=required, passed=None, clause=None, utilisation=None, reason="; ".join(reasons)
         )

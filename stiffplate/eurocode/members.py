@@ -116,7 +116,7 @@ def _interaction(problem: Problem, axis: int, member: _Member, rho_c: float) -> 
     reduction = (rho_c if force > 0 else 1.0) * max(beta**kappa, beta)
     area = reduction * member.effective.area
     modulus = reduction * member.effective.inertia / member.effective.reach
-    moment = largest_pressure(case.load) * sum(part.panel_width for part in member.flanges) / 2 * span**2 / 8
+    moment = largest_pressure(case.load) * sum(part.loaded_width for part in member.flanges) * span**2 / 8
     shift = abs(member.effective.centroid - member.gross.centroid)
 
     slenderness = sqrt(area * fy * span**2 / (pi**2 * case.material.E * member.gross.inertia))
@@ -147,11 +147,8 @@ def _interaction(problem: Problem, axis: int, member: _Member, rho_c: float) -> 
     return axial + factor * (moment + abs(force) * shift) * gamma / (modulus * fy), inputs
 
 
-def slender_walls(case: Case, stress_known: bool) -> list[Check]:
-    """The worst wall that can buckle before it yields, which the rigid section of the beam model cannot show.
-
-    Where the stiffener bends, its walls' stress is not that of the edge, and the check cannot be made.
-    """
+def slender_walls(case: Case) -> list[Check]:
+    """Check the worst wall that can buckle before it yields, under the edge stress of its stiffener."""
     if case.material.fy is None:
         return []
     checks = []
@@ -162,11 +159,6 @@ def slender_walls(case: Case, stress_known: bool) -> list[Check]:
             if rho == 1:
                 continue
             inputs = {"stiffener": f"stiffeners.{index}", "wall": wall.name, "lambda_p": slenderness, "rho": rho}
-            if not stress_known:
-                reason = (
-                    f"the {wall.name} of stiffeners.{index} buckles before it yields, which this analysis leaves out"
-                )
-                return [WALL.not_made(reason, inputs=inputs)]
             problem = Problem.rectangle(case)
             beam = next(beam for beam in problem.beams if index in beam.numbers)
             assert beam.axis is not None

@@ -8,6 +8,7 @@ import numpy as np
 
 from platemodel.case.schema import Case
 from platemodel.case.tables import Edge, Plate, pair
+from platemodel.model.advice import THINNEST_SPAN
 from platemodel.model.bounds import SIDES
 from platemodel.model.problem import Problem
 from platemodel.model.sections import BeamSection, Wall
@@ -62,7 +63,8 @@ def stress_ratio(stresses: tuple[float, float]) -> float:
 def subpanel_cases(problem: Problem) -> Iterator[tuple[str, Case]]:
     """Each unstiffened part, named by its place, hinged at the stiffeners' walls and under its part of the stresses."""
     case = problem.case
-    for panel in subpanels(problem, case.load):
+    # One that is too narrow for thin-plate theory yields long before it buckles.
+    for panel in (each for each in subpanels(problem, case.load) if min(each.size) >= THINNEST_SPAN * each.t):
         edges = {
             side: Edge(in_plane="straight") if edge is None else _unheld(edge)
             for side, edge in zip(SIDES, panel.edges, strict=True)
@@ -101,15 +103,23 @@ class Flange:
     width: float
     psi: float
     mean_stress: float
+    loaded_width: float
+    """The width whose pressure the stiffener carries."""
 
 
 def flanges(problem: Problem, axis: int, position: float) -> list[Flange]:
-    """On each side of a stiffener."""
+    """Return the plate on each side of a stiffener, and that between the webs of a trapezoid."""
     grid = lines(problem, axis)
-    place, near = grid.index(position), stress_at(problem, axis, position)
-    parts = []
+    place, parts = grid.index(position), []
+
+    def half_base(line: float) -> float:
+        sections = (beam.given.section for beam in problem.beams if beam.axis == axis and beam.position == line)
+        return max((section.base_width or 0.0 for section in sections if section), default=0.0) / 2
+
     for other in (*grid[max(place - 1, 0) : place], *grid[place + 1 : place + 2]):
-        width, far = abs(other - position), stress_at(problem, axis, other)
+        sense = np.sign(other - position)
+        start, end = position + sense * half_base(position), other - sense * half_base(other)
+        width, near, far = abs(end - start), stress_at(problem, axis, start), stress_at(problem, axis, end)
         psi = stress_ratio((near, far)) if near > 0 else 1.0
         if near <= 0:
             fraction = 0.5
@@ -117,7 +127,10 @@ def flanges(problem: Problem, axis: int, position: float) -> list[Flange]:
             fraction = 0.4 / (1 - psi)
         else:
             fraction = 2 / (5 - psi) if near >= far else (3 - psi) / (5 - psi)
-        parts.append(Flange(width, fraction * width, psi, near + (far - near) * fraction / 2))
+        parts.append(Flange(width, fraction * width, psi, near + (far - near) * fraction / 2, width / 2))
+    if base := 2 * half_base(position):
+        stresses = stress_at(problem, axis, position - base / 2), stress_at(problem, axis, position + base / 2)
+        parts.append(Flange(base, base, stress_ratio(stresses) if max(stresses) > 0 else 1.0, sum(stresses) / 2, base))
     return parts
 
 

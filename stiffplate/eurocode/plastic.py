@@ -1,10 +1,12 @@
 """The plastic limit, ENV 1993-1-7 5.2."""
 
-from collections.abc import Sequence
+from dataclasses import dataclass
 
 from platemodel.arrays import von_mises
 from platemodel.case.schema import Case
 from platemodel.model.problem import Problem, has_transverse
+from platemodel.notices import Notice
+from stiffplate.driver.beam_shear import HARMLESS, largest_shear
 from stiffplate.eurocode.judge import NotMade, Rule, yield_stress
 from stiffplate.eurocode.records import Check
 from stiffplate.eurocode.runs import Runs, elastic_type, variant
@@ -14,6 +16,7 @@ from stiffplate.standards.imperfection import equivalent_amplitude
 
 FIRST_YIELD = Rule("ENV 1993-1-7 5.2.1", "Equivalent stress", "sigma_eq <= fy / gamma_M0  (3.3), (5.1), (5.2)")
 AMPLIFICATION = Rule("ENV 1993-1-7 5.2.2", "Plastic load amplification", "F_Sd <= R F_Sd, with fy / gamma_M0  (5.3)")
+BEAM_SHEAR = Rule("EN 1993-1-1 6.2.8", "Shear in the stiffeners", "V / V_pl <= 0.5 / gamma_M0")
 # That of a plastic analysis which the case did not ask for.
 _TOLERANCE = 1e-2
 
@@ -34,7 +37,15 @@ def first_yield(runs: Runs, case: Case) -> list[Check]:
         "fy": fy,
         "gamma_M0": gamma,
     }
-    return stress_checks(FIRST_YIELD, peak, von_mises, fy / gamma, inputs)
+    checks, (result,) = stress_checks(FIRST_YIELD, peak, von_mises, fy / gamma, inputs), peak.results
+    if (
+        has_transverse(case.load)
+        and result.fields
+        and (shear := largest_shear(case, result.model == "shell", result.fields))
+    ):
+        ratio, key = shear
+        checks.append(BEAM_SHEAR.judge(ratio, HARMLESS / gamma, [result], inputs={"stiffener": key}))
+    return checks
 
 
 def with_design_strength(case: Case) -> Case:
@@ -59,45 +70,66 @@ def with_design_strength(case: Case) -> Case:
     return case.model_copy(update=tables | {"imperfection": imperfection, "residual_stress": residual})
 
 
-def collapse(runs: Runs, case: Case, purpose: str) -> tuple[Result, float, str]:
-    """The case's plastic analysis, taken to its end: the result, the ultimate load factor and its criterion."""
+@dataclass(frozen=True)
+class Collapse:
+    """What a plastic analysis shows of the resistance, as a factor on its load."""
+
+    result: Result
+    factor: float
+    left_range: Notice | None = None
+    """Why the factor is only the load up to which the model holds, and so a lower bound."""
+
+    @property
+    def inputs(self) -> dict[str, float | str]:
+        """The criterion, and the deformation limit if one decided."""
+        ultimate = self.result.ultimate
+        if ultimate is None or self.left_range is not None:
+            return {"criterion": "end of the model's range"}
+        limit = {"limit reached": f"{ultimate.limit.key} in {ultimate.limit.part}"} if ultimate.limit else {}
+        return {"criterion": ultimate.criterion, **limit}
+
+    def judged(self, check: Check) -> Check:
+        """Return a check that rests on this factor, unless a lower bound has failed it."""
+        if self.left_range is None:
+            return check
+        cause = f"the {self.result.analysis} leaves the model's range at a load factor of {self.factor:.3g}"
+        if check.passed is False:
+            raise NotMade(f"{cause}, before it has shown enough resistance ({self.left_range})")
+        note = f"The resistance is a lower bound, since {cause} ({self.left_range})."
+        return check.model_copy(update={"notes": (*check.notes, note)})
+
+
+def collapse(runs: Runs, case: Case, purpose: str) -> Collapse:
+    """Take the case's plastic analysis to its end."""
     bends = case.analysis.type != "MNA" or has_transverse(case.load)
     for index, given in enumerate(case.stiffeners):
         if bends and (given.gamma or given.inertia):
             raise NotMade(f"stiffeners.{index} has no section, so it could never yield in bending")
-    result = runs.finished(variant(case, case.analysis.type), purpose)
+    result = runs.finished(variant(case, case.analysis.type), purpose, in_part=True)
     if result.ultimate is None or result.ultimate.load_factor <= 0:
         raise NotMade(f"the {result.analysis} found no ultimate load")
-    return result, result.ultimate.load_factor, result.ultimate.criterion
-
-
-def limit_of(result: Result) -> dict[str, float | str]:
-    """The deformation limit that set the ultimate load, if one did, as a check's input."""
-    limit = result.ultimate and result.ultimate.limit
-    return {"limit reached": f"{limit.key} in {limit.part}"} if limit else {}
+    limits = {each.holds_until: each for each in result.notices if each.holds_until}
+    return (
+        Collapse(result, min(limits), limits[min(limits)]) if limits else Collapse(result, result.ultimate.load_factor)
+    )
 
 
 def amplification(runs: Runs, case: Case) -> Check:
     """(5.3), with the actions as the unit of load."""
-    result, factor, criterion = collapse(runs, with_design_strength(case), "plastic limit")
-    inputs = {"R": factor, "criterion": criterion, "analysis": result.analysis, "fy": yield_stress(case)}
-    return AMPLIFICATION.judge(
-        1.0, factor, [result], inputs=inputs | {"gamma_M0": case.check.gamma_M0} | limit_of(result)
-    )
+    found = collapse(runs, with_design_strength(case), "plastic limit")
+    inputs = {"R": found.factor, **found.inputs, "analysis": found.result.analysis, "fy": yield_stress(case)}
+    inputs["gamma_M0"] = case.check.gamma_M0
+    return found.judged(AMPLIFICATION.judge(1.0, found.factor, [found.result], inputs=inputs))
 
 
-def plastic_fallback(runs: Runs, case: Case, by_gmnia: Sequence[Check]) -> Check:
-    """(5.3) for an elastic case that first yield cannot verify: from any GMNIA of its buckling, or else by an MNA."""
-    gamma = case.check.gamma_M0
-    if by_gmnia and all(check.passed is not None and "F_Rk / F_Sd" in check.inputs for check in by_gmnia):
-        worst = min(by_gmnia, key=lambda check: check.inputs["F_Rk / F_Sd"])
-        # Dividing the resistance is on the safe side of dividing the yield stress.
-        factor = float(worst.inputs["F_Rk / F_Sd"]) / gamma
-        inputs = {"R": factor, "criterion": worst.inputs["criterion"], "analysis": "GMNIA", "gamma_M0": gamma}
-        return AMPLIFICATION.judge(1.0, factor, inputs=inputs).model_copy(
-            update={"error_estimate": worst.error_estimate}
-        )
+def plastic_fallback(runs: Runs, case: Case) -> Check:
+    """(5.3) for an elastic case that first yield cannot verify. It has membrane action only if the case has."""
     yield_stress(case)
-    elements = {"method": "argyris", "basis": "polynomial", "terms": None} if case.analysis.method == "ritz" else {}
-    settings = {**elements, "mesh_size": None, "tolerance": _TOLERANCE}
+    settings = {**suitable_model(case), "tolerance": _TOLERANCE}
     return amplification(runs, variant(case, "MNA" if elastic_type(case) == "LA" else "GMNA", settings))
+
+
+def suitable_model(case: Case) -> dict[str, object]:
+    """Return the settings that leave the model and the meshes of a plastic analysis to the program."""
+    model = "shell" if case.analysis.model == "shell" else "auto"
+    return {"model": model, "method": "argyris", "basis": "polynomial", "terms": None, "mesh_size": None}

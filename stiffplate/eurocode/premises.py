@@ -15,9 +15,10 @@ from platemodel.model.beams import Beam
 from platemodel.model.bounds import SIDES
 from platemodel.model.problem import Problem, has_transverse
 from platemodel.model.sections import WAGNER, WARPING
+from platemodel.recovery.validity import tube_stress_limit
 from platemodel.result import Mode
 from stiffplate.eurocode.judge import NotMade, yield_stress
-from stiffplate.eurocode.panels import Column, ends, extent, lines
+from stiffplate.eurocode.panels import Column, ends, extent, lines, stress_at
 from stiffplate.eurocode.runs import Runs, variant
 from stiffplate.standards.loads import compression
 from stiffplate.standards.subpanels import divisions
@@ -88,8 +89,21 @@ def stiffener_premises(problem: Problem) -> Iterator[str]:
                 yield "evenly spaced stiffeners"
     # The stiffeners across the main stress, or across the longer side in shear, are the transverse ones.
     main = int(max(compression(load, 1)) > max(*compression(load, 0), 0))
-    if not all(_is_rigid(problem, beam) for beam in problem.beams if beam.axis == 1 - main):
+    inner = [beam for beam in problem.beams if beam.axis == 1 - main and len(_bays(problem, beam)) == 2]
+    if not all(_inertia(problem, beam) >= _needed_in_shear(problem, beam) for beam in inner):
         yield "rigid transverse stiffeners (EN 1993-1-5 9.3.3)"
+    if not all(_inertia(problem, beam) >= _needed_in_compression(problem, beam) for beam in inner):
+        yield "transverse stiffeners that are rigid under direct stress (EN 1993-1-5 9.2.1)"
+    yield from tube_premises(problem.case)
+
+
+def tube_premises(case: Case) -> Iterator[str]:
+    """No analysis here shows that the wall of a tube buckles."""
+    for given in case.stiffeners:
+        if given.section is not None and given.section.shape == "tube":
+            fy = given.fy or yield_stress(case)
+            if tube_stress_limit(given.section, case.material, fy) < fy:
+                yield "tubes that yield before their walls buckle (EN 1993-1-1 table 5.2)"
 
 
 def _resists_tripping(problem: Problem, beam: Beam) -> bool:
@@ -116,16 +130,52 @@ def _resists_tripping(problem: Problem, beam: Beam) -> bool:
     return bool(torsion / polar >= 5.3 * fy / material.E or critical >= 6 * fy)
 
 
-def _is_rigid(problem: Problem, beam: Beam) -> bool:
-    """(9.6), with 15 epsilon t of plate on each side."""
+def _bays(problem: Problem, beam: Beam) -> list[float]:
+    """Return the lengths of the panels beside a stiffener. One on an edge has only one."""
     assert beam.axis is not None
-    depth, t, places = extent(problem, beam.axis), problem.t, lines(problem, beam.axis)
-    if beam.position in (places[0], places[-1]):
-        return True
-    spacing = min(high - low for low, high in pairwise(places) if beam.position in (low, high))
+    return [high - low for low, high in pairwise(lines(problem, beam.axis)) if beam.position in (low, high)]
+
+
+def _column(problem: Problem, beam: Beam) -> Column:
+    """Return a transverse stiffener with 15 epsilon t of plate on each side."""
     epsilon = sqrt(235 / 210000 * problem.case.material.E / yield_stress(problem.case))
-    needed = 1.5 * depth**3 * t**3 / spacing**2 if spacing / depth < sqrt(2) else 0.75 * depth * t**3
-    return Column.of(beam.section, min(30 * epsilon * t, spacing), t).inertia >= needed
+    return Column.of(beam.section, min(30 * epsilon * problem.t, *_bays(problem, beam)), problem.t)
+
+
+def _inertia(problem: Problem, beam: Beam) -> float:
+    return _column(problem, beam).inertia
+
+
+def _needed_in_shear(problem: Problem, beam: Beam) -> float:
+    """Return the second moment of (9.6)."""
+    assert beam.axis is not None
+    depth, t, spacing = extent(problem, beam.axis), problem.t, min(_bays(problem, beam))
+    return 1.5 * depth**3 * t**3 / spacing**2 if spacing / depth < sqrt(2) else 0.75 * depth * t**3
+
+
+def _needed_in_compression(problem: Problem, beam: Beam) -> float:
+    """Return the second moment of (9.1), with which a bowed stiffener bears the push of the panels beside it."""
+    assert beam.axis is not None
+    case, axis, depth, bays = problem.case, 1 - beam.axis, extent(problem, beam.axis), _bays(problem, beam)
+    low, high = sorted(compression(case.load, axis))
+    if high <= 0:
+        return 0.0
+    along = [each for each in problem.beams if each.axis == axis]
+    force = problem.t * depth * ((high + low) / 2 if low > 0 else high**2 / (high - low) / 2)
+    force += sum(each.section.area * max(stress_at(problem, axis, each.position), 0.0) for each in along)
+    # sigma_cr,c / sigma_cr,p of the shorter bay in uniform compression. With stiffeners it is taken as 1, its largest.
+    aspect = min(bays) / depth
+    column_like = 1.0 if along else aspect**-2 / (4 if aspect > 1 else (aspect + 1 / aspect) ** 2)
+    push = column_like * force / depth * sum(1 / bay for bay in bays)
+    # The stiffener's own axial force bends it as such a push does, 9.2.1(6).
+    column = _column(problem, beam)
+    push += pi**2 * max(stress_at(problem, beam.axis, beam.position), 0.0) * column.area / depth**2
+    # The fibres of one given by numbers are not known. These are those of a flat with its area and second moment.
+    area = beam.section.area or column.area
+    reach = column.reach if beam.given.section else max(column.reach, sqrt(12 * column.inertia / area))
+    young, strength = case.material.E, yield_stress(case) / case.check.gamma_M1
+    u, bow = max(pi**2 * young * reach / (300 * depth * strength), 1.0), min(*bays, depth) / 300
+    return push / young * (depth / pi) ** 4 * (1 + 300 * u * bow / depth)
 
 
 def load_premises(runs: Runs, case: Case) -> Iterator[str]:

@@ -36,6 +36,8 @@ class Check(Record):
     screen: bool = False
     """Whether it only shows that no further check is needed."""
     notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    """Those of the notes that the user should act on."""
     needs: tuple[str, ...] = ()
     """The premises of its formula that the plate does not meet. With any, it cannot verify the plate."""
 

@@ -145,7 +145,9 @@ def stress_checks(
     }
     notes = [f"Points within {peak.radius:.3g} of a singular point are left out."] if peak.singular else []
     demand = max(upper, lower)
-    checks = [rule.judge(demand, resistance, peak.results, notes, inputs=values | inputs, location=peak.location)]
+    checks = [
+        rule.judge(demand, resistance, peak.results, warnings=notes, inputs=values | inputs, location=peak.location)
+    ]
     if peak.singular:
         (x, y), sampled = peak.singular
         reason = (

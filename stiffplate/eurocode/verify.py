@@ -4,28 +4,29 @@ from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
 from platemodel.case.schema import Case
-from platemodel.model.advice import LIKE_ALL_TRANSVERSE
+from platemodel.case.tables import Imperfection
+from platemodel.model.impossible import require_possible
 from platemodel.model.overall_mode import require_real_stress
 from platemodel.model.problem import has_transverse
-from stiffplate.driver.choice import OUT_OF_RANGE, choose
 from stiffplate.driver.comparison import cross_check
 from stiffplate.eurocode import plastic, service
-from stiffplate.eurocode.beam import MEMBER, SECTION, beam_section
+from stiffplate.eurocode.beam import SECTION, beam_section
 from stiffplate.eurocode.buckling import buckling_routes
 from stiffplate.eurocode.comparisons import comparisons
 from stiffplate.eurocode.cyclic import cyclic_routes, fatigue_checks
+from stiffplate.eurocode.end_post import with_end_post
 from stiffplate.eurocode.gmnia import read_known_cases
 from stiffplate.eurocode.judge import Route, decide
-from stiffplate.eurocode.members import STIFFENER
 from stiffplate.eurocode.records import Check, LimitState, Verification
-from stiffplate.eurocode.runs import PLASTIC, Runs, Solver
-from stiffplate.standards.loads import as_edge_stresses, at_factor, is_loaded
+from stiffplate.eurocode.runs import PLASTIC, Runs, Solver, elastic_type
+from stiffplate.eurocode.slips import require_no_slips
+from stiffplate.result import Result
+from stiffplate.standards.loads import as_edge_stresses, at_factor, compresses, is_loaded
 
 if TYPE_CHECKING:
     from stiffplate.driver.progress import Progress
 
 Decision = tuple[LimitState, list[Check]]
-_LOWER_BOUNDS = [rule.clause for rule in (plastic.FIRST_YIELD, SECTION, MEMBER, STIFFENER)]
 
 
 def check(case: Case, *, progress: "Callable[[Progress], None] | None" = None) -> Verification:
@@ -42,23 +43,21 @@ def check(case: Case, *, progress: "Callable[[Progress], None] | None" = None) -
 
 def verify(case: Case, solver: Solver) -> Verification:
     require_real_stress(case, "a check")
+    require_possible(case)
     read_known_cases(case)
     runs = Runs(solver)
-    result = cross_check(runs.solve(case, "the case"))
+    # The checks of size are no part of the verdict, and leave no record.
+    require_no_slips(Runs(solver), case)
+    result = cross_check(runs.solve(_anchored(case), "the case"))
     # The checks include a load that the case's own analysis leaves out.
-    runs.warnings += [warning for warning in result.warnings if LIKE_ALL_TRANSVERSE not in warning]
-    case = _in_range(case)
+    runs.warnings += [str(each) for each in result.notices if each.code != "unused_by_modes"]
+    case = _in_range(case, result)
     decisions = list(_decisions(runs, case))
     design = as_edge_stresses(at_factor(case, 1.0))
     tabulated = comparisons(runs, design) if is_loaded(design.load) else []
     checks = tuple(check for _, made in decisions for check in made)
-    remarks = [f"{check.clause}: {note}" for check in checks if check.governs for note in check.notes]
+    remarks = [f"{check.clause}: {warning}" for check in checks if check.governs for warning in check.warnings]
     remarks += [f"{check.clause}: {check.reason}." for check in checks if check.singular]
-    remarks += [
-        f"{state.clause} is a lower bound on the resistance, and no plastic analysis could be made in its place."
-        for state, _ in decisions
-        if state.passed is False and state.clause in _LOWER_BOUNDS
-    ]
     return Verification(
         result=result,
         checks=checks,
@@ -69,26 +68,49 @@ def verify(case: Case, solver: Solver) -> Verification:
     )
 
 
-def _in_range(case: Case) -> Case:
-    """The case, but not in a beam model that is out of its range: no verdict may rest on that."""
-    if not any(OUT_OF_RANGE in warning for warning in choose(case).warnings):
+def _anchored(case: Case) -> Case:
+    """Return the case with its end post, if its analysis can form the tension field that the post anchors."""
+    return case if elastic_type(case) == "LA" else with_end_post(case)
+
+
+def _in_range(case: Case, result: Result) -> Case:
+    """Return the case, but not in a beam model that is out of its range: no verdict may rest on that."""
+    if not any(each.code in ("beams_chosen", "beam_section", "beam_shear") for each in result.notices):
+        return case
+    if case.analysis.model == "shell":
         return case
     return case.replace(dict.fromkeys(f"analysis.{key}" for key in ("model", "method", "basis", "terms")))
 
 
+def _design_factors(case: Case) -> list[float]:
+    """Return the factors on `[load]` at which the structure must stand.
+
+    They are 1, the extremes of a cycle, and 0, since the dead load acts alone before the load comes. Without a dead
+    load, a mere fraction of the load is left out.
+    """
+    factors = dict.fromkeys((1.0, *(case.check.cycle or ()), 0.0))
+    return [factor for factor in factors if not 0 <= factor < 1 or is_loaded(case.dead_load)]
+
+
+def _design_case(case: Case, factor: float) -> Case:
+    """Return the case under all its actions at a load factor. With no buckling mode, it has no imperfection of one."""
+    design = as_edge_stresses(at_factor(case, factor))
+    if factor != 1 and not compresses(design.load) and any(part.shape == "mode" for part in case.imperfection):
+        return design.without_imperfection().model_copy(update={"imperfection": (Imperfection(shape="standard"),)})
+    return design
+
+
 def _decisions(runs: Runs, case: Case) -> Iterator[Decision]:
     settings = case.check
-    # An extreme of the cycle is a design load too, unless it is a mere fraction of the one at factor 1.
-    extremes = [f for f in settings.cycle or () if f != 1 and (not 0 <= f < 1 or is_loaded(case.dead_load))]
-    for factor in (1.0, *extremes):
-        design = as_edge_stresses(at_factor(case, factor))
+    for factor in _design_factors(case):
+        design = _design_case(case, factor)
         if is_loaded(design.load):
             suffix = "" if factor == 1 else f" at load factor {factor:g}"
+            yield decide(f"plastic limit{suffix}", _plastic_routes(runs, _anchored(design)))
             routes, others = buckling_routes(runs, design)
-            by_gmnia = [check for route in routes if route.decisive for check in route.checks]
-            yield decide(f"plastic limit{suffix}", _plastic_routes(runs, design, by_gmnia))
             if routes:
                 yield decide(f"buckling{suffix}", routes, others)
+    case = _anchored(case)
     yield decide("cyclic plasticity", cyclic_routes(runs, case), required=settings.cycle is not None)
     fatigue = settings.cycles is not None or settings.fatigue_strength is not None
     yield decide("fatigue", [Route(fatigue_checks(runs, case))], required=fatigue)
@@ -98,19 +120,16 @@ def _decisions(runs: Runs, case: Case) -> Iterator[Decision]:
     yield decide("vibration", [Route([vibration])], required=settings.min_frequency is not None)
 
 
-def _plastic_routes(runs: Runs, case: Case, by_gmnia: list[Check]) -> list[Route]:
-    routes = []
-    if case.analysis.type in PLASTIC:
+def _plastic_routes(runs: Runs, case: Case) -> list[Route]:
+    routes, asked = [], case.analysis.type in PLASTIC
+    if asked:
         routes.append(Route([plastic.AMPLIFICATION.attempt(lambda: plastic.amplification(runs, case))], decisive=True))
-    if by_gmnia and all(check.inputs.get("model") == "shell" and check.passed is not None for check in by_gmnia):
-        # Elastic stress settles slowly or never at the ends of walls, and could not change the verdict.
-        routes.append(Route([plastic.FIRST_YIELD.not_made("the GMNIA of the shell model shows the plastic limit")]))
-    elif not routes or routes[0].passed is None:
-        routes.append(Route(plastic.first_yield(runs, case)))
+    if not routes or routes[0].passed is None:
+        routes.append(Route(plastic.first_yield(runs, case), bound="lower"))
     if has_transverse(case.load) and not case.stiffeners:
-        routes.append(Route([SECTION.attempt(lambda: beam_section(case))]))
-    # The elastic routes are lower bounds, and alone fail no plate that a plastic analysis can decide.
-    if case.analysis.type not in PLASTIC and not any(route.passed for route in routes):
-        by_plasticity = plastic.AMPLIFICATION.attempt(lambda: plastic.plastic_fallback(runs, case, by_gmnia))
-        routes.append(Route([by_plasticity], decisive=True))
+        routes.append(Route([SECTION.attempt(lambda: beam_section(case))], bound="lower"))
+    if not asked and not any(route.passed for route in routes):
+        routes.append(
+            Route([plastic.AMPLIFICATION.attempt(lambda: plastic.plastic_fallback(runs, case))], decisive=True)
+        )
     return routes

@@ -13,6 +13,7 @@ from pydantic import ValidationError
 
 from platemodel.case.messages import case_error, quoted
 from platemodel.errors import CaseError
+from platemodel.notices import notice
 from platemodel.result import Fields, ResultData
 from platemodel.version import FORMAT
 from stiffplate.io.atomic import FilePath
@@ -45,7 +46,7 @@ def read_result(path: FilePath, kind: type[Stored]) -> tuple[Stored, Fields | No
     fields = _read_fields(archive, _stamp(data))
     if fields is None and standard_name:
         warning = f"{archive} belongs to another result, and was left out"
-        return result.model_copy(update={"warnings": (*result.warnings, warning)}), None
+        return result.noting([notice("run", "", warning)]), None
     return result, fields
 
 

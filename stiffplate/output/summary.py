@@ -29,6 +29,7 @@ def summary(result: ResultData) -> Sheet:
         ("Analysis", _analysis_line(result)),
         *_model(result),
         *_in_plane(result),
+        *shear_facts(result),
         *_answer(result),
         *_accuracy(result),
     ]
@@ -89,11 +90,19 @@ def _in_plane(result: ResultData) -> Facts:
     names: dict[str, list[str]] = {}
     for edge in result.edges:
         if edge.in_plane != "free":
-            given = result.case.edges.get(edge.name) or result.case.edges.get("all")
-            mirror = given is not None and given.support == "symmetry" and edge.in_plane == "held"
+            mirror = result.case.edge(edge.name).support == "symmetry" and edge.in_plane == "held"
             names.setdefault(in_plane_words(edge) + " by symmetry" * mirror, []).append(edge.name)
     for number, (words, edges) in enumerate(names.items()):
         yield "" if number else "In the plane", f"{', '.join(edges)}: {words}"
+
+
+def shear_facts(result: ResultData) -> Facts:
+    """Yield the net shear force, since `shear` and a moment's gradient both add to it."""
+    if result.shear_force is not None:
+        patches = ", besides that of the edge patches" * any(
+            load.edge_patches for load in (result.case.load, result.case.dead_load)
+        )
+        yield "Shear force", f"{shown(result.shear_force)} net, at load factor 1{patches}"
 
 
 def reaction_rows(result: ResultData) -> list[list[object]]:

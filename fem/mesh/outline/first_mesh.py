@@ -22,6 +22,7 @@ from fem.mesh.waves import shortest_half_wave
 from platemodel.case.schema import Case
 from platemodel.errors import MissingDependency
 from platemodel.model.problem import Problem
+from platemodel.notices import notice
 
 CELLS_PER_HALF_WAVE = 1.5
 
@@ -93,7 +94,7 @@ def family(case: Case) -> MeshHierarchy:
     guess, singular = _triangle_count(outline, size), _singular(outline, problem)
 
     doubts = [] if surface is None else [*outline.warnings, *unused_data_warnings(surface, outline, problem)]
-    warnings = tuple(f"{KEY}: {doubt}" for doubt in doubts)
+    notices = [notice("mesh", KEY, doubt) for doubt in doubts]
 
     file_mesh = None
     if surface is not None and not case.plate.holes:
@@ -101,14 +102,12 @@ def family(case: Case) -> MeshHierarchy:
     if file_mesh is not None:
         count = max(guess, len(file_mesh.triangles))
         if fixed:
-            return MeshHierarchy(problem, lambda: _split_to(file_mesh, size, 1.5 * TURN), count, [], warnings)
+            return MeshHierarchy(problem, lambda: _split_to(file_mesh, size, 1.5 * TURN), count, [], notices)
         if _worth_keeping(file_mesh, problem, size, fineness) or not _has_gmsh():
-            return MeshHierarchy(
-                problem, lambda: _split_to(file_mesh, size, TURN / fineness), count, singular, warnings
-            )
+            return MeshHierarchy(problem, lambda: _split_to(file_mesh, size, TURN / fineness), count, singular, notices)
     outline = case_geometry.with_patches(outline, problem)
 
     def remeshed() -> GeometricMesh:
         return generate_mesh(seed_edges(outline, size, fineness), size, GROWTH / fineness)
 
-    return MeshHierarchy(problem, remeshed, guess, singular, warnings)
+    return MeshHierarchy(problem, remeshed, guess, singular, notices)

@@ -13,6 +13,7 @@ from fem.mesh.triangulation import Mesh
 from platemodel.arrays import Array, Indices
 from platemodel.errors import CaseError
 from platemodel.model.problem import Problem
+from platemodel.notices import Notice
 
 # The error that a singular point leaves falls by 4^ORDER from level to level, if at most DEEPEST halvings achieve it.
 ORDER = 1.5
@@ -50,7 +51,7 @@ def solver_mesh(mesh: GeometricMesh, problem: Problem) -> Mesh:
 class MeshHierarchy:
     """A `MeshFamily` of nested meshes. `first` makes the coarsest, which has about `guess` triangles.
 
-    `warnings` come from reading and tracing a mesh file, and each starts with its key.
+    `notices` come from reading and tracing a mesh file.
     """
 
     ratio = 2.0
@@ -61,9 +62,9 @@ class MeshHierarchy:
         first: Callable[[], GeometricMesh],
         guess: float,
         singular: list[Singularity],
-        warnings: tuple[str, ...],
+        notices: list[Notice],
     ) -> None:
-        self.problem, self.warnings = problem, warnings
+        self.problem, self.notices = problem, notices
         self._first, self._guess, self._singular = first, guess, singular
         self._meshes: list[GeometricMesh] = []
         self._severe = np.array([point.exponent < 0.5 for point in singular], dtype=bool)

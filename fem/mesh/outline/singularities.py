@@ -45,10 +45,10 @@ class _Ray:
 
 def _conditions(segment: Segment, case: Case) -> Edge:
     names = {name.casefold() for name in segment.names}
-    named = [edge for name, edge in case.edges.items() if name.casefold() in names]
+    named = [edge for name, edge in case.named_edges.items() if name.casefold() in names]
     if named:
         return named[-1]
-    return case.edges.get("all", Edge()) if segment.place == "outer" else Edge(support="free")
+    return case.edge("all") if segment.place == "outer" else Edge(support="free")
 
 
 def _bending(first: str, second: str, angle: float) -> float:

@@ -1,6 +1,6 @@
 """The plate's meshes for the shell model: rectangles on a grid where all lines run along x or y, else triangles."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from math import ceil, sqrt
 from typing import Protocol
@@ -18,6 +18,7 @@ from platemodel.errors import Unsupported
 from platemodel.model.bounds import SIDES
 from platemodel.model.members import Member, Strip
 from platemodel.model.problem import Problem, has_transverse
+from platemodel.notices import Notice
 
 # The cells to a half-wave: the first of these that gives the plate enough of them.
 _DENSITIES, _FEWEST_CELLS, _FEWEST_NONLINEAR_CELLS = (1.0, 1.4, 2.0, 2.8), 8, 20
@@ -34,7 +35,7 @@ class PlanFamily(Protocol):
     def problem(self) -> Problem: ...
 
     @property
-    def warnings(self) -> tuple[str, ...]: ...
+    def notices(self) -> Sequence[Notice]: ...
 
     def cells(self, level: int) -> float:
         """About how many the plate has, found without making them."""
@@ -96,7 +97,7 @@ def _wall_waves(problem: Problem) -> Iterator[tuple[Member, float]]:
 
 
 class GridPlans:
-    warnings = ()
+    notices = ()
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
@@ -169,7 +170,7 @@ class OutlinePlans:
         from fem.mesh.outline import family
 
         self._family = family(case)
-        self.problem, self.warnings = self._family.problem, self._family.warnings
+        self.problem, self.notices = self._family.problem, self._family.notices
 
     def cells(self, level: int) -> float:
         return self._family.elements(level) / 2

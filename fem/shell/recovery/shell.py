@@ -15,13 +15,13 @@ from platemodel.arrays import Array, Indices
 from platemodel.kinematics import Deflection, Surface
 from platemodel.model.initial_shapes import shape_of
 from platemodel.model.problem import Problem
+from platemodel.notices import Notice, notice
 from platemodel.recovery.peaks import peak_sample
 from platemodel.recovery.plate import PlateRecovery
 from platemodel.recovery.shortening import Shortening, from_edges
-from platemodel.recovery.validity import deflection_warnings
 from platemodel.recovery.yielding import PlasticElements
 from platemodel.result import FLANGE_INDEX, Fields, Mode
-from platemodel.system import Increment, Prestress
+from platemodel.system import Increment
 
 # The stress at a fold or a tip is taken this fraction inside its strip, so that the strip is known.
 _INSET = 1e-3
@@ -50,12 +50,14 @@ class ShellRecovery(PlateRecovery):
         w, places = self._shell.normal_displacements(displacement), self._shell.numbering.positions
         return float(w[peak_sample(places[self._shell.normal_nodes[0], :2], w)])
 
-    def state_warnings(self, displacement: Array, w_max: float) -> list[str]:
-        slopes = np.vstack([self._plate.slopes(displacement), self._walls.slopes(displacement)])
-        warnings = deflection_warnings(self._problem, w_max, slopes)
-        return warnings if self._problem.geometric else warnings + list(self._wall_warnings(displacement))
+    def _slopes(self, displacement: Array) -> Array:
+        return np.vstack([self._plate.slopes(displacement), self._walls.slopes(displacement)])
 
-    def _wall_warnings(self, displacement: Array) -> Iterator[str]:
+    def state_notices(self, displacement: Array, w_max: float) -> list[Notice]:
+        found = super().state_notices(displacement, w_max)
+        return found if self._problem.geometric else found + list(self._wall_notices(displacement))
+
+    def _wall_notices(self, displacement: Array) -> Iterator[Notice]:
         """An analysis with linear strains cannot show that a wall buckles."""
         problem, mesh = self._problem, self._shell.mesh
         compression = np.zeros(len(mesh.planes))
@@ -68,13 +70,9 @@ class ShellRecovery(PlateRecovery):
                 most = (member.fy or material.fy or np.inf) if problem.plastic else np.inf
                 keys += [member.key] * bool(min(reached, most) > plane.strip.critical_stress(material))
         if keys:
-            yield (
-                f"{', '.join(dict.fromkeys(keys))}: a wall is compressed so far that it may buckle, which"
-                f" {problem.case.analysis.type} leaves out; use {'GMNIA' if problem.plastic else 'GNIA'}"
-            )
-
-    def buckling_warnings(self, scaled: Prestress, constant: Prestress, factor: float) -> list[str]:
-        return []
+            text = f"a wall is compressed so far that it may buckle, which {problem.case.analysis.type} leaves out"
+            cure = "GMNIA" if problem.plastic else "GNIA"
+            yield notice("linear_theory", ", ".join(dict.fromkeys(keys)), f"{text}; use {cure}")
 
     def _stiffener_stress(self, displacement: Array) -> Array:
         """Of a member with walls, the corners are the two faces at both ends of each strip."""
@@ -120,7 +118,6 @@ class ShellRecovery(PlateRecovery):
     def _with_state(self, fields: Fields, displacement: Array, stress: WallStress) -> Fields:
         return replace(
             fields,
-            in_plane=self._in_plane(displacement),
             wall_displacement=self._walls.displacement(displacement),
             wall_membrane=stress.membrane,
             wall_bending=stress.bending,

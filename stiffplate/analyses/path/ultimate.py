@@ -33,7 +33,9 @@ class FailureCriteria:
 
     def record(self, step: Step) -> None:
         path, points = self._path, self._path.points
-        if path.near_bifurcation is None and step.near_bifurcation is not None and self._counts(step.near_bifurcation):
+        # Until the path has passed the first such load, each step that closes in on it places it better.
+        ahead = path.near_bifurcation is None or self._above(path.near_bifurcation, points[-1].load_factor)
+        if ahead and step.near_bifurcation is not None and self._counts(step.near_bifurcation):
             path.near_bifurcation = step.near_bifurcation
         if step.bifurcation is not None:
             self._bifurcate(step.bifurcation, step.stable_bifurcation)
@@ -163,3 +165,37 @@ class FailureCriteria:
         """The highest point from the ultimate load on."""
         first = self._path.ultimate_index
         return first + int(np.argmax([self._sign * point.load_factor for point in self._path.points[first:]]))
+
+
+def claim_passed_bifurcation(path: Path, tolerance: float, share: float | None) -> float | None:
+    """Make a plastic bifurcation that the path has slipped past its ultimate load, as 5.4.2(4) has it.
+
+    A yielded plate leaves its branch gradually, since a trace of the new mode unloads some points and stiffens them.
+    So the path may have stable states only, and a mesh that is a little uneven may hide the bifurcation altogether.
+
+    Args:
+        path: A finished path, which is changed.
+        tolerance: A bifurcation this close below the ultimate load is left as it is.
+        share: What this function returned for the coarser level.
+
+    Returns:
+        The bifurcation's load over the ultimate load that the path went on to, on the finest level that showed one.
+    """
+    if path.status not in ("completed", "collapsed") or not path.points:
+        return share
+    top = path.ultimate.load_factor if path.ultimate else max((point.load_factor for point in path.points), key=abs)
+    if path.near_bifurcation is not None and 0 < path.near_bifurcation / top <= 1:
+        share = path.near_bifurcation / top
+    elif path.ultimate is None or path.ultimate.criterion == "bifurcation":
+        return None
+    if share is None or share >= 1 - tolerance:
+        return share
+    load_factor = share * top
+    index = max(next(k for k, point in enumerate(path.points) if point.load_factor / load_factor >= 1) - 1, 0)
+    path.ultimate, path.ultimate_index = Ultimate(load_factor=load_factor, criterion="bifurcation"), index
+    path.points[index].event = path.points[index].event or "bifurcation"
+    path.bifurcations = sorted(
+        [*path.bifurcations, Bifurcation(load_factor=load_factor, stable=True)], key=lambda each: abs(each.load_factor)
+    )
+    path.message = path.message.replace(f"is {top:.6g}", f"is {load_factor:.6g}")
+    return share

@@ -10,6 +10,7 @@ from platemodel.model.bounds import SIDES
 from platemodel.model.initial_shapes import PlateShape, ShapeSum, Twist, shape_of, sine
 from platemodel.model.problem import Problem, has_in_plane
 from platemodel.model.residual import stiffener_welds
+from platemodel.notices import Notice, notice
 from platemodel.result import Mode
 from stiffplate.driver.imperfection import buckling_case
 from stiffplate.driver.standard.shapes import (
@@ -37,7 +38,7 @@ class Combination:
     shape: ShapeSum
 
 
-def combinations(problem: Problem, buckle: Buckle) -> tuple[list[Combination], list[str]]:
+def combinations(problem: Problem, buckle: Buckle) -> tuple[list[Combination], list[Notice]]:
     """With warnings about them. `buckle` makes a refined buckling analysis."""
     case, warnings = problem.case, []
     parts: dict[str, InitialShape] = {}
@@ -50,10 +51,11 @@ def combinations(problem: Problem, buckle: Buckle) -> tuple[list[Combination], l
     ]
     off_grid = [beam.key for beam in problem.beams if not rectangle or beam not in in_grid]
     if off_grid:
-        warnings.append(
-            f"{', '.join(off_grid)}: it does not span a rectangle along x or y, so the standard imperfections give it"
-            f" and its subpanels only the shapes of the first {_MODES_WITHOUT_GRID} buckling modes"
+        text = (
+            "it does not span a rectangle along x or y, so the standard imperfections give it and its subpanels only"
+            f" the shapes of the first {_MODES_WITHOUT_GRID} buckling modes"
         )
+        warnings.append(notice("imperfection", ", ".join(off_grid), text))
     modes = _modes(problem, buckle, _MODES_WITHOUT_GRID if off_grid else 1)
 
     local = None

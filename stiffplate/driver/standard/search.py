@@ -12,6 +12,7 @@ from loky import cpu_count
 
 from platemodel.case.schema import Case
 from platemodel.errors import TooLarge
+from platemodel.notices import Notice
 from platemodel.result import TriedImperfection, Ultimate
 from stiffplate.driver.batch import run_batch
 from stiffplate.driver.progress import Progress, ignore
@@ -92,7 +93,7 @@ def _screen(run: Run, found: Sequence[Combination], level: int) -> list[float | 
     return [values[number] for number in range(len(found))]
 
 
-def worst_combination(run: Run, warnings: list[str]) -> Result:
+def worst_combination(run: Run, warnings: list[Notice]) -> Result:
     """The result of the combination that governs, with the record of all of them."""
     found, remarks = combinations(run.problem, run.other)
     screened, may_screen_again = _screen(run, found, 0), True

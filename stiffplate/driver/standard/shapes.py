@@ -11,7 +11,7 @@ from platemodel.case.schema import Case
 from platemodel.case.tables import Analysis, Edge, Load, Plate, pair
 from platemodel.kinematics import ORDERS, Deflection, InitialShape, Surface
 from platemodel.model.bounds import SIDES, ends_of
-from platemodel.model.column import in_plane_column
+from platemodel.model.column import free_end, in_plane_column
 from platemodel.model.initial_shapes import Camber, PlateShape, ShapeSum, alternating, flat, spans_of
 from platemodel.model.problem import Problem, has_transverse
 from stiffplate.analyses.outcome import Outcome
@@ -203,7 +203,8 @@ def camber_shape(problem: Problem) -> InitialShape | None:
     # One that stands alone is stocky below the slenderness 0.2. Any other is taken as held, unless it is very long.
     if column.euler_stress > (25 if column.stands_alone else 2) * (material.fy or inf):
         return None
-    return ShapeSum(((CAMBER * problem.bounds.whole(column.axis)[1], Camber(problem, column.axis)),))
+    length = problem.bounds.whole(column.axis)[1] * (2 if free_end(problem, column.axis) else 1)
+    return ShapeSum(((CAMBER * length, Camber(problem, column.axis)),))
 
 
 def _bow(problem: Problem, axis: int, stiffeners: Sequence[float], holders: Sequence[float]) -> Surface:

@@ -232,7 +232,8 @@ def _edge(fields: Fields, side: str) -> None:
     held = draft.get((*key, "in_plane"), "free")
     turns = draft.get((*key, "turns")) if held == "straight" else None
     with fields.row(key):
-        fields.choice((*key, "support"), side.capitalize(), _words("simple", "clamped", "free", "symmetry"), "simple")
+        default = "free" if draft.get(("flanges", side)) else "simple"
+        fields.choice((*key, "support"), side.capitalize(), _words("simple", "clamped", "free", "symmetry"), default)
         fields.switch((*key, "in_plane"), "In the plane", _IN_PLANE, (held, turns), hold)
         fields.number((*key, "rotational_spring"), "Spring", "0")
     if held == "straight":
@@ -271,7 +272,7 @@ def _check(fields: Fields) -> None:
     with fields.row():
         fields.number(("check", "gamma_M0"), f"{_GAMMA}M0", "1.0")
         fields.number(("check", "gamma_M1"), f"{_GAMMA}M1", "1.1")
-        fields.choice(("check", "end_post"), "End post", _words("non-rigid", "rigid"), "non-rigid")
+        fields.choice(("check", "end_post"), "End post", {None: "not given", **_words("non-rigid", "rigid")}, None)
     _hint("The loads and the dead load together are the design actions.")
 
 
