@@ -8,6 +8,12 @@ LoadName: TypeAlias = Literal["load", "dead_load"]
 """The load that the factor multiplies, or the one that stays."""
 
 
+STEEPEST = 0.2
+"""The slope up to which von Karman's strains hold. They drop terms of the order of its square: 4% here."""
+LAST_SLOPE = 0.3
+"""A search for the collapse load ends here, since the path beyond would say nothing about the structure."""
+
+
 @dataclass(frozen=True)
 class Settings:
     kind: Literal["buckling", "frequency", "linear", "nonlinear"]

@@ -200,6 +200,9 @@ class Recovery(Protocol):
     def sampled_peak(self, displacement: Array) -> float:
         """The deflection of largest size among the sampling points, with its sign. Cheap enough for every step."""
 
+    def steepest_slope(self, displacement: Array) -> float:
+        """Return the largest slope of the plate or of any wall, with that of the imperfection."""
+
     def largest_deflections(self, displacements: Sequence[Array]) -> Array:
         """w_max of each displacement."""
 

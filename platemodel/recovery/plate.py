@@ -22,6 +22,7 @@ from platemodel.recovery.stress import PlasticLaw, PlateStress, StressPoints
 from platemodel.recovery.validity import beam_section_notices, deflection_notices
 from platemodel.recovery.yielding import PLATE, PlasticElements, most_strained, yielded_members
 from platemodel.result import Critical, Fields, Limit, Mode, Probe, Ultimate, Yielding
+from platemodel.settings import LAST_SLOPE
 from platemodel.system import Increment, Prestress
 
 # A deflection below this many thicknesses, or a stress below this many sigma_e, is only rounding.
@@ -113,13 +114,25 @@ class PlateRecovery:
         return np.concatenate(quantities), np.concatenate(scales)
 
     def state_notices(self, displacement: Array, w_max: float) -> list[Notice]:
-        found = deflection_notices(self._problem, w_max, self._slopes(displacement))
+        found = deflection_notices(self._problem, w_max, self.steepest_slope(displacement))
         if self._has_beam_sections:
             found += beam_section_notices(self._problem, self._stiffeners.index, self._stiffeners.stress(displacement))
         return found
 
-    def _slopes(self, displacement: Array) -> Array:
-        return self._plate.slopes(displacement)
+    def steepest_slope(self, displacement: Array) -> float:
+        return float(np.hypot(*self._slopes(displacement)[0].T).max())
+
+    def _slopes(self, displacement: Array) -> tuple[Array, Array]:
+        """Return the (n, 2) slopes at the sampling points, and the (n, 3) places of those."""
+        return self._plate.slopes(displacement), np.pad(self._sampling.points, ((0, 0), (0, 1)))
+
+    def _slope_limit(self, displacement: Array) -> Limit | None:
+        """If this state has reached it."""
+        slopes, places = self._slopes(displacement)
+        steepest = int(np.hypot(*slopes.T).argmax())
+        if not self._problem.geometric or np.hypot(*slopes[steepest]) < (1 - 1e-9) * LAST_SLOPE:
+            return None
+        return Limit(key="slope", part=PLATE, place=places[steepest].tolist())
 
     @property
     def _has_beam_sections(self) -> bool:
@@ -170,7 +183,8 @@ class PlateRecovery:
     ) -> tuple[Ultimate | None, list[Yielding] | None]:
         problem, peak, last = self._problem, first + point, len(increments) - 1
         deforms = ultimate is not None and ultimate.criterion == "deformation"
-        limit = self._deflection_limit(increments[peak].displacement) if deforms else None
+        state = increments[peak].displacement
+        limit = (self._deflection_limit(state) or self._slope_limit(state)) if deforms else None
         by_strain = deforms and limit is None
         states: dict[int, list[PlasticElements]] = {peak: [], last: []}
         if problem.plastic and (by_strain or problem.beams or problem.members):

@@ -7,9 +7,8 @@ from platemodel.case.tables import Material, Section
 from platemodel.model.problem import Problem
 from platemodel.model.sections import Wall
 from platemodel.notices import Notice, notice
+from platemodel.settings import STEEPEST
 
-# Von Karman's strains drop terms of the order of the slope squared: 4% here.
-_STEEPEST = 0.2
 # EN 1993-1-1 table 5.2: up to these d / t, over epsilon squared, a tube reaches its plastic moment, and first yield.
 _COMPACT_TUBE, _STOCKY_TUBE = 70, 90
 
@@ -55,7 +54,7 @@ def beam_section_notices(problem: Problem, index: Indices, stress: Array) -> lis
     return found
 
 
-def deflection_notices(problem: Problem, w_max: float, slopes: Array) -> list[Notice]:
+def deflection_notices(problem: Problem, w_max: float, steepest: float) -> list[Notice]:
     """Say whether a state has moved further than the strains of its analysis allow for."""
     if not problem.geometric and w_max > problem.t:
         text = (
@@ -63,7 +62,6 @@ def deflection_notices(problem: Problem, w_max: float, slopes: Array) -> list[No
             f" it out (ENV 1993-1-7 3.2.3.1); use {'GMNA' if problem.plastic else 'GNA'}"
         )
         return [notice("linear_theory", "", text)]
-    steepest = float(np.hypot(*slopes.T).max())
-    if problem.geometric and steepest > _STEEPEST:
-        return [notice("slopes", "", f"slopes reach {steepest:.2g}; von Karman's theory holds up to about {_STEEPEST}")]
+    if problem.geometric and steepest > STEEPEST:
+        return [notice("slopes", "", f"slopes reach {steepest:.2g}; von Karman's theory holds up to about {STEEPEST}")]
     return []

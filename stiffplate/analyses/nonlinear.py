@@ -185,6 +185,8 @@ def _path_notices(
         return recovery.state_notices(local.distribution.whole(points[index].displacement), deflections[index])
 
     worst = int(deflections[: len(points)].argmax())
+    # A wall may turn further while the plate's deflection falls.
+    worst = len(points) - 1 if any(each.out_of_range for each in at(len(points) - 1)) else worst
     found = at(worst)
     if not any(each.out_of_range for each in found):
         return found

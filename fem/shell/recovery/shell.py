@@ -50,8 +50,9 @@ class ShellRecovery(PlateRecovery):
         w, places = self._shell.normal_displacements(displacement), self._shell.numbering.positions
         return float(w[peak_sample(places[self._shell.normal_nodes[0], :2], w)])
 
-    def _slopes(self, displacement: Array) -> Array:
-        return np.vstack([self._plate.slopes(displacement), self._walls.slopes(displacement)])
+    def _slopes(self, displacement: Array) -> tuple[Array, Array]:
+        slopes, places = super()._slopes(displacement)
+        return np.vstack([slopes, self._walls.slopes(displacement)]), np.vstack([places, self._walls.points.positions])
 
     def state_notices(self, displacement: Array, w_max: float) -> list[Notice]:
         found = super().state_notices(displacement, w_max)

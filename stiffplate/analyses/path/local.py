@@ -65,6 +65,12 @@ class LocalSystem:
         """It gathers the displacement, which a path can afford at its few bifurcations."""
         return self._recovery.sampled_peak(self.distribution.whole(displacement))
 
+    def steepest_slope(self, displacement: Array) -> float:
+        """It is zero if the structure is shared among ranks, since each step would have to gather the displacement."""
+        if self._subdomain is not None:
+            return 0.0
+        return self._recovery.steepest_slope(self.distribution.whole(displacement))
+
     def probes(self, increments: Sequence[Increment]) -> list[dict[str, Probe]]:
         """Only one displacement is whole at a time."""
         whole = self.distribution.whole

@@ -3,12 +3,13 @@
 import logging
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
 from platemodel.arrays import Array
 from platemodel.errors import CaseError
-from platemodel.settings import Settings
+from platemodel.settings import LAST_SLOPE, Settings
 from platemodel.system import Increment, Structure
 from stiffplate.analyses.model import Model
 from stiffplate.analyses.path.forecast import Forecast
@@ -102,7 +103,15 @@ class Tracer:
         used, limit = state.plastic_strain / self._settings.strain_limit, self._settings.deflection_limit
         if limit:
             used = max(used, self._local.largest_deflections([state.displacement])[0] / limit)
-        return used
+        return max(used, self._steepest(state) / LAST_SLOPE)
+
+    def _steepest(self, state: State) -> float:
+        """Return the slope that ends a search for the collapse load. Under a thickness of deflection it is slight."""
+        if not (self._settings.geometric and np.isinf(self._settings.targets).any()):
+            return 0.0
+        if self._local.deflection_norm(state.displacement) < self._model.scales.thickness:
+            return 0.0
+        return self._local.steepest_slope(state.displacement)
 
     def _controls(self, newton: Newton, reach: float) -> Controls:
         scales = self._model.scales
@@ -116,7 +125,7 @@ class Tracer:
             plastic_step_scale=self._plan.plastic_step_scale,
             thickness=scales.thickness,
             deflection=self._local.sampled_peak,
-            deformation=self._deformation,
+            deformation=lru_cache(maxsize=2)(self._deformation),  # A step asks for both its ends.
             yield_strain=scales.yield_strain,
         )
 
