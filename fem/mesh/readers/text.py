@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from fem.mesh.readers.cells import KEY
 from platemodel.errors import CaseError
+from platemodel.text import plain, recognise
 
 MEGABYTES = 200
 _INTEGER = re.compile(r"\+?\d{1,10}", re.ASCII)
@@ -48,24 +49,20 @@ def read_bytes(path: Path) -> bytes:
         data = path.read_bytes()
     except OSError as error:
         raise CaseError(KEY, f"{path.name!r} cannot be opened: {error.strerror}") from None
-    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return data.decode("utf-32", errors="replace").encode()
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return data.decode("utf-16", errors="replace").encode()
-    return data.removeprefix(codecs.BOM_UTF8)
+    # The file may be binary, or partly so, unless it has a mark.
+    match = recognise(data, mesh=True)
+    return (str(match).encode() if match is not None and match.bom else data).removeprefix(codecs.BOM_UTF8)
 
 
 def decoded(data: bytes) -> str:
-    try:
-        return data.decode()
-    except UnicodeDecodeError:
-        return data.decode("cp1252", errors="replace")
+    """The text of a deck, or of the names in a binary file."""
+    match = recognise(data, mesh=True)
+    assert match is not None  # Any bytes are Latin-1.
+    return plain(match)
 
 
 def read_lines(path: Path) -> list[Line]:
-    # Files that were joined keep their byte-order marks, and old DOS tools end a file with Ctrl-Z.
-    text = decoded(read_bytes(path)).replace("\ufeff", "").rstrip("\x1a")
-    return [Line(path, number, line) for number, line in enumerate(re.split(r"\r\n?|\n", text), 1)]
+    return [Line(path, number, line) for number, line in enumerate(decoded(read_bytes(path)).split("\n"), 1)]
 
 
 def _in_any_case(folder: Path, parts: tuple[str, ...]) -> Path:
