@@ -38,8 +38,9 @@ def run_all(
     """Yield each item's index and outcome as it finishes: the function's value, or the exception that ended it.
 
     Workers are processes with one BLAS thread each, which never run the caller's script. What they log for an item
-    reaches this process's loggers with its outcome. A single job runs in this process. Closing the generator ends the
-    workers. Under several MPI ranks, those are the workers, and all call `prepare_ranks` before the first item.
+    reaches this process's loggers with its outcome. A single job runs in this process, and so do all if it may have
+    no children. Closing the generator ends the workers. Under several MPI ranks, those are the workers, and all call
+    `prepare_ranks` before the first item.
     """
     items = list(items)
     if world() is not None:
@@ -47,7 +48,8 @@ def run_all(
         return
     # The other cores of a job with several ranks are theirs.
     count = min(jobs or (1 if is_one_of_several() else loky.cpu_count()), len(items))
-    if count <= 1:
+    # Python lets no daemonic process, such as a worker of `multiprocessing.Pool`, start processes of its own.
+    if count <= 1 or multiprocessing.current_process().daemon:
         for index, item in enumerate(items):
             yield index, attempt(function, item)
         return

@@ -1,4 +1,5 @@
 import logging
+import multiprocessing
 import os
 import signal
 import subprocess
@@ -133,3 +134,31 @@ list(pool.run_all(lambda _: os.write(1, b"busy\\n") and time.sleep(100), [0, 1],
         parent.kill()
         # The pipe closes only when the workers, which hold it too, have gone.
         assert parent.communicate(timeout=30)[0] == b""
+
+
+def test_a_daemonic_process_does_its_items_itself(tmp_path):
+    text = """
+import multiprocessing, os
+def work(_):
+    return [outcome == os.getpid() for _, outcome in run_all(lambda _: os.getpid(), "abc", 2)]
+if __name__ == "__main__":
+    with multiprocessing.Pool(1) as pool:
+        print(*pool.map(work, [0]))
+"""
+    assert script(tmp_path, text) == "[True, True, True]\n"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("start", multiprocessing.get_all_start_methods())
+def test_sweep_and_validate_work_inside_a_pool(tmp_path, start):
+    text = f"""
+import multiprocessing, stiffplate
+def work(_):
+    case = stiffplate.Case(plate=dict(a=1000, b=1000, t=10), load=dict(compression_x=1))
+    return stiffplate.sweep(case, {{"plate.a": [500, 1000]}}, jobs=2), stiffplate.validate("IV", jobs=2)
+if __name__ == "__main__":
+    with multiprocessing.get_context("{start}").Pool(1) as pool:
+        sweep, validation = pool.apply(work, [0])
+    print([round(k, 2) for k in sweep.column("critical.k_x")], validation.passed)
+"""
+    assert script(tmp_path, text) == "[6.25, 4.0] True\n"
