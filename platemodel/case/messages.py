@@ -1,7 +1,7 @@
 """Pydantic's findings in the words of a case file."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sized
 from difflib import get_close_matches
 from typing import Any
 
@@ -58,7 +58,6 @@ _CAUSES = {
     "greater_than_equal": "must be at least {ge:g}, not {input}",
     "less_than": "must be less than {lt:g}, not {input}",
     "less_than_equal": "is limited to {le:g}, and {input} is more",
-    "too_long": "has {actual_length} entries, and takes at most {max_length}",
     "too_short": "needs at least {min_length} entries",
 }
 
@@ -108,6 +107,10 @@ def case_error(error: ValidationError, prefix: str = "") -> CaseError:
     elif kind == "missing" and isinstance(first["loc"][-1], int):
         path.pop()
         cause = f"needs two numbers, not {quoted(given)}"
+    elif kind == "too_long":
+        # Pydantic stops counting at the limit in anything but a list, and a generator cannot be counted at all.
+        count = f"{len(given):,}" if isinstance(given, Sized) else "too many"
+        cause = f"has {count} entries, and takes at most {context['max_length']:,}"
     elif kind == "tuple_type" and isinstance(given, dict):
         cause = f"is a list of tables, so each entry starts with double brackets: [[{'.'.join(filter(None, path))}]]"
     else:
@@ -121,6 +124,8 @@ def quoted(value: Any) -> str:
     """A value roughly as a case file has it, cut short if it is long."""
     if isinstance(value, dict):
         return "a table"
+    if value is None:
+        return "an empty value"
     if isinstance(value, int) and abs(value) > 1e30:
         return "one so large"
     text = f'"{value}"' if isinstance(value, str) else str(value).lower() if isinstance(value, bool) else str(value)

@@ -5,6 +5,7 @@ that partly cancel. So both solve the case's linear problems on a coarse mesh, a
 """
 
 import logging
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Literal
@@ -13,7 +14,7 @@ import numpy as np
 
 from platemodel.case.schema import Case
 from platemodel.case.tables import Analysis, AnalysisType, Load
-from platemodel.errors import CaseError
+from platemodel.errors import CaseError, TooLarge
 from platemodel.model.column import IN_ITS_PLANE, may_fail_in_plane
 from platemodel.model.problem import Problem, has_in_plane, has_transverse
 from platemodel.model.scales import scales_of, settings_of
@@ -34,6 +35,7 @@ _AGREE = 0.023
 # The levels of the trials, which have errors of a few tenths of a per cent; and their largest size.
 _LEVELS: dict[Literal["beam", "shell"], int] = {"beam": 0, "shell": 1}
 _MOST_UNKNOWNS = 300_000
+_TOO_LARGE = 'the case is too large for a trial; analysis.model = "shell" needs none'
 _QUANTITIES = {"LBA": "buckling factor", "frequency": "frequency", "LA": "deflection"}
 
 
@@ -73,7 +75,8 @@ def choose(case: Case) -> Choice:
         return Choice("beam", asked if named else finding.text, confirmed=True)
     if finding.beams_hold is None:
         warning = f"stiffeners: they are beams, which may be far off, and the shell model cannot check ({finding.text})"
-        return Choice("beam", asked if named else "the shell model cannot take this case", (warning,))
+        reason = _TOO_LARGE if finding.text == _TOO_LARGE else "the shell model cannot take this case"
+        return Choice("beam", asked if named else reason, (warning,))
     if not named:
         return Choice("shell", finding.text)
     key = "analysis.model" if analysis.model == "beam" else "analysis.method"
@@ -102,12 +105,15 @@ def _examined(case: Case) -> _Finding:
     try:
         problem, shell = discretise(with_model(case, "shell"), Partition())
         if cause := _never_beams(problem):
-            shell.system(0)
+            with suppress(TooLarge):  # The trial's limit is not the case's, which the analysis itself applies.
+                shell.system(0)
             return _Finding(False, cause)
         with one_thread():
             differences = [
                 (_difference(trial, problem.nonlinear), _QUANTITIES[trial.analysis.type]) for trial in _trials(problem)
             ]
+    except TooLarge:
+        return _Finding(None, _TOO_LARGE)
     except CaseError as refusal:  # If the fault is the case's, the beam model raises it again.
         return _Finding(None, str(refusal))
     difference, quantity = max(differences, key=lambda each: abs(each[0]), default=(0.0, ""))

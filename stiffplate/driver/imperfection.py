@@ -32,7 +32,8 @@ def buckling_case(case: Case, modes: int, tolerance: float | None = None) -> Cas
 
 def _mode(outcome: Outcome, number: int, key: str) -> tuple[Surface, float]:
     if outcome.mode_shapes is None or outcome.mode_shapes.shape[1] < number:
-        reason = outcome.message or "the buckling analysis has too few modes"
+        # Where refinement stopped is beside the point, and the limit that stopped it is not the case's.
+        reason = outcome.message * (outcome.status != "tolerance_not_met") or "the buckling analysis has too few modes"
         raise CaseError(f"{key}.shape", f'there is no buckling mode {number}: {reason}. Use shape = "sine"')
     return outcome.system.recovery().mode_surface(outcome.mode_shapes[:, number - 1])
 
