@@ -11,6 +11,7 @@ from platemodel.result import Refinement
 from platemodel.settings import Settings
 from platemodel.system import Adaptive, Discretisation, System
 from stiffplate.analyses.outcome import Outcome, relative_change
+from stiffplate.parallel.memory import survives_shortage
 
 _log = logging.getLogger(__name__)
 
@@ -26,6 +27,8 @@ class Refined:
     outcome: Outcome
     error_estimate: float | None
     record: list[Refinement]
+    spare: "Refined | None" = None
+    """The level before, as the answer to give if there is no memory left to work out this one's findings."""
 
 
 def _change(coarse: Outcome, fine: Outcome) -> float | None:
@@ -62,6 +65,7 @@ def refine(
     record: list[Refinement] = []
     changes: list[float] = []
     best: Refined | None = None
+    spare: Refined | None = None
     previous: Outcome | None = None
     last: Outcome | None = None
     failures, obstacle = 0, f"refinement stops after {_MOST_LEVELS} levels"
@@ -82,6 +86,11 @@ def refine(
                 raise
             obstacle = refusal.cause
             break
+        except (MemoryError, RuntimeError) as shortage:
+            if best is None or not survives_shortage(shortage):
+                raise
+            obstacle = _out_of_memory(level)
+            break
         except KeyboardInterrupt:
             if best is None:
                 raise
@@ -99,7 +108,7 @@ def refine(
         record.append(Refinement(unknowns=system.size, value=headline, error_estimate=error))
         shown = ("none" if value is None else f"{value:.6g}" for value in (headline, error))
         _log.info("level %d: %s, value %s, error estimate %s", level + 1, outcome.status, *shown)
-        current = Refined(outcome, error, record)
+        current = Refined(outcome, error, record, spare)
         if settings.fixed_discretisation or outcome.final or outcome.status == "interrupted":
             return current
         if outcome.status == "not_converged":
@@ -109,6 +118,8 @@ def refine(
                 break
             continue
         best, previous = current, outcome
+        spare = _unmet(Refined(outcome, error, record.copy()), settings.tolerance, _out_of_memory(level + 1))
+        spare = spare if outcome.status == "completed" else None
         wanted = max(settings.tolerance, outcome.floor)
         if outcome.erratic and len(changes) < 2:
             wanted *= _BEYOND_CHANCE
@@ -121,10 +132,18 @@ def refine(
     assert best is not None
     if best.outcome.status != "completed":
         return best
+    if best.error_estimate is not None and best.error_estimate <= settings.tolerance:
+        return best
+    return _unmet(best, settings.tolerance, obstacle)
+
+
+def _out_of_memory(level: int) -> str:
+    return f"the machine ran out of memory on level {level + 1}"
+
+
+def _unmet(refined: Refined, tolerance: float, obstacle: str) -> Refined:
     reached = "no error estimate could be made"
-    if best.error_estimate is not None:
-        reached = f"the estimated error is {100 * best.error_estimate:.3g}%"
-        if best.error_estimate <= settings.tolerance:
-            return best
-    message = f"the tolerance of {100 * settings.tolerance:g}% was not met: {reached}, and {obstacle}"
-    return replace(best, outcome=replace(best.outcome, status="tolerance_not_met", message=message))
+    if refined.error_estimate is not None:
+        reached = f"the estimated error is {100 * refined.error_estimate:.3g}%"
+    message = f"the tolerance of {100 * tolerance:g}% was not met: {reached}, and {obstacle}"
+    return replace(refined, outcome=replace(refined.outcome, status="tolerance_not_met", message=message))

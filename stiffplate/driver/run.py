@@ -23,6 +23,7 @@ from stiffplate.driver.cautions import answer_warnings
 from stiffplate.driver.discretise import discretise
 from stiffplate.driver.progress import Listener, Progress, ignore
 from stiffplate.linalg.backend import Backend
+from stiffplate.parallel.memory import survives_shortage
 from stiffplate.result import Result
 
 _log = logging.getLogger(__name__)
@@ -83,7 +84,12 @@ class Run:
                 return nonlinear_analysis(model, imperfection, level, previous, None if silent else notify, checkpoints)
 
     def result(self, refined: Refined, warnings: list[str]) -> Result:
-        return _result(self.problem, self.backend, refined, warnings)
+        try:
+            return _result(self.problem, self.backend, refined, warnings)
+        except (MemoryError, RuntimeError) as shortage:
+            if refined.spare is None or refined.outcome.status == "interrupted" or not survives_shortage(shortage):
+                raise
+        return _result(self.problem, self.backend, refined.spare, warnings)
 
 
 def resistance(result: Result) -> tuple[int, float]:

@@ -10,7 +10,7 @@ from contextlib import contextmanager, suppress
 from typing import Any, NoReturn
 
 from platemodel.errors import CaseError
-from stiffplate.parallel.ranks import callers_communicator, duplicate
+from stiffplate.parallel.ranks import callers_communicator, duplicate, world
 
 # Seconds that a rank with an error waits for the others to meet the same one. Bad input and interrupts nearly always
 # come to all, and a caller may mean to go on after them, so they are given several times as long.
@@ -86,6 +86,21 @@ def collective_errors(comm: Any) -> Iterator[None]:
     wait(errors.Ibarrier().Test)
     if any(errors.allgather(False)):
         wait(bool)  # for the rank that failed to end the job
+
+
+def require_on_all_ranks(error: BaseException) -> None:
+    """Return only if every rank has met this error at the same line, so that all may go on. Otherwise end the job.
+
+    Ranks that failed elsewhere, or not at all, have made other collective calls, which could never be matched again.
+    """
+    if (comm := world()) is None:
+        return
+    errors = duplicate(comm)  # A rank that is leaving `collective_errors` makes the same two calls on it.
+    place = [(frame.f_code.co_name, line) for frame, line in traceback.walk_tb(error.__traceback__)]
+    if not wait(errors.Ibarrier().Test, _GRACE * _PATIENCE + 0.5 * comm.rank.bit_length()):
+        abort(comm, error)
+    if any(other != place for other in errors.allgather(place)):
+        abort(comm, error)
 
 
 @contextmanager

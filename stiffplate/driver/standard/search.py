@@ -18,6 +18,7 @@ from stiffplate.driver.progress import Progress, ignore
 from stiffplate.driver.run import Run, resistance
 from stiffplate.driver.standard.combinations import Combination, combinations
 from stiffplate.linalg.serial import SerialBackend
+from stiffplate.parallel.memory import survives_shortage
 from stiffplate.parallel.ranks import world
 from stiffplate.result import Result
 
@@ -104,8 +105,12 @@ def worst_combination(run: Run, warnings: list[str]) -> Result:
             break
         if may_screen_again and len(found) > 2 and _screening_error(run, screened, results) > _MISLEADING:
             may_screen_again = False
-            with suppress(TooLarge):
-                screened = _screen(run, found, _FINER_LEVEL[results[number].model])
+            try:
+                with suppress(TooLarge):
+                    screened = _screen(run, found, _FINER_LEVEL[results[number].model])
+            except (MemoryError, RuntimeError) as shortage:
+                if not survives_shortage(shortage):
+                    raise
     worst = min(results, key=lambda number: resistance(results[number]))
     tried = [
         TriedImperfection(
