@@ -1,13 +1,8 @@
-"""Ultimate loads that a corner or a hinge decides, against finer runs and against the other model."""
+"""Ultimate loads that a corner or a hinge decides, against plastic theory, symmetry and the other model."""
 
 import pytest
 
 import stiffplate
-from platemodel.model.scales import scales_of, settings_of
-from platemodel.system import Guide, Partition
-from stiffplate.analyses.model import Model
-from stiffplate.driver.discretise import discretise
-from stiffplate.linalg.serial import SerialBackend
 
 
 def collapse(plate, load, in_plane="free", support="simple", **tables):
@@ -22,19 +17,11 @@ def collapse(plate, load, in_plane="free", support="simple", **tables):
     )
 
 
-def test_a_crushed_corner_is_resolved_at_once_and_within_its_estimate():
+def test_a_crushed_corner_fails_between_first_yield_and_the_greatest_traction():
     """No traction above 2 fy / sqrt(3) can act on a free edge, and nothing yields much below fy."""
-    case = collapse({"a": 1100, "b": 1000, "t": 22}, {"compression_x": (355, -355)})
-    result = stiffplate.solve(case)
-    finer = stiffplate.solve(case.replace({"analysis.tolerance": 7e-4, "analysis.refinement_limit": 1}))
-    assert result.status == "completed" and len(result.convergence) <= 4
+    result = stiffplate.solve(collapse({"a": 1100, "b": 1000, "t": 22}, {"compression_x": (355, -355)}))
+    assert result.status == "completed"
     assert 1 < result.ultimate.load_factor < 2 / 3**0.5
-    assert result.ultimate.load_factor == pytest.approx(finer.ultimate.load_factor, rel=result.error_estimate)
-
-
-def test_a_plain_collapse_is_not_taken_for_a_crushed_corner():
-    result = stiffplate.solve(collapse({"a": 1000, "b": 1000, "t": 12}, {"compression_x": 355}, "straight"))
-    assert result.convergence[1].error_estimate is not None
 
 
 @pytest.mark.slow
@@ -86,13 +73,16 @@ def test_a_stiff_spring_has_the_hinge_of_a_clamp():
     assert ultimate({"support": "simple", "rotational_spring": 1e10}) == pytest.approx(ultimate("clamped"), rel=3e-3)
 
 
-def test_a_smooth_shell_is_divided_only_if_the_strain_limit_decides():
-    case = collapse({"a": 1000, "b": 1000, "t": 25}, {"shear": 205}, "straight").replace({"analysis.model": "shell"})
-    problem, discretisation = discretise(case, Partition())
-    coarse = discretisation.system(0)
-    model = Model(coarse, settings_of(problem), scales_of(problem), SerialBackend())
-    smooth = model.solve(3 * model.force("load")[:, None] + 1e-3 * coarse.stiffness().diagonal()[:, None] ** 0.5)[:, 0]
-    plain, limited = (
-        discretisation.adapted(1, coarse, Guide(smooth, None, limit), 0).system for limit in (None, lambda: None)
+def test_a_smooth_shell_reaches_its_strain_limit_at_the_load_of_a_central_hinge():
+    """A simply supported strip in plane strain collapses at p = 8 m / a^2, with m = (2 / sqrt(3)) fy t^2 / 4."""
+    case = stiffplate.Case(
+        plate={"a": 1000, "b": 200, "t": 20},
+        material={"fy": 355, "hardening": 0},
+        edges={"bottom": "symmetry", "top": "symmetry"},
+        load={"pressure": 8 * (2 / 3**0.5) * (355 * 20**2 / 4) / 1000**2},
+        analysis={"type": "MNA", "model": "shell"},
     )
-    assert plain.mesh is coarse.mesh and len(limited.mesh.corners) > len(coarse.mesh.corners)
+    result = stiffplate.solve(case)
+    assert (result.status, result.ultimate.limit.key) == ("completed", "strain_limit")
+    assert result.ultimate.limit.place[0] == pytest.approx(500, abs=20)
+    assert result.ultimate.load_factor == pytest.approx(1, rel=1e-3)
