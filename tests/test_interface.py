@@ -1,11 +1,11 @@
-"""Nothing that was released goes, and all that is public is explained."""
+"""Nothing that the manual of a release shows goes, and all that is public is explained."""
 
 import inspect
 import re
 from pathlib import Path
 
 import pytest
-from interface import interface, parameters, public_callables, read
+from interface import SPECIAL, interface, parameters, public_callables, read
 
 import stiffplate
 from platemodel.result import Ultimate
@@ -45,6 +45,14 @@ def losses():
 
 def test_all_that_was_released_is_still_there():
     assert losses() == []
+
+
+def test_nothing_is_promised_that_the_manual_does_not_name():
+    manual = " ".join(page.read_text("utf-8") for page in (Path(__file__).parents[1] / "docs").glob("*.md"))
+    words = {word.rstrip("=") for words in RELEASED.values() for word in words} - {"*", *SPECIAL}
+    # A keyword may be shown as its flag, and a value with spaces.
+    patterns = {word: rf"(?<!\w){re.escape(word).replace('_', '[-_ ]')}(?!\w)" for word in words}
+    assert [word for word, pattern in patterns.items() if not re.search(pattern, manual)] == []
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,6 @@
 """The public interface of whichever stiffplate is on the path, as lists of words under headings.
 
-Run as a script, it prints them in the form of tests/released_interface.txt.
+Run as a script, it prints them in the form of tests/released_interface.txt, which keeps those that the manual shows.
 """
 
 import contextlib
@@ -18,7 +18,7 @@ from stiffplate.cli import COMMANDS, main
 
 ROOTS = ("stiffplate", "platemodel", "fem", "ritz")
 # Those that users call without naming them.
-SPECIAL = {"__str__", "__eq__", "_repr_html_", "_repr_pretty_"}
+SPECIAL = {"__str__", "__eq__", "_repr_html_"}
 
 
 def is_ours(thing):
@@ -124,7 +124,5 @@ def read(text):
 
 
 if __name__ == "__main__":
-    print(f"# The interface of stiffplate {stiffplate.__version__}, as tests/support/interface.py prints it.")
-    print("# Later versions may add to it, but nothing here may go. `name=` is a parameter with a default.")
     for heading, words in interface().items():
         print(textwrap.fill(f"{heading}: {' '.join(words)}", 120, subsequent_indent="    ", break_on_hyphens=False))
