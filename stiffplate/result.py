@@ -8,6 +8,8 @@ from pydantic import PrivateAttr
 
 from platemodel.result import Fields, ResultData
 from stiffplate.io.atomic import FilePath
+from stiffplate.io.case_file import input_files
+from stiffplate.io.file_set import replacing_files
 from stiffplate.io.result_file import read_result
 from stiffplate.io.sheet import Sheet, Summarised
 from stiffplate.output.summary import summary
@@ -32,7 +34,7 @@ class Result(Summarised, ResultData):
         """Write result.json and the fields. Under several MPI ranks, only the first writes.
 
         Returns the folder written to. That is its subfolder `unfinished` if this analysis did not complete and the
-        folder holds one that did.
+        folder holds one that did. Raises `CaseError`, and changes nothing, if a file of yours is in the way.
 
         Args:
             folder: Where to write. It is made if it is missing, and an earlier result in it is replaced.
@@ -94,4 +96,6 @@ def write_report(result: Result, folder: FilePath, verification: VerificationDat
     """
     from stiffplate.output.report.page import write_page
 
-    return write_page(result, result.fields, folder, verification)
+    with replacing_files(Path(folder), input_files(result.case)) as new:
+        written = write_page(result, result.fields, new, verification)
+    return [Path(folder, path.name) for path in written]

@@ -1,10 +1,20 @@
 """`stiffplate check`."""
 
+from functools import partial
 from typing import TYPE_CHECKING
 
 from stiffplate.cli import console
 from stiffplate.cli.exits import Exit, exit_for
-from stiffplate.cli.options import CaseFile, Json, Out, Settings, Verbose, read_case, solve_with_progress
+from stiffplate.cli.options import (
+    CaseFile,
+    Json,
+    Out,
+    Settings,
+    Verbose,
+    read_case,
+    save_or_rescue,
+    solve_with_progress,
+)
 
 if TYPE_CHECKING:
     from stiffplate.eurocode.records import Verification
@@ -18,11 +28,11 @@ def command(
     [load] plus [dead_load] are the design actions. Exits 3 if a limit state fails, and 1 if one could not be verified.
     """
     from stiffplate.eurocode.verify import verify
-    from stiffplate.io.atomic import ensure_writable
+    from stiffplate.output.folder import ensure_room, write_folder
 
     case = read_case(path, settings)
     if out is not None:
-        ensure_writable(out)
+        ensure_room(case, out, [path])
     verification = verify(case, solve_with_progress)
     console.warn(*verification.warnings)
     try:
@@ -33,9 +43,9 @@ def command(
     finally:
         # A closed pipe must not cost the files.
         if out is not None:
-            from stiffplate.output.folder import write_folder
-
-            written = write_folder(verification.result, verification.result.fields, out, verification)
+            result = verification.result
+            save = partial(write_folder, result, result.fields, verification=verification, inputs=[path])
+            written = save_or_rescue(save, out)
             console.note(f"wrote {written / 'report.html'}")
     if verification.result.status != "completed":
         console.error(verification.result.message or verification.result.status.replace("_", " "))

@@ -33,7 +33,7 @@ def command(
     text = "# Converted from EBPlate. Units: N and mm.\n\n" + (case_text(case) if settings else tomli_w.dumps(data))
     if out is None:
         console.text(text.rstrip())
-    elif out.exists():
+    elif out.exists() or out.is_symlink():
         raise CaseError(str(out), "this exists already; remove it, or name another file")
     else:
         write_text(out, text)

@@ -6,7 +6,7 @@ from typer import Option
 
 from stiffplate.cli import console
 from stiffplate.cli.exits import Exit, exit_for
-from stiffplate.cli.options import CaseFile, Json, Out, Settings, Verbose, read_case
+from stiffplate.cli.options import CaseFile, Json, Out, Settings, Verbose, read_case, save_or_rescue
 
 
 def command(
@@ -27,11 +27,12 @@ def command(
     The options default to the case's own longitudinal stiffeners, or to one with no area and no torsional rigidity. The
     default target is the factor that rigid stiffeners give. --out writes design.json, and the case as design.toml.
     """
-    from stiffplate.io.atomic import ensure_writable
+    from stiffplate.io.case_file import input_files
+    from stiffplate.io.file_set import ensure_replaceable
 
     case = read_case(path, settings)
     if out is not None:
-        ensure_writable(out)
+        ensure_replaceable(out, ["design.toml", "design.json"], input_files(case, path))
     from stiffplate.design.stiffeners import design_stiffeners
 
     with console.progress_bar() as show:
@@ -50,6 +51,6 @@ def command(
         console.answer(design, as_json)
     finally:
         if out is not None:
-            design.save(out)
+            save_or_rescue(design.save, out)
             console.note(f"wrote {out}")
     return exit_for(design.status)

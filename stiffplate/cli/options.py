@@ -1,15 +1,20 @@
 """Arguments and options that several commands share."""
 
+import os
+from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, TypeVar
 
 import typer
 
+from platemodel.errors import CaseError
 from stiffplate.cli import verbosity
 
 if TYPE_CHECKING:
     from platemodel.case.schema import Case
     from stiffplate.result import Result
+
+Value = TypeVar("Value")
 
 CaseFile = Annotated[Path, typer.Argument(metavar="CASE", help="A case file: TOML, JSON, or EBPlate's .ebp.")]
 Settings = Annotated[
@@ -39,6 +44,15 @@ def read_case(path: Path, settings: list[str] | None) -> "Case":
     from stiffplate.io.settings import parse_setting
 
     return load(path, dict(map(parse_setting, settings or ())))
+
+
+def save_or_rescue(save: Callable[[Path], Value], out: Path) -> Value:
+    """Save to `--out`. If a file has come in the way during the solve, save to a new subfolder before refusing."""
+    try:
+        return save(out)
+    except CaseError as refusal:
+        save(rescue := out / f"rescued-{os.urandom(4).hex()}")
+        raise CaseError(refusal.key, f"{refusal.cause}. The new files are in {rescue}") from None
 
 
 def solve_with_progress(case: "Case", checkpoint: Path | None = None, resume: bool = False) -> "Result":

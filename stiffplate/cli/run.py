@@ -1,5 +1,6 @@
 """`stiffplate run`."""
 
+from functools import partial
 from typing import Annotated
 
 from typer import Option
@@ -8,7 +9,16 @@ from platemodel.errors import CaseError
 from stiffplate.cli import console
 from stiffplate.cli.exits import Exit, exit_for
 from stiffplate.cli.launch import pass_to_petsc, terminate_as_interrupt
-from stiffplate.cli.options import CaseFile, Json, Out, Settings, Verbose, read_case, solve_with_progress
+from stiffplate.cli.options import (
+    CaseFile,
+    Json,
+    Out,
+    Settings,
+    Verbose,
+    read_case,
+    save_or_rescue,
+    solve_with_progress,
+)
 
 
 def command(
@@ -26,11 +36,12 @@ def command(
 
     --out also writes the result, plots, VTK files and the report, and the checkpoints of a nonlinear analysis.
     """
-    from stiffplate.io.atomic import ensure_writable
-
     case = read_case(path, settings)
     if out is not None:
-        ensure_writable(out)
+        from stiffplate.io.checkpoint_file import is_checkpoint
+        from stiffplate.output.folder import ensure_room, write_folder
+
+        ensure_room(case, out, [path])
     elif resume:
         raise CaseError("--resume", "name the folder of the earlier run with --out")
     checkpoint = None if out is None else out / "checkpoint.npz"
@@ -52,9 +63,9 @@ def command(
     finally:
         # A closed pipe must not cost the files, and a full disk must not cost the printed answer.
         if out is not None:
-            written = result.save(out)
+            written = save_or_rescue(partial(write_folder, result, result.fields, inputs=[path]), out)
             console.note(f"wrote {written}" + ("" if written == out else f", since {out} holds a completed result"))
-    if checkpoint is not None and checkpoint.exists():
+    if checkpoint is not None and is_checkpoint(checkpoint):
         if result.status == "interrupted":
             console.note(f"the same command with --resume continues from {checkpoint}")
         elif result.path:

@@ -6,7 +6,7 @@ import typer
 
 from stiffplate.cli import console
 from stiffplate.cli.exits import Exit
-from stiffplate.cli.options import Jobs, Json, Out, Verbose
+from stiffplate.cli.options import Jobs, Json, Out, Verbose, save_or_rescue
 
 Name = Annotated[
     str | None,
@@ -19,17 +19,17 @@ def command(name: Name = None, as_json: Json = False, out: Out = None, jobs: Job
 
     --out also writes validation.json, validation.csv and validation.html.
     """
-    from stiffplate.io.atomic import ensure_writable
+    from stiffplate.io.file_set import ensure_replaceable
     from stiffplate.validation.run import validate
 
     if out is not None:
-        ensure_writable(out)
+        ensure_replaceable(out, ["validation.json", "validation.csv", "validation.html"])
     with console.progress_bar() as show:
         validation = validate(name, jobs=jobs, progress=lambda fraction: show("recomputing the tables", fraction))
     try:
         console.answer(validation, as_json)
     finally:
         if out is not None:
-            validation.save(out)
+            save_or_rescue(validation.save, out)
             console.note(f"wrote {out}")
     return Exit.DONE if validation.passed else Exit.FAILED_VERIFICATION

@@ -28,7 +28,8 @@ from stiffplate.design.section import PROPORTIONS, scaled, smallest_sections
 from stiffplate.design.trials import Trials
 from stiffplate.driver.choice import choose
 from stiffplate.io.atomic import FilePath, write_text
-from stiffplate.io.case_file import case_text
+from stiffplate.io.case_file import case_text, input_files
+from stiffplate.io.file_set import replacing_files
 from stiffplate.io.sheet import Sheet, Summarised, percent
 from stiffplate.io.tables import shown
 from stiffplate.output.summary import plate_line
@@ -82,8 +83,9 @@ class Design(Summarised, Record):
         Args:
             folder: Where to write. It is made if it is missing.
         """
-        write_text(Path(folder) / "design.toml", case_text(self.case))
-        write_text(Path(folder) / "design.json", self.model_dump_json(indent=2) + "\n")
+        with replacing_files(Path(folder), input_files(self.case)) as new:
+            write_text(new / "design.toml", case_text(self.case))
+            write_text(new / "design.json", self.model_dump_json(indent=2) + "\n")
 
     def _sheet(self) -> Sheet:
         k = "" if self.k is None else f"  (k = {self.k:.4g})"

@@ -4,6 +4,7 @@ import json
 import re
 import tomllib
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -118,6 +119,15 @@ def named_files(case: Case) -> dict[str, str]:
     files |= {f"imperfection.{index}.file": part.file for index, part in enumerate(case.imperfection)}
     files |= {f"check.known_cases.{index}.case": known.case for index, known in enumerate(case.check.known_cases)}
     return {key: name for key, name in files.items() if name is not None}
+
+
+def input_files(case: Case, *others: FilePath) -> list[FilePath]:
+    """The files that no output may replace: the `others`, those that the case names, and those of its known cases."""
+    files: list[FilePath] = [*others, *named_files(case).values()]
+    for known in case.check.known_cases:
+        with suppress(CaseError):  # It is for the check to report.
+            files += named_files(load(known.case)).values() if known.case else ()
+    return files
 
 
 def _with_full_paths(case: Case, file: Path) -> Case:

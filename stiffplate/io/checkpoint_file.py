@@ -4,6 +4,7 @@ It grows by appending. The new arrays, a new document and a new ZIP directory go
 as it is. So whatever stops a write, the file up to its last whole directory is a checkpoint.
 """
 
+import errno
 import hashlib
 import io
 import json
@@ -25,7 +26,9 @@ from platemodel.model.defaults import filled
 from platemodel.version import __version__
 from stiffplate.io.atomic import replacing
 from stiffplate.io.case_file import named_files
+from stiffplate.io.ownership import is_placeholder
 
+_NO_CHECKPOINT = "this is a damaged checkpoint, or none at all, and will not be replaced; move it to start again"
 _DOCUMENT = "document"
 # These have no bearing on any path.
 _FREE_KEYS = ("title", "check", "analysis.solver")
@@ -102,6 +105,8 @@ class Writer:
 
     @contextmanager
     def _replacing(self) -> Iterator[BinaryIO]:
+        if _is_foreign(self._file):
+            raise FileExistsError(errno.EEXIST, "another file has taken its place")
         with replacing(self._file) as scratch, scratch.open("wb") as stream:
             yield stream
 
@@ -142,7 +147,7 @@ class Reader:
     def __init__(self, file: Path, signed: dict[str, Any]) -> None:
         self._file = file
         with self._reading():
-            self._length, document = self._last_document()
+            self._length, document = _last_document(file)
             theirs = dict(document["case"])
             self.paths: list[dict[str, Any]] = list(document["paths"])
             self.progress = hashlib.sha256(json.dumps(self.paths).encode()).digest()
@@ -160,29 +165,55 @@ class Reader:
         try:
             yield
         except _DAMAGE:
-            raise CaseError(str(self._file), "the checkpoint is damaged; remove it to start again") from None
-
-    def _load(self, length: int, name: str) -> np.ndarray:
-        with _Head(self._file, length) as stream, zipfile.ZipFile(stream) as archive:
-            return np.lib.format.read_array(io.BytesIO(archive.read(f"{name}.npy")), allow_pickle=False)
-
-    def _last_document(self) -> tuple[int, Any]:
-        with self._file.open("rb") as stream, mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ) as content:
-            place = len(content)
-            while (place := content.rfind(_END_MARK, 0, place)) >= 0:
-                with suppress(*_DAMAGE, OSError):  # Then it was cut short, or is some number's bytes.
-                    return place + _END_LENGTH, json.loads(self._load(place + _END_LENGTH, _DOCUMENT).tobytes())
-        raise EOFError
+            raise CaseError(str(self._file), _NO_CHECKPOINT) from None
 
     def array(self, name: str) -> np.ndarray:
         """Read only now, so that a rank need not hold more than one."""
         with self._reading():
-            return self._load(self._length, name)
+            return _load(self._file, self._length, name)
+
+
+def _load(file: Path, length: int, name: str) -> np.ndarray:
+    with _Head(file, length) as stream, zipfile.ZipFile(stream) as archive:
+        return np.lib.format.read_array(io.BytesIO(archive.read(f"{name}.npy")), allow_pickle=False)
+
+
+def _last_document(file: Path) -> tuple[int, Any]:
+    with file.open("rb") as stream, mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ) as content:
+        place = len(content)
+        while (place := content.rfind(_END_MARK, 0, place)) >= 0:
+            with suppress(*_DAMAGE, OSError):  # Then it was cut short, or is some number's bytes.
+                return place + _END_LENGTH, json.loads(_load(file, place + _END_LENGTH, _DOCUMENT).tobytes())
+    raise EOFError
+
+
+def is_checkpoint(file: Path) -> bool:
+    """Whether some version of stiffplate wrote it as a checkpoint, of whichever case."""
+    try:
+        return file.is_file() and _VERSION in _last_document(file)[1]["case"]
+    except (*_DAMAGE, OSError):
+        return False
+
+
+def _is_foreign(file: Path) -> bool:
+    # Its existence is asked last, since another rank may have just set it aside.
+    return not is_checkpoint(file) and not is_placeholder(file) and file.exists()
+
+
+def _previous(file: Path) -> Path:
+    return file.with_stem(f"{file.stem}.previous")
+
+
+def ensure_fresh_start(file: Path) -> None:
+    """Raise `CaseError` if a new checkpoint under this name would displace anything but checkpoints."""
+    for place in (file, _previous(file)) if is_checkpoint(file) else (file,):
+        if _is_foreign(place):
+            raise CaseError(str(place), _NO_CHECKPOINT)
 
 
 def set_aside(file: Path) -> Path | None:
     """Keep a checkpoint that is about to be overwritten, in place of the one kept before."""
     try:
-        return file.replace(file.with_stem(f"{file.stem}.previous")) if file.is_file() else None
+        return file.replace(_previous(file)) if is_checkpoint(file) else None
     except FileNotFoundError:  # Another rank that solves by itself came first.
         return None

@@ -1,43 +1,68 @@
-"""Replacing a set of files in a folder as one, beside files that belong to someone else.
+"""Writing files into a folder, beside files that belong to someone else and are never replaced or deleted.
 
-The new set is written to a scratch folder, whose renaming to `.incoming` is the moment of the change. The files then
-move into place. If a kill stops that, readers still find the new set whole, and the next writer finishes the move.
+A result's files are a set, which is replaced as one. The new set is written to a scratch folder, whose renaming to
+`.incoming` is the moment of the change. The files then move into place. If a kill stops that, readers still find the
+new set whole, and the next writer finishes the move.
+
+Each function takes the `inputs` of the case, which stay even if stiffplate wrote them.
 """
 
 import os
-import shutil
 import sys
-from collections.abc import Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
-from stiffplate.io.atomic import flush, staging
+from platemodel.errors import CaseError
+from stiffplate.io.atomic import FilePath, ensure_writable, flush, staging
+from stiffplate.io.ownership import FOREIGN, LISTING, Ledger, is_among, is_placeholder, listed
 
 _INCOMING = ".incoming"
-_LISTING = ".stiffplate-files"
+
+
+def ensure_replaceable(folder: Path, names: Iterable[str], inputs: Collection[FilePath] = ()) -> None:
+    """Raise `CaseError` now, before any long work, if files of these names could not or may not be written."""
+    ensure_writable(folder)
+    with _in_turn(folder):
+        Ledger(folder, inputs).require([*names, *_waiting(folder)])
 
 
 @contextmanager
-def replacing_set(folder: Path) -> Iterator[Path]:
+def replacing_set(folder: Path, inputs: Collection[FilePath] = ()) -> Iterator[Path]:
     """Yield an empty folder. If the block succeeds, what it wrote there replaces the set last written to `folder`."""
-    try:
-        with staging(folder) as scratch:
-            new = scratch / "new"
-            new.mkdir()
-            yield new
-            names = sorted(path.relative_to(new).as_posix() for path in new.rglob("*") if path.is_file())
-            for name in names:
-                if (folder / name).is_dir() or (folder / name).parent.is_file():
-                    raise OSError(f"something else is in the way of {name}")
-            (new / _LISTING).write_text("\n".join(names), "utf-8")
-            for name in (*names, _LISTING):
-                flush(new / name)
-            with _in_turn(folder):
-                _move_in(folder)
-                new.rename(folder / _INCOMING)
-                _move_in(folder)
-    except OSError as error:
-        raise OSError(error.errno, error.strerror or str(error), str(folder)) from error
+    with _scratch(folder) as new:
+        yield new
+        names = _flushed(new)
+        (new / LISTING).write_text("\n".join(names), "utf-8")
+        flush(new / LISTING)
+        with _in_turn(folder):
+            _finish_move(folder, inputs)
+            (ledger := Ledger(folder, inputs)).require(names)
+            new.rename(folder / _INCOMING)
+            _move_in(folder, ledger)
+
+
+@contextmanager
+def replacing_files(folder: Path, inputs: Collection[FilePath] = ()) -> Iterator[Path]:
+    """Yield an empty folder. If the block succeeds, what it wrote there moves into `folder`, and nothing is deleted."""
+    with _scratch(folder) as new:
+        yield new
+        names = _flushed(new)
+        with _in_turn(folder):
+            _finish_move(folder, inputs)
+            (ledger := Ledger(folder, inputs)).require(names)
+            _move(new, folder, names, ledger)
+
+
+@contextmanager
+def replacing_file(path: FilePath, inputs: Collection[FilePath] = ()) -> Iterator[Path]:
+    """`replacing_files` for one file that the user has named, which may be a link or an empty placeholder."""
+    target = Path(os.path.realpath(path) if os.path.islink(path) else path)
+    if is_placeholder(target):
+        target.unlink()
+    ensure_replaceable(target.parent, [target.name], inputs)
+    with replacing_files(target.parent, inputs) as new:
+        yield new / target.name
 
 
 def current(folder: Path, name: str) -> Path:
@@ -46,12 +71,35 @@ def current(folder: Path, name: str) -> Path:
     return waiting if waiting.exists() else folder / name
 
 
-def remove_set(folder: Path) -> None:
-    """Remove the set, and the folder too if nothing else is in it."""
+def remove_set(folder: Path, inputs: Collection[FilePath] = ()) -> None:
+    """Remove the set unless it holds an input, and the folder too if nothing else is in it."""
     with _in_turn(folder):
-        _remove(folder, [*_listed(folder), _LISTING])
+        names = listed(folder)
+        if not names or any(is_among(folder / name, inputs) for name in names):
+            return
+        _remove(folder, names, ledger := Ledger(folder))
+        (folder / LISTING).unlink(missing_ok=True)
+        ledger.enter(folder, ())
         with suppress(OSError):
             folder.rmdir()
+
+
+@contextmanager
+def _scratch(folder: Path) -> Iterator[Path]:
+    try:
+        with staging(folder) as scratch:
+            (scratch / "new").mkdir()
+            yield scratch / "new"
+    except OSError as error:
+        raise OSError(error.errno, error.strerror or str(error), str(folder)) from error
+
+
+def _flushed(new: Path) -> list[str]:
+    """The names of the files in a scratch folder, which are then on the disk."""
+    names = sorted(path.name for path in new.iterdir())
+    for name in names:
+        flush(new / name)
+    return names
 
 
 @contextmanager
@@ -68,31 +116,40 @@ def _in_turn(folder: Path) -> Iterator[None]:
         yield
 
 
-def _listed(folder: Path) -> list[str]:
-    listing = folder / _LISTING
-    names = listing.read_text("utf-8", "replace").splitlines() if listing.is_file() else []
-    # The folder may have come from someone else, and must not be able to name files outside itself.
-    return [name for name in names if "\0" not in name and folder.resolve() in (folder / name).resolve().parents]
-
-
-def _remove(folder: Path, names: list[str]) -> None:
-    for path in (folder / name for name in names):
-        if path.is_file():
-            path.unlink()
-        if path.parent != folder:
-            with suppress(OSError):
-                path.parent.rmdir()
-
-
-def _move_in(folder: Path) -> None:
+def _waiting(folder: Path) -> list[str]:
+    """The files of a set whose move into place is not finished."""
     incoming = folder / _INCOMING
-    if not incoming.is_dir():
-        return
-    if (incoming / _LISTING).exists():
-        names = _listed(incoming)
-        _remove(folder, [name for name in _listed(folder) if name not in names])
-        for name in (*names, _LISTING):
-            if (incoming / name).exists():
-                (folder / name).parent.mkdir(parents=True, exist_ok=True)
-                os.replace(incoming / name, folder / name)
-    shutil.rmtree(incoming)
+    if not os.path.lexists(incoming):
+        return []
+    if incoming.is_dir() and not incoming.is_symlink():
+        names = {path.name for path in incoming.iterdir()} - {LISTING}
+        if names <= set(listed(incoming)):
+            return sorted(names)
+    raise CaseError(str(incoming), FOREIGN)
+
+
+def _finish_move(folder: Path, inputs: Collection[FilePath]) -> None:
+    if os.path.lexists(folder / _INCOMING):
+        (ledger := Ledger(folder, inputs)).require(_waiting(folder))
+        _move_in(folder, ledger)
+
+
+def _move_in(folder: Path, ledger: Ledger) -> None:
+    incoming = folder / _INCOMING
+    if (incoming / LISTING).exists():
+        _remove(folder, set(listed(folder)) - set(listed(incoming)), ledger)
+        _move(incoming, folder, _waiting(folder), ledger)
+        os.replace(incoming / LISTING, folder / LISTING)
+    incoming.rmdir()
+
+
+def _move(source: Path, folder: Path, names: list[str], ledger: Ledger) -> None:
+    ledger.enter(source, names)
+    for name in names:
+        os.replace(source / name, folder / name)
+
+
+def _remove(folder: Path, names: Iterable[str], ledger: Ledger) -> None:
+    """All are judged before any goes, since one file can be the evidence for another."""
+    for name in [name for name in names if ledger.objection(name) is None]:
+        (folder / name).unlink(missing_ok=True)

@@ -1,16 +1,45 @@
 """The folder that `--out` writes: the stored result, and the files made from it."""
 
+import re
+from collections.abc import Collection
 from pathlib import Path
 
+from platemodel.case.schema import Case
 from platemodel.result import Fields, ResultData
 from stiffplate.io.atomic import FilePath
-from stiffplate.io.file_set import remove_set, replacing_set
+from stiffplate.io.case_file import input_files
+from stiffplate.io.file_set import ensure_replaceable, remove_set, replacing_set
 from stiffplate.io.result_file import holds_completed, write_result
 from stiffplate.io.tables import write_csv
 from stiffplate.output.verification import VerificationData
 from stiffplate.output.vtu import write_vtu
 
 _UNFINISHED = "unfinished"
+_STEP = re.compile(r"path(_walls)?_\d{4,}\.vtu")
+
+
+def ensure_room(case: Case, folder: Path, inputs: Collection[FilePath] = ()) -> None:
+    """Raise `CaseError` before the solve if `write_folder` might be refused after it."""
+    inputs = input_files(case, *inputs)
+    for place in (folder, folder / _UNFINISHED) if holds_completed(folder) else (folder,):
+        ensure_replaceable(place, _possible_names(case, place), inputs)
+
+
+def _possible_names(case: Case, folder: Path) -> list[str]:
+    """Those that a result of the case may have. Of a path's steps, only those that are in the folder are named."""
+    kind = case.analysis.type
+    has_path = kind not in ("LBA", "frequency", "LA")
+    states = ["ultimate", "fields"] if has_path else ["fields"] if kind == "LA" else ["modes"]
+    names = ["result.json", "fields.npz", "report.html", "plate.vtu", "plate.png", "convergence.png"]
+    names += [f"{state}.png" for state in states]
+    names += ["stiffeners.vtu"] * bool(case.stiffeners) + ["section.png"] * bool(case.plate.strakes)
+    if case.flanges or any(each.section for each in case.stiffeners):
+        names += ["section.png", "profiles.png", "walls.vtu", *(f"{state}_3d.png" for state in states)]
+        names += ["path_walls.pvd"] * has_path
+    if has_path:
+        names += ["path.csv", "path.png", "path.pvd"]
+        names += sorted(path.name for path in folder.glob("path_*.vtu") if _STEP.fullmatch(path.name))
+    return names
 
 
 def write_folder(
@@ -20,13 +49,17 @@ def write_folder(
     verification: VerificationData | None = None,
     *,
     report: bool = True,
+    inputs: Collection[FilePath] = (),
 ) -> Path:
-    """Replace the result in a folder as a whole, and return the folder written to. See `Result.save`."""
-    folder = Path(folder)
+    """Replace the result in a folder as a whole, and return the folder written to. See `Result.save`.
+
+    `inputs` are files to be kept beside those that the case names, such as the case's own.
+    """
+    folder, inputs = Path(folder), input_files(result.case, *inputs)
     if result.status != "completed" and holds_completed(folder):
         folder = folder / _UNFINISHED
     defect = None
-    with replacing_set(folder) as new:
+    with replacing_set(folder, inputs) as new:
         write_result(result, fields, new)
         try:
             if report:
@@ -35,7 +68,7 @@ def write_folder(
             raise
         except Exception as error:  # Hours of solving must outlast a plot that cannot be drawn.
             defect = error
-    remove_set(folder / _UNFINISHED)
+    remove_set(folder / _UNFINISHED, inputs)
     if defect is not None:
         defect.add_note(f"The result itself was saved in {folder}.")
         raise defect

@@ -12,7 +12,8 @@ import numpy as np
 from platemodel.arrays import Array, Indices
 from platemodel.errors import CaseError, MissingDependency
 from platemodel.result import Fields, ResultData
-from stiffplate.io.atomic import FilePath, replacing
+from stiffplate.io.atomic import FilePath
+from stiffplate.io.file_set import replacing_file
 from stiffplate.output.fields import interpolator, plate_arrays, stiffener_cells
 from stiffplate.output.folded import Folded
 
@@ -183,7 +184,7 @@ def plot(
     with _pyvista().vtk_verbosity("off"):
         plotter = _scene(result, fields, field, scale, off_screen=out is not None or not has_screen())
         if out is not None:
-            with replacing(out) as scratch:
+            with replacing_file(out) as scratch:
                 plotter.screenshot(scratch)
         elif has_screen() or plotter.notebook:
             plotter.show()

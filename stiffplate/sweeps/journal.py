@@ -1,19 +1,29 @@
 """A sweep on disk: the CSV file that grows row by row, and beside it the exact record from which it resumes."""
 
+import csv
 import hashlib
+import io
 import json
+import re
 from collections.abc import Sequence
 from itertools import count
 from pathlib import Path
 from typing import Any
 
 from platemodel.case.schema import Case
+from platemodel.errors import CaseError
 from platemodel.version import __version__
-from stiffplate.io.atomic import ensure_writable, replacing, write_text
-from stiffplate.io.case_file import named_files
+from stiffplate.io.atomic import write_text
+from stiffplate.io.case_file import input_files, named_files
+from stiffplate.io.file_set import ensure_replaceable, replacing_files
+from stiffplate.io.ownership import FOREIGN, is_placeholder, refuse_input
 from stiffplate.io.tables import csv_text, write_csv
 from stiffplate.sweeps.rows import Row, cell, columns_of
 from stiffplate.sweeps.table import Sweep
+
+# How the table and the record of any version's sweep begin. They grow, so no digest of them is kept.
+_TABLE = re.compile(rb".*,status,error_estimate,(model,)?method,unknowns,message,warnings\r?\n")
+_RECORD = re.compile(rb'"[0-9a-f]{64}"\n')
 
 
 def table_path(out: Path) -> Path:
@@ -23,13 +33,18 @@ def table_path(out: Path) -> Path:
 class Journal:
     def __init__(self, out: Path, case: Case, points: Sequence[Row]) -> None:
         self._table = table_path(out)
-        ensure_writable(self._table.parent)
+        self._chart = self._table.with_suffix(".png")
         self._record = self._table.with_name(f".{self._table.stem}.jsonl")
+        ensure_replaceable(self._chart.parent, [self._chart.name], inputs := input_files(case))
+        for path, start in ((self._table, _TABLE), (self._record, _RECORD)):
+            refuse_input(path, inputs)
+            if path.exists() and not is_placeholder(path) and not start.match(_first_line(path)):
+                raise CaseError(str(path), FOREIGN)
         self._keys = list(points[0])
         places = {self._name(point): index for index, point in enumerate(points)}
         signature = _signature(case, self._keys)
         earlier = self._read(signature)
-        if earlier is None or any(self._name(row) not in places for row in earlier):
+        if earlier is None or any(self._name(row) not in places for row in earlier) or self._edited(earlier):
             self._set_aside()
         # A failure may have been the machine's, so it is tried again.
         self.rows = {
@@ -52,8 +67,8 @@ class Journal:
     def finish(self, sweep: Sweep) -> None:
         """Put the rows in order, and draw the chart."""
         self._rewrite()
-        with replacing(self._table.with_suffix(".png")) as scratch:
-            sweep.plot().savefig(scratch, dpi=130)
+        with replacing_files(self._chart.parent) as new:
+            sweep.plot().savefig(new / self._chart.name, dpi=130)
 
     def _name(self, row: Row) -> str:
         values = [row[key] for key in self._keys]
@@ -80,15 +95,37 @@ class Journal:
                 continue
         return [row for row in rows if isinstance(row, dict) and row.keys() >= {"status", *self._keys}]
 
+    def _edited(self, recorded: list[Row]) -> bool:
+        """Whether the table holds anything that the record does not."""
+        if not self._table.is_file() or is_placeholder(self._table):
+            return False
+        try:
+            header, *rows = _parsed(self._table.read_bytes().decode(errors="replace"))
+            known = _parsed(csv_text([cell(row.get(name)) for name in header] for row in recorded))
+        except csv.Error:
+            return True
+        return not set(rows) <= set(known)
+
     def _set_aside(self) -> None:
-        """Keep another sweep's table and chart, as sweep.1.csv and so on."""
-        files = [path for path in (self._table, self._table.with_suffix(".png")) if path.is_file()]
+        """Keep the table and chart of another sweep, or of this one if they were edited, as sweep.1.csv and so on."""
+        files = [path for path in (self._table, self._chart) if path.is_file() and not is_placeholder(path)]
         for number in count(1):
             names = {path: path.with_stem(f"{path.stem}.{number}") for path in files}
-            if not any(name.exists() for name in names.values()):
+            if not any(name.exists() or name.is_symlink() for name in names.values()):
                 break
         for path, name in names.items():
             path.rename(name)
+
+
+def _first_line(path: Path) -> bytes:
+    if not path.is_file():
+        return b""
+    with path.open("rb") as file:
+        return file.readline(2**20)
+
+
+def _parsed(text: str) -> list[tuple[str, ...]]:
+    return [tuple(row) for row in csv.reader(io.StringIO(text, newline=""))]
 
 
 def _append(path: Path, text: str) -> None:

@@ -10,6 +10,7 @@ from pydantic import computed_field
 from platemodel.result import Record
 from platemodel.version import __version__
 from stiffplate.io.atomic import FilePath, ensure_writable, write_text
+from stiffplate.io.file_set import replacing_files
 from stiffplate.io.tables import aligned, shown, write_csv
 from stiffplate.validation.verdicts import METHOD_TOLERANCES, TOLERANCES, Cell, Source, Verdict
 
@@ -77,13 +78,12 @@ class Validation(Record):
         Args:
             folder: Where to write. It is made if it is missing.
         """
-        folder = Path(folder)
         ensure_writable(folder)
-        write_text(folder / "validation.json", self.model_dump_json(indent=2) + "\n")
-        write_csv(
-            folder / "validation.csv", list(Cell.model_fields), (list(dict(cell).values()) for cell in self.cells)
-        )
-        write_text(folder / "validation.html", self._repr_html_())
+        with replacing_files(Path(folder)) as new:
+            write_text(new / "validation.json", self.model_dump_json(indent=2) + "\n")
+            rows = (list(dict(cell).values()) for cell in self.cells)
+            write_csv(new / "validation.csv", list(Cell.model_fields), rows)
+            write_text(new / "validation.html", self._repr_html_())
 
     def __str__(self) -> str:
         parts = [

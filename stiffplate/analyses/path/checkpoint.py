@@ -28,7 +28,7 @@ from stiffplate.analyses.path.migration import migrated
 from stiffplate.analyses.path.record import Bookmark, Path
 from stiffplate.analyses.path.trail import TracingStructure
 from stiffplate.io.atomic import FilePath
-from stiffplate.io.checkpoint_file import Reader, Writer, set_aside
+from stiffplate.io.checkpoint_file import Reader, Writer, ensure_fresh_start, set_aside
 from stiffplate.linalg.backend import Backend
 from stiffplate.linalg.distribution import Replicated
 
@@ -44,6 +44,8 @@ class Checkpoints:
 
     def __init__(self, file: FilePath, resume: bool, signature: dict[str, Any], backend: Backend) -> None:
         self._file, self._backend = FileName(file), backend
+        if not resume:
+            ensure_fresh_start(self._file)
         self._reader = Reader(self._file, signature) if resume and self._file.exists() else None
         self._writer = Writer(self._file, signature) if backend.partition.rank == 0 else None
         progress = self._reader.progress if self._reader else None
