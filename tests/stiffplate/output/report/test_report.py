@@ -60,7 +60,7 @@ def test_the_case_in_the_report_can_be_run_again(report):
 
 def test_it_returns_what_it_wrote(report):
     paths = report[1]
-    assert set(paths) == set(paths[0].parent.iterdir())
+    assert set(paths) == set(paths[0].parent.glob("[!.]*"))
     assert {"report.html", "plate.png", "modes.png"} <= {path.name for path in paths}
 
 
