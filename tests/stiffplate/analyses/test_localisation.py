@@ -73,6 +73,7 @@ def test_a_stiff_spring_has_the_hinge_of_a_clamp():
     assert ultimate({"support": "simple", "rotational_spring": 1e10}) == pytest.approx(ultimate("clamped"), rel=3e-3)
 
 
+@pytest.mark.slow
 def test_a_smooth_shell_reaches_its_strain_limit_at_the_load_of_a_central_hinge():
     """A simply supported strip in plane strain collapses at p = 8 m / a^2, with m = (2 / sqrt(3)) fy t^2 / 4."""
     case = stiffplate.Case(

@@ -18,6 +18,7 @@ from stiffplate.output.folder import ensure_room
 
 SAMPLES = Path(__file__).parent / "stored-0.2.0"
 EXAMPLES = Path(__file__).parents[3] / "examples"
+SINE = {"shape": "sine", "amplitude": 5}
 PATH = ["--set", "analysis.type=GNA", "--set", "analysis.mesh_size=500", "--set", "analysis.until=1"]
 
 
@@ -91,6 +92,8 @@ def test_files_that_the_case_cannot_write_are_no_obstacle(cli, square):
     ("name", "overrides"),
     [
         ("girder-web", {}),
+        ("collapse", {"analysis.mesh_size": 500}),
+        ("girder-shear", {"analysis.mesh_size": 600, "analysis.type": "GMNIA", "imperfection": SINE}),
         ("frequency", {}),
         ("pressure", {"analysis.type": "LA", "plate.strakes": [{"x": [0, 300], "t": 30}]}),
         ("girder-shear", {"analysis.mesh_size": 600}),

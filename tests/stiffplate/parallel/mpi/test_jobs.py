@@ -202,3 +202,16 @@ def test_launchers_are_recognised(monkeypatch, variables, expected):
     for name, value in variables.items():
         monkeypatch.setenv(name, str(value))
     assert launched() == expected
+
+
+@pytest.mark.parametrize("who", ["all", "one", "apart"])
+def test_ranks_keep_the_last_level_only_if_they_run_out_of_memory_together(mpi, tmp_path, square, who):
+    (case := tmp_path / "case.toml").write_text(case_text(square))
+    done = mpi.run(2, "shortage.py", who, "run", case, "--json")
+    assert done.returncode == 1 and "out of memory" in done.stderr, done.stderr
+    if who == "all":
+        result = json.loads(done.stdout)
+        assert (result["status"], result["ranks"]) == ("tolerance_not_met", 2)
+        assert result["load_factors"][0] == pytest.approx(4, rel=1e-3)
+    else:
+        assert "error on rank" in done.stderr and not done.stdout
