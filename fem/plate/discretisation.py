@@ -13,6 +13,7 @@ from fem.plate.system import PlateSystem
 from platemodel.case.schema import Case
 from platemodel.errors import TooLarge
 from platemodel.model.problem import Problem
+from platemodel.notices import notice
 from platemodel.system import Adapted, Guide, Partition, System
 
 
@@ -48,7 +49,9 @@ class PlateDiscretisation:
 
     def _system(self, problem: Problem, mesh: Mesh) -> PlateSystem:
         self._require_room(len(mesh.triangles))
-        return PlateSystem(problem, mesh, self._partition, self._family.notices)
+        return PlateSystem(
+            problem, mesh, self._partition, [notice("mesh", "plate.mesh", text) for text in self._family.warnings]
+        )
 
     def _even(self, level: int) -> Mesh:
         self._require_room(self._family.elements(level))

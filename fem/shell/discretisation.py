@@ -63,8 +63,9 @@ class ShellDiscretisation:
 
     def _system(self, problem: Problem, mesh: FoldedMesh, degree: int) -> ShellSystem:
         self._require_room(float((mesh.sides - 2).sum()) / 2, degree)
+        doubts = notices("mesh", (("plate.mesh", text) for text in self._plans.warnings))
         crossings = notices("meaning", crossing_remarks(self.problem, mesh.plan.grid is not None))
-        return ShellSystem(problem, mesh, degree, self._partition, [*self._plans.notices, *crossings])
+        return ShellSystem(problem, mesh, degree, self._partition, doubts + crossings)
 
     def _mesh(self, refinement: int) -> FoldedMesh:
         if refinement not in self._meshes:

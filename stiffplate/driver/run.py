@@ -24,6 +24,7 @@ from stiffplate.driver.cautions import answer_notices
 from stiffplate.driver.discretise import discretise
 from stiffplate.driver.progress import Listener, Progress, ignore
 from stiffplate.linalg.backend import Backend
+from stiffplate.parallel.memory import survives_shortage
 from stiffplate.result import Result
 
 _log = logging.getLogger(__name__)
@@ -90,6 +91,14 @@ class Run:
                 return nonlinear_analysis(model, imperfection, level, previous, None if silent else notify, checkpoints)
 
     def result(self, refined: Refined, notices: list[Notice]) -> Result:
+        try:
+            return self._result(refined, notices)
+        except (MemoryError, RuntimeError) as shortage:
+            if refined.spare is None or refined.outcome.status == "interrupted" or not survives_shortage(shortage):
+                raise
+        return self._result(refined.spare, notices)
+
+    def _result(self, refined: Refined, notices: list[Notice]) -> Result:
         result, found = _result(self.problem, self.backend, refined, notices)
         if self._beams_confirmed and self.problem.case.analysis.type == "LBA":
             # The trial has shown that neither a wall nor the whole column buckles first.

@@ -17,12 +17,10 @@ from fem.mesh.outline.seeding import GROWTH, TURN, seed_edges, widest_panel
 from fem.mesh.outline.singularities import Singularity, singularities
 from fem.mesh.outline.surface import Surface, flat_surface
 from fem.mesh.readers import read_cells
-from fem.mesh.readers.cells import KEY
 from fem.mesh.waves import shortest_half_wave
 from platemodel.case.schema import Case
 from platemodel.errors import MissingDependency
 from platemodel.model.problem import Problem
-from platemodel.notices import notice
 
 CELLS_PER_HALF_WAVE = 1.5
 
@@ -94,7 +92,7 @@ def family(case: Case) -> MeshHierarchy:
     guess, singular = _triangle_count(outline, size), _singular(outline, problem)
 
     doubts = [] if surface is None else [*outline.warnings, *unused_data_warnings(surface, outline, problem)]
-    notices = [notice("mesh", KEY, doubt) for doubt in doubts]
+    warnings = tuple(doubts)
 
     file_mesh = None
     if surface is not None and not case.plate.holes:
@@ -102,12 +100,14 @@ def family(case: Case) -> MeshHierarchy:
     if file_mesh is not None:
         count = max(guess, len(file_mesh.triangles))
         if fixed:
-            return MeshHierarchy(problem, lambda: _split_to(file_mesh, size, 1.5 * TURN), count, [], notices)
+            return MeshHierarchy(problem, lambda: _split_to(file_mesh, size, 1.5 * TURN), count, [], warnings)
         if _worth_keeping(file_mesh, problem, size, fineness) or not _has_gmsh():
-            return MeshHierarchy(problem, lambda: _split_to(file_mesh, size, TURN / fineness), count, singular, notices)
+            return MeshHierarchy(
+                problem, lambda: _split_to(file_mesh, size, TURN / fineness), count, singular, warnings
+            )
     outline = case_geometry.with_patches(outline, problem)
 
     def remeshed() -> GeometricMesh:
         return generate_mesh(seed_edges(outline, size, fineness), size, GROWTH / fineness)
 
-    return MeshHierarchy(problem, remeshed, guess, singular, notices)
+    return MeshHierarchy(problem, remeshed, guess, singular, warnings)
