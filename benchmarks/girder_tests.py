@@ -111,6 +111,7 @@ def patch_tables(tw, a, hw, fyw, tf, bf, fyf, ss, b1, tst, bst) -> dict:
         "plate": {"a": a, "b": hw + tf, "t": tw},
         "material": {"E": 210000, "fy": fyw, "hardening": 2100},
         "flanges": _flanges(bf, tf, fyf),
+        "edges": {"all": "simple"},
         "stiffeners": [flat] if bst else [],
         "load": {"edge_patches": [{"edge": "top", "centre": a / 2, "length": ss, "force": 1000 * REFERENCE_LOAD}]},
         "imperfection": {"shape": "mode", "amplitude": hw / 200},
@@ -122,7 +123,7 @@ def shear_tables(h, a, tw, bf, tf, Ew, fyw, fuw, eps_uw, fyf, w0) -> dict:
         "plate": {"a": a, "b": h - tf, "t": tw},
         "material": {"E": Ew, "fy": fyw, "hardening": (fuw - fyw) / eps_uw},
         "flanges": _flanges(bf, tf, fyf),
-        "edges": {side: {"in_plane": "straight", "turns": True} for side in ("left", "right")},
+        "edges": {"all": "simple"} | dict.fromkeys(("left", "right"), {"in_plane": "straight", "turns": True}),
         "load": {"moment": [0, 1000 * REFERENCE_LOAD * a]},
         "imperfection": {"shape": "mode", "amplitude": w0},
     }
@@ -231,7 +232,7 @@ def causes(specimen: Specimen, answer: Answer, collection: Sequence[Specimen]) -
     if not high and sizes["a"] > 2 * specimen.depth:
         yield "a long panel, which may have carried more bending, or swayed"
     if answer.status != "completed":
-        yield "the tolerance was not met"
+        yield "the slopes left the theory" if answer.status == "out_of_range" else "the tolerance was not met"
 
 
 def _figures(label: str, rows: Sequence[tuple[Specimen, Answer]]) -> list[object]:
@@ -245,6 +246,7 @@ def _figures(label: str, rows: Sequence[tuple[Specimen, Answer]]) -> list[object
         f"{statistics.median(ratios):.2f}" if ratios else "",
         f"{min(ratios):.2f} to {max(ratios):.2f}" if ratios else "",
         sum(answer.status == "tolerance_not_met" for _, answer in rows),
+        sum(answer.status == "out_of_range" for _, answer in rows),
         len(rows) - len(ratios),
     ]
 
@@ -254,8 +256,8 @@ def summarise(rows: Sequence[tuple[Specimen, Answer]], collection: Sequence[Spec
     groups = {"all": rows, "patch load": patches} | {
         kind: [row for row in rows if row[0].kind == kind] for kind in MARKERS
     }
-    groups["patch load, tolerance met"] = [row for row in patches if row[1].status == "completed"]
-    header = ("tests", "rows", "mean", "scatter", "median", "range", "tolerance not met", "no ultimate load")
+    groups["patch load, completed"] = [row for row in patches if row[1].status == "completed"]
+    header = ("tests", "rows", "mean", "scatter", "median", "range", "tolerance not met", "out of range", "no load")
     print_table("Test over computed", header, (_figures(label, group) for label, group in groups.items() if group))
 
     solved = sorted(((each.test_load / answer.load, each.name, each, answer) for each, answer in rows if answer.load))

@@ -242,13 +242,27 @@ class ResultData(Record):
     cross_check: CrossCheck | None = None
 
     def noting(self, notices: Iterable[Notice]) -> Self:
-        """Return a copy with these notices too. One that puts the model out of its range sets the status."""
+        """Return a copy with these notices too. One that puts the model out of its range sets the status.
+
+        Args:
+            notices: Those that the result already has are left out.
+        """
         new = [each for each in dict.fromkeys(notices) if str(each) not in self.warnings]
         changes: dict[str, object] = {"notices": (*self.notices, *new), "warnings": (*self.warnings, *map(str, new))}
         cause = next((each for each in new if each.out_of_range), None)
         if cause is not None and self.status in ("completed", "tolerance_not_met"):
             changes |= {"status": "out_of_range", "message": f"the answer may be wrong: {cause}"}
         return self.model_copy(update=changes)
+
+
+def met_tolerance(result: ResultData) -> bool:
+    """Whether an analysis reached its end and its tolerance, in or out of the model's range."""
+    if result.status != "out_of_range":
+        return result.status == "completed"
+    analysis = result.case.analysis
+    if result.error_estimate is None:
+        return bool(analysis.terms if analysis.method == "ritz" else analysis.mesh_size)
+    return result.error_estimate <= (analysis.tolerance or 0.0)
 
 
 @dataclass(frozen=True, eq=False)

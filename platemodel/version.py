@@ -1,4 +1,4 @@
 """The program's version, and the number of the case and result formats that it writes."""
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 FORMAT = 1

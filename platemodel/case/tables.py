@@ -312,7 +312,11 @@ class CaseTables(Table):
     check: CheckSettings = CheckSettings()
 
     def edge(self, name: str) -> Edge:
-        """Return the conditions on a side or a named line. Nothing braces a flange unless the case says so."""
+        """Return the conditions on a side or a named line. Nothing braces a flange unless the case says so.
+
+        Args:
+            name: A side, a group of the mesh, or `all`.
+        """
         edge = self.edges.get(name) or self.edges.get("all") or _PLAIN_EDGE
         if "support" in edge.model_fields_set:
             return edge

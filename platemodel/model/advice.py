@@ -88,6 +88,12 @@ def _left_out(problem: Problem) -> Remarks:
         yield "analysis.compression_x_on", f'{text}, which may be far lower; "all" gives that'
     if case.imperfection and not problem.imperfect:
         yield "imperfection", f"{by_type}; GNIA and GMNIA include it"
+    if (
+        case.check.end_post
+        and problem.geometric
+        and all(problem.edge(side).in_plane == "straight" for side in SIDES[:2])
+    ):
+        yield "check.end_post", "only a check models the post; here both ends stay straight, which anchors more"
     if eigenvalues and case.probes:
         yield "probes", f"{kind} leaves them out, since a mode has no size"
 

@@ -60,7 +60,10 @@ def unsymmetric_mode_notices(
             f"the whole plate's first mode is not symmetric. Its {what} is about {lowest:.3g}, and this part can show"
             f" only the symmetric {symmetric:.3g}; model the whole plate"
         )
-        return [notice("not_symmetric", key, text)]
+        # A path with a symmetric imperfection is the whole plate's until that buckles.
+        standard = problem.imperfect and case.imperfection[0].shape == "standard"
+        below = problem.geometric and not standard and all(0 <= target < lowest for target in problem.targets)
+        return [notice("symmetry" if below else "not_symmetric", key, text)]
     if case.analysis.modes > 1 and case.analysis.type == kind:
         text = "only modes that are symmetric about this line are listed; others may lie between them"
         return [notice("symmetry", key, text)]

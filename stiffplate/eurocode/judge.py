@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from platemodel.case.schema import Case
+from platemodel.result import met_tolerance
 from stiffplate.eurocode.records import Check, LimitState
 from stiffplate.result import Result
 
@@ -20,12 +21,6 @@ def yield_stress(case: Case) -> float:
     if case.material.fy is None:
         raise NotMade("material.fy is not given")
     return case.material.fy
-
-
-def _met_tolerance(result: Result) -> bool:
-    if result.status != "out_of_range":
-        return result.status == "completed"
-    return result.error_estimate is not None and result.error_estimate <= (result.case.analysis.tolerance or 0.0)
 
 
 @dataclass(frozen=True)
@@ -59,7 +54,7 @@ class Rule:
         utilisation = demand / resistance
         estimates = [result.error_estimate for result in results]
         error = None if None in estimates else max(filter(None, estimates), default=0.0 if results else None)
-        if not all(map(_met_tolerance, results)):
+        if not all(map(met_tolerance, results)):
             if error is None or abs(utilisation - 1) <= _DISTRUST * error * max(utilisation, 1):
                 size = "is not known" if error is None else f"of {error:.1%} is too large to decide"
                 reason = f"the analysis missed its tolerance, and its error {size}; it gave {utilisation:.3f}"

@@ -15,8 +15,6 @@ from stiffplate.result import Result
 Solver = Callable[[Case], Result]
 PLASTIC = ("MNA", "GMNA", "GMNIA")
 _ELASTIC: dict[str, AnalysisType] = {"GNA": "GNA", "GMNA": "GNA", "GNIA": "GNIA", "GMNIA": "GNIA"}
-# These are about an analysis that the user did not ask for, and not about the structure.
-_OF_THE_ANALYSIS = ("linear_theory", "path")
 _INHERITED = (
     "model",
     "method",
@@ -94,6 +92,8 @@ class Runs:
                 raise NotMade(f"the {kind} may miss a way to fail ({each})")
         # Advice on keys that the user did not write would mislead.
         advice = case_notices(case)
-        remarks = (each for each in result.notices if not each.out_of_range and each.code not in _OF_THE_ANALYSIS)
+        # So would remarks on how a path ran, and on the large deflections of every mechanism.
+        silent = ("path", "linear_theory") if kind in PLASTIC else ("path",)
+        remarks = (each for each in result.notices if not each.out_of_range and each.code not in silent)
         self.warnings += [str(each) for each in remarks if each not in advice]
         return result

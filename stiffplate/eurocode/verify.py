@@ -49,8 +49,10 @@ def verify(case: Case, solver: Solver) -> Verification:
     # The checks of size are no part of the verdict, and leave no record.
     require_no_slips(Runs(solver), case)
     result = cross_check(runs.solve(_anchored(case), "the case"))
-    # The checks include a load that the case's own analysis leaves out.
-    runs.warnings += [str(each) for each in result.notices if each.code != "unused_by_modes"]
+    # The checks include a load and a post that the case's own analysis leaves out.
+    runs.warnings += [
+        str(each) for each in result.notices if each.code != "unused_by_modes" and each.key != "check.end_post"
+    ]
     case = _in_range(case, result)
     decisions = list(_decisions(runs, case))
     design = as_edge_stresses(at_factor(case, 1.0))

@@ -39,7 +39,8 @@ _EARLIER: dict[str, dict[str, Any]] = {
         **{f"{load}.{key}": 0.0 for load in ("load", "dead_load") for key in ("axial_force", "moment")},
         "analysis.model": "auto",
         "analysis.compression_x_on": "all",
-    }
+    },
+    "0.2.0": {},
 }
 # The record that ends a ZIP directory, when there is no comment.
 _END_MARK, _END_LENGTH = b"PK\x05\x06", 22

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from platemodel.case.schema import Case
+from platemodel.model.defaults import filled
 from platemodel.result import ResultData
 
 _GRID = (
@@ -64,7 +65,9 @@ def _is_designed_case(path: Path) -> bool:
 
     data = tomllib.loads(text := path.read_text("utf-8"))
     designed = Case(**_document(path.with_name("design.json"))["case"])
-    return tomli_w.dumps(data) == text and Case(**data).model_dump() == designed.model_dump()
+    # Versions up to 0.2.0 wrote a default into the design for the end post.
+    ours, theirs = (filled(case).model_dump(exclude={"check": {"end_post"}}) for case in (Case(**data), designed))
+    return tomli_w.dumps(data) == text and ours == theirs
 
 
 def _is_picture(path: Path, listed: bool) -> bool:

@@ -13,6 +13,7 @@ from scipy.spatial import KDTree
 
 from platemodel.case.schema import Case
 from platemodel.model.problem import Problem
+from platemodel.result import met_tolerance
 from ritz.columns import roots
 from stiffplate.design.rigidity import least_rigidity
 from stiffplate.driver.solve import solve
@@ -62,7 +63,8 @@ def _lowest(case: Case, wanted: Callable[[Result, int], bool] = lambda result, m
         result = solve(case.replace({"analysis.modes": modes}))
         for mode, factor in enumerate(result.load_factors):
             if wanted(result, mode):
-                return factor if result.status == "completed" else nan
+                # A part stands for one symmetry class here, which need not be the lowest.
+                return factor if met_tolerance(result) else nan
     return nan
 
 

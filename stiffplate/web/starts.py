@@ -36,7 +36,7 @@ STARTS: dict[str, dict[str, Any]] = {
         "title": "End panel of a plate girder",
         "plate": {"a": 2000, "b": 1500, "t": 12},
         "flanges": {"top": {"width": 400, "t": 20}, "bottom": {"width": 400, "t": 25}},
-        "edges": _TURNING_ENDS,
+        "edges": _TURNING_ENDS | {"top": "simple", "bottom": "simple"},
         "load": {"moment": [0, 2e9]},
     },
 }

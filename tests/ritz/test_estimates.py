@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from series_tools import random_tables
 
+from platemodel.result import met_tolerance
 from stiffplate import Case, solve
 
 TUBE = {"y": 250, "gamma": 20, "theta": 16, "delta": 0.1}
@@ -22,5 +23,5 @@ def test_the_true_error_is_within_twice_the_estimate(tables, basis):
     case = Case(**tables).replace({"analysis.method": "ritz"})
     result = solve(case.replace({"analysis.basis": basis, "analysis.tolerance": 2e-3}))
     reference = solve(case.replace({"analysis.tolerance": result.error_estimate / 10}))
-    assert result.status == reference.status == "completed"
+    assert met_tolerance(result) and met_tolerance(reference)
     assert np.abs(np.array(result.load_factors) / reference.load_factors - 1).max() <= 2 * result.error_estimate

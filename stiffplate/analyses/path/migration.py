@@ -1,4 +1,7 @@
-"""Taking up a path that version 0.1 saved. Its records had other names, and lacked the forces on the edges."""
+"""Taking up a path that an earlier version saved, if it is still a path of today's model.
+
+The records of version 0.1 had other names, and lacked the forces on the edges.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace

@@ -133,9 +133,14 @@ def _modes(problem: Problem, buckle: Buckle, count: int) -> list[tuple[InitialSh
 
 def _amplitude(problem: Problem, mode: Mode) -> float:
     whole = min(problem.a, problem.b)
-    if problem.case.plate.mesh is not None:
-        return (BOW if mode.name == "overall" else LOCAL) * whole
     edges = [problem.edge(side) for side in SIDES]
+    if problem.case.plate.mesh is not None:
+        # The bounding box is a span only between supports. With a free edge the longer side may be the span.
+        if any(edge.support == "free" for edge in problem.case.edges.values()):
+            whole = max(
+                whole, min(shorter_span(problem.bounds.extents, edges), TWIST / LOCAL * max(problem.a, problem.b))
+            )
+        return (BOW if mode.name == "overall" else LOCAL) * whole
     if mode.name in ("overall", "lateral-torsional"):
         held = [edge if edge.support != "free" else None for edge in edges]
         unbraced = any(edge.support == "free" for edge in edges[2:])

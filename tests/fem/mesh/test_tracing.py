@@ -93,7 +93,7 @@ def test_a_curve_whose_chords_were_halved_is_warned_of(tmp_path):
     corners = 500 * np.exp(2j * np.pi * np.arange(16) / 16)
     boundary = np.column_stack([corners, (corners + np.roll(corners, -1)) / 2]).ravel()
     (warning,) = fan(tmp_path / "disc.vtu", boundary).warnings
-    assert warning.startswith("plate.mesh: a corner was assumed on weak evidence at (-500, 0), ")
+    assert warning.startswith("a corner was assumed on weak evidence at (-500, 0), ")
 
 
 @pytest.mark.parametrize(

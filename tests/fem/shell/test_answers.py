@@ -37,7 +37,7 @@ def test_lateral_torsional_buckling_under_a_moment_at_one_end():
 def test_a_girder_as_a_column_about_each_axis():
     weak = factor(6000, 300, flanges=STOCKY, edges=UNBRACED, load={"axial_force": 1e5})
     assert weak * 1e5 == pytest.approx(np.pi**2 * E * WEAK / 6000**2, rel=0.005)
-    strong = solved(15000, 300, flanges=STOCKY, load={"axial_force": 1e5})
+    strong = solved(15000, 300, flanges=STOCKY, edges={"all": "simple"}, load={"axial_force": 1e5})
     euler = np.pi**2 * E * STRONG / 15000**2
     assert strong.load_factors[0] * 1e5 == pytest.approx(euler / (1 + euler / (G * 3000)), rel=0.005)
     assert strong.modes[0].name == "overall"

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import stiffplate
-from platemodel.model.advice import case_warnings
+from platemodel.model.advice import case_notices
 from platemodel.model.defaults import filled
 from stiffplate import Case, CaseError, Load, Plate
 
@@ -181,7 +181,7 @@ DOUBTS = [
 
 @pytest.mark.parametrize(("changes", "key", "words"), DOUBTS, ids=[key for _, key, _ in DOUBTS])
 def test_a_likely_mistake_is_warned_about(changes, key, words):
-    assert any(text.startswith(f"{key}: ") and words in text for text in case_warnings(BASE.replace(changes)))
+    assert any(notice.key == key and words in notice.text for notice in case_notices(BASE.replace(changes)))
 
 
 @pytest.mark.parametrize(("length", "force"), [(1, 1), (1e-3, 1), (1e-3, 1e-3), (1, 1e-3), (1 / 25.4, 1 / 4448)])
@@ -193,7 +193,7 @@ def test_consistent_units_raise_no_warning(length, force):
         load=Load(compression_x=100 * stress),
         analysis={"type": "frequency"},
     )
-    assert case_warnings(case) == []
+    assert case_notices(case) == []
 
 
 def test_a_filled_case_states_its_defaults_and_loads_again():
@@ -205,4 +205,4 @@ def test_a_filled_case_states_its_defaults_and_loads_again():
     )
     again = Case(**case.model_dump(mode="json"))
     assert again == case
-    assert case_warnings(again) == []
+    assert case_notices(again) == []

@@ -2,7 +2,7 @@
 
 import pytest
 
-from platemodel.model.advice import case_warnings, problem_warnings
+from platemodel.model.advice import case_notices, problem_notices
 from platemodel.model.problem import Problem
 from platemodel.model.residual import weld_lines
 from stiffplate import Case, solve
@@ -17,7 +17,7 @@ def plate(strakes=(), **tables):
 
 
 def warned_keys(case):
-    return {text.partition(":")[0] for text in (*case_warnings(case), *problem_warnings(Problem.rectangle(case)))}
+    return {notice.key for notice in (*case_notices(case), *problem_notices(Problem.rectangle(case)))}
 
 
 def imperfect(waves, **tables):

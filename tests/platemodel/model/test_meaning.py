@@ -5,7 +5,7 @@ import pytest
 from plates import FLAT, SIGMA_E, D, E, plate, solved
 
 import stiffplate
-from platemodel.model.advice import case_warnings
+from platemodel.model.advice import case_notices
 
 WELD = {"material": {"fy": 355}, "residual_stress": {"kind": "weld"}}
 
@@ -130,7 +130,7 @@ def test_dkt_refines_before_it_finds_the_preload_unstable(fraction, status):
 )
 def test_units_that_do_not_go_together(sizes, material, key):
     case = plate(sizes[0], *sizes, material=material, load={}, analysis={"type": "frequency"})
-    keys = [warning.split(":")[0] for warning in case_warnings(case)]
+    keys = [notice.key for notice in case_notices(case)]
     assert key in keys if key else not keys
 
 

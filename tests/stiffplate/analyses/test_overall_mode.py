@@ -60,7 +60,7 @@ def test_a_stiffener_in_tension_cannot_buckle_however_the_plate_is_compressed(me
 def test_auto_keeps_beams_even_for_a_trapezoid():
     section = {"shape": "trapezoid", "h": 100, "t": 6, "base_width": 200, "flange_width": 100}
     result = stiffplate.solve(case().replace({"stiffeners": [{"y": 750, "section": section}]}))
-    assert result.model == "beam" and any("may be far off" in warning for warning in result.warnings)
+    assert result.model == "beam" and "beams_only" in [notice.code for notice in result.notices]
 
 
 def test_both_methods_find_a_flat_that_trips():

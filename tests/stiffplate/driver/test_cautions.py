@@ -92,9 +92,10 @@ def welded(*more):
     )
 
 
-def test_a_plastic_bifurcation_is_never_passed_in_silence():
+def test_a_plastic_bifurcation_is_the_ultimate_load_though_the_path_passes_it():
     even, uneven = welded(), welded({"shape": "sine", "waves": [3, 1], "amplitude": 0.2})
-    assert uneven.ultimate.load_factor < 0.99 * even.ultimate.load_factor
-    (warning,) = [each for each in even.warnings if "can branch" in each]
-    assert float(warning.split()[3]) == pytest.approx(uneven.ultimate.load_factor, rel=0.02)
-    assert not says(uneven, "can branch")
+    assert even.ultimate.criterion == "bifurcation" and uneven.ultimate.criterion == "limit_load"
+    assert even.ultimate.load_factor < 0.99 * max(point.load_factor for point in even.path)
+    # A trace of the mode turns the bifurcation into a peak near the same load.
+    assert even.ultimate.load_factor == pytest.approx(uneven.ultimate.load_factor, rel=0.02)
+    assert even.ultimate.load_factor in [each.load_factor for each in even.bifurcations]

@@ -42,12 +42,15 @@ def test_a_wall_that_buckles_before_it_yields_needs_shells_in_a_collapse():
     assert (result.model, "before it yields" in result.model_reason) == ("shell", True)
 
 
-def test_what_shells_cannot_take_stays_a_beam_with_a_warning():
-    case = auto(TROUGH).replace({"stiffeners.0.y": 50})
+def test_a_trapezoid_that_shells_cannot_take_gives_no_completed_result():
+    trough = auto(TROUGH).stiffeners[0]
+    case = auto(TROUGH).replace(
+        {"stiffeners": [trough, {"y": trough.y, "section": {"shape": "flat", "h": 30, "t": 5}}]}
+    )
     result = stiffplate.solve(case)
-    assert result.model == "beam"
-    assert "lies off the plate" in result.warnings[0]
-    with pytest.raises(stiffplate.CaseError, match="lies off the plate"):
+    assert (result.model, result.status) == ("beam", "out_of_range")
+    assert "within the trapezoid" in result.message
+    with pytest.raises(stiffplate.CaseError, match="within the trapezoid"):
         stiffplate.solve(case.replace({"analysis.model": "shell"}))
 
 

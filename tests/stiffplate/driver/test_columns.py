@@ -17,13 +17,14 @@ EULER = pi**2 * E * INERTIA / (AREA * LENGTH**2)
 FREE_SIDES = {"bottom": "free", "top": "free"}
 
 
-def i_column(stress, analysis, **tables):
+def i_column(stress, analysis, edges=None, **tables):
     """Held sideways, so that it can only buckle about its strong axis."""
     return Case(
         plate={"a": LENGTH, "b": 150, "t": 8},
         flanges={"top": FLANGE, "bottom": FLANGE},
         material={"fy": 355},
         load={"compression_x": stress},
+        edges={"all": "simple"} | (edges or {}),
         analysis=analysis,
         **tables,
     )

@@ -25,13 +25,13 @@ def test_troughs_are_shells_however_many_and_only_the_cases_limit_refuses_them(r
         request.getfixturevalue("small_trials")
     case = deck(count, TROUGH, max_unknowns=1234)
     chosen = choice.choose(case)
-    assert (chosen.model, chosen.warnings) == ("shell", ())
+    assert (chosen.model, chosen.notices) == ("shell", ())
     with pytest.raises(stiffplate.TooLarge, match=r"analysis\.max_unknowns: the shell model .* the limit is 1,234;"):
         stiffplate.solve(case)
 
 
 def test_a_trial_that_is_too_large_says_so(small_trials):
     chosen = choice.choose(deck(2, {"shape": "flat", "h": 100, "t": 12}))
-    (warning,) = chosen.warnings
+    (warning,) = map(str, chosen.notices)
     assert "too large for a trial" in chosen.reason and "too large for a trial" in warning
     assert "max_unknowns" not in warning

@@ -36,7 +36,7 @@ def test_the_reference_plate():
     made = find(verification, "5.4.2")
     assert made.utilisation == pytest.approx(150 * 1.1 / COLLAPSE, rel=4e-3)
     assert (made.inputs["criterion"], made.inputs["k"], made.governs) == ("limit_load", 1, True)
-    assert any("k is taken as 1" in warning for warning in verification.warnings)
+    assert "k is taken as 1" in made.notes[0] and not verification.warnings
     assert verification.passed
 
 

@@ -67,6 +67,7 @@ def test_near_its_limit_the_formula_does_not_pass_a_plate_unlike_winters(a, t, l
         assert verification.verdict == verdict
 
 
+@pytest.mark.slow
 def test_near_its_limit_the_formula_does_not_pass_a_panel_that_buckles_with_its_stiffener():
     def panel(stress):
         flat = {"y": 585, "section": {"shape": "flat", "h": 76, "t": 7.5}}

@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import stiffplate
-from platemodel.model.advice import case_warnings
+from platemodel.model.advice import case_notices
 from platemodel.model.defaults import filled
 from stiffplate import CaseError
 from stiffplate.io.case_file import case_text
@@ -161,7 +161,7 @@ def test_any_values_give_a_case_or_a_clear_error(changes):
         assert error.key
         assert "input should" not in error.cause
     else:
-        case_warnings(case)
+        case_notices(case)
         assert stiffplate.Case(**json.loads(filled(case).model_dump_json())) == filled(case)
 
 

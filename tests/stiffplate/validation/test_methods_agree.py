@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from series_tools import random_tables
 
+from platemodel.result import met_tolerance
 from stiffplate import Case, solve
 
 WITHIN = 2e-3
@@ -18,7 +19,7 @@ def by_both(tables, tolerance):
     results = [
         solve(case.replace({"analysis.method": m, "analysis.tolerance": tolerance})) for m in ("ritz", "argyris")
     ]
-    assert [result.status for result in results] == ["completed"] * 2, [result.message for result in results]
+    assert all(map(met_tolerance, results)), [result.message for result in results]
     return results
 
 
