@@ -123,7 +123,7 @@ def shear_tables(h, a, tw, bf, tf, Ew, fyw, fuw, eps_uw, fyf, w0) -> dict:
         "plate": {"a": a, "b": h - tf, "t": tw},
         "material": {"E": Ew, "fy": fyw, "hardening": (fuw - fyw) / eps_uw},
         "flanges": _flanges(bf, tf, fyf),
-        "edges": {"all": "simple"} | dict.fromkeys(("left", "right"), {"in_plane": "straight", "turns": True}),
+        "edges": {"all": "simple"} | {side: {"in_plane": "straight", "turns": True} for side in ("left", "right")},
         "load": {"moment": [0, 1000 * REFERENCE_LOAD * a]},
         "imperfection": {"shape": "mode", "amplitude": w0},
     }

@@ -85,7 +85,7 @@ def _candidates(problem: Problem, mesh: Mesh, lines: dict[Edge, Line]) -> Iterat
     # Two ends stop a turn by not sliding along themselves, and one end only if it is clamped.
     for rest in (*holds(at_ends(supported), "x", "y", "slide"), *holds(at_ends(with_support("clamped")), "turn")):
         yield rest, True
-    for rest in holds(supported, "x", "y"):
+    for rest in () if len(at_ends(supported)) else holds(supported, "x", "y"):
         yield rest, True
     # A panel's supported sides stand for its neighbours. Those of a girder only brace it.
     for rest in holds(supported, "slide", "turn"):

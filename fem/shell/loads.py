@@ -5,6 +5,8 @@ from functools import cached_property
 from typing import get_args
 
 import numpy as np
+from scipy.sparse import csr_array
+from scipy.spatial import KDTree
 
 from fem.assembly.assembler import NodalForces
 from fem.elements.facet import line_basis, lobatto_points
@@ -17,7 +19,7 @@ from fem.plate.stiffener_ends import StiffenerEnds
 from fem.shell.mesh.folded import MemberEnd
 from fem.shell.numbering import Numbering
 from fem.shell.supports import Supports
-from platemodel.arrays import Array, Indices
+from platemodel.arrays import Array, Indices, left_of
 from platemodel.case.tables import Load
 from platemodel.errors import CaseError
 from platemodel.model.problem import Problem, has_moment_gradient
@@ -128,6 +130,29 @@ class Loads:
         return self._numbering.displacements_at(np.unique(np.concatenate(self._side_nodes)))[:, :2]
 
     @cached_property
+    def to_boundary(self) -> csr_array:
+        """The map from forces on the structure's DOFs to those on `boundary_dofs`.
+
+        A clamp also takes the moments with which the walls bend about z. They count as a couple on its two corners.
+        """
+        numbering, points, dofs = self._numbering, self._mesh.points, self.boundary_dofs
+        rows, columns, values = [np.arange(dofs.size)], [dofs.ravel()], [np.ones(dofs.size)]
+        for each, walls in zip(self._supports.sides, self._supports.wall_edges, strict=True):
+            rotations, signs = numbering.rotations_along(walls)
+            chords = np.diff(points[walls], axis=1)[:, 0]
+            moments = (numbering.length * signs * chords[:, 2:] / np.linalg.norm(chords, axis=1)[:, None]).ravel()
+            vertices = np.unique(each.nodes)
+            order = vertices[np.argsort(points[vertices, :2] @ left_of(each.normals[0, 0]))[[0, -1]]]
+            arm = np.diff(points[order, :2], axis=0)[0]
+            for vertex, sense in zip(order, (-1, 1), strict=True):
+                for axis, share in enumerate(sense * left_of(arm) / (arm @ arm)):
+                    rows.append(np.full(len(moments), 2 * np.searchsorted(dofs[:, 0], 3 * vertex) + axis))
+                    columns.append(rotations.ravel())
+                    values.append(share * moments)
+        places = np.concatenate(rows), np.concatenate(columns)
+        return csr_array((np.concatenate(values), places), (dofs.size, numbering.size))
+
+    @cached_property
     def boundary(self) -> Boundary:
         supports, plan, dofs = self._supports, self._mesh.plan.mesh, self.boundary_dofs
         nodes, positions = dofs[:, 0] // 3, self._numbering.positions[:, :2]
@@ -138,6 +163,12 @@ class Loads:
             if condition.kind != "free":
                 least = _ALONG_FIXED if condition.kind == "fixed" else 0.0
                 score[np.searchsorted(nodes, held)] = np.abs(side.normals[0, 0]).clip(least)
+        holder = np.where(scores.max(axis=0) > 1e-9, scores.argmax(axis=0), -1)
+        for sides in holder.T:
+            # An end section that keeps its shape passes its forces on to the nearest support.
+            if (held := np.flatnonzero(sides >= 0)).size:
+                nearest = held[KDTree(positions[nodes[held]]).query(positions[nodes])[1]]
+                sides[sides < 0] = sides[nearest[sides < 0]]
         on_ends = {}
         for name in get_args(LoadName):
             load = self._problem.load(name)
@@ -148,7 +179,7 @@ class Loads:
             sides=[each.side for each in supports.sides],
             conditions=supports.conditions,
             points=positions[nodes],
-            holder=np.where(scores.max(axis=0) > 1e-9, scores.argmax(axis=0), -1),
+            holder=holder,
             segments=plan.points[plan.directed(plan.outer_boundary)],
             applied={name: self.in_plane(name)[dofs] for name in get_args(LoadName)},
             stiffener_forces=on_ends,

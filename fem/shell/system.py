@@ -96,7 +96,7 @@ class ShellSystem(BlockSystem):
     @cached_property
     def _to_boundary(self) -> csr_array:
         """The forces on the boundary's nodes, from those on the elements' DOFs."""
-        return csr_array(self.numbering.gather[:, self._loads.boundary_dofs.ravel()].T)
+        return csr_array(self._loads.to_boundary @ self.numbering.gather.T)
 
     @cached_property
     def _edge_dofs(self) -> Indices:

@@ -55,7 +55,10 @@ def random_stiffener(rng, axis, length, t, named):
         {"shape": "trapezoid", "h": h, "t": h / 18, "flange_width": 0.5 * h, "base_width": 0.9 * h},
         {"shape": "tube", "h": 0.7 * h, "t": h / 20},
     ]
-    return place | {"section": shapes[rng.integers(5)], "side": str(rng.choice(["+z", "-z", "both"]))}
+    section = shapes[rng.integers(5)]
+    if "base_width" in section:  # Both its welds must lie on the plate.
+        place = {name: float(np.clip(value, h / 2, length - h / 2)) for name, value in place.items()}
+    return place | {"section": section, "side": str(rng.choice(["+z", "-z", "both"]))}
 
 
 def random_tables(seed, kind):

@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 
 import stiffplate
-from platemodel.model.advice import case_notices
+from platemodel.model.advice import case_notices, problem_notices
 from platemodel.model.defaults import filled
+from platemodel.model.problem import Problem
 from stiffplate import Case, CaseError, Load, Plate
 
 BASE = Case(plate=Plate(a=2000, b=1000, t=10), load=Load(compression_x=100))
@@ -181,7 +182,9 @@ DOUBTS = [
 
 @pytest.mark.parametrize(("changes", "key", "words"), DOUBTS, ids=[key for _, key, _ in DOUBTS])
 def test_a_likely_mistake_is_warned_about(changes, key, words):
-    assert any(notice.key == key and words in notice.text for notice in case_notices(BASE.replace(changes)))
+    case = BASE.replace(changes)
+    found = (*case_notices(case), *problem_notices(Problem.rectangle(case)))
+    assert any(notice.key == key and words in notice.text for notice in found)
 
 
 @pytest.mark.parametrize(("length", "force"), [(1, 1), (1e-3, 1), (1e-3, 1e-3), (1, 1e-3), (1 / 25.4, 1 / 4448)])

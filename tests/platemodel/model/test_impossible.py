@@ -75,4 +75,4 @@ def test_shear_against_a_moments_gradient_is_refused(where, sign):
     result = solve(case.replace({f"{where}.shear": -sign * 5}))
     assert result.shear_force == pytest.approx(-sign * (1e5 + 5 * 12000))
     assert result.statics.sections[0].carried.shear == pytest.approx(result.shear_force)
-    assert "Shear force" in str(result.summary())
+    assert "Shear force" in str(result)

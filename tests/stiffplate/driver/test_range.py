@@ -36,7 +36,8 @@ def test_the_shear_force_in_a_beam_is_that_of_statics(section, area, model):
     if model == "shell" and section is TEE:
         assert found is None
     else:
-        assert found[0] * area * FY / sqrt(3) == pytest.approx(3e5 * 2600 / 3000, rel=0.1)
+        # Curvature at points is rough beside the load, most of all in the shell model, which errs on the safe side.
+        assert 0.9 < found[0] * area * FY / sqrt(3) / (3e5 * 2600 / 3000) < 1.2
 
 
 @pytest.mark.parametrize("kind", ["MNA", "GMNA"])
