@@ -96,8 +96,8 @@ class Yielding(Record):
 class Limit(Record):
     """The deformation limit that was reached."""
 
-    key: Literal["deflection_limit", "strain_limit", "slope"]
-    """`slope` is no failure, but the end of the theory."""
+    key: Literal["deflection_limit", "strain_limit", "slope_limit"]
+    """The last is no failure, but the end of the theory."""
     part: str
     """`plate`, or as in `Yielding`."""
     place: Place

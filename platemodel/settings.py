@@ -8,12 +8,6 @@ LoadName: TypeAlias = Literal["load", "dead_load"]
 """The load that the factor multiplies, or the one that stays."""
 
 
-STEEPEST = 0.2
-"""The slope up to which von Karman's strains hold. They drop terms of the order of its square: 4% here."""
-LAST_SLOPE = 0.3
-"""A search for the collapse load ends here, since the path beyond would say nothing about the structure."""
-
-
 @dataclass(frozen=True)
 class Settings:
     kind: Literal["buckling", "frequency", "linear", "nonlinear"]
@@ -30,6 +24,7 @@ class Settings:
     """The load factors that a path is to reach in turn. An infinite one asks for the collapse."""
     deflection_limit: float | None
     strain_limit: float
+    slope_limit: float
     step_scale: float
     solved_prestress: bool
     """Whether in-plane stress is solved for, and not taken from the prescribed field."""

@@ -284,6 +284,8 @@ class Analysis(Table):
     """The deflection that counts as failure."""
     strain_limit: Positive = 0.05
     """The equivalent plastic strain that counts as failure."""
+    slope_limit: Positive = 0.3
+    """The slope at which a search for the collapse load ends, since the theory holds only up to 0.2."""
     both_signs: Annotated[bool, Field(strict=True)] = False
     """Try the imperfection and its opposite, and report the worse."""
     step_scale: Annotated[float, Field(strict=True, ge=0.01, le=4)] = 1.0

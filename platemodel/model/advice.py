@@ -73,6 +73,7 @@ def _left_out(problem: Problem) -> Remarks:
         "deflection_limit": (problem.nonlinear, by_type),
         "step_scale": (problem.nonlinear, by_type),
         "strain_limit": (problem.plastic, by_type),
+        "slope_limit": (problem.plastic and problem.geometric, by_type),
         "both_signs": (problem.imperfect, by_type),
     }
     for name, (applies, text) in used.items():

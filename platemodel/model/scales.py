@@ -27,6 +27,7 @@ def settings_of(problem: Problem) -> Settings:
         targets=problem.targets,
         deflection_limit=analysis.deflection_limit,
         strain_limit=analysis.strain_limit,
+        slope_limit=analysis.slope_limit,
         step_scale=analysis.step_scale,
         solved_prestress=problem.solved_prestress,
         in_plane_loads=frozenset(name for name in get_args(LoadName) if has_in_plane(problem.load(name))),

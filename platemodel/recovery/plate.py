@@ -22,7 +22,6 @@ from platemodel.recovery.stress import PlasticLaw, PlateStress, StressPoints
 from platemodel.recovery.validity import beam_section_notices, deflection_notices
 from platemodel.recovery.yielding import PLATE, PlasticElements, most_strained, yielded_members
 from platemodel.result import Critical, Fields, Limit, Mode, Probe, Ultimate, Yielding
-from platemodel.settings import LAST_SLOPE
 from platemodel.system import Increment, Prestress
 
 # A deflection below this many thicknesses, or a stress below this many sigma_e, is only rounding.
@@ -130,9 +129,12 @@ class PlateRecovery:
         """If this state has reached it."""
         slopes, places = self._slopes(displacement)
         steepest = int(np.hypot(*slopes.T).argmax())
-        if not self._problem.geometric or np.hypot(*slopes[steepest]) < (1 - 1e-9) * LAST_SLOPE:
+        if (
+            not self._problem.geometric
+            or np.hypot(*slopes[steepest]) < (1 - 1e-9) * self._problem.case.analysis.slope_limit
+        ):
             return None
-        return Limit(key="slope", part=PLATE, place=places[steepest].tolist())
+        return Limit(key="slope_limit", part=PLATE, place=places[steepest].tolist())
 
     @property
     def _has_beam_sections(self) -> bool:

@@ -7,8 +7,9 @@ from platemodel.case.tables import Material, Section
 from platemodel.model.problem import Problem
 from platemodel.model.sections import Wall
 from platemodel.notices import Notice, notice
-from platemodel.settings import STEEPEST
 
+# Von Karman's strains drop terms of the order of the slope squared: 4% here.
+_STEEPEST = 0.2
 # EN 1993-1-1 table 5.2: up to these d / t, over epsilon squared, a tube reaches its plastic moment, and first yield.
 _COMPACT_TUBE, _STOCKY_TUBE = 70, 90
 
@@ -62,6 +63,6 @@ def deflection_notices(problem: Problem, w_max: float, steepest: float) -> list[
             f" it out (ENV 1993-1-7 3.2.3.1); use {'GMNA' if problem.plastic else 'GNA'}"
         )
         return [notice("linear_theory", "", text)]
-    if problem.geometric and steepest > STEEPEST:
-        return [notice("slopes", "", f"slopes reach {steepest:.2g}; von Karman's theory holds up to about {STEEPEST}")]
+    if problem.geometric and steepest > _STEEPEST:
+        return [notice("slopes", "", f"slopes reach {steepest:.2g}; von Karman's theory holds up to about {_STEEPEST}")]
     return []

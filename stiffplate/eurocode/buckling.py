@@ -35,10 +35,12 @@ def buckling_routes(runs: Runs, case: Case) -> tuple[list[Route], list[Check]]:
             remote = Route([REMOTE.attempt(lambda: _far_below_critical(runs, case))])
             if remote.passed:
                 return [remote, simplified], others
-    routes = [Route(gmnia_checks(runs, with_end_post(case)), decisive=True)]
-    if routes[0].passed is None and has_in_plane(case.load) and _is_member(case):
-        routes.append(Route([MEMBER_MODE.attempt(lambda: _below_member_mode(runs, case))], bound="upper"))
-    return [*routes, simplified], others
+    as_member = has_in_plane(case.load) and _is_member(case)
+    elastic = Route([MEMBER_MODE.attempt(lambda: _below_member_mode(runs, case))] if as_member else [], bound="upper")
+    gmnia = Route(gmnia_checks(runs, with_end_post(case), further=elastic.passed is None), decisive=True)
+    if elastic.passed is False and gmnia.passed is None:
+        return [gmnia, elastic, simplified], others
+    return [gmnia, simplified], others
 
 
 def formula_checks(runs: Runs, case: Case) -> list[Check]:

@@ -11,7 +11,7 @@ from platemodel.errors import CaseError
 from platemodel.model.problem import Problem, has_transverse
 from stiffplate.driver.standard.shapes import LOCAL
 from stiffplate.eurocode.judge import NotMade, Rule, yield_stress
-from stiffplate.eurocode.plastic import collapse, suitable_model
+from stiffplate.eurocode.plastic import Collapse, collapse, judged_collapse, suitable_model
 from stiffplate.eurocode.records import Check
 from stiffplate.eurocode.runs import Runs, variant
 from stiffplate.io.case_file import load
@@ -70,13 +70,16 @@ def calibration(runs: Runs, case: Case) -> Calibration:
     return Calibration(k, dict(ratios), results, warnings=warnings)
 
 
-def gmnia_checks(runs: Runs, case: Case) -> list[Check]:
-    """With the standard imperfections and with the case's own, or with its own alone if the case says so."""
+def gmnia_checks(runs: Runs, case: Case, further: bool = True) -> list[Check]:
+    """With the standard imperfections and with the case's own, or with its own alone if the case says so.
+
+    `further` says whether a path may be traced beyond the theory's slopes to show a failure.
+    """
     given = bool(case.imperfection) and case.imperfection[0].shape != "standard"
-    checks = [GMNIA.attempt(lambda: _with_given(runs, case))] if given else []
+    checks = [GMNIA.attempt(lambda: _with_given(runs, case, further))] if given else []
     if given and case.check.imperfections == "given":
         return checks
-    return [*checks, GMNIA.attempt(lambda: _with_standard(runs, case))]
+    return [*checks, GMNIA.attempt(lambda: _with_standard(runs, case, further))]
 
 
 def _automatic(case: Case, settings: dict[str, Any], **tables: Any) -> Case:
@@ -88,10 +91,10 @@ def _automatic(case: Case, settings: dict[str, Any], **tables: Any) -> Case:
     )
 
 
-def _with_standard(runs: Runs, case: Case) -> Check:
+def _with_standard(runs: Runs, case: Case, further: bool) -> Check:
     asked = case.analysis.type == "GMNIA" and case.imperfection[0].shape == "standard"
     standard = case if asked else _automatic(case, {}, imperfection=(Imperfection(shape="standard"),), probes={})
-    result, check = _judged(runs, standard, "standard")
+    result, check = _judged(runs, standard, "standard", further)
     worst = next(each.name for each in result.imperfections if each.governs)
     tried = {each.name: each.refined or each.screened or "no answer" for each in result.imperfections}
     changes = {
@@ -101,9 +104,9 @@ def _with_standard(runs: Runs, case: Case) -> Check:
     return check.model_copy(update=changes)
 
 
-def _with_given(runs: Runs, case: Case) -> Check:
+def _with_given(runs: Runs, case: Case, further: bool) -> Check:
     gmnia = case if case.analysis.type == "GMNIA" else _automatic(case, {"both_signs": True})
-    result, check = _judged(runs, gmnia, "given")
+    result, check = _judged(runs, gmnia, "given", further)
     assert result.fields is not None
     shapes = (result.fields.imperfection, result.fields.wall_imperfection)
     amplitude = max((float(np.abs(shape).max()) for shape in shapes if shape is not None), default=0.0)
@@ -114,15 +117,17 @@ def _with_given(runs: Runs, case: Case) -> Check:
     return check.model_copy(update={"inputs": check.inputs | {"e0": amplitude}, **remarks})
 
 
-def _judged(runs: Runs, case: Case, imperfection: str) -> tuple[Result, Check]:
+def _judged(runs: Runs, case: Case, imperfection: str, further: bool) -> tuple[Result, Check]:
     """(5.8), with the actions as the unit of load."""
-    found = collapse(runs, case, f"buckling resistance, {imperfection} imperfections")
-    result, known, gamma = found.result, calibration(runs, case), case.check.gamma_M1
-    inputs: dict[str, float | str] = {"F_Rk / F_Sd": found.factor, **found.inputs, "k": known.k, "gamma_M1": gamma}
-    inputs |= {"model": result.model, "imperfection": imperfection} | known.inputs
-    resistance = known.k * found.factor / gamma
-    check = GMNIA.judge(1.0, resistance, [result, *known.results], known.notes, known.warnings, inputs=inputs)
-    return result, found.judged(check)
+
+    def judge(found: Collapse) -> Check:
+        known, gamma = calibration(runs, case), case.check.gamma_M1
+        inputs: dict[str, float | str] = {"F_Rk / F_Sd": found.factor, **found.inputs, "k": known.k, "gamma_M1": gamma}
+        inputs |= {"model": found.result.model, "imperfection": imperfection} | known.inputs
+        results = [found.result, *known.results]
+        return GMNIA.judge(1.0, known.k * found.factor / gamma, results, known.notes, known.warnings, inputs=inputs)
+
+    return judged_collapse(runs, case, f"buckling resistance, {imperfection} imperfections", judge, further)
 
 
 def _doubts(case: Case, amplitude: float) -> list[str]:

@@ -1,5 +1,6 @@
 """The plastic limit, ENV 1993-1-7 5.2."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from platemodel.arrays import von_mises
@@ -19,6 +20,8 @@ AMPLIFICATION = Rule("ENV 1993-1-7 5.2.2", "Plastic load amplification", "F_Sd <
 BEAM_SHEAR = Rule("EN 1993-1-1 6.2.8", "Shear in the stiffeners", "V / V_pl <= 0.5 / gamma_M0")
 # That of a plastic analysis which the case did not ask for.
 _TOLERANCE = 1e-2
+# A plate that has turned by 45 degrees has failed, whatever it may carry later.
+_STEEPEST_FAILURE = 1.0
 
 
 def first_yield(runs: Runs, case: Case) -> list[Check]:
@@ -88,16 +91,6 @@ class Collapse:
         limit = {"limit reached": f"{ultimate.limit.key} in {ultimate.limit.part}"} if ultimate.limit else {}
         return {"criterion": ultimate.criterion, **limit}
 
-    def judged(self, check: Check) -> Check:
-        """Return a check that rests on this factor, unless a lower bound has failed it."""
-        if self.left_range is None:
-            return check
-        cause = f"the {self.result.analysis} leaves the model's range at a load factor of {self.factor:.3g}"
-        if check.passed is False:
-            raise NotMade(f"{cause}, before it has shown enough resistance ({self.left_range})")
-        note = f"The resistance is a lower bound, since {cause} ({self.left_range})."
-        return check.model_copy(update={"notes": (*check.notes, note)})
-
 
 def collapse(runs: Runs, case: Case, purpose: str) -> Collapse:
     """Take the case's plastic analysis to its end."""
@@ -114,12 +107,48 @@ def collapse(runs: Runs, case: Case, purpose: str) -> Collapse:
     )
 
 
+def judged_collapse(
+    runs: Runs, case: Case, purpose: str, judge: Callable[[Collapse], Check], further: bool = True
+) -> tuple[Result, Check]:
+    """Return a plastic analysis and the check that `judge` makes of it, as far as the model's range allows.
+
+    The load up to which the model holds is a lower bound, and can only pass the check. If it is too low because of the
+    slopes, and `further` is true, the path is traced on to its peak. Moderate rotations make a structure too stiff
+    there, so that peak can only fail the check.
+    """
+    check = judge(found := collapse(runs, case, purpose))
+    if (cause := found.left_range) is None:
+        return found.result, check
+    leaves = f"the {found.result.analysis} leaves the model's range at a load factor of {found.factor:.3g}"
+    if check.passed is not False:
+        note = f"The resistance is a lower bound, since {leaves} ({cause})."
+        return found.result, check.model_copy(update={"notes": (*check.notes, note)})
+    result = found.result
+    if further and _stopped_short(result):
+        steeper = variant(case, case.analysis.type, {"slope_limit": _STEEPEST_FAILURE})
+        result = collapse(runs, steeper, f"{purpose}, to its peak").result
+    assert result.ultimate is not None
+    check = judge(Collapse(result, result.ultimate.load_factor))
+    if cause.code == "slopes" and not _stopped_short(result) and check.passed is False:
+        note = f"The resistance may be lower still, since {leaves} ({cause})."
+        return result, check.model_copy(update={"notes": (*check.notes, note)})
+    raise NotMade(f"{leaves}, before it has shown enough resistance ({cause})")
+
+
+def _stopped_short(result: Result) -> bool:
+    """Whether the path ended at a slope that is not yet a failure."""
+    limit = result.ultimate and result.ultimate.limit
+    return bool(limit and limit.key == "slope_limit" and result.case.analysis.slope_limit < _STEEPEST_FAILURE)
+
+
 def amplification(runs: Runs, case: Case) -> Check:
     """(5.3), with the actions as the unit of load."""
-    found = collapse(runs, with_design_strength(case), "plastic limit")
-    inputs = {"R": found.factor, **found.inputs, "analysis": found.result.analysis, "fy": yield_stress(case)}
-    inputs["gamma_M0"] = case.check.gamma_M0
-    return found.judged(AMPLIFICATION.judge(1.0, found.factor, [found.result], inputs=inputs))
+
+    def judge(found: Collapse) -> Check:
+        inputs = {"R": found.factor, **found.inputs, "analysis": found.result.analysis, "fy": yield_stress(case)}
+        return AMPLIFICATION.judge(1.0, found.factor, [found.result], inputs=inputs | {"gamma_M0": case.check.gamma_M0})
+
+    return judged_collapse(runs, with_design_strength(case), "plastic limit", judge)[1]
 
 
 def plastic_fallback(runs: Runs, case: Case) -> Check:

@@ -39,8 +39,9 @@ _EARLIER: dict[str, dict[str, Any]] = {
         **{f"{load}.{key}": 0.0 for load in ("load", "dead_load") for key in ("axial_force", "moment")},
         "analysis.model": "auto",
         "analysis.compression_x_on": "all",
+        "analysis.slope_limit": 0.3,
     },
-    "0.2.0": {},
+    "0.2.0": {"analysis.slope_limit": 0.3},
 }
 # The record that ends a ZIP directory, when there is no comment.
 _END_MARK, _END_LENGTH = b"PK\x05\x06", 22

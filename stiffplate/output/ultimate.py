@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from platemodel.result import Fields, ResultData, Yielding
-from platemodel.settings import LAST_SLOPE
 from stiffplate.io.tables import shown
 from stiffplate.output.actions import Actions
 
@@ -91,8 +90,8 @@ def _labelled(label: str, values: Iterable[str]) -> Iterator[tuple[str, str]]:
 def _limit(result: ResultData, index: int) -> str:
     assert result.ultimate is not None
     limit, analysis = result.ultimate.limit, result.case.analysis
-    if limit is not None and limit.key == "slope":
-        return f"a slope of {LAST_SLOPE}, where the search ends, at ({_coordinates(result, limit.place)})"
+    if limit is not None and limit.key == "slope_limit":
+        return f"the slope of {analysis.slope_limit:g} (analysis.slope_limit), at ({_coordinates(result, limit.place)})"
     deflects = result.path[index].w_max >= (analysis.deflection_limit or np.inf) * (1 - 1e-9)
     if deflects if limit is None else limit.key == "deflection_limit":
         words = f"the deflection of {analysis.deflection_limit:g} (analysis.deflection_limit)"

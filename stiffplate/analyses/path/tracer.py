@@ -9,7 +9,7 @@ import numpy as np
 
 from platemodel.arrays import Array
 from platemodel.errors import CaseError
-from platemodel.settings import LAST_SLOPE, Settings
+from platemodel.settings import Settings
 from platemodel.system import Increment, Structure
 from stiffplate.analyses.model import Model
 from stiffplate.analyses.path.forecast import Forecast
@@ -103,7 +103,7 @@ class Tracer:
         used, limit = state.plastic_strain / self._settings.strain_limit, self._settings.deflection_limit
         if limit:
             used = max(used, self._local.largest_deflections([state.displacement])[0] / limit)
-        return max(used, self._steepest(state) / LAST_SLOPE)
+        return max(used, self._steepest(state) / self._settings.slope_limit)
 
     def _steepest(self, state: State) -> float:
         """Return the slope that ends a search for the collapse load. Under a thickness of deflection it is slight."""
