@@ -43,12 +43,12 @@ def problem_notices(problem: Problem) -> list[Notice]:
 
 
 def _thickness(problem: Problem) -> Iterator[Notice]:
-    span = min(problem.a, problem.b)
-    if problem.case.plate.mesh is None:
-        # A plate that is supported on one side bends like half of a wider one, and on neither side, not at all.
-        supported = [problem.edge(side).support in ("simple", "clamped") for side in SIDES]
-        counts = (problem.a, sum(supported[:2])), (problem.b, sum(supported[2:]))
-        span = min(2 * extent / count for extent, count in counts if count)
+    # A plate that is supported on one side bends like half of a wider one, and on neither side, not at all.
+    supported = [problem.edge(side).support in ("simple", "clamped") for side in SIDES]
+    counts = (problem.a, sum(supported[:2])), (problem.b, sum(supported[2:]))
+    span = min((2 * extent / count for extent, count in counts if count), default=max(problem.a, problem.b))
+    if any(name not in SIDES and edge.support == "free" for name, edge in problem.case.edges.items()):
+        span = span if problem.case.plate.mesh is None else max(problem.a, problem.b)
     if span < 2 * THINNEST_SPAN * problem.t:
         units = f", and {MIXED}" if span < 2 * problem.t else ""
         text = f"at {span / problem.t:.3g} thicknesses across, the plate is too thick for thin-plate theory"

@@ -20,6 +20,9 @@ from stiffplate.result import Result
 # `max_unknowns` for a cross-check, without and with a path. For Ritz it is the bound on matrix entries that binds.
 _BUDGET = {"ritz": (50_000, 200_000), "argyris": (20_000, 6_000)}
 
+# Two refined answers that differ by more than this leave it in doubt which of them is right.
+_CONTRADICTION = 0.01
+
 Column: TypeAlias = Literal[Method, "shell"]
 
 
@@ -120,7 +123,8 @@ def cross_check(result: Result) -> Result:
         )
     if warning := _disagreement(result, other):
         result = result.noting([notice("cross_check", "", warning)])
-        if result.status == "completed" and result.error_estimate is not None and other.status == "completed":
+        refined = result.status == other.status == "completed" and result.error_estimate is not None
+        if refined and name in theirs and abs(theirs[name] - ours[name]) > _CONTRADICTION * _scale(result, name):
             changes |= {"status": "tolerance_not_met", "message": warning}
     return result.model_copy(update=changes)
 

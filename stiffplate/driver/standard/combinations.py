@@ -1,15 +1,19 @@
 """The combinations of EN 1993-1-5 C.5: each imperfection leads in turn with the others at 70%, in both signs."""
 
 from dataclasses import dataclass
+from math import inf
 
 import numpy as np
 
-from platemodel.case.tables import Load
+from platemodel.case.schema import Case
+from platemodel.case.tables import Analysis, Load, Plate, Stiffener, pair
 from platemodel.kinematics import InitialShape
+from platemodel.model.beams import Beam
 from platemodel.model.bounds import SIDES
 from platemodel.model.initial_shapes import PlateShape, ShapeSum, Twist, shape_of, sine
 from platemodel.model.problem import Problem, has_in_plane
 from platemodel.model.residual import stiffener_welds
+from platemodel.model.sections import BENDING
 from platemodel.notices import Notice, notice
 from platemodel.result import Mode
 from stiffplate.driver.imperfection import buckling_case
@@ -30,6 +34,10 @@ from stiffplate.standards.subpanels import subpanels
 _ACCOMPANYING = 0.7
 # Where stiffeners make no grid of subpanels, so many buckling modes stand in for their shapes.
 _MODES_WITHOUT_GRID = 4
+# A mode within this factor of the first may be the worse imperfection. A plain plate is searched for so many.
+_CLOSE, _CLOSE_MODES = 1.1, 3
+# Two shapes count as one above this cosine between them.
+_ALIKE = 0.8
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,16 +64,20 @@ def combinations(problem: Problem, buckle: Buckle) -> tuple[list[Combination], l
             f" the shapes of the first {_MODES_WITHOUT_GRID} buckling modes"
         )
         warnings.append(notice("imperfection", ", ".join(off_grid), text))
-    modes = _modes(problem, buckle, _MODES_WITHOUT_GRID if off_grid else 1)
+    if off_grid:
+        modes = _modes(problem, buckle, _MODES_WITHOUT_GRID)
+    else:
+        modes = _modes(problem, buckle, 1 if problem.beams or problem.members else _CLOSE_MODES, _CLOSE)
 
-    local = None
+    local, first = None, 1
     if rectangle and problem.beams:
         load = total_load(as_edge_stresses(case))
         local = subpanel_shape(problem, load, buckle)
         if (bow := bow_shape(problem, load)) is not None:
             parts["bow"] = bow
+            modes += _overall_mode(problem, load, buckle, bow, [mode for _, mode in modes])
     elif modes and modes[0][1].name == "plate":  # The plate is its own subpanel.
-        local = modes.pop(0)[0]
+        local, first = modes.pop(0)[0], 2
     elif rectangle:
         local = subpanel_shape(problem, total_load(as_edge_stresses(case)), buckle)
     if rectangle and not problem.beams and (bow := bow_shape(problem, case.load)) is not None:
@@ -94,7 +106,7 @@ def combinations(problem: Problem, buckle: Buckle) -> tuple[list[Combination], l
         for sign in (1, -1):
             sizes = {"camber": sign, **{other: sign * _ACCOMPANYING for other in parts if other != "bow"}}
             found.append(_combined(sizes, parts | {"camber": camber}))
-    for number, (shape, mode) in enumerate(modes, 1):
+    for number, (shape, mode) in enumerate(modes, first):
         # A mode takes the place of the shapes of its own kind.
         name, kind = f"mode {number} ({mode.name})", "bow" if mode.name in ("overall", "lateral-torsional") else "local"
         for sign in (1, -1):
@@ -114,21 +126,80 @@ def _combined(sizes: dict[str, float], parts: dict[str, InitialShape]) -> Combin
     return Combination(name, ShapeSum(tuple((size, parts[part]) for part, size in ordered)))
 
 
-def _modes(problem: Problem, buckle: Buckle, count: int) -> list[tuple[InitialShape, Mode]]:
-    """The whole structure's first modes, each at the amplitude of its kind. They find what no subpanel alone shows."""
+def _modes(problem: Problem, buckle: Buckle, count: int, reach: float = inf) -> list[tuple[InitialShape, Mode]]:
+    """The whole structure's first modes, each at the amplitude of its kind. They find what no subpanel alone shows.
+
+    Those whose factor is more than `reach` times the first are left out.
+    """
     if not any(map(has_in_plane, problem.loads)):
         return []
     outcome = buckle(buckling_case(problem.case, count, tolerance=0.01))
     if outcome.mode_shapes is None:
         return []
     recovery, found = outcome.system.recovery(), []
-    for vector, mode in zip(outcome.mode_shapes.T, recovery.modes(outcome.mode_shapes), strict=True):
+    vectors = outcome.mode_shapes[:, : np.count_nonzero(outcome.quantities <= reach * outcome.quantities[0])]
+    for vector, mode in zip(vectors.T, recovery.modes(vectors), strict=True):
         surface, peak = recovery.mode_surface(vector)
         shape: InitialShape = ShapeSum(((_amplitude(problem, mode) / peak, shape_of(problem, surface)),))
         # The beam model measures a tripping mode by the plate, which hardly moves. Its twist is tried anyway.
         if problem.shell or mode.name != "tripping":
             found.append((shape, mode))
     return found
+
+
+def _overall_mode(
+    problem: Problem, load: Load, buckle: Buckle, bow: InitialShape, known: list[Mode]
+) -> list[tuple[InitialShape, Mode]]:
+    """Return the stiffeners' own lowest mode, if it is unlike their bow in one half-wave to each span.
+
+    It may lie above any number of local modes, so it is found with the compression on the stiffeners alone.
+    """
+    case, (bottom, top) = problem.case, pair(load.compression_x)
+    carriers = [
+        beam for beam in problem.beams if beam.axis == 0 and np.interp(beam.position, (0, problem.b), (bottom, top)) > 0
+    ]
+    if not any(beam.section.area for beam in carriers) or any(mode.name == "overall" for mode in known):
+        return []
+    # As lines in the mid-plane they cannot trip first. A flange holds its edge.
+    lines = [
+        Stiffener(
+            **{"yx"[beam.axis]: beam.position},
+            area=beam.section.area,
+            inertia=_bending_inertia(problem, beam),
+            torsion_constant=beam.section.torsion_constant,
+        )
+        for beam in problem.beams
+        if beam.axis is not None
+    ]
+    edges = {side: "simple" if dict(case.flanges).get(side) else problem.edge(side).support for side in SIDES}
+    panel = Case(
+        plate=Plate(a=problem.a, b=problem.b, t=problem.t),
+        material=case.material,
+        edges=edges,
+        stiffeners=lines,
+        load=Load(compression_x=load.compression_x),
+        analysis=Analysis(model="beam", tolerance=0.01, compression_x_on="stiffeners"),
+    )
+    outcome = buckle(panel)
+    if outcome.mode_shapes is None or not outcome.mode_shapes.size:
+        return []
+    recovery = outcome.system.recovery()
+    surface, peak = recovery.mode_surface(outcome.mode_shapes[:, 0])
+    points = np.array([(x, beam.position) for beam in carriers for x in np.linspace(0, problem.a, 101)])
+    found, given = surface(points).w, bow(points).w
+    if abs(found @ given) > _ALIKE * np.linalg.norm(found) * np.linalg.norm(given):
+        return []
+    mode = recovery.modes(outcome.mode_shapes[:, :1])[0].model_copy(update={"name": "overall"})
+    span = min(problem.a / max(mode.half_waves[0], 1), _amplitude(problem, mode) / BOW)
+    return [(ShapeSum(((BOW * span / peak, shape_of(problem, surface)),)), mode)]
+
+
+def _bending_inertia(problem: Problem, beam: Beam) -> float:
+    """Return a stiffener's second moment about the neutral axis that it has with 30 thicknesses of plate."""
+    section = beam.section
+    return float(
+        section.products[BENDING, BENDING] - section.moments[BENDING] ** 2 / (section.area + 30 * problem.t**2)
+    )
 
 
 def _amplitude(problem: Problem, mode: Mode) -> float:

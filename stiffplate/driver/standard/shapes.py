@@ -149,7 +149,7 @@ def _agreement(first: _Buckled, second: _Buckled) -> float:
 
 @dataclass(frozen=True, eq=False)
 class WallWaves:
-    """The slender walls of the stiffeners and flanges, each in waves of its own at its width over 200."""
+    """The slender walls of the stiffeners and flanges, each in its own waves: its width / 200, or / 50 if an outstand."""
 
     problem: Problem
 
@@ -180,7 +180,8 @@ class WallWaves:
             # A trapezoid's webs go out where its crown goes in.
             sense = (np.sign(strip.start[0] * strip.end[1]) or 1.0) if strip.is_web else 1.0
             profile = place if strip.outstand else np.sin(np.pi * place.clip(0, 1))
-            height = sense * LOCAL * strip.width * on_strip * profile * alternating(spans, waves, along)[0]
+            size = TWIST if strip.outstand else LOCAL
+            height = sense * size * strip.width * on_strip * profile * alternating(spans, waves, along)[0]
             moved += np.outer(height, np.append(-z * member.across, n))
         return moved
 
