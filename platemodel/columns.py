@@ -2,7 +2,7 @@
 
 The columns of a front or of an element's table have a few dozen entries. The compiler would leave a good part of each
 to a scalar loop, so these are written in LLVM's instructions and end with one masked vector. The columns may be in
-single precision. After a change here, delete numba's cache.
+single precision.
 """
 
 from collections.abc import Callable

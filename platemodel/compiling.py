@@ -13,7 +13,7 @@ _OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "rea
 
 
 def can_compile() -> bool:
-    """If not, NumPy and CHOLMOD do the same work more slowly."""
+    """If not, NumPy and SciPy do the same work more slowly."""
     return os.environ.get("STIFFPLATE_COMPILE") != "0" and _numba() is not None
 
 
@@ -43,14 +43,12 @@ def _announce() -> None:
 
 
 def compiled(function: Callable[..., Any], **options: Any) -> Callable[..., Any]:
-    """Compiles at the first call, and keeps the machine code on disk.
+    """Compiles at the first call, and keeps the machine code on disk until a source that it depends on changes."""
+    from platemodel.kernel_cache import KernelCache
 
-    numba compiles again when the function's own file changes, but not when that of a function that it calls does.
-    """
-    try:
-        return _numba().njit(cache=True, **_OPTIONS, **options)(function)
-    except RuntimeError:  # no folder for the cache can be written to
-        return _numba().njit(**_OPTIONS, **options)(function)
+    dispatcher = _numba().njit(**_OPTIONS, **options)(function)
+    dispatcher._cache = KernelCache(function)  # numba has no public way to choose a cache
+    return dispatcher
 
 
 def compiled_in_place(function: Callable[..., Any]) -> Callable[..., Any]:

@@ -2,7 +2,7 @@
 
 Element matrices and most fronts of a factorisation have a few dozen rows. There BLAS spends more on packing than on
 arithmetic, so this works on the operands where they lie, a tile of the result at a time, in the vector registers.
-numba has no vector type, so the tile is written in LLVM's instructions. After a change here, delete numba's cache.
+numba has no vector type, so the tile is written in LLVM's instructions.
 """
 
 from typing import Any

@@ -7,8 +7,7 @@ A stiffener's fibre is treated as a plate's layer whose second and third compone
 
 import numpy as np
 
-from fem.materials.plasticity import CONSISTENCY, LEAST_TANGENT_SLOPE
-from fem.materials.section_law import YIELD_MARGIN
+from fem.materials.tolerances import CONSISTENCY, LEAST_TANGENT_SLOPE, YIELD_MARGIN
 from platemodel.arrays import Array, Indices
 from platemodel.compiling import compiled, compiled_in_place
 

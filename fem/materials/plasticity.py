@@ -9,12 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fem.materials.tolerances import CONSISTENCY, LEAST_TANGENT_SLOPE
 from platemodel.arrays import Array
 from platemodel.case.tables import Material
-
-# Without hardening a fully plastic section has no stiffness at all. This much, in the tangent only, keeps it solvable.
-LEAST_TANGENT_SLOPE = 1e-8
-CONSISTENCY = 1e-12
 
 TO_COMPONENTS = np.array([[1, 1, 0], [1, -1, 0], [0, 0, 2]]) * np.sqrt([[1], [3], [3]]) / 2
 """From the plane stress [x, y, xy]."""

@@ -6,6 +6,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from fem.materials.plasticity import TO_COMPONENTS, Flow, Hardening, return_plane_stress, return_uniaxial
+from fem.materials.tolerances import YIELD_MARGIN
 from platemodel.arrays import Array, Indices
 from platemodel.model.problem import Problem
 from platemodel.model.sections import BeamSection
@@ -14,8 +15,6 @@ from platemodel.model.sections import BeamSection
 _LAYER_ERROR = 1e-3
 # The rows of a plastic state: the plastic strain's components, a squared stress for yield, and the equivalent strain.
 PLASTIC_STRAIN, _THRESHOLD, ACCUMULATED = slice(-2), -2, -1
-YIELD_MARGIN = 1 + 2e-9
-"""On the squared yield stress. It keeps a point that has just been returned elastic."""
 
 
 def layers(cells: int) -> tuple[Array, Array]:
