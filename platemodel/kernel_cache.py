@@ -107,7 +107,7 @@ def _read(module: str) -> tuple[bytes, list[str]] | None:
     for path, package in ((stem / "__init__.py", module), (Path(f"{stem}.py"), module.rpartition(".")[0])):
         with suppress(OSError, SyntaxError):
             source, names = path.read_bytes(), []
-            for node in ast.walk(ast.parse(source)):
+            for node in _statements(ast.parse(source)):
                 if isinstance(node, ast.Import):
                     names += [alias.name for alias in node.names]
                 elif isinstance(node, ast.ImportFrom):
@@ -115,6 +115,14 @@ def _read(module: str) -> tuple[bytes, list[str]] | None:
                     names += [parent, *(f"{parent}.{alias.name}" for alias in node.names)]
             return hashlib.sha256(source).digest(), names
     return None
+
+
+def _statements(node: ast.AST) -> Iterator[ast.AST]:
+    """At any depth. `ast.walk` would also visit the expressions, which takes longer than parsing them."""
+    for child in ast.iter_child_nodes(node):
+        if not isinstance(child, ast.expr):
+            yield child
+            yield from _statements(child)
 
 
 def _constants(function: Any, code: CodeType) -> Iterator[tuple[str, Any]]:

@@ -15,31 +15,32 @@ PROJECT = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text
 
 
 @pytest.mark.parametrize(
-    ("system", "machine", "kernel", "python", "expected"),
+    ("system", "machine", "python", "expected"),
     [
-        ("linux", "x86_64", "#1 SMP Debian 6.1.76-1", "3.11", [">=1.3.2"]),
-        ("linux", "aarch64", "#1 SMP", "3.13", [">=1.3.2"]),
-        ("linux", "ppc64le", "#1 SMP", "3.11", []),
-        ("win32", "AMD64", "10.0.22631", "3.13", [">=1.3.2"]),
-        ("win32", "ARM64", "10.0.22631", "3.13", []),
-        ("darwin", "arm64", "Darwin Kernel Version 24.1.0: Thu", "3.13", [">=1.3.2"]),
-        ("darwin", "arm64", "Darwin Kernel Version 23.6.0: Mon", "3.12", ["==1.3.2"]),
-        ("darwin", "arm64", "Darwin Kernel Version 23.6.0: Mon", "3.13", []),
+        ("linux", "x86_64", "3.11", {"numba", "pymetis", "h5py"}),
+        ("linux", "x86_64", "3.15", {"numba"}),
+        ("linux", "aarch64", "3.13", {"numba", "h5py"}),
+        ("win32", "AMD64", "3.13", {"numba", "h5py"}),
+        ("win32", "ARM64", "3.13", {"h5py"}),
+        ("darwin", "arm64", "3.13", {"numba", "pymetis", "h5py"}),
+        ("darwin", "arm64", "3.15", {"numba"}),
+        ("darwin", "x86_64", "3.12", {"pymetis", "h5py"}),
     ],
 )
-def test_cvxopt_is_required_only_where_it_has_a_wheel(system, machine, kernel, python, expected):
-    platform = {"sys_platform": system, "platform_machine": machine, "platform_version": kernel}
-    platform["python_version"] = python
-    lines = [each for each in map(Requirement, PROJECT["dependencies"]) if each.name == "cvxopt"]
-    assert [str(each.specifier) for each in lines if not each.marker or each.marker.evaluate(platform)] == expected
+def test_packages_are_required_only_where_they_have_wheels(system, machine, python, expected):
+    platform = {"sys_platform": system, "platform_machine": machine, "python_version": python}
+    lines = map(Requirement, PROJECT["dependencies"] + PROJECT["optional-dependencies"]["mesh"])
+    required = {each.name for each in lines if not each.marker or each.marker.evaluate(platform)}
+    assert required & {"cvxopt", "numba", "pymetis", "h5py"} == expected
 
 
-def test_without_cvxopt_scipy_solves(square):
+def test_without_numba_scipy_solves(square):
     case = square.replace({"analysis.mesh_size": 100}).model_dump_json()
     script = f"""
 import sys
-sys.modules["cvxopt"] = None
-import stiffplate
+sys.modules["numba"] = None
+import stiffplate, stiffplate.linalg.serial
+stiffplate.linalg.serial._COMPILED_FROM = 0
 print(stiffplate.solve(stiffplate.Case.model_validate_json({case!r})).load_factors[0])
 """
     assert float(subprocess.check_output([sys.executable, "-c", script])) == pytest.approx(4, rel=1e-6)

@@ -18,10 +18,6 @@ class Factor(Protocol):
     def negative_inertia(self) -> int:
         """The number of negative eigenvalues of the factorised matrix."""
 
-    @property
-    def negative_modes(self) -> Array | None:
-        """Vectors of negative energy, to pass to the factorisation of a matrix like this one."""
-
     def solve(self, vectors: Array) -> Array:
         """For one vector, or several as columns."""
 
@@ -55,13 +51,11 @@ class Backend(Protocol):
     def broadcast(self, value: Any) -> Any:
         """The first rank's value, which must survive pickling."""
 
-    def factorise(
-        self, matrix: Matrix | Packed, definite: bool = False, negative_modes: Array | None = None, rough: bool = False
-    ) -> Factor | None:
+    def factorise(self, matrix: Matrix | Packed, definite: bool = False, rough: bool = False) -> Factor | None:
         """None if the matrix is singular, or if it has to be `definite` and is not.
 
-        The columns of `negative_modes` have negative or small energy. They can only save time. A `rough` factor has
-        the exact inertia, but may solve to four or five digits only, which is enough for an iteration or a norm.
+        A `rough` factor has the exact inertia, but may solve to four or five digits only, which is enough for an
+        iteration or a norm.
         """
 
     def largest_eigenvectors(

@@ -187,7 +187,7 @@ class _ShiftInvert:
     def _proven(self, pairs: Eigenpairs, margin: float) -> bool:
         limit = pairs.values[-1] * (1 - margin)
         expected = int(np.count_nonzero(pairs.values < limit))
-        factor = self._backend.factorise(self._at(limit), definite=not expected, negative_modes=pairs.vectors)
+        factor = self._backend.factorise(self._at(limit), definite=not expected)
         return factor is not None and factor.negative_inertia == expected
 
     def eigenpairs(self, count: int, guess: float | None) -> Eigenpairs:

@@ -1,4 +1,4 @@
-"""Symmetric factorisations that also count negative eigenvalues: LAPACK, and SuperLU where CHOLMOD is missing."""
+"""SciPy's factorisations, with the number of negative eigenvalues: LAPACK if a matrix is dense, and else SuperLU."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -16,7 +16,6 @@ class Factorised:
     solve: Callable[[Array], Array]
     halves: tuple[Callable[[Array], Array], Callable[[Array], Array]] | None = None
     """Where the matrix was factorised as C C^T: the solves with C and with C^T."""
-    negative_modes: Array | None = None
 
 
 def factorise_dense(matrix: Array, definite: bool) -> Factorised | None:
@@ -52,11 +51,15 @@ def factorise_superlu(matrix: csr_array, definite: bool) -> Factorised | None:
     """With pivots on the diagonal, LU is LDL^T and Sylvester's law gives the inertia."""
     from scipy.sparse.linalg import splu
 
+    # A symmetric matrix's rows are its columns. SciPy would sort them in place, and other matrices share the pattern.
+    columns = matrix.T if matrix.has_canonical_format else matrix.tocsc()
     try:
-        factors = splu(matrix.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0.0, options={"SymmetricMode": True})
-    except RuntimeError:
-        return None
-    negative_inertia = int(np.count_nonzero(factors.U.diagonal() < 0))
-    if not np.array_equal(factors.perm_r, factors.perm_c) or (definite and negative_inertia):
-        return None
-    return Factorised(negative_inertia, factors.solve)
+        factors = splu(columns, "MMD_AT_PLUS_A", diag_pivot_thresh=0.0, options={"SymmetricMode": True})
+    except RuntimeError as error:
+        if "singular" in str(error):
+            return None
+        raise MemoryError(str(error)) from error  # Its other failures are allocations, which say nothing of the matrix.
+    pivots = factors.U.diagonal()
+    negative_inertia = int(np.count_nonzero(pivots < 0))
+    sound = np.isfinite(pivots).all() and np.array_equal(factors.perm_r, factors.perm_c)
+    return Factorised(negative_inertia, factors.solve) if sound and not (definite and negative_inertia) else None

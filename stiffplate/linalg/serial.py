@@ -1,4 +1,4 @@
-"""The backend of a single process: LAPACK, CHOLMOD or the compiled factorisation, and ARPACK."""
+"""The backend of a single process: the compiled factorisation or SciPy's, and ARPACK."""
 
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, Literal
@@ -11,7 +11,6 @@ from platemodel.compiling import can_compile
 from platemodel.slabs import multiplier
 from platemodel.system import Partition
 from stiffplate.linalg.backend import Factor
-from stiffplate.linalg.cholmod import CholmodPattern, load_cholmod
 from stiffplate.linalg.distribution import Replicated
 from stiffplate.linalg.factorisation import Factorised, factorise_dense, factorise_superlu
 
@@ -19,8 +18,8 @@ if TYPE_CHECKING:
     from stiffplate.linalg.multifrontal.pattern import MultifrontalPattern
 
 _DENSE_UP_TO = 260
-# From so many unknowns or entries, a few factorisations save the time that numba takes to load.
-_COMPILED_FROM, _COMPILED_FROM_ENTRIES = 100_000, 3_000_000
+# From so many entries, the few factorisations of a linear analysis save the time that numba takes to load.
+_COMPILED_FROM = 400_000
 
 
 class SerialBackend:
@@ -32,7 +31,6 @@ class SerialBackend:
     def __init__(self, compiled: bool = False) -> None:
         """`compiled` says that numba will be loaded anyway, so that even small matrices gain from it."""
         self._compiled = compiled
-        self._pattern: CholmodPattern | None = None
         self._fronts: MultifrontalPattern | None = None
 
     def allreduce_sum(self, terms: Array) -> Array:
@@ -51,30 +49,19 @@ class SerialBackend:
         assert len(dofs) == size
         return self
 
-    def factorise(
-        self, matrix: Matrix | Packed, definite: bool = False, negative_modes: Array | None = None, rough: bool = False
-    ) -> Factor | None:
+    def factorise(self, matrix: Matrix | Packed, definite: bool = False, rough: bool = False) -> Factor | None:
         if isinstance(matrix, np.ndarray):
             return factorise_dense(matrix, definite)
-        size, has_cholmod = matrix.shape[0], load_cholmod() is not None
-        large = size >= _COMPILED_FROM or len(matrix.indices) >= _COMPILED_FROM_ENTRIES
-        if (self._compiled or large) and size > _DENSE_UP_TO and has_cholmod and can_compile():
-            from stiffplate.linalg.multifrontal import pattern
+        if matrix.shape[0] <= _DENSE_UP_TO:
+            return factorise_dense(unpacked(matrix).toarray(), definite)
+        if not ((self._compiled or len(matrix.indices) >= _COMPILED_FROM) and can_compile()):
+            return factorise_superlu(unpacked(matrix), definite)
+        from stiffplate.linalg.multifrontal import pattern
 
-            if self._fronts is None or not self._fronts.fits(matrix):
-                self._fronts = None  # its memory serves the next
-                self._fronts = pattern.MultifrontalPattern(matrix)
-            return self._fronts.factorise(matrix, definite, rough)
-        matrix = unpacked(matrix)
-        if size <= _DENSE_UP_TO:
-            return factorise_dense(matrix.toarray(), definite)
-        if not has_cholmod:
-            return factorise_superlu(matrix, definite)
-        if self._pattern is None or not self._pattern.fits(matrix):
-            self._pattern = CholmodPattern(matrix)
-        self._pattern.load(matrix)
-        del matrix  # if it was made for this call, its memory goes before the factor's is taken
-        return self._pattern.factorise(definite, negative_modes)
+        if self._fronts is None or not self._fronts.fits(matrix):
+            self._fronts = None  # its memory serves the next
+            self._fronts = pattern.MultifrontalPattern(matrix)
+        return self._fronts.factorise(matrix, definite, rough)
 
     def largest_eigenvectors(
         self,

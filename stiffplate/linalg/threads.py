@@ -7,8 +7,6 @@ from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
-from stiffplate.linalg.cholmod import load_cholmod
-
 _LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 # Beyond this the serial parts of an iteration take most of its time.
 _MOST_CORES = 8
@@ -23,9 +21,9 @@ def allowed_cores() -> int:
 
 @cache
 def _controller() -> Any:
+    import scipy.linalg  # noqa: F401  It brings a BLAS of its own, which must be loaded to be found.
     from threadpoolctl import ThreadpoolController
 
-    load_cholmod()  # it brings a BLAS of its own, which must be loaded to be found
     return ThreadpoolController()
 
 

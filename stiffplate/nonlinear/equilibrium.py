@@ -31,8 +31,6 @@ class State:
     """The derivative of `point` by the load factor."""
     residuals: tuple[float, ...] = ()
     """Where the tangent was renewed, in the iterations that led here."""
-    negative_modes: Array | None = field(default=None, repr=False)
-    """What the tangent was factorised with, so that it can be again to the last digit."""
     carry: float = 0.0
     """That of the `Increment` which led here."""
 

@@ -46,7 +46,6 @@ class Accuracy:
 @dataclass(frozen=True, eq=False)
 class _Linearisation:
     tangent: Matrix | Packed
-    negative_modes: Array | None
     factor: Factor
     rate: Array
     dot: Callable[[Array, Array], float]
@@ -68,27 +67,27 @@ class Newton:
         """Its memory then serves the next factorisation."""
         self._latest = None
 
-    def _linearise(self, tangent: Matrix | Packed, negative_modes: Array | None, factor: Factor | None = None) -> None:
+    def _linearise(self, tangent: Matrix | Packed, factor: Factor | None = None) -> None:
         self.forget_tangent()
-        factor = factor or self.equilibrium.backend.factorise(tangent, negative_modes=negative_modes, rough=True)
+        factor = factor or self.equilibrium.backend.factorise(tangent, rough=True)
         if factor is not None:
             rate = np.append(factor.solve(self.equilibrium.load), 1.0)
-            self._latest = _Linearisation(tangent, negative_modes, factor, rate, self.equilibrium.dot)
+            self._latest = _Linearisation(tangent, factor, rate, self.equilibrium.dot)
 
     def start_from(self, state: State) -> None:
         """Let the next iterations begin with this state's tangent, whatever was tried since it was found."""
         if self._latest is None or self._latest.tangent is not state.tangent:
-            self._linearise(state.tangent, state.negative_modes)
+            self._linearise(state.tangent)
 
     def take_over(self, other: "Newton") -> None:
         """Go on with the factorised tangent of one that had another load."""
         if (theirs := other._latest) is not None:
             other.forget_tangent()
-            self._linearise(theirs.tangent, theirs.negative_modes, theirs.factor)
+            self._linearise(theirs.tangent, theirs.factor)
 
     def adopt(self, iterate: Iterate, tangent: Matrix, factor: Factor, residual: float) -> State:
         """The state at an iterate that another method has converged to."""
-        self._linearise(tangent, None, factor)
+        self._linearise(tangent, factor)
         return self._state(iterate, [residual])
 
     def _state(self, iterate: Iterate, residuals: list[float]) -> State:
@@ -104,7 +103,6 @@ class Newton:
             tangent=latest.tangent,
             rate=latest.rate,
             residuals=tuple(residuals),
-            negative_modes=latest.negative_modes,
         )
 
     def _is_converged(self, here: Iterate, correction: Array, level: float) -> bool:
@@ -174,8 +172,7 @@ class Newton:
             astray = self._has_yielded and residuals[-1] > _ASTRAY * max(residuals[0], _SMALL_RESIDUAL)
             if stagnates or astray or not residuals[-1] < _DIVERGED:
                 return None
-            negative_modes = self._latest.factor.negative_modes if self._latest else None
-            self._linearise(here.response.packed_tangent(), negative_modes)
+            self._linearise(here.response.packed_tangent())
             if self._latest is None:
                 return None
             correction = self._latest.correction(here.residual, normal)

@@ -2,6 +2,7 @@
 
 import errno
 import importlib
+import json
 import os
 import pickle
 import subprocess
@@ -231,3 +232,20 @@ def test_processes_that_compile_at_once_all_answer_and_leave_a_sound_cache(toy):
     assert [process.communicate()[0].strip() for process in processes] == [str(ANSWER)] * 4
     later = toy.start(script.format(f"{', '.join(calls)}, len(kernel.stats.cache_misses)"))
     assert later.communicate("\n")[0].split() == [str(ANSWER)] * 4 + ["0"]
+
+
+@pytest.mark.slow
+def test_the_manuals_two_runs_prepare_every_kernel_of_other_analyses(tmp_path):
+    """The later runs also show that the stored code works in a process that never loads numba's compiler."""
+
+    def run(name):
+        command = [sys.executable, "-m", "stiffplate", "run", ROOT / "examples" / f"{name}.toml", "--json"]
+        environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+        return subprocess.run(command, env=environment, capture_output=True, text=True, check=True)
+
+    first, _ = run("collapse"), run("post-buckling")
+    files = kept(tmp_path)
+    later = [run(name) for name in ("collapse", "post-buckling", "trough-deck")]
+    assert ["compiling" in each.stderr for each in (first, *later)] == [True, False, False, False]
+    assert kept(tmp_path) == files
+    assert json.loads(later[0].stdout)["ultimate"] == json.loads(first.stdout)["ultimate"]

@@ -22,6 +22,8 @@ _RECORDS: dict[str, Any] = {kind.__name__: kind for kind in (Bookmark, Path, Poi
 _MODELS: dict[str, Any] = {kind.__name__: kind for kind in (Bifurcation, Ultimate)}
 # The one array in them that is no vector of DOFs, and so is whole on every rank.
 _WHOLE = "edge_forces"
+# Older checkpoints hold this hint for a factorisation, which changes no state.
+_UNUSED = ("negative_modes",)
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,7 +104,7 @@ class Encoding:
                 return vectors[value["array"]]
             if value["kind"] in _MODELS:
                 return _MODELS[value["kind"]](**value["fields"])
-            values = {each: decoded(item, each) for each, item in value["fields"].items()}
+            values = {each: decoded(item, each) for each, item in value["fields"].items() if each not in _UNUSED}
             if value["kind"] == "Path":
                 values["preloading"] = _increments(values["preloading"])
             if value["kind"] == "Position" and values.get("earlier") is not None:

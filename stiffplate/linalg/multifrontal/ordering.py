@@ -1,11 +1,11 @@
 """An order of elimination that keeps the fill small, found on groups of unknowns with nearly the same neighbours."""
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csc_array, csr_array, diags_array
+from scipy.sparse.linalg import spilu
 
 from platemodel.arrays import Integers
 from platemodel.compiling import compiled
-from stiffplate.linalg.cholmod import load_cholmod
 
 # A row joins a group if it has this fraction of its columns. It may lack a few, since sparse sums drop exact zeros.
 _ALIKE = 0.75
@@ -61,7 +61,7 @@ def ordered_groups(starts: Integers, columns: Integers) -> tuple[Integers, csr_a
 def _dissection(graph: csr_array, weights: Integers) -> Integers | None:
     try:
         import pymetis
-    except ImportError:  # it has no wheel for Windows, nor for Linux on ARM
+    except ImportError:  # it has no wheel for Windows, for Linux on ARM, or for the newest Python
         return None
     adjacency = pymetis.CSRAdjacency(graph.indptr.astype(np.int64), graph.indices.astype(np.int64))
     options = pymetis.Options(ufactor=_IMBALANCE, compress=0)
@@ -69,7 +69,9 @@ def _dissection(graph: csr_array, weights: Integers) -> Integers | None:
 
 
 def _minimum_degree(graph: csr_array) -> Integers:
-    cvxopt, (rows, columns) = load_cholmod(), graph.nonzero()
-    lower = rows < columns
-    places = (cvxopt.matrix(part[lower].astype(np.int64)) for part in (columns, rows))
-    return np.array(cvxopt.amd.order(cvxopt.spmatrix(1.0, *places, graph.shape))).ravel()
+    """SciPy gives SuperLU's ordering only with a factor, so this asks for an incomplete one that keeps little."""
+    dominant = csc_array(graph + diags_array(np.full(graph.shape[0], float(graph.shape[0]))))
+    dominant.indices, dominant.indptr = dominant.indices.astype(np.intc), dominant.indptr.astype(np.intc)
+    options = {"SymmetricMode": True}
+    factor = spilu(dominant, 1.0, 1, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0.0, panel_size=1, options=options)
+    return np.argsort(factor.perm_c)

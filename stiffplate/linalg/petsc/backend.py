@@ -25,7 +25,6 @@ _RESTARTS = 40
 class _Factor:
     negative_inertia: int
     solver: LinearSolver
-    negative_modes: None = None
 
     def solve(self, vectors: Array) -> Array:
         return self.solver.solve(vectors)
@@ -75,9 +74,7 @@ class PetscBackend:
         view.distribution, view._layout = Ghosted(self._comm, size, dofs), None
         return view
 
-    def factorise(
-        self, matrix: Matrix | Packed, definite: bool = False, negative_modes: Array | None = None, rough: bool = False
-    ) -> Factor | None:
+    def factorise(self, matrix: Matrix | Packed, definite: bool = False, rough: bool = False) -> Factor | None:
         matrix = unpacked(matrix)
         terms = matrix if isinstance(matrix, csr_array) else csr_array(matrix)
         held = {factor.solver for factor in self._factors}

@@ -5,7 +5,6 @@ from scipy.linalg import eigvalsh
 from scipy.sparse import block_diag, csr_array, diags_array, eye_array, kron
 
 from platemodel.system import Prestress
-from stiffplate.linalg import cholmod, serial
 from stiffplate.linalg.eigen import NotDefinite, Unproven, lowest_eigenpairs
 from stiffplate.linalg.serial import SerialBackend
 
@@ -16,13 +15,9 @@ def laplacian(n):
     return csr_array(kron(line, eye_array(n)) + kron(eye_array(n), line)), np.sort(np.add.outer(values, values).ravel())
 
 
-@pytest.fixture(params=["cholmod", "superlu"])
-def backend(request, monkeypatch):
-    if request.param == "superlu":
-        monkeypatch.setattr(serial, "load_cholmod", lambda: None)
-    else:
-        assert cholmod.load_cholmod() is not None
-    return SerialBackend()
+@pytest.fixture(params=["multifrontal", "superlu"])
+def backend(request):
+    return SerialBackend(compiled=request.param == "multifrontal")
 
 
 @pytest.mark.parametrize("n", [8, 25])
@@ -38,48 +33,50 @@ def test_a_factorisation_solves_and_counts(backend, n, shift):
     assert (backend.factorise(matrix, definite=True) is None) == (shift > values[0])
 
 
-@pytest.fixture
-def forms(monkeypatch):
-    """Whether each of CHOLMOD's factorisations was supernodal."""
-    seen, numeric = [], cholmod.CholmodPattern._numeric
-
-    def watched(self, supernodal):
-        seen.append(supernodal)
-        return numeric(self, supernodal)
-
-    monkeypatch.setattr(cholmod.CholmodPattern, "_numeric", watched)
-    return seen
-
-
 @pytest.mark.parametrize("seed", range(3))
-def test_counts_and_solves_hold_as_eigenvalues_cross_zero_and_come_back(forms, seed):
-    """The Laplacian's square is a plate, which a point can prop. A membrane would sag round it."""
-    (matrix, values), random, backend = laplacian(22), np.random.default_rng(seed), SerialBackend()
+def test_counts_and_solves_hold_as_eigenvalues_cross_zero_and_come_back(backend, seed):
+    """The Laplacian's square is a plate, here with unknowns in very different units."""
+    (matrix, values), random = laplacian(22), np.random.default_rng(seed)
     units = diags_array(10 ** random.uniform(-3, 3, 484))
-    shifts, negative_modes = np.sort(random.uniform(0, values[3], 15)), None
+    shifts = np.sort(random.uniform(0, values[3], 15))
     for shift in (*shifts, *shifts[::-1], values[40] + 1e-3, values[0] * (1 + 1e-6), values[0] * (1 - 1e-6)):
         shifted, loads = matrix @ matrix - shift * matrix, random.standard_normal((484, 2))
-        factor = backend.factorise(csr_array(units @ shifted @ units), negative_modes=negative_modes)
-        negative_modes = factor.negative_modes
+        factor = backend.factorise(csr_array(units @ shifted @ units))
         assert factor.negative_inertia == np.count_nonzero(values < shift)
         expected = np.linalg.solve(shifted.toarray(), loads)
         np.testing.assert_allclose(units @ factor.solve(units @ loads), expected, atol=1e-5 * np.abs(expected).max())
-    assert forms.count(False) < 10
 
 
 @pytest.mark.parametrize("count", [2, 3, 5])
-def test_several_roots_are_proven_without_the_slow_factorisation(forms, count):
+def test_several_roots_are_found_and_proven(backend, count):
     matrix, values = laplacian(40)
     stiffness = csr_array(matrix @ matrix)
-    np.testing.assert_allclose(lowest_eigenpairs(SerialBackend(), stiffness, matrix, count).values, values[:count])
-    assert all(forms)
+    np.testing.assert_allclose(lowest_eigenpairs(backend, stiffness, matrix, count).values, values[:count])
 
 
-@pytest.mark.parametrize("negative_modes", [np.ones((484, 1)), np.eye(484, 3), np.zeros((484, 2))])
-def test_a_useless_hint_does_not_change_the_count(negative_modes):
-    matrix, values = laplacian(22)
-    factor = SerialBackend().factorise(csr_array(matrix - 0.31 * eye_array(484)), negative_modes=negative_modes)
-    assert factor.negative_inertia == np.count_nonzero(values < 0.31)
+@pytest.mark.parametrize("value", [0.0, np.nan, np.inf])
+def test_a_pivot_that_is_zero_or_no_number_gives_no_factor(backend, value):
+    matrix = csr_array(block_diag([laplacian(20)[0], eye_array(1)]))
+    matrix.data[-1] = value
+    assert backend.factorise(matrix) is None
+
+
+def test_a_factorisation_leaves_an_unsorted_pattern_as_it_is(backend):
+    order, load = np.random.default_rng(0).permutation(400), np.ones(400)
+    matrix = laplacian(20)[0][order][:, order]
+    indices = matrix.indices.copy()
+    assert not matrix.has_sorted_indices
+    np.testing.assert_allclose(backend.factorise(matrix).solve(load), np.linalg.solve(matrix.toarray(), load))
+    np.testing.assert_array_equal(matrix.indices, indices)
+
+
+def test_superlu_without_memory_does_not_call_the_matrix_singular(monkeypatch):
+    def fail(*_, **__):
+        raise RuntimeError("SUPERLU_MALLOC fails for buf in intCalloc()")
+
+    monkeypatch.setattr("scipy.sparse.linalg.splu", fail)
+    with pytest.raises(MemoryError):
+        SerialBackend().factorise(laplacian(20)[0], definite=True)
 
 
 @pytest.mark.parametrize("scale", [1e-6, 1.0, 1e6])

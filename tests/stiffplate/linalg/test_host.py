@@ -4,7 +4,6 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from cvxopt import cholmod
 from threadpoolctl import threadpool_info
 
 import stiffplate
@@ -36,12 +35,3 @@ def test_overlapping_solves_give_the_threads_of_blas_back(square, monkeypatch):
         first_started.wait(60)
         stiffplate.solve(case, progress=in_second)
     assert blas_threads().items() >= before.items()
-
-
-@pytest.mark.parametrize("options", [{"nmethods": 1}, {"dbound": 1e30}, {"misspelt": 1}])
-def test_a_callers_cholmod_options_neither_count_nor_change(square, monkeypatch, options):
-    case = square.replace({"analysis.mesh_size": 100, "analysis.modes": 2})
-    expected = stiffplate.solve(case).load_factors
-    monkeypatch.setattr(cholmod, "options", callers := dict(options))
-    assert stiffplate.solve(case).load_factors == expected
-    assert cholmod.options is callers and callers == options

@@ -1,5 +1,7 @@
 """The compiled factorisation, against dense LAPACK."""
 
+import sys
+
 import numpy as np
 import pytest
 from scipy.sparse import block_diag, csr_array, diags_array, eye_array, kron, random_array
@@ -90,6 +92,15 @@ def test_a_pivot_that_is_zero_or_no_number_gives_no_factor(value):
     matrix = csr_array(block_diag([symmetric("mesh", 0, 0)[0], eye_array(1)]))
     matrix.data[-1] = value
     assert MultifrontalPattern(matrix).factorise(matrix, definite=False) is None
+
+
+def test_without_metis_the_fill_is_far_below_a_bands(monkeypatch):
+    """A grid of n by n nodes has n^3 entries in its narrowest band, and some n^2 log n after a good ordering."""
+    monkeypatch.setitem(sys.modules, "pymetis", None)
+    line = diags_array([1.0, 4.0, 1.0], offsets=[-1, 0, 1], shape=(150, 150))
+    order = np.random.default_rng(0).permutation(150**2)
+    matrix = csr_array(kron(line, line))[order][:, order]
+    assert MultifrontalPattern(matrix).fronts.panel_starts[-1] < 150**3 / 2
 
 
 def test_slabs_of_rows_give_the_whole_product_and_difference(monkeypatch):

@@ -10,7 +10,9 @@ import pytest
 
 import stiffplate
 from stiffplate.analyses.path import checkpoint
+from stiffplate.analyses.path.encoding import Encoding
 from stiffplate.cli import main
+from stiffplate.nonlinear.equilibrium import State
 
 COLLAPSE = Path(__file__).parents[4] / "examples" / "collapse.toml"
 COARSE = {"analysis.mesh_size": 500}
@@ -67,6 +69,23 @@ def stopped(tmp_path, monkeypatch):
     case, file = stiffplate.load(COLLAPSE, COARSE), tmp_path / "checkpoint.npz"
     solve_until(case, 4, file)
     return case, file
+
+
+def test_a_checkpoint_with_a_hint_for_the_factorisation_resumes(tmp_path, monkeypatch):
+    """Older versions stored one with each state."""
+    case, file, encode = stiffplate.load(COLLAPSE, COARSE), tmp_path / "checkpoint.npz", Encoding._encode
+
+    def with_hint(self, value, *others):
+        stored = encode(self, value, *others)
+        if isinstance(value, State):
+            stored["fields"]["negative_modes"] = encode(self, np.ones((len(value.displacement), 2)), *others)
+        return stored
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Encoding, "_encode", with_hint)
+        solve_until(case, 4, file)
+    (whole, steps), (resumed, later) = solve_until(case, None, None), solve_until(case, None, file, resume=True)
+    assert resumed == whole and later == steps - 4
 
 
 def test_a_changed_case_is_refused_by_its_key_and_the_checkpoint_kept(stopped):
