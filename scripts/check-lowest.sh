@@ -22,6 +22,7 @@ pip install --quiet --no-compile --constraint "$folder/lowest.txt" --editable ".
 
 # Two tests are left out: an old typer imports rich for --help, and an old gmsh lacks an option of the other's sample.
 python -m pytest -q -n 2 -W ignore::DeprecationWarning -k 'not imports_nothing_heavy and not damage_loses_no_cell' \
+  tests/platemodel/test_kernel_cache.py \
   tests/stiffplate/cli/test_commands.py \
   tests/stiffplate/io/test_storing.py \
   tests/stiffplate/linalg \

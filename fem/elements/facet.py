@@ -24,7 +24,7 @@ _SQUARE = np.array([[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]])
 @cache
 def lobatto_points(degree: int) -> Array:
     """The nodes along a side, from 0 to 1."""
-    inner = legendre.Legendre.basis(degree).deriv().roots().astype(float)
+    inner = legendre.Legendre.basis(degree).deriv().roots().real
     return np.concatenate([[0.0], (1 + (inner - inner[::-1]) / 2) / 2, [1.0]])
 
 

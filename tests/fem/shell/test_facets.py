@@ -6,6 +6,7 @@ from scipy.spatial.transform import Rotation
 
 import stiffplate
 from fem.assembly.kernel import BlockKernel, BlockState
+from fem.elements.facet import lobatto_points
 from fem.shell.discretisation import ShellDiscretisation
 from fem.shell.system import ShellSystem
 from platemodel.model.initial_shapes import PlateShape, ShapeSum, Twist, sine
@@ -109,3 +110,10 @@ def test_triangles_and_curved_edges_agree_with_argyris():
     case = shell_case(plate={"holes": [{"centre": [600, 500], "diameter": 400}]}, load={"shear": 50})
     shell, plate = (stiffplate.solve(case.replace({"analysis.model": model})) for model in ("shell", "beam"))
     assert shell.load_factors[0] == pytest.approx(plate.load_factors[0], rel=2e-3)
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_nodes_along_a_side_are_lobattos_and_come_without_a_warning():
+    """From NumPy 2.5 the roots of a polynomial are complex numbers, even if they are real."""
+    half = np.sqrt(3 / 7) / 2
+    assert lobatto_points.__wrapped__(4) == pytest.approx([0, 0.5 - half, 0.5, 0.5 + half, 1], abs=1e-14)
