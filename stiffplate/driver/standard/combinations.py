@@ -5,15 +5,12 @@ from math import inf
 
 import numpy as np
 
-from platemodel.case.schema import Case
-from platemodel.case.tables import Analysis, Load, Plate, Stiffener, pair
+from platemodel.case.tables import Load
 from platemodel.kinematics import InitialShape
-from platemodel.model.beams import Beam
 from platemodel.model.bounds import SIDES
 from platemodel.model.initial_shapes import PlateShape, ShapeSum, Twist, shape_of, sine
 from platemodel.model.problem import Problem, has_in_plane
 from platemodel.model.residual import stiffener_welds
-from platemodel.model.sections import BENDING
 from platemodel.notices import Notice, notice
 from platemodel.result import Mode
 from stiffplate.driver.imperfection import buckling_case
@@ -28,6 +25,7 @@ from stiffplate.driver.standard.shapes import (
     shorter_span,
     subpanel_shape,
 )
+from stiffplate.driver.standard.stiffeners_mode import stiffeners_mode
 from stiffplate.standards.loads import as_edge_stresses, total_load
 from stiffplate.standards.subpanels import subpanels
 
@@ -36,8 +34,6 @@ _ACCOMPANYING = 0.7
 _MODES_WITHOUT_GRID = 4
 # A mode within this factor of the first may be the worse imperfection. A plain plate is searched for so many.
 _CLOSE, _CLOSE_MODES = 1.1, 3
-# Two shapes count as one above this cosine between them.
-_ALIKE = 0.8
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,13 +65,14 @@ def combinations(problem: Problem, buckle: Buckle) -> tuple[list[Combination], l
     else:
         modes = _modes(problem, buckle, 1 if problem.beams or problem.members else _CLOSE_MODES, _CLOSE)
 
-    local, first = None, 1
+    local, first, other_bow = None, 1, None
     if rectangle and problem.beams:
         load = total_load(as_edge_stresses(case))
         local = subpanel_shape(problem, load, buckle)
         if (bow := bow_shape(problem, load)) is not None:
             parts["bow"] = bow
-            modes += _overall_mode(problem, load, buckle, bow, [mode for _, mode in modes])
+            if not any(mode.name == "overall" for _, mode in modes):
+                other_bow = stiffeners_mode(problem, load, buckle, bow)
     elif modes and modes[0][1].name == "plate":  # The plate is its own subpanel.
         local, first = modes.pop(0)[0], 2
     elif rectangle:
@@ -106,9 +103,13 @@ def combinations(problem: Problem, buckle: Buckle) -> tuple[list[Combination], l
         for sign in (1, -1):
             sizes = {"camber": sign, **{other: sign * _ACCOMPANYING for other in parts if other != "bow"}}
             found.append(_combined(sizes, parts | {"camber": camber}))
-    for number, (shape, mode) in enumerate(modes, first):
+    rivals = [
+        (f"mode {number} ({mode.name})", shape, "bow" if mode.name in ("overall", "lateral-torsional") else "local")
+        for number, (shape, mode) in enumerate(modes, first)
+    ]
+    rivals += [] if other_bow is None else [("stiffeners' mode", other_bow, "bow")]
+    for name, shape, kind in rivals:
         # A mode takes the place of the shapes of its own kind.
-        name, kind = f"mode {number} ({mode.name})", "bow" if mode.name in ("overall", "lateral-torsional") else "local"
         for sign in (1, -1):
             sizes = {name: sign, **{other: sign * _ACCOMPANYING for other in parts if other != kind}}
             found.append(_combined(sizes, parts | {name: shape}))
@@ -145,61 +146,6 @@ def _modes(problem: Problem, buckle: Buckle, count: int, reach: float = inf) -> 
         if problem.shell or mode.name != "tripping":
             found.append((shape, mode))
     return found
-
-
-def _overall_mode(
-    problem: Problem, load: Load, buckle: Buckle, bow: InitialShape, known: list[Mode]
-) -> list[tuple[InitialShape, Mode]]:
-    """Return the stiffeners' own lowest mode, if it is unlike their bow in one half-wave to each span.
-
-    It may lie above any number of local modes, so it is found with the compression on the stiffeners alone.
-    """
-    case, (bottom, top) = problem.case, pair(load.compression_x)
-    carriers = [
-        beam for beam in problem.beams if beam.axis == 0 and np.interp(beam.position, (0, problem.b), (bottom, top)) > 0
-    ]
-    if not any(beam.section.area for beam in carriers) or any(mode.name == "overall" for mode in known):
-        return []
-    # As lines in the mid-plane they cannot trip first. A flange holds its edge.
-    lines = [
-        Stiffener(
-            **{"yx"[beam.axis]: beam.position},
-            area=beam.section.area,
-            inertia=_bending_inertia(problem, beam),
-            torsion_constant=beam.section.torsion_constant,
-        )
-        for beam in problem.beams
-        if beam.axis is not None
-    ]
-    edges = {side: "simple" if dict(case.flanges).get(side) else problem.edge(side).support for side in SIDES}
-    panel = Case(
-        plate=Plate(a=problem.a, b=problem.b, t=problem.t),
-        material=case.material,
-        edges=edges,
-        stiffeners=lines,
-        load=Load(compression_x=load.compression_x),
-        analysis=Analysis(model="beam", tolerance=0.01, compression_x_on="stiffeners"),
-    )
-    outcome = buckle(panel)
-    if outcome.mode_shapes is None or not outcome.mode_shapes.size:
-        return []
-    recovery = outcome.system.recovery()
-    surface, peak = recovery.mode_surface(outcome.mode_shapes[:, 0])
-    points = np.array([(x, beam.position) for beam in carriers for x in np.linspace(0, problem.a, 101)])
-    found, given = surface(points).w, bow(points).w
-    if abs(found @ given) > _ALIKE * np.linalg.norm(found) * np.linalg.norm(given):
-        return []
-    mode = recovery.modes(outcome.mode_shapes[:, :1])[0].model_copy(update={"name": "overall"})
-    span = min(problem.a / max(mode.half_waves[0], 1), _amplitude(problem, mode) / BOW)
-    return [(ShapeSum(((BOW * span / peak, shape_of(problem, surface)),)), mode)]
-
-
-def _bending_inertia(problem: Problem, beam: Beam) -> float:
-    """Return a stiffener's second moment about the neutral axis that it has with 30 thicknesses of plate."""
-    section = beam.section
-    return float(
-        section.products[BENDING, BENDING] - section.moments[BENDING] ** 2 / (section.area + 30 * problem.t**2)
-    )
 
 
 def _amplitude(problem: Problem, mode: Mode) -> float:

@@ -88,7 +88,8 @@ def _shaping_load(problem: Problem, load: Load, panel: Subpanel) -> Load | None:
     return None
 
 
-def _hinged(edge: Edge | None, flanged: bool) -> Edge:
+def hinged(edge: Edge | None, flanged: bool) -> Edge:
+    """Return an edge's support out of the plane alone. A stiffener, given as None, and a flange are simple supports."""
     if edge is None or (edge.support == "free" and flanged):
         return Edge()
     return Edge(support=edge.support, rotational_spring=edge.rotational_spring)
@@ -105,7 +106,7 @@ def subpanel_shape(problem: Problem, load: Load, buckle: Buckle) -> InitialShape
     }
     every, found, solved = list(subpanels(problem, load, problem.shell)), [], {}
     for panel in every:
-        edges = [_hinged(edge, rims[side]) for side, edge in zip(SIDES, panel.edges, strict=True)]
+        edges = [hinged(edge, rims[side]) for side, edge in zip(SIDES, panel.edges, strict=True)]
         if (shaping := _shaping_load(problem, load, panel)) is None or shorter_span(panel.size, edges) == inf:
             continue
         part = Case(
@@ -149,7 +150,7 @@ def _agreement(first: _Buckled, second: _Buckled) -> float:
 
 @dataclass(frozen=True, eq=False)
 class WallWaves:
-    """The slender walls of the stiffeners and flanges, each in its own waves: its width / 200, or / 50 if an outstand."""
+    """The slender walls of the stiffeners and flanges, each in waves of its width / 200, or an outstand's / 50."""
 
     problem: Problem
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from eurocode_cases import FY, STRAIGHT, plate
 
-from stiffplate import solve
+from stiffplate import Case, solve
 from stiffplate.driver.run import Run
 from stiffplate.driver.standard import search
 from stiffplate.driver.standard.combinations import combinations
@@ -115,3 +115,26 @@ def test_workers_screen_as_one_process_does(monkeypatch):
         monkeypatch.setattr(search, "_WORTH_WORKERS", seconds)
         screened.append([each.screened for each in solve(case).imperfections])
     assert screened[1] == pytest.approx(screened[0], rel=1e-6)
+
+
+def combination_names(**tables):
+    case = Case(**tables, material={"fy": 355}, imperfection={"shape": "standard"}, analysis={"type": "GMNIA"})
+    run = Run(case, SerialBackend(), lambda progress: None)
+    return {each.name.split(",")[0][3:]: each.shape for each in combinations(run.problem, run.other)[0]}
+
+
+@pytest.mark.parametrize(("a", "count"), [(1000, 1), (1400, 2)])
+def test_a_mode_close_to_the_first_is_tried_too(a, count):
+    # One and two half-waves have the same factor at a / b = sqrt(2).
+    assert len(combination_names(plate={"a": a, "b": 1000, "t": 10}, load={"compression_x": 100})) == count
+
+
+@pytest.mark.parametrize("a", [2000, 6000])
+def test_a_light_stiffener_also_bows_in_its_own_mode(a):
+    """On its elastic bed it has half-waves of about 3,000, by EN 1993-1-5 annex A.2."""
+    flat = {"y": 600, "section": {"shape": "flat", "h": 90, "t": 9}}
+    shapes = combination_names(plate={"a": a, "b": 1200, "t": 8}, stiffeners=[flat], load={"compression_x": 100})
+    assert ("stiffeners' mode" in shapes) == (a == 6000)
+    if a == 6000:
+        w = shapes["stiffeners' mode"](np.array([[1500.0, 600], [4500, 600]])).w
+        assert np.sort(w) == pytest.approx([-1200 / 400, 1200 / 400], rel=0.03)
