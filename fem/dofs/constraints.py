@@ -94,6 +94,17 @@ def pins_against(movements: Array) -> Indices:
     return qr(movements.T, mode="r", pivoting=True)[1][: movements.shape[1]]
 
 
+def satisfying(rows: Array) -> tuple[csr_array, Indices]:
+    """As `Constraints.eliminate`, for a few independent equations that each span many DOFs."""
+    size = rows.shape[1]
+    bound = qr(rows, mode="r", pivoting=True)[1][: len(rows)] if len(rows) else np.empty(0, np.intp)
+    free = np.delete(np.arange(size), bound)
+    weights = -np.linalg.solve(rows[:, bound], rows[:, free])
+    equation, term = np.nonzero(np.abs(weights) > 1e-14)
+    places = np.concatenate([free, bound[equation]]), np.concatenate([np.arange(len(free)), term])
+    return csr_array((np.concatenate([np.ones(len(free)), weights[equation, term]]), places), (size, len(free))), free
+
+
 def null_space(equations: csr_array) -> tuple[csr_array, Indices]:
     """As `Constraints.eliminate`, for equations of order one that fall into no small groups, but are mostly short.
 

@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from fem.dofs.constraints import Constraints, allowed_movements, pins_against
-from fem.dofs.sides import MeshSide, mesh_sides
+from fem.dofs.constraints import Constraints, allowed_movements, pins_against, satisfying
+from fem.dofs.rests import Rest, level_rests
+from fem.dofs.sides import MeshSide, mesh_sides, nodes_along
 from fem.elements.lagrange import reference_nodes
 from fem.geometry.triangle import NEXT, jacobians
 from fem.mesh.lines import Line
@@ -33,6 +34,8 @@ class InPlaneDofs:
     """Of the nodes."""
     sides: Sequence[MeshSide]
     conditions: Sequence[InPlane]
+    level: tuple[int, ...]
+    """The axes along which two supports are kept level."""
 
     @cached_property
     def expansion(self) -> csr_array:
@@ -90,8 +93,24 @@ def in_plane_dofs(problem: Problem, mesh: Mesh, degree: int, supports: dict[Edge
     rigid[: places.size, 2], rigid[places.size :] = left_of(places).ravel(), straight.rigid
     expansion, free = constraints.eliminate()
     allowed = allowed_movements(constraints.residual(rigid), rigid[free])
+    as_row = partial(rest_as_row, mesh, degree, constraints.size)
+    level = level_rests(problem, mesh, supports, expansion @ allowed, as_row)
+    if level:
+        substitution, kept = satisfying(np.array([*level.values()]) @ expansion)
+        expansion, allowed = csr_array(expansion @ substitution), allowed[kept]
     of_elements = (2 * nodes[..., None] + np.arange(2)).reshape(len(nodes), -1)
-    return InPlaneDofs(of_elements, expansion, pins_against(allowed), allowed, positions, sides, conditions)
+    return InPlaneDofs(
+        of_elements, expansion, pins_against(allowed), allowed, positions, sides, conditions, tuple(level)
+    )
+
+
+def rest_as_row(mesh: Mesh, degree: int, size: int, rest: Rest) -> Array:
+    """Return a rest as a row on `size` in-plane DOFs."""
+    row, places = np.zeros(size), np.linspace(0, 1, degree + 1)
+    weights = np.linalg.solve(np.vander(places, increasing=True).T, 1 / np.arange(1, degree + 2))  # Newton and Cotes's
+    values = (np.column_stack([1 - places, places]) * weights[:, None]) @ rest.weights
+    np.add.at(row, 2 * nodes_along(mesh, degree, mesh.find_edges(rest.pairs))[..., None] + np.arange(2), values)
+    return row
 
 
 def straight_sides(

@@ -14,7 +14,8 @@ from fem.mesh.triangulation import Mesh
 from platemodel.arrays import Array, Indices, dot, left_of
 from platemodel.case.tables import Edge, pair
 from platemodel.errors import CaseError
-from platemodel.model.problem import Problem
+from platemodel.model.bounds import ends_of
+from platemodel.model.problem import Problem, has_moment_gradient
 
 
 class Rest(NamedTuple):
@@ -50,6 +51,47 @@ def rests(
     return rows
 
 
+def level_rests(
+    problem: Problem, mesh: Mesh, lines: dict[Edge, Line], movements: Array, as_row: Callable[[Rest], Array]
+) -> dict[int, Array]:
+    """Return the rows that keep the two supports of a span level, by the axis along which its edge patches push.
+
+    A plate that can turn needs none. One that cannot is a span with a built-in end, whose supports share the load as
+    its stiffness decides. The arguments are those of `rests`.
+    """
+    bounds, rows = problem.bounds, dict[int, Array]()
+    sheared = any(load.shear or has_moment_gradient(load) for load in problem.loads)
+    # Straight ends that cannot turn belong to a panel, which must stay free to shear under such a load.
+    if not movements.size or (sheared and not any(edge.in_plane in ("held", "fixed") for edge in lines)):
+        return rows
+    pairs = _with_support(lines, "simple", "clamped")
+    for axis in (0, 1):
+        if not any(
+            patch.force and patch.edge in ends_of(axis) for load in problem.loads for patch in load.edge_patches
+        ):
+            continue
+        means = []
+        for name in ends_of(1 - axis):
+            on_side = pairs[[all(bounds.on_side(name, end) for end in ends) for ends in mesh.points[pairs].tolist()]]
+            if len(on_side):
+                lengths = mesh.lengths[mesh.find_edges(on_side)]
+                weights = np.broadcast_to(
+                    np.outer(lengths / lengths.sum(), np.eye(2)[axis])[:, None], (len(lengths), 2, 2)
+                )
+                means.append(as_row(Rest(on_side, weights)))
+        if (
+            len(means) == 2
+            and np.abs(means[0] @ movements).max() > 1e-6 > np.abs((means[1] - means[0]) @ movements).max()
+        ):
+            rows[axis] = means[1] - means[0]
+    return rows
+
+
+def _with_support(lines: dict[Edge, Line], *supports: str) -> Indices:
+    chosen = (line.ends for edge, line in lines.items() if edge.support in supports)
+    return np.vstack([np.empty((0, 2), np.intp), *chosen])
+
+
 def _is_compressed(problem: Problem) -> bool:
     stresses = [pair(load.compression_x) for load in problem.loads]
     means = [np.interp(problem.girder.centroid, (0, problem.b), each) for each in stresses]
@@ -59,9 +101,6 @@ def _is_compressed(problem: Problem) -> bool:
 def _candidates(problem: Problem, mesh: Mesh, lines: dict[Edge, Line]) -> Iterator[tuple[Rest, bool]]:
     """Yield the possible rests, those of a beam's supports first, each with whether a girder really has it."""
     axis, size = int(problem.b > problem.a and not problem.case.flanges), max(problem.a, problem.b)
-
-    def with_support(*supports: str) -> Indices:
-        return np.vstack([np.empty((0, 2), np.intp), *(v.ends for k, v in lines.items() if k.support in supports)])
 
     def at_ends(pairs: Indices) -> Indices:
         chords = np.abs(np.diff(mesh.points[pairs], axis=1)[:, 0])
@@ -81,9 +120,12 @@ def _candidates(problem: Problem, mesh: Mesh, lines: dict[Edge, Line]) -> Iterat
             if (largest := np.abs(weights).max()) > 1e-6:
                 yield Rest(pairs, shares * weights / largest)
 
-    supported, panel = with_support("simple", "clamped"), not problem.case.flanges
+    supported, panel = _with_support(lines, "simple", "clamped"), not problem.case.flanges
     # Two ends stop a turn by not sliding along themselves, and one end only if it is clamped.
-    for rest in (*holds(at_ends(supported), "x", "y", "slide"), *holds(at_ends(with_support("clamped")), "turn")):
+    for rest in (
+        *holds(at_ends(supported), "x", "y", "slide"),
+        *holds(at_ends(_with_support(lines, "clamped")), "turn"),
+    ):
         yield rest, True
     for rest in () if len(at_ends(supported)) else holds(supported, "x", "y"):
         yield rest, True

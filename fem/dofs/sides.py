@@ -1,5 +1,6 @@
 """The supported lines of a mesh, split at their corners into the sides that in-plane conditions apply to."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,12 +12,14 @@ from fem.mesh.triangulation import Mesh
 from platemodel.arrays import Array, Indices, Mask, dot, left_of
 from platemodel.case.tables import Edge
 from platemodel.errors import CaseError
-from platemodel.model.bounds import SIDES
-from platemodel.model.edges import Side
+from platemodel.model.bounds import SIDES, ends_of
+from platemodel.model.edges import InPlane, Side
 from platemodel.model.problem import Problem
 
 # A side is straight if no normal on it differs more from their mean.
 _STRAIGHT = 0.02
+# A side that is held along itself takes a force in that direction, unless one across it is there to do so.
+_ALONG_SIDE = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,3 +106,13 @@ def _name(problem: Problem, mesh: Mesh, side: Side, edges: Indices) -> str:
         if name != "all" and np.isin(edges, mesh.find_edges(named_line(mesh, name, f"edges.{name}"))).any():
             return name
     return side.facing or "all"
+
+
+def holding_scores(side: MeshSide, condition: InPlane, level: Collection[int]) -> Array:
+    """(edges, nodes, 2): how nearly a side's support holds each component of force. It is zero if it does not.
+
+    At a corner a force goes to the side that scores highest. `level` are the axes along which supports are kept level.
+    """
+    scores = np.abs(side.normals) * (condition.kind != "free")
+    along = [condition.kind == "fixed" or (axis in level and side.side.facing in ends_of(1 - axis)) for axis in (0, 1)]
+    return np.maximum(scores, _ALONG_SIDE * np.array(along))

@@ -7,15 +7,13 @@ import numpy as np
 
 from fem.assembly.assembler import Assembler
 from fem.dofs.in_plane import InPlaneDofs
+from fem.dofs.sides import holding_scores
 from fem.dofs.space import Space
 from fem.plate.edge_loads import balance_of, in_plane_forces
 from fem.plate.stiffener_ends import StiffenerEnds
 from platemodel.arrays import Indices
 from platemodel.recovery.statics import Boundary, LineLoads
 from platemodel.settings import LoadName
-
-# At a corner a force goes to the side that lies most nearly across it. Along a fixed side it counts as this much so.
-_ALONG_FIXED = 0.1
 
 
 class EdgeNodes:
@@ -28,9 +26,7 @@ class EdgeNodes:
     def _holders(self) -> Indices:
         scores = np.zeros((len(self._in_plane.sides), *self.dofs.shape))
         for score, side, condition in zip(scores, self._in_plane.sides, self._in_plane.conditions, strict=True):
-            if condition.kind != "free":
-                least = _ALONG_FIXED if condition.kind == "fixed" else 0.0
-                score[np.searchsorted(self._nodes, side.nodes)] = np.abs(side.normals).clip(least)
+            score[np.searchsorted(self._nodes, side.nodes)] = holding_scores(side, condition, self._in_plane.level)
         return np.where(scores.max(axis=0) > 1e-9, scores.argmax(axis=0), -1)
 
     @cached_property

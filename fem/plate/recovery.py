@@ -1,6 +1,7 @@
 """The `Recovery` of the beam model: that of any flat plate, and what only the elements know."""
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -8,7 +9,8 @@ from fem.assembly.block import ElementBlock
 from fem.assembly.choice import sections_of
 from fem.assembly.gauge import StrainGauge
 from fem.assembly.kernel import BlockKernel
-from fem.dofs.rests import Rest, rests
+from fem.dofs.in_plane import rest_as_row
+from fem.dofs.rests import rests
 from fem.dofs.space import Space
 from fem.evaluation.locate import Locator
 from fem.materials.plate_law import PlateLaw
@@ -96,12 +98,7 @@ class BeamModelRecovery(PlateRecovery):
         if dofs is None or not space.problem.solved_prestress:
             return None
         values, rigid = space.expansion @ displacement, (dofs.unpinned @ dofs.rigid)[: dofs.positions.size]
-
-        def as_row(rest: Rest) -> Array:
-            row = np.zeros(len(rigid))
-            np.add.at(row, 2 * rest.pairs[..., None] + np.arange(2), rest.weights / 2)
-            return row
-
+        as_row = partial(rest_as_row, space.mesh, dofs.sides[0].nodes.shape[1] - 1, len(rigid))
         rows = rests(space.problem, space.mesh, space.supports, rigid, as_row)
         nodal = values[space.first_in_plane_dof :][: len(rigid)]
         nodal -= rigid @ np.linalg.pinv(rows @ rigid) @ (rows @ nodal)

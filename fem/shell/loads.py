@@ -9,6 +9,7 @@ from scipy.sparse import csr_array
 from scipy.spatial import KDTree
 
 from fem.assembly.assembler import NodalForces
+from fem.dofs.sides import holding_scores
 from fem.elements.facet import line_basis, lobatto_points
 from fem.geometry.quadrature import line_rule
 from fem.geometry.triangle import inverse
@@ -27,8 +28,6 @@ from platemodel.model.sections import AXIAL, BENDING
 from platemodel.recovery.statics import Boundary, LineLoads
 from platemodel.settings import LoadName
 
-# At a corner a force goes to the side that lies most nearly across it. Along a fixed side it counts as this much so.
-_ALONG_FIXED = 0.1
 _BATCH = 64
 
 
@@ -160,9 +159,7 @@ class Loads:
         for score, side, condition, held in zip(
             scores, supports.sides, supports.conditions, self._side_nodes, strict=True
         ):
-            if condition.kind != "free":
-                least = _ALONG_FIXED if condition.kind == "fixed" else 0.0
-                score[np.searchsorted(nodes, held)] = np.abs(side.normals[0, 0]).clip(least)
+            score[np.searchsorted(nodes, held)] = holding_scores(side, condition, supports.level)[0, 0]
         holder = np.where(scores.max(axis=0) > 1e-9, scores.argmax(axis=0), -1)
         for sides in holder.T:
             # An end section that keeps its shape passes its forces on to the nearest support.

@@ -8,12 +8,11 @@ At a clamped edge or a line of symmetry the whole section stays in the plane of 
 from dataclasses import replace
 
 import numpy as np
-from scipy.linalg import qr
 from scipy.sparse import csr_array
 
-from fem.dofs.constraints import Constraints, allowed_movements
+from fem.dofs.constraints import Constraints, allowed_movements, satisfying
 from fem.dofs.in_plane import straight_sides
-from fem.dofs.rests import Rest, rests
+from fem.dofs.rests import Rest, level_rests, rests
 from fem.dofs.sides import MeshSide, mesh_sides
 from fem.elements.facet import lobatto_points, lobatto_weights
 from fem.mesh.lines import Line, supported_lines
@@ -226,12 +225,6 @@ class Supports:
 
         A mode may load those supports. Under a pin it would then not converge.
         """
-        size, allowed = expansion.shape[1], self._allowed_movements(constraints)
-        chosen = rests(self._problem, self._mesh.plan.mesh, self.lines, allowed, self._as_row)
-        rows = chosen @ expansion
-        bound = qr(rows, mode="r", pivoting=True)[1][: len(rows)] if len(rows) else np.empty(0, np.intp)
-        free = np.delete(np.arange(size), bound)
-        weights = -np.linalg.solve(rows[:, bound], rows[:, free])
-        equation, term = np.nonzero(np.abs(weights) > 1e-14)
-        places = np.concatenate([free, bound[equation]]), np.concatenate([np.arange(len(free)), term])
-        return csr_array((np.concatenate([np.ones(len(free)), weights[equation, term]]), places), (size, len(free)))
+        setting = self._problem, self._mesh.plan.mesh, self.lines, self._allowed_movements(constraints), self._as_row
+        self.level = level_rests(*setting)
+        return satisfying(np.vstack([rests(*setting), *self.level.values()]) @ expansion)[0]

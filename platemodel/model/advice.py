@@ -26,7 +26,7 @@ def case_notices(case: Case) -> list[Notice]:
         *notices("units", unit_remarks(problem)),
         *notices("unused", _left_out(problem)),
         *_left_out_by_theory(problem),
-        *notices("meaning", (*_edges(problem), *_stiffeners(case))),
+        *notices("meaning", (*_edges(problem), *_ends_under_patches(problem), *_stiffeners(case))),
         *notices("imperfection", _sines(problem)),
     ]
 
@@ -134,6 +134,23 @@ def _edges(problem: Problem) -> Remarks:
         for index, patch in enumerate(load.edge_patches):
             if patch.edge in held:
                 yield f"{name}.edge_patches.{index}", f"it goes straight into the support of the {patch.edge} edge"
+
+
+def _ends_under_patches(problem: Problem) -> Remarks:
+    """Name the ends of a span that do not carry its patches as their supports out of the plane may suggest."""
+    patched = {patch.edge for load in (problem.case.load, problem.case.dead_load) for patch in load.edge_patches}
+    for axis in (axis for axis in (0, 1) if patched.intersection(ends_of(axis))):
+        ends = {side: problem.edge(side) for side in ends_of(1 - axis)}
+        if any(edge.support not in ("simple", "clamped") for edge in ends.values()):
+            continue
+        fixed = [side for side, edge in ends.items() if edge.in_plane == "fixed"]
+        for side, edge in ends.items():
+            if fixed and side not in fixed:
+                text = f'it carries none of the edge patches, since the {fixed[0]} edge is "fixed" and takes them all'
+                yield f"edges.{side}", f'{text}; with in_plane = "held" there, the two share them'
+            elif edge.support == "clamped" and edge.in_plane == "free" and problem.case.flanges:
+                text = "the girder's end turns in the web's plane, so it has no moment from the edge patches"
+                yield f"edges.{side}.in_plane", f'{text}; "held" builds it in'
 
 
 def _free_mirrors(problem: Problem, sides: tuple[str, ...]) -> bool:

@@ -98,5 +98,7 @@ def column_notices(problem: Problem, answer: float) -> list[Notice]:
             f"it is so long that it buckles in its own plane {euler}, unless its neighbours hold it there."
             ' The beam model takes it as held; if it stands alone, use analysis.model = "shell"'
         )
-        return [notice("meaning", "plate", text)]
+        # Only a straight side stands for a neighbour.
+        alone = all(problem.in_plane[side].kind == "free" for side in ends_of(1 - column.axis))
+        return [notice("in_plane_column" if alone else "meaning", "plate", text)]
     return []

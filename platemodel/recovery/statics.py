@@ -237,7 +237,7 @@ def _reactions(boundary: Boundary, forces: _Forces) -> Iterator[Reaction]:
         carried = [each.carried[each.side == number].before(0, np.inf) for each in forces.balance]
         if condition.kind == "free" and not any(each.any() for _, each in carried):
             continue
-        held = boundary.points, forces.reactions * (boundary.holder == number) * (condition.kind != "free")
+        held = boundary.points, forces.reactions * (boundary.holder == number)
         points, values = (np.vstack(column) for column in zip(held, *carried, strict=True))
         moment = np.sum(left_of(points - np.mean(side.ends, axis=0)) * values)
         yield Reaction(edge=side.name, force=values.sum(axis=0).tolist(), moment=float(moment))

@@ -1,7 +1,7 @@
 """The shear force in stiffeners that are solved as beams, which cannot yield in shear."""
 
 from collections.abc import Callable
-from math import pi, sqrt
+from math import dist, inf, pi, sqrt
 
 import numpy as np
 
@@ -36,6 +36,7 @@ def largest_shear(case: Case, shell: bool, fields: Fields) -> tuple[float, str] 
     """Return the largest ratio of a beam's shear force to its plastic one in an elastic state, and that beam's key.
 
     The shear force is the change of the moment about the plate's mid-plane, over a length of the section's depth.
+    That is shortened where a patch stands nearer to an end, so that the whole reaction is seen.
     """
     found = []
     for number, given in _beam_sections(case, shell).items():
@@ -47,7 +48,9 @@ def largest_shear(case: Case, shell: bool, fields: Fields) -> tuple[float, str] 
         corners = fields.stiffener_stress[chosen, : len(section.corners)]
         moments = section.products[BENDING, kept] @ np.linalg.lstsq(section.corners[:, kept], corners.T, rcond=None)[0]
         places = np.append(0, np.cumsum(np.linalg.norm(np.diff(fields.stiffener_points[chosen], axis=0), axis=1)))
-        gauge = min(given.h, places[-1] / 2)
+        ends = fields.stiffener_points[chosen][[0, -1]]
+        nearest = min((dist(patch.centre, end) for patch in case.load.patches for end in ends), default=inf)
+        gauge = min(given.h, places[-1] / 2, max(nearest / 2, case.plate.t))
         starts = places.clip(None, places[-1] - gauge)
         force = np.abs(np.interp(starts + gauge, places, moments) - np.interp(starts, places, moments)).max() / gauge
         plastic = (2 if stiffener.side == "both" else 1) * _shear_area(given) * fy / sqrt(3)
@@ -66,8 +69,9 @@ def beam_shear_notices(result: Result, analyse: Callable[[Case], Outcome]) -> li
     factor = result.ultimate.load_factor if result.ultimate else max((p.load_factor for p in result.path), key=abs)
     analysis = Analysis(type="LA", model=result.model, tolerance=_TOLERANCE, refinement_limit=_MOST_UNKNOWNS)
     changes: dict[str, object] = {"analysis": analysis, "residual_stress": None, "probes": {}}
-    sample = analyse(at_factor(case, factor).without_imperfection().model_copy(update=changes)).findings().fields
-    largest = None if sample is None else largest_shear(case, shell, sample())
+    loaded = at_factor(case, factor).without_imperfection().model_copy(update=changes)
+    sample = analyse(loaded).findings().fields
+    largest = None if sample is None else largest_shear(loaded, shell, sample())
     if largest is None or largest[0] <= HARMLESS:
         return []
     ratio, key = largest

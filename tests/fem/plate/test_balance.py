@@ -51,6 +51,23 @@ def test_a_patch_that_nothing_can_carry_is_refused(edges, flanges):
     assert refusal.value.key == "load.edge_patches"
 
 
+@pytest.mark.parametrize("model", ["beam", "shell"])
+@pytest.mark.parametrize(
+    ("built_in", "shear", "moment"), [(("left", "right"), 27 / 32, 9 / 64), (("left",), 117 / 128, 21 / 128)]
+)
+def test_held_ends_make_a_built_in_span(model, built_in, shear, moment):
+    """Beam theory for a load at the quarter point, with both ends built in or one propped."""
+    case = Case(
+        plate={"a": 12000, "b": 300, "t": 12},
+        edges={"top": "free", "bottom": "free"} | {side: {"in_plane": "held"} for side in built_in},
+        load={"edge_patches": [{"edge": "top", "centre": 3000, "length": 200, "force": 1e4}]},
+        analysis={"type": "LA", "model": model, "mesh_size": 400},
+    )
+    left, right = solve(case).statics.reactions
+    assert (left.force[1], left.moment) == pytest.approx((shear * 1e4, moment * 1.2e8), rel=0.01)
+    assert left.force[1] + right.force[1] == pytest.approx(1e4)
+
+
 def test_opposed_patches_need_no_support():
     patches = [{"edge": edge, "centre": 1000, "length": 400, "force": 1e5} for edge in ("top", "bottom")]
     result = solve(girder({"left": "free", "right": "free"}, {"edge_patches": patches}))

@@ -126,3 +126,17 @@ def test_a_long_channel_is_in_consistent_units(material):
         analysis={"model": "shell", "mesh_size": 1000},
     )
     assert not solve(case).warnings
+
+
+@pytest.mark.parametrize("place", [30, 60, 120])
+def test_a_load_beside_the_support_gives_the_beam_its_whole_reaction(place):
+    patch = {"load.patches.0.centre": (place, 200), "load.patches.0.size": (40, 20)}
+    case = strip(TUBE, span=1200, type="LA").replace(patch)
+    ratio, _ = largest_shear(case, False, solve(case).fields)
+    assert ratio * 2 * 145 * 5 * FY / sqrt(3) == pytest.approx(3e5 * (1 - place / 1200), rel=0.2)
+
+
+def test_supported_sides_do_not_hold_a_bar_in_its_plane():
+    # Euler's load is 259 kN.
+    tables = {"material": {"fy": FY}, "edges": {"left": "clamped", "right": "free"}, "load": {"axial_force": 4e5}}
+    assert codes(solve(Case(plate={"a": 4000, "b": 200, "t": 12}, **tables))) == ["in_plane_column"]
