@@ -17,6 +17,10 @@ class Unsupported(CaseError):
     """A valid case that the chosen method cannot represent. The cause names one that can."""
 
 
+class Unbuildable(CaseError):
+    """Sections that run through each other, or stand off the plate."""
+
+
 class TooLarge(CaseError):
     """A discretisation beyond a limit, refused before its memory is taken. The cause says how to raise the limit."""
 

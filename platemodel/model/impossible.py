@@ -11,7 +11,7 @@ from platemodel.arrays import Array, left_of
 from platemodel.case.rules import require_supports
 from platemodel.case.schema import Case
 from platemodel.case.tables import pair
-from platemodel.errors import CaseError
+from platemodel.errors import CaseError, Unbuildable
 from platemodel.model.bounds import OUTWARD, SIDES
 from platemodel.model.members import Member, Strip
 from platemodel.model.problem import Problem
@@ -38,7 +38,7 @@ def require_possible(case: Case) -> None:
 
 
 def require_buildable(problem: Problem) -> None:
-    """Raise `CaseError` for a section that stands off the plate, or runs through another that is parallel to it."""
+    """Raise `Unbuildable` for a section that stands off the plate, or runs through another that is parallel to it."""
     if not problem.case.flanges and not any(given.section for given in problem.case.stiffeners):
         return
     members, slack = [*problem.members, *_tubes(problem)], 0.01 * problem.t
@@ -46,12 +46,12 @@ def require_buildable(problem: Problem) -> None:
         ends = np.array([member.start, member.end])
         welds = (ends[:, None] + np.outer(member.roots, member.across)).reshape(-1, 2)
         if member.shape == "trapezoid" and not all(problem.bounds.holds((x, y)) for x, y in welds.tolist()):
-            raise CaseError(member.key, "a weld of the trapezoid lies off the plate")
+            raise Unbuildable(member.key, "a weld of the trapezoid lies off the plate")
         tips = ends[:, None] + np.outer([strip.end[0] for strip in member.strips], member.across)
         for side in problem.bounds.mirrors:
             beyond = (tips - problem.bounds.side_ends(side)[0]) @ OUTWARD[side]
             if member.shape != "tube" and abs(member.along @ OUTWARD[side]) < 1e-6 and beyond.max() > slack:
-                raise CaseError(member.key, f"it reaches across the {side} line of symmetry, into its own image")
+                raise Unbuildable(member.key, f"it reaches across the {side} line of symmetry, into its own image")
     outlines = {member: _outlines(member) for member in members}
     reach = {member: float(np.abs(corners[..., 0]).max()) for member, corners in outlines.items()}
     for first, second in combinations(members, 2):
@@ -63,7 +63,7 @@ def require_buildable(problem: Problem) -> None:
         placed = outlines[second] * [first.across @ second.across, 1] + [across.mean(), 0]
         if any(_overlap(one, other) > slack for one in outlines[first] for other in placed):
             stiffener, other = (first, second) if second.beam is None else (second, first)
-            raise CaseError(stiffener.key, f"its section runs through that of {other.key}, which cannot be built")
+            raise Unbuildable(stiffener.key, f"its section runs through that of {other.key}, which cannot be built")
 
 
 def _tubes(problem: Problem) -> list[Member]:

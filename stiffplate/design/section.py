@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from scipy.optimize import brentq
 
 from platemodel.case.tables import Section, Stiffener
-from platemodel.errors import Unsupported
+from platemodel.errors import Unbuildable, Unsupported
 from stiffplate.design.trials import Trials
 
 # Stocky enough for their walls to stay flat in ordinary steels.
@@ -48,7 +48,7 @@ def smallest_sections(
     def excess(height: float) -> float:
         try:
             return min(trials.factor(sized(height)) / target, 10.0) - 1
-        except Unsupported:  # Trapezoids this large do not fit beside each other.
+        except (Unbuildable, Unsupported):  # Sections this large do not fit beside each other.
             return -1.0
 
     # Upwards from a stub, since a section that trips can make the factor fall again as it grows.

@@ -141,7 +141,7 @@ class _ShiftInvert:
         sizes, axes = eigh(gram * unit * unit[:, None])
         basis = unit[:, None] * axes[:, sizes > 1e-6] / np.sqrt(sizes[sizes > 1e-6])
         inverses, mixes = eigh(basis.T @ work @ basis)
-        real = np.flatnonzero(inverses > max(np.abs(inverses).max() / _RANGE, 0))[::-1][:count]
+        real = np.flatnonzero(inverses > max(np.abs(inverses).max(initial=0) / _RANGE, 0))[::-1][:count]
         return Eigenpairs(1 / inverses[real], vectors @ (basis @ mixes[:, real]))
 
     def _settled(self, pairs: Eigenpairs, factor: Factor) -> bool:

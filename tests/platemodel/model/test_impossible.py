@@ -2,6 +2,7 @@
 
 import pytest
 
+from platemodel.errors import Unbuildable
 from platemodel.model.impossible import require_buildable
 from platemodel.model.problem import Problem
 from stiffplate import Case, CaseError, solve
@@ -37,9 +38,9 @@ def panel(*stiffeners, **tables):
     ],
 )
 def test_sections_that_collide_or_miss_the_plate_are_refused(case, model):
-    with pytest.raises(CaseError) as refusal:
+    with pytest.raises(Unbuildable) as refusal:
         solve(case.replace({"analysis.model": model}))
-    assert type(refusal.value) is CaseError and refusal.value.key.startswith("stiffeners.")
+    assert refusal.value.key.startswith("stiffeners.")
 
 
 @pytest.mark.parametrize(
