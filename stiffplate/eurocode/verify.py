@@ -8,6 +8,7 @@ from platemodel.case.tables import Imperfection
 from platemodel.model.impossible import require_possible
 from platemodel.model.overall_mode import require_real_stress
 from platemodel.model.problem import has_transverse
+from platemodel.notices import Notice
 from stiffplate.driver.comparison import cross_check
 from stiffplate.eurocode import plastic, service
 from stiffplate.eurocode.beam import SECTION, beam_section
@@ -49,10 +50,7 @@ def verify(case: Case, solver: Solver) -> Verification:
     # The checks of size are no part of the verdict, and leave no record.
     require_no_slips(Runs(solver), case)
     result = cross_check(runs.solve(_anchored(case), "the case"))
-    # The checks include a load and a post that the case's own analysis leaves out.
-    runs.warnings += [
-        str(each) for each in result.notices if each.code != "unused_by_modes" and each.key != "check.end_post"
-    ]
+    runs.warnings += [str(each) for each in result.notices if not _covered_by_checks(each)]
     case = _in_range(case, result)
     decisions = list(_decisions(runs, case))
     design = as_edge_stresses(at_factor(case, 1.0))
@@ -68,6 +66,12 @@ def verify(case: Case, solver: Solver) -> Verification:
         analyses=tuple(runs.records),
         warnings=tuple(dict.fromkeys([*runs.warnings, *remarks])),
     )
+
+
+def _covered_by_checks(remark: Notice) -> bool:
+    """Whether it is about something that the case's own analysis leaves out, and the checks include."""
+    keys = {"unused": ("imperfection", "check.end_post"), "linear_theory": ("analysis.type",)}
+    return remark.code == "unused_by_modes" or remark.key in keys.get(remark.code, ())
 
 
 def _anchored(case: Case) -> Case:
