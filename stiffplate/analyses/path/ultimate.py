@@ -184,13 +184,16 @@ def claim_passed_bifurcation(path: Path, tolerance: float, share: float | None) 
     if path.status not in ("completed", "collapsed") or not path.points:
         return share
     top = path.ultimate.load_factor if path.ultimate else max((point.load_factor for point in path.points), key=abs)
+    found = path.ultimate is not None and path.ultimate.criterion == "bifurcation"
+    peak = max((point.load_factor for point in path.points[path.ultimate_index :]), key=abs) if found else top
     if path.near_bifurcation is not None and 0 < path.near_bifurcation / top <= 1:
-        share = path.near_bifurcation / top
-    elif path.ultimate is None or path.ultimate.criterion == "bifurcation":
+        share = path.near_bifurcation / peak
+    elif found:
+        return top / peak if path.decided else None
+    elif path.ultimate is None:
         return None
-    if share is None or share >= 1 - tolerance:
+    if share is None or (load_factor := share * peak) / top >= 1 - tolerance:
         return share
-    load_factor = share * top
     index = max(next(k for k, point in enumerate(path.points) if point.load_factor / load_factor >= 1) - 1, 0)
     path.ultimate, path.ultimate_index = Ultimate(load_factor=load_factor, criterion="bifurcation"), index
     path.points[index].event = path.points[index].event or "bifurcation"
