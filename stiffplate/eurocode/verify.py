@@ -57,7 +57,8 @@ def verify(case: Case, solver: Solver) -> Verification:
     tabulated = comparisons(runs, design) if is_loaded(design.load) else []
     checks = tuple(check for _, made in decisions for check in made)
     remarks = [f"{check.clause}: {warning}" for check in checks if check.governs for warning in check.warnings]
-    remarks += [f"{check.clause}: {check.reason}." for check in checks if check.singular]
+    undecided = {state.name for state, _ in decisions if state.passed is None}
+    remarks += [f"{each.clause}: {each.reason}." for each in checks if each.singular and each.limit_state in undecided]
     return Verification(
         result=result,
         checks=checks,
