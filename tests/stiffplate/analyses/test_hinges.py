@@ -57,6 +57,7 @@ def test_a_deflection_beyond_first_yield_is_the_shell_models_with_probes_too():
     assert beam.w_max == pytest.approx(shell.w_max, rel=0.01)
 
 
+@pytest.mark.slow
 def test_a_dead_load_does_not_hide_a_hinges_error():
     """The load factor is a quarter of the strength, so it has four times the error."""
     case = stiffplate.Case(

@@ -43,6 +43,7 @@ def test_the_rule(table, label, values, verdict, passed):
     json.loads(cell.model_dump_json())
 
 
+@pytest.mark.slow
 def test_table_one_at_the_authors_truncation_and_converged():
     validation = stiffplate.validate("I", jobs=1)
     square = next(cell for cell in validation.cells if cell.cell == "alpha=1 k1")

@@ -162,6 +162,7 @@ def test_a_typed_web_gets_the_command_lines_factor(user, cli):
 
 
 @pytest.mark.usefixtures("square_opened")
+@pytest.mark.slow
 def test_an_added_stiffener_is_drawn_and_solved(user, tmp_path):
     user.press("Add stiffener")
     user.choose("stiffeners.0.section.shape", "tee")
@@ -205,6 +206,7 @@ def test_warnings_and_a_missed_tolerance_stand_beside_the_factor(user, tmp_path)
     expect(user.pane("buckling").locator(".warning")).to_have_text(list(result.warnings))
 
 
+@pytest.mark.slow
 def test_a_collapse_grows_and_survives_a_reload_a_cancel_and_a_crash(user, server):
     user.open(SQUARE + SINE + "[analysis]\nmesh_size = 100\nstep_scale = 0.01\n")  # over a thousand steps
     user.go_to("Collapse")
@@ -228,6 +230,7 @@ def test_a_collapse_grows_and_survives_a_reload_a_cancel_and_a_crash(user, serve
     expect(user.factor()).to_have_text("1.2318")
 
 
+@pytest.mark.slow
 def test_a_collapse_load_shows_only_while_the_case_is_its_own(user, tmp_path):
     user.open(SQUARE + SINE + "[analysis]\nmesh_size = 500\n")
     user.go_to("Collapse")
@@ -254,6 +257,7 @@ def test_no_value_that_acts_on_an_answer_starts_out_of_sight(user):
     expect(user.pane("collapse")).to_contain_text(re.compile(r"Imperfection\s*sine with waves .*, amplitude b/200"))
 
 
+@pytest.mark.slow
 def test_a_case_is_saved_whole_and_opens_again(user, tmp_path):
     text = SQUARE + '[edges]\nall = "clamped"\n[residual_stress]\nkind = "weld"\n[probes]\nmiddle = [500, 500]\n'
     user.open(text)
@@ -275,6 +279,7 @@ def test_a_case_is_saved_whole_and_opens_again(user, tmp_path):
 
 
 @pytest.mark.usefixtures("square_opened")
+@pytest.mark.slow
 def test_an_ebplate_file_opens_and_a_refused_file_changes_nothing(user, tmp_path):
     (tmp_path / "web.ebp").write_bytes(EBPLATE.encode("latin-1"))
     user.upload("WEB.EBP", EBPLATE.encode("latin-1"))
@@ -300,6 +305,7 @@ def test_a_look_at_several_starting_points_keeps_the_typed_case(user):
         expect(user.field("plate.t")).to_have_value(thickness)
 
 
+@pytest.mark.slow
 def test_a_verdict_comes_with_what_the_command_line_says_beside_it(user, cli, tmp_path):
     rest = '[edges.all]\nin_plane = "straight"\n[analysis]\ntype = "GMNIA"\n'
     user.open(SQUARE.replace("x = 355", "x = 175") + SINE + rest)

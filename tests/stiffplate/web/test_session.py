@@ -155,6 +155,7 @@ def test_the_stage_names_the_screening():
     assert run.stage == "Screened 2 of 4 standard imperfections"
 
 
+@pytest.mark.slow
 def test_a_cancelled_analysis_is_killed_and_never_answers_for_another(square, tmp_path):
     endless = square.replace({"material.fy": 355, "analysis": {"mesh_size": 100, "step_scale": 0.01}})
 
