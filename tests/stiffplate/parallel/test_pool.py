@@ -149,7 +149,9 @@ if __name__ == "__main__":
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("start", multiprocessing.get_all_start_methods())
+@pytest.mark.parametrize(
+    "start", sorted({"fork", "forkserver", "spawn"} & set(multiprocessing.get_all_start_methods()))
+)
 def test_sweep_and_validate_work_inside_a_pool(tmp_path, start):
     text = f"""
 import multiprocessing, stiffplate
