@@ -10,7 +10,7 @@ from platemodel.notices import Notice
 from stiffplate.driver.beam_shear import HARMLESS, largest_shear
 from stiffplate.eurocode.judge import NotMade, Rule, yield_stress
 from stiffplate.eurocode.records import Check
-from stiffplate.eurocode.runs import Runs, elastic_type, variant
+from stiffplate.eurocode.runs import BY_ELEMENTS, Runs, elastic_type, variant
 from stiffplate.eurocode.stress import find_peak, stress_checks
 from stiffplate.result import Result
 from stiffplate.standards.imperfection import equivalent_amplitude
@@ -161,4 +161,4 @@ def plastic_fallback(runs: Runs, case: Case) -> Check:
 def suitable_model(case: Case) -> dict[str, object]:
     """Return the settings that leave the model and the meshes of a plastic analysis to the program."""
     model = "shell" if case.analysis.model == "shell" else "auto"
-    return {"model": model, "method": "argyris", "basis": "polynomial", "terms": None, "mesh_size": None}
+    return {"model": model, **BY_ELEMENTS, "mesh_size": None}

@@ -14,6 +14,8 @@ from stiffplate.result import Result
 
 Solver = Callable[[Case], Result]
 PLASTIC = ("MNA", "GMNA", "GMNIA")
+# The settings that put finite elements in the place of any other method.
+BY_ELEMENTS = {"method": "argyris", "basis": "polynomial", "terms": None}
 _ELASTIC: dict[str, AnalysisType] = {"GNA": "GNA", "GMNA": "GNA", "GNIA": "GNIA", "GMNIA": "GNIA"}
 _INHERITED = (
     "model",

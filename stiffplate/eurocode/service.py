@@ -7,7 +7,7 @@ from platemodel.case.tables import AnalysisType
 from platemodel.model.problem import has_in_plane, has_transverse
 from stiffplate.eurocode.judge import NotMade, Rule
 from stiffplate.eurocode.records import Check
-from stiffplate.eurocode.runs import PLASTIC, Runs, elastic_type, variant
+from stiffplate.eurocode.runs import BY_ELEMENTS, PLASTIC, Runs, elastic_type, variant
 from stiffplate.result import Result
 from stiffplate.standards.loads import at_factor, compresses, is_loaded
 
@@ -28,7 +28,7 @@ def deflection(runs: Runs, case: Case) -> Check:
             if has_in_plane(loaded.load):  # Only the elements give the movement in the plane.
                 settings["prestress"] = "solved"
                 if case.analysis.method == "ritz":
-                    settings |= {"method": "argyris", "basis": "polynomial", "terms": None}
+                    settings |= BY_ELEMENTS
             result = runs.finished(variant(loaded, kind, settings), "deflection in service")
             inputs = {"service_factor": factor, "analysis": kind, "w_max": result.w_max}
             checks.append(DEFLECTION.judge(_largest_movement(result), limit, [result], inputs=inputs))
