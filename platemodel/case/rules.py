@@ -6,7 +6,19 @@ from itertools import pairwise
 from platemodel.case.base import Table
 from platemodel.case.layout import check_layout
 from platemodel.case.messages import suggestion
-from platemodel.case.tables import CaseTables, Edge, Hole, Imperfection, Load, Material, Plate, Section, Stiffener, pair
+from platemodel.case.tables import (
+    PLASTIC,
+    CaseTables,
+    Edge,
+    Hole,
+    Imperfection,
+    Load,
+    Material,
+    Plate,
+    Section,
+    Stiffener,
+    pair,
+)
 from platemodel.errors import CaseError
 
 _OPPOSITE_SIDES = (("left", "right"), ("bottom", "top"))
@@ -241,7 +253,7 @@ def _check_analysis(case: CaseTables) -> None:
     if case.analysis.compression_x_on == "stiffeners" and (kind != "LBA" or case.analysis.model == "shell"):
         other = "the shell model" if kind == "LBA" else kind
         raise CaseError("analysis.compression_x_on", f'"stiffeners" is for LBA of the beam model, and not for {other}')
-    if kind in ("MNA", "GMNA", "GMNIA"):
+    if kind in PLASTIC:
         if case.material.fy is None:
             raise CaseError("material.fy", f"is required, since {kind} is a plastic analysis")
         if case.plate.rigidities is not None:

@@ -21,6 +21,7 @@ from platemodel.errors import CaseError
 from platemodel.version import FORMAT
 
 AnalysisType = Literal["LBA", "LA", "GNA", "GNIA", "MNA", "GMNA", "GMNIA", "frequency"]
+PLASTIC = ("MNA", "GMNA", "GMNIA")
 Method = Literal["argyris", "dkt", "ritz"]
 Side = Literal["left", "right", "bottom", "top"]
 Count = Annotated[int, Field(strict=True, ge=1, le=10**12), Whole]

@@ -8,7 +8,7 @@ import numpy as np
 
 from platemodel.arrays import Array
 from platemodel.case.schema import Case
-from platemodel.case.tables import Edge, Load, Stiffener, pair
+from platemodel.case.tables import PLASTIC, Edge, Load, Stiffener, pair
 from platemodel.model.beams import Beam, beams_of, placed
 from platemodel.model.bounds import OUTWARD, SIDES, Bounds
 from platemodel.model.edges import InPlane, Side, in_plane_conditions, resists_linear_field
@@ -85,7 +85,7 @@ class Problem:
 
     @property
     def plastic(self) -> bool:
-        return self.case.analysis.type in ("MNA", "GMNA", "GMNIA")
+        return self.case.analysis.type in PLASTIC
 
     @property
     def imperfect(self) -> bool:

@@ -6,7 +6,7 @@ from math import dist, inf, pi, sqrt
 import numpy as np
 
 from platemodel.case.schema import Case
-from platemodel.case.tables import Analysis, Section
+from platemodel.case.tables import PLASTIC, Analysis, Section
 from platemodel.model.problem import has_transverse
 from platemodel.model.sections import AXIAL, BENDING, WARPING, named_section
 from platemodel.notices import Notice, notice
@@ -62,7 +62,7 @@ def beam_shear_notices(result: Result, analyse: Callable[[Case], Outcome]) -> li
     """Say whether shear would weaken a beam on a plastic path, by a linear analysis that `analyse` makes."""
     case, shell = result.case, result.model == "shell"
     bent = has_transverse(case.load) or has_transverse(case.dead_load)
-    if result.analysis not in ("MNA", "GMNA", "GMNIA") or result.status not in (*ANSWERED, "collapsed"):
+    if result.analysis not in PLASTIC or result.status not in (*ANSWERED, "collapsed"):
         return []
     if not bent or not _beam_sections(case, shell):
         return []

@@ -4,11 +4,11 @@ import numpy as np
 
 from platemodel.arrays import von_mises
 from platemodel.case.schema import Case
-from platemodel.case.tables import Load
+from platemodel.case.tables import PLASTIC, Load
 from stiffplate.eurocode.judge import NotMade, Route, Rule, yield_stress
 from stiffplate.eurocode.plastic import with_design_strength
 from stiffplate.eurocode.records import Check
-from stiffplate.eurocode.runs import PLASTIC, Runs, elastic_type, variant
+from stiffplate.eurocode.runs import Runs, elastic_type, variant
 from stiffplate.eurocode.stress import Measure, Peak, find_peak, largest_principal, stress_checks
 from stiffplate.result import Result
 from stiffplate.standards.loads import at_factor

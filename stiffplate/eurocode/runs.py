@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from platemodel.case.schema import Case
-from platemodel.case.tables import Analysis, AnalysisType
+from platemodel.case.tables import PLASTIC, Analysis, AnalysisType
 from platemodel.errors import CaseError
 from platemodel.model.advice import case_notices
 from platemodel.result import ANSWERED
@@ -13,7 +13,6 @@ from stiffplate.eurocode.records import AnalysisRecord
 from stiffplate.result import Result
 
 Solver = Callable[[Case], Result]
-PLASTIC = ("MNA", "GMNA", "GMNIA")
 # The settings that put finite elements in the place of any other method.
 BY_ELEMENTS = {"method": "argyris", "basis": "polynomial", "terms": None}
 _ELASTIC: dict[str, AnalysisType] = {"GNA": "GNA", "GMNA": "GNA", "GNIA": "GNIA", "GMNIA": "GNIA"}

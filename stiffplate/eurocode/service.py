@@ -3,11 +3,11 @@
 import numpy as np
 
 from platemodel.case.schema import Case
-from platemodel.case.tables import AnalysisType
+from platemodel.case.tables import PLASTIC, AnalysisType
 from platemodel.model.problem import has_in_plane, has_transverse
 from stiffplate.eurocode.judge import NotMade, Rule
 from stiffplate.eurocode.records import Check
-from stiffplate.eurocode.runs import BY_ELEMENTS, PLASTIC, Runs, elastic_type, variant
+from stiffplate.eurocode.runs import BY_ELEMENTS, Runs, elastic_type, variant
 from stiffplate.result import Result
 from stiffplate.standards.loads import at_factor, compresses, is_loaded
 

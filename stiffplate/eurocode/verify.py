@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
 from platemodel.case.schema import Case
-from platemodel.case.tables import Imperfection
+from platemodel.case.tables import PLASTIC, Imperfection
 from platemodel.model.impossible import require_possible
 from platemodel.model.overall_mode import require_real_stress
 from platemodel.model.problem import has_transverse
@@ -19,7 +19,7 @@ from stiffplate.eurocode.end_post import with_end_post
 from stiffplate.eurocode.gmnia import read_known_cases
 from stiffplate.eurocode.judge import Route, decide
 from stiffplate.eurocode.records import Check, LimitState, Verification
-from stiffplate.eurocode.runs import PLASTIC, Runs, Solver, elastic_type
+from stiffplate.eurocode.runs import Runs, Solver, elastic_type
 from stiffplate.eurocode.slips import require_no_slips
 from stiffplate.result import Result
 from stiffplate.standards.loads import as_edge_stresses, at_factor, compresses, is_loaded

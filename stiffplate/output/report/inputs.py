@@ -6,7 +6,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from platemodel.case.schema import Case
-from platemodel.case.tables import Edge, Imperfection, Load, Stiffener, pair
+from platemodel.case.tables import PLASTIC, Edge, Imperfection, Load, Stiffener, pair
 from platemodel.model.bounds import SIDES
 from platemodel.model.problem import Problem
 from stiffplate.io.tables import shown
@@ -66,7 +66,7 @@ def _imperfection(part: Imperfection) -> str:
 def input_rows(case: Case, checked: bool) -> list[tuple[str, str]]:
     """Each table of the case on a line, and each entry of a list on its own."""
     material, analysis = case.material, case.analysis
-    plastic = analysis.type in ("MNA", "GMNA", "GMNIA")
+    plastic = analysis.type in PLASTIC
     keys = {"E", "nu", "fy"} | ({"hardening", "curve"} if plastic else set())
     keys |= {"density"} if analysis.type == "frequency" or case.check.min_frequency else set()
     rows = [
