@@ -8,7 +8,7 @@ import numpy as np
 from platemodel.arrays import Array, Matrix
 from platemodel.notices import Notice, notice
 from platemodel.system import Prestress
-from stiffplate.analyses.model import Model, factorise_elastic
+from stiffplate.analyses.model import Model, factorise_elastic, singular_stiffness
 from stiffplate.analyses.outcome import Findings, Outcome
 from stiffplate.linalg.eigen import NotDefinite, Unproven, lowest_eigenpairs
 
@@ -132,8 +132,8 @@ def _lowest_modes(model: Model, stiffness: Matrix, other: Matrix, guess: float |
     try:
         pairs = lowest_eigenpairs(model.backend, stiffness, other, model.settings.modes, guess, classes)
     except NotDefinite:
-        factorise_elastic(model.backend, stiffness)
-        raise
+        # A second factorisation would not settle it: at the limit of rounding, two of them may disagree.
+        raise singular_stiffness() from None
     except Unproven:
         return Outcome.empty(system, "not_converged", "it could not be proven that no lower mode was skipped")
     if not len(pairs.values) and model.settings.fixed_discretisation:

@@ -16,15 +16,20 @@ from stiffplate.linalg.backend import Backend, Factor
 _ROUNDING = 1e-11
 
 
+def singular_stiffness() -> CaseError:
+    """Return the error for an elastic stiffness that is not positive definite."""
+    return CaseError(
+        "edges",
+        "the stiffness is singular to rounding: the plate lacks a support, or its stiffeners, springs and"
+        " dimensions differ by too many orders of magnitude",
+    )
+
+
 def factorise_elastic(backend: Backend, stiffness: Matrix) -> Factor:
     if not backend.distribution.whole_size(stiffness.shape[0]):
         raise CaseError("analysis.mesh_size", "the mesh is so coarse that the supports leave no unknown free")
     if (factor := backend.factorise(stiffness, definite=True)) is None:
-        raise CaseError(
-            "edges",
-            "the stiffness is singular to rounding: the plate lacks a support, or its stiffeners, springs and"
-            " dimensions differ by too many orders of magnitude",
-        )
+        raise singular_stiffness()
     return factor
 
 
