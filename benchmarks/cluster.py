@@ -87,7 +87,7 @@ def panel(unknowns: int, model: str) -> stiffplate.Case:
 
 def watch_phases(watch: Stopwatch) -> None:
     from fem.assembly.compiled import structure
-    from fem.plate.block_system import BlockSystem
+    from fem.blocks.system import BlockSystem
     from fem.plate.discretisation import PlateDiscretisation
     from fem.plate.system import PlateSystem
     from fem.shell.discretisation import ShellDiscretisation

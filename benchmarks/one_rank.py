@@ -16,7 +16,7 @@ from cluster import PEAKS, deck
 from stopwatch import Stopwatch
 
 from fem.assembly.compiled.structure import CompiledResponse, CompiledStructure
-from platemodel.model.scales import scales_of, settings_of
+from platemodel.problem.scales import scales_of, settings_of
 from platemodel.system import Partition
 from stiffplate.analyses.model import Model
 from stiffplate.analyses.nonlinear import nonlinear_analysis

@@ -13,7 +13,7 @@ from collections import Counter
 import numpy as np
 
 import stiffplate
-from platemodel.model.problem import Problem
+from platemodel.problem.plate import Problem
 from stiffplate.driver.batch import run_batch
 
 FY, E, WIDTH = 355.0, 210000.0, 1000.0

@@ -23,7 +23,7 @@ from measure import print_table, run_process
 from races import RACES, recorded
 
 import stiffplate
-from platemodel.model.problem import Problem
+from platemodel.problem.plate import Problem
 
 Row = Sequence[object]
 EXAMPLE = Path(__file__).parents[1] / "examples" / "girder-web.toml"

@@ -13,7 +13,7 @@ from measure import print_table
 
 import stiffplate
 from platemodel.arrays import Array
-from platemodel.model.problem import Problem
+from platemodel.problem.plate import Problem
 
 FIGURE = Path(__file__).parents[1] / "docs" / "figures" / "strength-curve.svg"
 SLENDERNESS = np.array([0.5, 0.625, 0.75, 1.0, 1.25, 1.5, 2.0, 2.5, 3.0])

@@ -66,8 +66,8 @@ class InitialShape(Protocol):
     def in_plane(self, points: Array) -> Array:
         """(n, 2): the plate's displacement along x and y, which only the shell model feels."""
 
-    def of_member(self, number: int, points: Array) -> Array:
-        """(n, 3): the displacement at (n, 3) points on the walls of one of the problem's members."""
+    def of_rib(self, number: int, points: Array) -> Array:
+        """(n, 3): the displacement at (n, 3) points on the walls of one of the problem's ribs."""
 
     def twist_rate(self, beam: int, points: Array) -> Array:
         """(n,): at (n, 2) points of one of the problem's beams, its section's rate of twist beyond the plate's."""

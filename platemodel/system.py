@@ -15,7 +15,7 @@ import numpy as np
 from platemodel.arrays import Array, Indices, Matrix, Packed
 from platemodel.kinematics import Surface
 from platemodel.notices import Notice
-from platemodel.result import Critical, Fields, InPlaneEdge, Mode, Probe, Statics, Ultimate, Yielding
+from platemodel.results.records import Critical, Fields, InPlaneEdge, Mode, Probe, Statics, Ultimate, Yielding
 from platemodel.settings import LoadName
 
 History: TypeAlias = dict[str, Array]
@@ -336,7 +336,7 @@ class Discretisation(Protocol):
 
 
 @dataclass(frozen=True, eq=False)
-class Guide:
+class RefinementHint:
     """A plastic solution, whose rough places a finer level should refine."""
 
     displacement: Array
@@ -365,8 +365,8 @@ class Adapted(NamedTuple):
 class Adaptive(Protocol):
     """A discretisation that can refine where a solution shows the need."""
 
-    def adapted(self, level: int, coarse: System, guide: Guide, halvings: int) -> Adapted:
-        """In place of `system(level)`: refined where the level before is rough, or else evenly, as its `guide` says.
+    def adapted(self, level: int, coarse: System, hint: RefinementHint, halvings: int) -> Adapted:
+        """In place of `system(level)`: refined where the level before is rough, or else evenly, as its `hint` says.
 
         Its layers through the thickness are those of `coarse`, halved so many times.
         """

@@ -18,7 +18,7 @@ BESIDE = 1e-9
 """How far from a break a point lies on one side of it; far less than the narrowest piece."""
 
 
-class Plan(NamedTuple):
+class Subdivision(NamedTuple):
     """All that defines an `Axis`."""
 
     ends: tuple[str, str]
@@ -92,7 +92,7 @@ class Rule:
 
 
 class Axis:
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: Subdivision) -> None:
         self.plan = plan
         self.breaks = np.array(plan.breaks)
         self.bending: Columns | Piecewise = (
@@ -234,6 +234,6 @@ class Axis:
 _kept_axis = lru_cache(maxsize=64)(Axis)
 
 
-def axis_for(plan: Plan) -> Axis:
+def axis_for(plan: Subdivision) -> Axis:
     """Small axes are kept, since they recur from plate to plate and cost as much to build as to solve with."""
     return _kept_axis(plan) if plan.size <= 80 else Axis(plan)

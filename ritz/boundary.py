@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from platemodel.arrays import Array
-from platemodel.model.bounds import SIDES
-from platemodel.model.problem import Problem
+from platemodel.problem.plate import Problem
 from platemodel.recovery.statics import Boundary, LineLoads
 from platemodel.settings import LoadName
+from platemodel.structure.bounds import SIDES
 from ritz.axis import Axis
 from ritz.kronecker import U, V
 

@@ -8,11 +8,11 @@ from scipy import sparse
 
 from platemodel.arrays import Matrix
 from platemodel.errors import TooLarge
-from platemodel.model.bounds import SIDES
-from platemodel.model.problem import Problem
+from platemodel.problem.plate import Problem
+from platemodel.structure.bounds import SIDES
 from platemodel.system import Discretisation, Partition, System
 from ritz import in_plane, symmetry
-from ritz.axis import Axis, Plan, axis_for
+from ritz.axis import Axis, Subdivision, axis_for
 from ritz.kronecker import Numbering
 from ritz.layout import SAME, layout, raised
 from ritz.scope import ends, require_supported, static
@@ -101,15 +101,15 @@ class Series:
             blocks.append(in_plane.expansion(self._problem, axes))
         return sparse.csr_array(sparse.block_diag(blocks))
 
-    def _plan(self, axis: int, level: int) -> Plan:
+    def _plan(self, axis: int, level: int) -> Subdivision:
         problem, pieces = self._problem, self._layouts[axis]
         first, last = (edge.support for edge in ends(problem, axis))
         terms = problem.case.analysis.terms
         if self._harmonics[axis] and terms is None:
             count = raised(ceil(1.4 * self._half_waves[axis]) + 1, level)
-            return Plan((first, last), (0.0, 1.0), (3,), columns=count)
+            return Subdivision((first, last), (0.0, 1.0), (3,), columns=count)
         breaks, degrees = pieces.at(level) if terms is None else (pieces.breaks, pieces.degrees)
-        plan = Plan((first, last), breaks, degrees, varying=self._varying)
+        plan = Subdivision((first, last), breaks, degrees, varying=self._varying)
         if self._column:
             plan = plan._replace(columns=terms[axis] if terms else self._columns(axis, level))
             turns = [pi / 2 * plan.columns * (high - low) for low, high in pairwise(breaks)]
@@ -155,7 +155,7 @@ class Series:
         count = ceil(1.5 * self._half_waves[axis]) + 4 + 3 * len(crossing)
         return count * 2**level if kinked or stresses else raised(count, level)
 
-    def _entries(self, plans: tuple[Plan, Plan]) -> float:
+    def _entries(self, plans: tuple[Subdivision, Subdivision]) -> float:
         """About how many entries of the fullest matrix are not zero."""
         bending = coupling = 1.0
         for axis, plan in enumerate(plans):

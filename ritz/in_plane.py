@@ -5,9 +5,9 @@ from scipy import sparse
 from scipy.linalg import null_space, qr
 
 from platemodel.arrays import Array, Matrix
-from platemodel.model.bounds import SIDES
-from platemodel.model.edges import bending_shapes, independent_columns
-from platemodel.model.problem import Problem
+from platemodel.problem.plate import Problem
+from platemodel.structure.bounds import SIDES
+from platemodel.structure.edges import bending_shapes, independent_columns
 from ritz.axis import Axis
 
 

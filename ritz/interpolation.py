@@ -6,7 +6,7 @@ import numpy as np
 
 from platemodel.arrays import Array
 from platemodel.kinematics import ORDERS, Interpolator, Kinematics, Surface
-from platemodel.model.problem import Problem
+from platemodel.problem.plate import Problem
 from platemodel.recovery.interpolation import Sampling, SectionTwist
 from ritz.axis import Axis, Factor
 from ritz.kronecker import Numbering, U, V, W

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from math import ceil, log10, pi, sqrt
 
-from platemodel.model.problem import Problem
+from platemodel.problem.plate import Problem
 from ritz.scope import ends, static
 from ritz.waves import Wave, panels
 

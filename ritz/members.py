@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from platemodel.arrays import Array, Indices
-from platemodel.model.beams import Beam
-from platemodel.model.problem import Problem
+from platemodel.problem.plate import Problem
+from platemodel.structure.beams import Beam
 from ritz.axis import Axis, Factor, Rule
 from ritz.kronecker import Block, Term, U, V, W
 
@@ -196,7 +196,7 @@ def stiffener_region(
 
 
 def stiffeners(problem: Problem, axes: tuple[Axis, Axis]) -> Iterator[Member]:
-    """The stiffeners along x and those along y, with the five strains of `platemodel.model.sections`."""
+    """The stiffeners along x and those along y, with the five strains of `platemodel.sections.beam`."""
     for axis in (0, 1):
         beams = tuple(beam for beam in problem.beams if beam.axis == axis)
         if beams:

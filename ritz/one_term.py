@@ -10,7 +10,7 @@ from typing import Literal
 import numpy as np
 
 from platemodel.arrays import Array
-from platemodel.model.residual import Parabolic, ResidualField, Thermal, thermal_root
+from platemodel.structure.residual import Parabolic, ResidualField, Thermal, thermal_root
 from ritz.axis import gauss
 
 

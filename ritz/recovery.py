@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from platemodel.arrays import Array
 from platemodel.kinematics import Surface
-from platemodel.model.problem import Problem
+from platemodel.problem.plate import Problem
 from platemodel.recovery.modes import Profile, line_steps
 from platemodel.recovery.peaks import peak_sample
 from platemodel.recovery.plate import PlateRecovery

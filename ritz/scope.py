@@ -2,8 +2,8 @@
 
 from platemodel.case.tables import Edge
 from platemodel.errors import CaseError, Unsupported
-from platemodel.model.bounds import SIDES
-from platemodel.model.problem import Problem, has_moment_gradient
+from platemodel.problem.plate import Problem, has_moment_gradient
+from platemodel.structure.bounds import SIDES
 
 
 def ends(problem: Problem, axis: int) -> tuple[Edge, Edge]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from platemodel.arrays import Indices
 from platemodel.case.tables import pair
-from platemodel.model.problem import Problem
+from platemodel.problem.plate import Problem
 from ritz.axis import Axis
 from ritz.scope import ends, static
 

@@ -11,11 +11,11 @@ from scipy import sparse
 from platemodel.arrays import Array, Indices, Matrix
 from platemodel.case.tables import pair
 from platemodel.kinematics import Surface
-from platemodel.model.problem import Problem
 from platemodel.notices import Notice, notices
+from platemodel.problem.plate import Problem
 from platemodel.recovery.edges import edge_records, edge_remarks
 from platemodel.recovery.statics import check_statics
-from platemodel.result import InPlaneEdge, Statics
+from platemodel.results.records import InPlaneEdge, Statics
 from platemodel.settings import LoadName
 from platemodel.system import ElasticResponse, History, Prestress, Response, Structure
 from ritz.axis import Axis

@@ -11,8 +11,8 @@ import numpy as np
 
 from platemodel.arrays import Array
 from platemodel.case.tables import Load, pair
-from platemodel.model.overall_mode import column_waves
-from platemodel.model.problem import Problem, has_in_plane
+from platemodel.problem.overall_mode import column_waves
+from platemodel.problem.plate import Problem, has_in_plane
 
 Interval = tuple[float, float]
 

@@ -16,8 +16,8 @@ from PIL import Image, ImageOps
 
 import stiffplate
 from platemodel.arrays import Array
-from platemodel.model.problem import Problem
-from platemodel.model.residual import Thermal
+from platemodel.problem.plate import Problem
+from platemodel.structure.residual import Thermal
 from ritz.axis import Axis, Plan
 from ritz.one_term import OneTerm
 from stiffplate.validation import massonnet, skaloud

@@ -8,7 +8,7 @@ import pytest
 from interface import SPECIAL, interface, parameters, public_callables, read
 
 import stiffplate
-from platemodel.result import Ultimate
+from platemodel.results.records import Ultimate
 
 RELEASED = read((Path(__file__).parent / "released_interface.txt").read_text("utf-8"))
 

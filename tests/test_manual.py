@@ -20,7 +20,7 @@ import pytest
 
 import stiffplate
 from platemodel.case.base import Table
-from platemodel.result import Record
+from platemodel.results.records import Record
 from stiffplate import CaseError
 from stiffplate.cli import COMMANDS
 
@@ -101,7 +101,7 @@ def test_example_scripts(path, cli, capsys):
 def test_the_manual_names_every_key_field_command_and_public_name():
     manual = " ".join(page.read_text("utf-8") for page in ROOT.glob("docs/*.md"))
     words = set(re.findall(r"\w+", " ".join(re.findall(r"`([^`\n]+)`", manual))))
-    records = [record for record in Record.__subclasses__() if record.__module__ == "platemodel.result"]
+    records = [record for record in Record.__subclasses__() if record.__module__ == "platemodel.results.records"]
     keys = {name for table in (*Table.__subclasses__(), *records) for name in table.model_fields}
     assert {*keys, *COMMANDS, *stiffplate.__all__} - words == set()
 

@@ -14,8 +14,8 @@ from peers.shell_mesh import ShellMesh, shell_mesh
 from platemodel.arrays import Array, Indices
 from platemodel.case.schema import Case
 from platemodel.case.tables import Load, pair
-from platemodel.model.bounds import SIDES
-from platemodel.model.problem import Problem
+from platemodel.problem.plate import Problem
+from platemodel.structure.bounds import SIDES
 
 Unknown = tuple[int, int]
 """A node and a direction, both counted from 0."""

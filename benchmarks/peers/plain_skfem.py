@@ -7,7 +7,7 @@ from skfem.helpers import dd, ddot, trace
 
 from platemodel.case.schema import Case
 from platemodel.case.tables import pair
-from platemodel.model.problem import Problem
+from platemodel.problem.plate import Problem
 
 
 def buckling_factor(case: Case, cells: int) -> float:

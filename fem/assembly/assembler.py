@@ -9,8 +9,8 @@ from scipy.sparse import csr_array
 
 from fem.assembly.pattern import FixedPattern
 from platemodel.arrays import Array, Indices
-from platemodel.cores import concurrently, overlapped
-from platemodel.slabs import cuts, slab, stacked
+from platemodel.kernels.cores import concurrently, overlapped
+from platemodel.kernels.slabs import cuts, slab, stacked
 
 # With fewer DOFs than this, a batch is summed before a thread could wake.
 _THREADS_FROM = 20_000

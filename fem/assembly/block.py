@@ -43,7 +43,7 @@ class ElementBlock:
 
     quadratic: ClassVar[tuple[int, int, int]] = (0, 1, 2)
     """The strains that take half the first slope squared, half the second squared, and their product."""
-    spun: ClassVar[tuple[int, ...]] = ()
+    spin_strains: ClassVar[tuple[int, ...]] = ()
     """The strains that take half the spin squared."""
     by_shape: ClassVar[tuple[str, ...]] = "weights", "motion", "slopes", "curvatures", "stretches", "spins"
     by_element: ClassVar[tuple[str, ...]] = "points", "bending_dofs", "in_plane_dofs", "corners", "hinged_sides"
@@ -67,7 +67,7 @@ class ElementBlock:
     twist_stiffness: float = 0.0
     """On the second slope."""
     spins: Array | None = None
-    """(shapes, points, 1, in-plane DOFs), if any strain is `spun`."""
+    """(shapes, points, 1, in-plane DOFs), if any strain is `spin_strains`."""
     corners: Array | None = None
     """(elements, 3, 2), of the triangles of a flat plate."""
     hinged_sides: Indices | None = None
@@ -169,7 +169,7 @@ class ElementBlock:
         """Batches of DOFs and geometric stiffness matrices, from the forces that `geometric_matrices` takes."""
         yield self.bending_dofs, self.geometric_matrices(forces)
         if self.spins is not None:
-            force = forces[..., [self.quadratic.index(strain) for strain in self.spun]].sum(axis=-1)
+            force = forces[..., [self.quadratic.index(strain) for strain in self.spin_strains]].sum(axis=-1)
             yield (
                 self.in_plane_dofs,
                 integrate(self.spins[self.shape], force[..., None, None], self.weights[self.shape]),

@@ -9,7 +9,7 @@ from fem.assembly.structure import ElementStructure
 from fem.dofs.classes import MirroredDofs, Reflection
 from fem.geometry.mirror import Mirror
 from platemodel.arrays import Indices
-from platemodel.compiling import can_compile
+from platemodel.kernels.compiling import can_compile
 from platemodel.system import Structure, SymmetricPart
 
 

@@ -18,7 +18,7 @@ from scipy.sparse import coo_array, csr_array, vstack
 from fem.assembly.block import ElementBlock
 from fem.geometry.triangle import NEXT, determinant, jacobians
 from platemodel.arrays import Array, Indices, Integers, Mask, dot
-from platemodel.cores import concurrently, cores_for
+from platemodel.kernels.cores import concurrently, cores_for
 
 # In units of R: the reach of a facet whose points count as one sample, to keep the discs few; the height below which
 # a triangle can hold a hinge; the length from which its side needs a strip; and that spacing of a rectangle's points.

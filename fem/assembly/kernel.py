@@ -78,7 +78,7 @@ class BlockKernel:
             strains = np.zeros((len(self.block.elasticity), values.shape[1]))
         strains[: self.linear] += values[self.spins : -2]
         if self.spins:
-            strains[list(self.block.spun)] += (spin / 2 + self.initial_spin) * spin
+            strains[list(self.block.spin_strains)] += (spin / 2 + self.initial_spin) * spin
         return strains
 
     def advance(self, law: SectionLaw, strains: Array, before: Array | None) -> tuple[Array, Array | None]:
@@ -147,8 +147,8 @@ class BlockState:
             self._stress_stiffness = resultants[kernel.quadratic]
             forces[linear:] += np.einsum("ijp,jp->ip", self._stress_stiffness, self._slopes)
         if kernel.spins:
-            self._spun_force = forces[list(kernel.block.spun)].sum(axis=0)
-            forces = np.vstack([self._spun_force * self._spin, forces])
+            self._spin_force = forces[list(kernel.block.spin_strains)].sum(axis=0)
+            forces = np.vstack([self._spin_force * self._spin, forces])
         self.forces = kernel.nodal_forces(forces)
 
     def moduli(self) -> Array:
@@ -166,7 +166,7 @@ class BlockState:
             moduli[linear:, linear:] = turning + self._stress_stiffness
         moduli[-1, -1] += kernel.block.twist_stiffness
         if kernel.spins:
-            spun = list(kernel.block.spun)
-            whole[0, 1:] = whole[1:, 0] = row = self._spin * moduli[spun].sum(axis=0)
-            whole[0, 0] = self._spin[0] * row[spun].sum(axis=0) + self._spun_force
+            spin_strains = list(kernel.block.spin_strains)
+            whole[0, 1:] = whole[1:, 0] = row = self._spin * moduli[spin_strains].sum(axis=0)
+            whole[0, 0] = self._spin[0] * row[spin_strains].sum(axis=0) + self._spin_force
         return whole

@@ -21,7 +21,7 @@ from fem.mesh.triangulation import Mesh
 from platemodel.arrays import Array, Indices, dot, left_of, second_derivative
 from platemodel.case.tables import Edge
 from platemodel.errors import CaseError
-from platemodel.model.problem import Problem
+from platemodel.problem.plate import Problem
 
 _THREE = np.arange(3)
 
@@ -182,7 +182,7 @@ class _Numbering:
         low, high = self.mesh.edges[line.edges].T
         normal = left_of(self.mesh.points[high] - self.mesh.points[low])
         normal /= np.linalg.norm(normal, axis=1, keepdims=True)
-        row = -dot(self.mesh.sag[line.edges], normal)[:, None] / 2 * second_derivative(normal, normal)
+        row = -dot(self.mesh.midside_offsets[line.edges], normal)[:, None] / 2 * second_derivative(normal, normal)
         places = np.repeat(self.first_side + line.edges, 6), self.curvatures_at(line.edges).ravel()
         return csr_array((np.tile(row, 2).ravel(), places), shape=(len(self.orders),) * 2)
 
@@ -216,7 +216,7 @@ def bending_dofs(problem: Problem, mesh: Mesh, element: Element, supports: dict[
         if edge.support in ("clamped", "symmetry"):
             numbering.hold_rotation(line)
             numbering.hold_sections(line, rate=True)
-            if element.vertex_hessians and element.side_slopes and mesh.sag[line.edges].any():
+            if element.vertex_hessians and element.side_slopes and mesh.midside_offsets[line.edges].any():
                 curved.append(line)
     expansion = numbering.constraints.eliminate()[0]
     expansion.data /= np.repeat(numbering.length**numbering.orders, np.diff(expansion.indptr))

@@ -16,8 +16,8 @@ from fem.mesh.lines import Line
 from fem.mesh.triangulation import Mesh
 from platemodel.arrays import Array, Indices, dot, left_of
 from platemodel.case.tables import Edge
-from platemodel.model.edges import InPlane, bending_shapes, in_plane_conditions, independent_columns
-from platemodel.model.problem import Problem
+from platemodel.problem.plate import Problem
+from platemodel.structure.edges import InPlane, bending_shapes, in_plane_conditions, independent_columns
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,8 +14,8 @@ from fem.mesh.triangulation import Mesh
 from platemodel.arrays import Array, Indices, dot, left_of
 from platemodel.case.tables import Edge, pair
 from platemodel.errors import CaseError
-from platemodel.model.bounds import ends_of
-from platemodel.model.problem import Problem, has_moment_gradient
+from platemodel.problem.plate import Problem, has_moment_gradient
+from platemodel.structure.bounds import ends_of
 
 
 class Rest(NamedTuple):

@@ -12,9 +12,9 @@ from fem.mesh.triangulation import Mesh
 from platemodel.arrays import Array, Indices, Mask, dot, left_of
 from platemodel.case.tables import Edge
 from platemodel.errors import CaseError
-from platemodel.model.bounds import SIDES, ends_of
-from platemodel.model.edges import InPlane, Side
-from platemodel.model.problem import Problem
+from platemodel.problem.plate import Problem
+from platemodel.structure.bounds import SIDES, ends_of
+from platemodel.structure.edges import InPlane, Side
 
 # A side is straight if no normal on it differs more from their mean.
 _STRAIGHT = 0.02

@@ -13,7 +13,7 @@ from fem.geometry.triangle import NEXT, curved_points, inverse, jacobians
 from fem.mesh.lines import hinge_lines, supported_lines
 from fem.mesh.triangulation import Mesh
 from platemodel.arrays import Array, Indices
-from platemodel.model.problem import Problem
+from platemodel.problem.plate import Problem
 
 
 class Space:
@@ -46,7 +46,7 @@ class Space:
     @cached_property
     def hinge_lines(self) -> Indices:
         """For each straight edge on which a plastic hinge can form, its number of elements; else 0."""
-        mesh, straight = self.mesh, ~self.mesh.sag.any(axis=1)
+        mesh, straight = self.mesh, ~self.mesh.midside_offsets.any(axis=1)
         return (hinge_lines(self.problem, mesh, self.supports) & straight) * np.bincount(mesh.element_edges.ravel())
 
     def reference(self, elements: Indices, points: Array) -> Array:
@@ -65,7 +65,9 @@ class Space:
         return lagrange_basis(self.element.in_plane_degree, self.corners[elements], reference)
 
     def curved_points(self, elements: Indices, points: Array) -> tuple[Array, Array]:
-        return curved_points(self.corners[elements], self.mesh.sag[self.mesh.element_edges[elements]], points)
+        return curved_points(
+            self.corners[elements], self.mesh.midside_offsets[self.mesh.element_edges[elements]], points
+        )
 
     def positions(self, elements: Indices, reference: Array) -> Array:
         corners = self.corners[elements]

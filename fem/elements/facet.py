@@ -112,18 +112,20 @@ class Facet:
         """(elements, 2, 2), of (elements, sides, 2) corners."""
         return (corners[:, [1, -1]] - corners[:, :1]).swapaxes(1, 2)
 
-    def region(self, corners: Array, sag: Array, points: Array) -> tuple[Array, Array]:
+    def region(self, corners: Array, midside_offsets: Array, points: Array) -> tuple[Array, Array]:
         """Reference points moved to fill the elements' curved outlines, and the factor on their areas."""
-        return curved_points(corners, sag, points) if self.sides == 3 else (points, np.ones((1, len(points))))
+        return (
+            curved_points(corners, midside_offsets, points) if self.sides == 3 else (points, np.ones((1, len(points))))
+        )
 
     def gradients(self, corners: Array, points: Array) -> Array:
         """(elements, points, 2, nodes)"""
         return inverse(self.jacobians(corners)).swapaxes(1, 2)[:, None] @ self.values(points, 3)[..., 1:, :]
 
-    def deflection(self, corners: Array, sag: Array, points: Array) -> Callable[[Array], Array]:
+    def deflection(self, corners: Array, midside_offsets: Array, points: Array) -> Callable[[Array], Array]:
         """Maps (elements, bending DOFs, k) to (elements, points, 6, k): w, its slopes, and its Hessian with the kinks.
 
-        A side with `sag` is a hole's free edge, which has no rotation of its own.
+        A side with `midside_offsets` is a hole's free edge, which has no rotation of its own.
         """
         count, nodes, jacobian = len(corners), len(self.nodes), self.jacobians(corners)
         chords = np.roll(corners, -1, axis=1) - corners
@@ -134,9 +136,9 @@ class Facet:
         slopes = np.einsum("eji,esi,sgjn->esgn", to_reference, normals, self._hinge_gradients, optimize=True)
         directions = normals[..., [0, 1, 0]] * normals[..., [0, 1, 1]] * lengths / determinant(jacobian)[:, None, None]
         values, spread = self.values(points), self.moments(points)
-        if sag.any():
-            directions = directions * ~sag.any(axis=2, keepdims=True)
-            moved, stretch = self.region(corners, sag, self.points)
+        if midside_offsets.any():
+            directions = directions * ~midside_offsets.any(axis=2, keepdims=True)
+            moved, stretch = self.region(corners, midside_offsets, self.points)
             basis = self.moments(moved)
             spread = spread @ np.linalg.inv(basis.swapaxes(1, 2) @ (basis * (stretch * self.weights)[..., None]))
         values = values.reshape(*points.shape[:-2], -1, nodes)

@@ -33,16 +33,16 @@ def chain_rule(matrix: Array) -> Array:
     return rule
 
 
-def curved_points(corners: Array, sag: Array, points: Array) -> tuple[Array, Array]:
-    """Reference points moved to fill triangles whose sides have this (elements, 3, 2) sag; the factor on their areas.
+def curved_points(corners: Array, midside_offsets: Array, points: Array) -> tuple[Array, Array]:
+    """Return reference points moved to fill triangles with curved sides, and the factor on their areas.
 
     The polynomials stay those of the straight triangle, continued beyond it. Only the region changes.
     """
-    if not sag.any():
+    if not midside_offsets.any():
         return points, np.ones((1, len(points)))
-    sag = sag @ inverse(jacobians(corners)).transpose(0, 2, 1)
+    midside_offsets = midside_offsets @ inverse(jacobians(corners)).transpose(0, 2, 1)
     barycentric = np.column_stack([1 - points.sum(axis=1), points])
     gradients = np.array([[-1.0, -1.0], [1.0, 0.0], [0.0, 1.0]])
     bubble_gradients = 4 * (barycentric[..., None] * gradients[NEXT] + barycentric[:, NEXT, None] * gradients)
-    stretch = np.eye(2) + np.einsum("eki,qkj->eqij", sag, bubble_gradients)
-    return points + 4 * barycentric * barycentric[:, NEXT] @ sag, np.linalg.det(stretch)
+    stretch = np.eye(2) + np.einsum("eki,qkj->eqij", midside_offsets, bubble_gradients)
+    return points + 4 * barycentric * barycentric[:, NEXT] @ midside_offsets, np.linalg.det(stretch)

@@ -9,7 +9,7 @@ import numpy as np
 
 from fem.materials.tolerances import CONSISTENCY, LEAST_TANGENT_SLOPE, YIELD_MARGIN
 from platemodel.arrays import Array, Indices
-from platemodel.compiling import compiled, compiled_in_place
+from platemodel.kernels.compiling import compiled, compiled_in_place
 
 STRAINS = 6
 """The most that a section has. The fibres' weights are padded to so many."""

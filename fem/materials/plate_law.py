@@ -6,7 +6,7 @@ import numpy as np
 
 from fem.materials.section_law import ACCUMULATED, PLASTIC_STRAIN, SectionLaw, SectionState
 from platemodel.arrays import Array, von_mises
-from platemodel.model.problem import Problem
+from platemodel.problem.plate import Problem
 from platemodel.recovery.stress import PlasticState, PlateStress
 
 

@@ -8,8 +8,8 @@ import numpy as np
 from fem.materials.plasticity import TO_COMPONENTS, Flow, Hardening, return_plane_stress, return_uniaxial
 from fem.materials.tolerances import YIELD_MARGIN
 from platemodel.arrays import Array, Indices
-from platemodel.model.problem import Problem
-from platemodel.model.sections import BeamSection
+from platemodel.problem.plate import Problem
+from platemodel.sections.beam import BeamSection
 
 # What seven points typically leave in a collapse load. It sizes the first layers, and then their error is measured.
 _LAYER_ERROR = 1e-3

@@ -3,7 +3,7 @@
 from typing import Protocol
 
 from fem.mesh.triangulation import Mesh
-from platemodel.model.problem import Problem
+from platemodel.problem.plate import Problem
 
 
 class MeshFamily(Protocol):

@@ -9,9 +9,9 @@ import numpy as np
 
 from fem.mesh.waves import buckling_zones, overall_half_waves, panel_lines
 from platemodel.arrays import Array
-from platemodel.model.bounds import SIDES
-from platemodel.model.edges import resists_turning
-from platemodel.model.problem import Problem, has_transverse
+from platemodel.problem.plate import Problem, has_transverse
+from platemodel.structure.bounds import SIDES
+from platemodel.structure.edges import resists_turning
 
 # Lines closer than this fraction of the side become one: rounding in a thinner element would cost more than the shift.
 MERGED = 2e-4

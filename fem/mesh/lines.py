@@ -8,9 +8,9 @@ from fem.mesh.triangulation import Mesh
 from platemodel.arrays import Array, Indices, Mask, dot, left_of
 from platemodel.case.tables import Edge
 from platemodel.errors import CaseError
-from platemodel.model.bounds import SIDES
-from platemodel.model.edges import resists_turning
-from platemodel.model.problem import Problem
+from platemodel.problem.plate import Problem
+from platemodel.structure.bounds import SIDES
+from platemodel.structure.edges import resists_turning
 
 # Kinks below these angles are the rounding of a mesh file, or the misfit of two arcs. Taking them for corners would
 # clamp a simple support (Babuska's paradox).
@@ -37,7 +37,7 @@ def trace(mesh: Mesh, edges: Indices) -> Line:
     chord = mesh.points[ends[:, 1]] - mesh.points[ends[:, 0]]
     length = np.linalg.norm(chord, axis=1, keepdims=True)
     along = chord / length
-    half_angle = 2 * np.arctan(2 * dot(mesh.sag[edges], left_of(along))[:, None] / length)
+    half_angle = 2 * np.arctan(2 * dot(mesh.midside_offsets[edges], left_of(along))[:, None] / length)
     sign = np.array([1.0, -1.0])[:, None]
     tangents = (np.cos(half_angle) * along)[:, None] + sign * (np.sin(half_angle) * left_of(along))[:, None]
     curvatures = (-2 * np.sin(half_angle) / length)[:, None] * left_of(tangents)

@@ -8,9 +8,9 @@ from fem.elements.registry import ELEMENTS
 from fem.mesh.grid import Grid, Resolution
 from fem.mesh.triangulation import Mesh
 from platemodel.arrays import Array, Indices
-from platemodel.model.beams import Beam
-from platemodel.model.bounds import SIDES, Point
-from platemodel.model.problem import Problem, has_in_plane
+from platemodel.problem.plate import Problem, has_in_plane
+from platemodel.structure.beams import Beam
+from platemodel.structure.bounds import SIDES, Point
 
 
 def grid_cells(x: Array, y: Array) -> tuple[Array, Indices]:

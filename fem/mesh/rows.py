@@ -24,13 +24,15 @@ def edges_along(mesh: Mesh, candidates: Indices, other: Mesh, edges: Indices) ->
     near = KDTree(ours).query_ball_point(middles, _BEYOND * lengths)
     candidate, edge = np.concatenate(near).astype(np.intp), np.repeat(np.arange(len(edges)), list(map(len, near)))
     aside = dot(ours[candidate] - middles[edge], left_of(theirs[edge, 1] - theirs[edge, 0])) / lengths[edge]
-    allowed = _ASIDE * lengths + (2 * _BEYOND) ** 2 * np.linalg.norm(other.sag[edges], axis=1)
+    allowed = _ASIDE * lengths + (2 * _BEYOND) ** 2 * np.linalg.norm(other.midside_offsets[edges], axis=1)
     return candidates[np.unique(candidate[np.abs(aside) < allowed[edge]])]
 
 
-def straightened(mesh: Mesh, sag: float) -> Mesh:
-    """With chords of at most this sag in place of its curved hinges. A thin element cannot follow a curve."""
-    while (wanting := np.linalg.norm(mesh.sag[edges := mesh.find_edges(mesh.hinges)], axis=1) > sag).any():
+def straightened(mesh: Mesh, midside_offsets: float) -> Mesh:
+    """Replace the curved hinges by chords this close to them, since a thin element cannot follow a curve."""
+    while (
+        wanting := np.linalg.norm(mesh.midside_offsets[edges := mesh.find_edges(mesh.hinges)], axis=1) > midside_offsets
+    ).any():
         mesh = subdivided(mesh, with_longest_edges(mesh, np.isin(np.arange(len(mesh.edges)), edges[wanting])))
     kept = ~np.isin(mesh.find_edges(mesh.curved), edges)
     return replace(mesh, curved=mesh.curved[kept], midpoints=mesh.midpoints[kept])

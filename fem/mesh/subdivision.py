@@ -67,8 +67,8 @@ def subdivided(mesh: Mesh, marked: np.ndarray, places: Array | float = 0.5) -> M
     """A straight edge is cut at its fraction `places`. A curved one is halved, on the arc through its midpoint."""
     middle = np.where(marked, len(mesh.points) + np.cumsum(marked) - 1, -1)
     first, last = mesh.points[mesh.edges.T]
-    places = np.where(mesh.sag.any(axis=1), 0.5, places)[:, None]
-    points = np.vstack([mesh.points, ((1 - places) * first + places * last + mesh.sag)[marked]])
+    places = np.where(mesh.midside_offsets.any(axis=1), 0.5, places)[:, None]
+    points = np.vstack([mesh.points, ((1 - places) * first + places * last + mesh.midside_offsets)[marked]])
 
     def halves(pairs: Indices) -> tuple[Indices, np.ndarray]:
         """The pairs in their order, each cut one as its two halves; and (pairs, 2), which halves exist."""
@@ -80,8 +80,8 @@ def subdivided(mesh: Mesh, marked: np.ndarray, places: Array | float = 0.5) -> M
     curved, exists = halves(mesh.curved)
     parent = np.nonzero(exists)[0]
     chord, old_chord = np.diff(points[curved], axis=1)[:, 0], np.diff(mesh.points[mesh.curved], axis=1)[parent, 0]
-    sag = mesh.sag[mesh.find_edges(mesh.curved)][parent]
-    quarter_turn = np.arctan(2 * dot(sag, left_of(old_chord)) / dot(old_chord, old_chord))
+    midside_offsets = mesh.midside_offsets[mesh.find_edges(mesh.curved)][parent]
+    quarter_turn = np.arctan(2 * dot(midside_offsets, left_of(old_chord)) / dot(old_chord, old_chord))
     on_arc = points[curved].mean(axis=1) + left_of(chord) * np.tan(quarter_turn / 2)[:, None] / 2
     return Mesh(
         points,

@@ -91,8 +91,8 @@ class Mesh:
         return self.boundary[loop == loop[np.argmin(self.points[start, 0])]]
 
     @cached_property
-    def sag(self) -> Array:
+    def midside_offsets(self) -> Array:
         """(edges, 2): from the middle of each edge to the middle of its curve; zero on straight edges."""
-        sag = np.zeros((len(self.edges), 2))
-        sag[self.find_edges(self.curved)] = self.midpoints - self.points[self.curved].mean(axis=1)
-        return sag
+        midside_offsets = np.zeros((len(self.edges), 2))
+        midside_offsets[self.find_edges(self.curved)] = self.midpoints - self.points[self.curved].mean(axis=1)
+        return midside_offsets

@@ -10,8 +10,8 @@ import numpy as np
 
 from platemodel.arrays import Array, von_mises
 from platemodel.case.tables import Load, pair
-from platemodel.model.overall_mode import column_waves
-from platemodel.model.problem import Problem, has_moment_gradient
+from platemodel.problem.overall_mode import column_waves
+from platemodel.problem.plate import Problem, has_moment_gradient
 
 _WAVENUMBERS = np.concatenate([[0], 2 ** np.arange(-2, 6, 0.5)])
 _STRIPS = 0.5 ** np.arange(1, 10)

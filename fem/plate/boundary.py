@@ -9,8 +9,8 @@ from fem.assembly.assembler import Assembler
 from fem.dofs.in_plane import InPlaneDofs
 from fem.dofs.sides import holding_scores
 from fem.dofs.space import Space
-from fem.plate.edge_loads import balance_of, in_plane_forces
-from fem.plate.stiffener_ends import StiffenerEnds
+from fem.loads.edges import balance_of, in_plane_forces
+from fem.loads.stiffener_ends import StiffenerEnds
 from platemodel.arrays import Indices
 from platemodel.recovery.statics import Boundary, LineLoads
 from platemodel.settings import LoadName

@@ -2,19 +2,19 @@
 
 from math import isinf
 
+from fem.adaptation.hinges import Hinges
+from fem.adaptation.indicator import adapted, graded
+from fem.adaptation.localisation import crushed_vertices
 from fem.elements.registry import ELEMENTS
-from fem.evaluation.adaptation import adapted, graded
-from fem.evaluation.hinges import Hinges
-from fem.evaluation.localisation import crushed_vertices
 from fem.mesh.family import MeshFamily
 from fem.mesh.rectangle import RectangleFamily
 from fem.mesh.triangulation import Mesh
 from fem.plate.system import PlateSystem
 from platemodel.case.schema import Case
 from platemodel.errors import TooLarge
-from platemodel.model.problem import Problem
 from platemodel.notices import notice
-from platemodel.system import Adapted, Guide, Partition, System
+from platemodel.problem.plate import Problem
+from platemodel.system import Adapted, Partition, RefinementHint, System
 
 
 def _family(case: Case) -> MeshFamily:
@@ -56,20 +56,20 @@ class PlateDiscretisation:
     def _even(self, level: int) -> Mesh:
         self._require_room(self._family.elements(level))
         mesh = self._family.mesh(level)
-        self._curved_stiffener = any(mesh.sag[mesh.find_edges(pairs)].any() for pairs in mesh.stiffeners)
+        self._curved_stiffener = any(mesh.midside_offsets[mesh.find_edges(pairs)].any() for pairs in mesh.stiffeners)
         return mesh
 
-    def adapted(self, level: int, coarse: System, guide: Guide, halvings: int) -> Adapted:
+    def adapted(self, level: int, coarse: System, hint: RefinementHint, halvings: int) -> Adapted:
         assert isinstance(coarse, PlateSystem)
         problem = coarse.problem.with_layers(halvings)
         self._refined_fractions.pop(level, None)
-        if mesh := graded(coarse.space, crushed_vertices(coarse.space, guide.mechanism)):
+        if mesh := graded(coarse.space, crushed_vertices(coarse.space, hint.mechanism)):
             return Adapted(self._system(problem, mesh), anew=True)
-        if guide.evenly:
+        if hint.evenly:
             mesh, floor = self._even(level), 0.0
         else:
-            mesh, self._refined_fractions[level], floor = adapted(coarse.space, guide)
-        mesh, in_hinges = Hinges(coarse.space, guide).held_by(mesh)
+            mesh, self._refined_fractions[level], floor = adapted(coarse.space, hint)
+        mesh, in_hinges = Hinges(coarse.space, hint).held_by(mesh)
         return Adapted(self._system(problem, mesh), floor=max(floor, in_hinges))
 
     def _require_room(self, elements: float) -> None:

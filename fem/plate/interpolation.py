@@ -5,11 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
+from fem.blocks.line_rows import hermite_rows
 from fem.dofs.space import Space
-from fem.evaluation.interpolation import PointInterpolator, sample
-from fem.evaluation.locate import Locator
-from fem.evaluation.patch_recovery import recovered
-from fem.plate.line_rows import hermite_rows
+from fem.mesh.locate import Locator
+from fem.recovery.interpolation import PointInterpolator, sample
+from fem.recovery.patch_recovery import recovered
 from platemodel.arrays import Array
 from platemodel.kinematics import Interpolator, Surface
 from platemodel.recovery.interpolation import Sampling, SectionTwist

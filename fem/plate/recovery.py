@@ -6,65 +6,24 @@ from functools import partial
 import numpy as np
 
 from fem.assembly.block import ElementBlock
-from fem.assembly.choice import sections_of
-from fem.assembly.gauge import StrainGauge
-from fem.assembly.kernel import BlockKernel
+from fem.blocks.beams import BeamBlock, beam_blocks
+from fem.blocks.triangles import plate_block
 from fem.dofs.in_plane import rest_as_row
 from fem.dofs.rests import rests
 from fem.dofs.space import Space
-from fem.evaluation.locate import Locator
 from fem.materials.plate_law import PlateLaw
-from fem.materials.section_law import ACCUMULATED
-from fem.plate.beams import BeamBlock, beam_blocks
+from fem.mesh.locate import Locator
 from fem.plate.interpolation import PlateInterpolation
-from fem.plate.triangles import plate_block
+from fem.recovery.yielding import beam_elements, replay
 from platemodel.arrays import Array
-from platemodel.kinematics import InitialShape, Surface
-from platemodel.model.initial_shapes import shape_of
-from platemodel.model.problem import Problem
-from platemodel.model.sections import BENDING
+from platemodel.imperfections.shapes import shape_of
+from platemodel.kinematics import Surface
 from platemodel.recovery.plate import PlateRecovery
 from platemodel.recovery.shortening import Shortening, from_edges
 from platemodel.recovery.yielding import PLATE, PlasticElements
 from platemodel.system import Increment
 
 _BLOCK_SIZE = 1024
-
-
-def replay(
-    problem: Problem,
-    blocks: Sequence[ElementBlock],
-    shape: InitialShape | None,
-    path: Sequence[Increment],
-    states: Sequence[int],
-) -> Iterator[tuple[int, int, Array, Array]]:
-    """Takes blocks along a path of the values of all DOFs, since a path does not keep its plastic states.
-
-    For each of the `states` and each block that has yielded in it: their two indices, the (fibres, elements, points)
-    equivalent plastic strain, and each element's strain over a gauge length.
-    """
-    found: dict[int, dict[int, Array]] = {index: {} for index in states}
-    for number, block in enumerate(blocks):
-        kernel, plastic, earlier = BlockKernel(block, problem.geometric, True, shape), None, None
-        if kernel.law is None:
-            continue
-        sections = sections_of(kernel)
-        for index, (values, carry) in enumerate(path):
-            if plastic is not None:
-                plastic, earlier = kernel.law.carried(plastic, earlier, carry), plastic
-            plastic = sections.advance(kernel.law, sections.strains(values), plastic)[1]
-            if plastic is not None and index in found:
-                found[index][number] = plastic[ACCUMULATED].reshape(-1, *kernel.weights.shape).copy()
-    gauge = StrainGauge(blocks)
-    for index, strains in found.items():
-        for number, measures in gauge.by_element(strains).items():
-            yield index, number, strains[number], measures
-
-
-def beam_elements(problem: Problem, block: BeamBlock, strains: Array, gauge_strains: Array) -> PlasticElements:
-    """Of a block that holds one beam, from what `replay` gives."""
-    points = np.dstack([block.points, block.section.weights[strains.argmax(axis=0), BENDING]])
-    return PlasticElements(problem.beams[block.beams[0]].key, points, strains.max(axis=0), gauge_strains)
 
 
 class BeamModelRecovery(PlateRecovery):

@@ -8,9 +8,9 @@ import numpy as np
 
 from fem.assembly.local import LocalNumbering
 from fem.dofs.space import Space
-from fem.evaluation.interpolation import sample
-from fem.evaluation.locate import Locator, PartLocator
+from fem.mesh.locate import Locator, PartLocator
 from fem.plate.interpolation import PlateInterpolation
+from fem.recovery.interpolation import sample
 from platemodel.arrays import Array, Indices
 from platemodel.recovery.interpolation import Sampling
 from platemodel.recovery.peaks import PeakSearch

@@ -7,30 +7,30 @@ import numpy as np
 
 from fem.assembly.assembler import Assembler, NodalForces
 from fem.assembly.block import ElementBlock, joined
+from fem.blocks.beams import beam_blocks
+from fem.blocks.springs import edge_springs
+from fem.blocks.system import BlockSystem
+from fem.blocks.triangles import plate_block, principal_range
 from fem.dofs.classes import MirroredDofs
 from fem.dofs.reflection import mirrored_dofs
 from fem.dofs.space import Space
+from fem.loads.edges import in_plane_forces
+from fem.loads.patches import patch_forces
+from fem.loads.stiffener_ends import StiffenerEnds
 from fem.mesh.triangulation import Mesh
-from fem.plate.beams import beam_blocks
-from fem.plate.block_system import BlockSystem
 from fem.plate.boundary import EdgeNodes
-from fem.plate.edge_loads import in_plane_forces
 from fem.plate.interpolation import PlateInterpolation
-from fem.plate.patches import patch_forces
 from fem.plate.recovery import BeamModelRecovery
-from fem.plate.springs import edge_springs
-from fem.plate.stiffener_ends import StiffenerEnds
 from fem.plate.subdomain import PlateSubdomain
-from fem.plate.triangles import plate_block, principal_range
 from platemodel.arrays import Array, Indices
 from platemodel.case.tables import pair
+from platemodel.imperfections.shapes import shape_of
 from platemodel.kinematics import Surface
-from platemodel.model.initial_shapes import shape_of
-from platemodel.model.problem import Problem
 from platemodel.notices import Notice, Remarks, notices
+from platemodel.problem.plate import Problem
 from platemodel.recovery.edges import edge_records, edge_remarks
 from platemodel.recovery.statics import check_statics
-from platemodel.result import InPlaneEdge, Statics
+from platemodel.results.records import InPlaneEdge, Statics
 from platemodel.settings import LoadName
 from platemodel.system import Partition, Prestress, Structure
 

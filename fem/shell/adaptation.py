@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fem.evaluation.adaptation import edges_of
+from fem.adaptation.indicator import edges_of
 from fem.geometry.triangle import determinant
 from fem.mesh.subdivision import subdivided
 from fem.shell.mesh.folded import FoldedMesh, Plan
@@ -16,8 +16,8 @@ from fem.shell.mesh.plans import grid_plan, triangle_plan
 from fem.shell.recovery.interpolation import HESSIAN, SLOPES, STRAINS, Nodal
 from fem.shell.system import ShellSystem
 from platemodel.arrays import Array, Mask, second_derivative
-from platemodel.model.problem import Problem
-from platemodel.system import Guide
+from platemodel.problem.plate import Problem
+from platemodel.system import RefinementHint
 
 # The rough part of the strain that is left alone does this many times the tolerance of all the work.
 _SPARED = 5.0
@@ -27,16 +27,16 @@ _MOST = 0.3
 _FINEST = 3.0
 
 
-def roughness(system: ShellSystem, guide: Guide) -> Array:
+def roughness(system: ShellSystem, hint: RefinementHint) -> Array:
     """(facets, 2): the work of the rough part of the face strain along each direction, as a fraction of all the work.
 
     It is the greater of that in the displacement and that in the mechanism.
     """
-    state = system.interpolation.nodal(guide.displacement)
+    state = system.interpolation.nodal(hint.displacement)
     rough = _rough_work(system, state, state, 0.5)
-    if guide.mechanism is None:
+    if hint.mechanism is None:
         return rough
-    return np.maximum(rough, _rough_work(system, system.interpolation.nodal(guide.mechanism), state, 1.0))
+    return np.maximum(rough, _rough_work(system, system.interpolation.nodal(hint.mechanism), state, 1.0))
 
 
 def _rough_work(system: ShellSystem, movement: Nodal, state: Nodal, turned: float) -> Array:
@@ -71,7 +71,7 @@ def _leading(rough: Array, spared: float) -> Mask:
 
 def adapted(problem: Problem, mesh: FoldedMesh, rough: Array) -> Plan | None:
     """The finer plan, or None if nothing is rough enough."""
-    plan, spared, on_wall = mesh.plan, _SPARED * problem.tolerance, mesh.member_of >= 0
+    plan, spared, on_wall = mesh.plan, _SPARED * problem.tolerance, mesh.rib_of >= 0
     # The walls' facets are divided across all at once.
     across = rough[on_wall, 1].sum()
     divisions = plan.wall_divisions + int(across > max(spared / 2, rough.sum() / 4))

@@ -6,19 +6,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fem.assembly.block import InitialStress
+from fem.blocks.beams import BeamBlock
+from fem.blocks.springs import SpringBlock, spring_block
+from fem.blocks.triangles import PlateBlock
 from fem.elements.facet import line_basis, lobatto_points, spread_kinks
 from fem.elements.lagrange import strain_rows
 from fem.geometry.quadrature import line_rule
 from fem.geometry.triangle import determinant
 from fem.materials.section_law import SectionLaw
-from fem.plate.beams import BeamBlock
-from fem.plate.springs import SpringBlock, spring_block
-from fem.plate.triangles import PlateBlock
 from fem.shell.numbering import BeamLine, FacetGroup, Numbering
 from platemodel.arrays import Array, Indices, Mask
 from platemodel.kinematics import CURVATURE_SIGNS, InitialShape
-from platemodel.model.problem import Problem
-from platemodel.model.sections import AXIAL
+from platemodel.problem.plate import Problem
+from platemodel.sections.beam import AXIAL
 
 _BLOCK_SIZE = 512
 _INSET = 1e-7
@@ -28,7 +28,7 @@ _INSET = 1e-7
 class FacetBlock(PlateBlock):
     """Facets of one thickness and one steel, all on the plate or all on walls, each in its own axes."""
 
-    spun = (0, 1)
+    spin_strains = (0, 1)
     by_element = (*PlateBlock.by_element, "rows", "heights", "initial")
 
     on_plate: bool
@@ -77,7 +77,7 @@ class FacetBlock(PlateBlock):
 class LineBlock(BeamBlock):
     """A beam whose axial force also works on its sway in the plate's plane."""
 
-    spun = (AXIAL,)
+    spin_strains = (AXIAL,)
 
     def initial_slopes(self, imperfection: InitialShape) -> Array:
         return np.pad(super().initial_slopes(imperfection), ((0, 0), (0, 1)))
@@ -85,7 +85,7 @@ class LineBlock(BeamBlock):
 
 def yield_stresses(problem: Problem, numbering: Numbering, facets: Indices) -> Array:
     """Each facet's own, or zero where it has the material's."""
-    return np.array([*(member.fy or 0.0 for member in problem.members), 0.0])[numbering.mesh.member_of[facets]]
+    return np.array([*(rib.fy or 0.0 for rib in problem.ribs), 0.0])[numbering.mesh.rib_of[facets]]
 
 
 def facet_blocks(problem: Problem, numbering: Numbering, owned: Mask) -> Iterator[FacetBlock]:
@@ -93,7 +93,7 @@ def facet_blocks(problem: Problem, numbering: Numbering, owned: Mask) -> Iterato
     for group in numbering.groups:
         facets = group.facets
         keys = np.column_stack(
-            [mesh.member_of[facets] >= 0, mesh.thickness[facets], yield_stresses(problem, numbering, facets)]
+            [mesh.rib_of[facets] >= 0, mesh.thickness[facets], yield_stresses(problem, numbering, facets)]
         )
         for key in np.unique(keys[owned[facets]], axis=0):
             rows = np.flatnonzero(owned[facets] & (keys == key).all(axis=1))
@@ -105,12 +105,12 @@ def _facet_block(
     problem: Problem, numbering: Numbering, group: FacetGroup, rows: Indices, on_plate: bool, t: float, fy: float | None
 ) -> FacetBlock:
     element = group.element
-    outlines = np.hstack([group.corners[rows], group.sag[rows]]).reshape(len(rows), -1) / numbering.length
+    outlines = np.hstack([group.corners[rows], group.midside_offsets[rows]]).reshape(len(rows), -1) / numbering.length
     _, first, shape = np.unique(outlines.round(12) + 0.0, axis=0, return_index=True, return_inverse=True)
-    corners, sag, shape = group.corners[rows[first]], group.sag[rows[first]], shape.ravel()
-    points, stretch = element.region(corners, sag, element.points)
+    corners, midside_offsets, shape = group.corners[rows[first]], group.midside_offsets[rows[first]], shape.ravel()
+    points, stretch = element.region(corners, midside_offsets, element.points)
     unit = np.broadcast_to(np.eye(element.bending_size), (len(first), element.bending_size, element.bending_size))
-    basis = element.deflection(corners, sag, points)(unit)
+    basis = element.deflection(corners, midside_offsets, points)(unit)
     nodal = basis[:, :, :3, : len(element.nodes)]
     spins = np.stack([-nodal[:, :, 2:], nodal[:, :, 1:2]], axis=-1).reshape(*nodal.shape[:2], 1, -1) / 2
     elasticity = np.kron(np.diag([t, t**3 / 12]), problem.elasticity).astype(float)
@@ -181,7 +181,7 @@ def edge_springs(numbering: Numbering, pairs: Indices, stiffness: float) -> Iter
         element = group.element
         corners = mesh.corners[group.facets, : element.sides]
         edges = mesh.find_edges(np.stack([corners, np.roll(corners, -1, axis=1)], axis=-1))
-        row, side = np.nonzero(np.isin(edges, mesh.find_edges(pairs)) & (mesh.member_of[group.facets, None] < 0))
+        row, side = np.nonzero(np.isin(edges, mesh.find_edges(pairs)) & (mesh.rib_of[group.facets, None] < 0))
         edge, first = np.unique(edges[row, side], return_index=True)
         if len(edge):
             dofs = group.bending_dofs[:, len(element.nodes) :].reshape(len(corners), -1, degree)[

@@ -10,9 +10,9 @@ from fem.shell.scope import crossing_remarks, require_supported
 from fem.shell.system import ShellSystem
 from platemodel.case.schema import Case
 from platemodel.errors import TooLarge
-from platemodel.model.problem import Problem
 from platemodel.notices import notices
-from platemodel.system import Adapted, Guide, Partition, System
+from platemodel.problem.plate import Problem
+from platemodel.system import Adapted, Partition, RefinementHint, System
 
 _FIRST_DEGREE, _HIGHEST_DEGREE, _HIGHEST_ADAPTED_DEGREE, _FIXED_DEGREE = 3, 6, 5, 4
 
@@ -37,21 +37,21 @@ class ShellDiscretisation:
         self._require_room(self._plans.cells(refinement), degree)
         return self._system(problem, self._mesh(refinement), degree)
 
-    def adapted(self, level: int, coarse: System, guide: Guide, halvings: int) -> Adapted:
+    def adapted(self, level: int, coarse: System, hint: RefinementHint, halvings: int) -> Adapted:
         """Where the plan is rough it is refined, once at the first degree and again at the highest that pays.
 
         The first mesh is only a guess at where the folds will be, so a higher degree on it would be wasted.
         """
         assert isinstance(coarse, ShellSystem)
         problem = coarse.problem.with_layers(halvings)
-        if guide.evenly:
+        if hint.evenly:
             return Adapted(self._even(problem, level))
         degree = coarse.numbering.degree
         if level > 1 and degree < _HIGHEST_ADAPTED_DEGREE:
             return Adapted(self._system(problem, coarse.mesh, degree + 1))
-        rough = roughness(coarse, guide)
+        rough = roughness(coarse, hint)
         plan = adapted(self.problem, coarse.mesh, rough)
-        if plan is None and level == 1 and guide.at_strain_limit is not None and rough.any():
+        if plan is None and level == 1 and hint.at_strain_limit is not None and rough.any():
             # The limit is reached in one place, however little of all the work is done there.
             plan = adapted(self.problem, coarse.mesh, rough / rough.sum())
         if plan is None and degree < _HIGHEST_DEGREE:

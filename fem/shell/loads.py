@@ -13,19 +13,19 @@ from fem.dofs.sides import holding_scores
 from fem.elements.facet import line_basis, lobatto_points
 from fem.geometry.quadrature import line_rule
 from fem.geometry.triangle import inverse
-from fem.plate.balance import Balance
-from fem.plate.edge_loads import edge_forces
-from fem.plate.patches import clipped_rule
-from fem.plate.stiffener_ends import StiffenerEnds
-from fem.shell.mesh.folded import MemberEnd
+from fem.loads.balance import Balance
+from fem.loads.edges import edge_forces
+from fem.loads.patches import clipped_rule
+from fem.loads.stiffener_ends import StiffenerEnds
+from fem.shell.mesh.folded import RibEnd
 from fem.shell.numbering import Numbering
 from fem.shell.supports import Supports
 from platemodel.arrays import Array, Indices, left_of
 from platemodel.case.tables import Load
 from platemodel.errors import CaseError
-from platemodel.model.problem import Problem, has_moment_gradient
-from platemodel.model.sections import AXIAL, BENDING
+from platemodel.problem.plate import Problem, has_moment_gradient
 from platemodel.recovery.statics import Boundary, LineLoads
+from platemodel.sections.beam import AXIAL, BENDING
 from platemodel.settings import LoadName
 
 _BATCH = 64
@@ -60,18 +60,18 @@ class Loads:
         for edges, places, forces in edge_forces(self._problem, plan, self._balance, name, self._numbering.degree + 1):
             yield self._along(plan.directed(edges), places, forces)
 
-    def _tension(self, end: MemberEnd, load: Load) -> float:
-        """The edge stress of the line that the member stands on."""
-        problem, member = self._problem, self._problem.members[end.member]
-        if member.beam is not None and problem.beams[member.beam].axis is None:
-            chosen = (self.ends.beam == member.beam) & np.isin(self.ends.vertices, end.roots)
+    def _tension(self, end: RibEnd, load: Load) -> float:
+        """The edge stress of the line that the rib stands on."""
+        problem, rib = self._problem, self._problem.ribs[end.rib]
+        if rib.beam is not None and problem.beams[rib.beam].axis is None:
+            chosen = (self.ends.beam == rib.beam) & np.isin(self.ends.vertices, end.roots)
             return float(self.ends.tensions(load)[chosen].mean())
         plan = self._mesh.plan.mesh
         if not np.isin(end.roots, plan.edges[plan.outer_boundary]).all():  # at a hole
             return 0.0
-        place = np.array(member.end if end.outward[:2] @ member.along > 0 else member.start)
-        tension = problem.stress(load, place)[member.axis or 0]
-        if has_moment_gradient(load) and member.axis == 0:
+        place = np.array(rib.end if end.outward[:2] @ rib.along > 0 else rib.start)
+        tension = problem.stress(load, place)[rib.axis or 0]
+        if has_moment_gradient(load) and rib.axis == 0:
             tension += problem.girder.gradient_stress(load, place)
         return float(tension)
 

@@ -15,7 +15,7 @@ from fem.elements.facet import Facet, facet
 from fem.geometry.mirror import Mirror
 from fem.shell.mesh.folded import FoldedMesh
 from platemodel.arrays import Array, Indices, left_of
-from platemodel.model.problem import Problem
+from platemodel.problem.plate import Problem
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +27,7 @@ class FacetGroup:
     nodes: Indices
     corners: Array
     """(facets, sides, 2), in each one's own plane."""
-    sag: Array
+    midside_offsets: Array
     in_plane_dofs: Indices
     bending_dofs: Indices
 
@@ -57,7 +57,7 @@ class Numbering:
         self.node_count: int = max(each.max() for each in nodes.values()) + 1
         self.first_rotation = 3 * self.node_count
         self._first_slope = self.first_rotation + degree * len(mesh.edges)
-        walled = {member.beam for member in problem.members}
+        walled = {rib.beam for rib in problem.ribs}
         lines = {number: pairs for number, pairs in enumerate(mesh.plan.mesh.stiffeners) if number not in walled}
         self.beam_vertices = np.unique(np.concatenate([np.empty((0, 2), np.intp), *lines.values()]))
         self.size = self._first_slope + 2 * len(self.beam_vertices)
@@ -151,8 +151,8 @@ class Numbering:
         # A rotation about a side, taken anticlockwise round the facet, lowers the slope outwards.
         rotations, signs = self.rotations_along(self._sides_of(facets, sides))
         bending = np.hstack([w, self._copy(rotations[..., None], -signs[..., None] / self.length)])
-        corners, sag = mesh.local_corners(facets, sides), mesh.sag(facets, sides)
-        return FacetGroup(facet(sides, self.degree), facets, nodes, corners, sag, in_plane, bending)
+        corners, midside_offsets = mesh.local_corners(facets, sides), mesh.midside_offsets(facets, sides)
+        return FacetGroup(facet(sides, self.degree), facets, nodes, corners, midside_offsets, in_plane, bending)
 
     def _beam(self, number: int, pairs: Indices) -> BeamLine:
         chords = np.diff(self.mesh.points[pairs, :2], axis=1)

@@ -8,11 +8,11 @@ from functools import cached_property
 import numpy as np
 
 from fem.assembly.local import LocalNumbering
-from fem.evaluation.locate import Locator, PartLocator
+from fem.mesh.locate import Locator, PartLocator
 from fem.shell.numbering import FacetGroup, Numbering
 from fem.shell.recovery.interpolation import PlateView, ShellInterpolation
 from platemodel.arrays import Array, Mask
-from platemodel.model.problem import Problem
+from platemodel.problem.plate import Problem
 from platemodel.recovery.peaks import PeakSearch
 
 
@@ -22,7 +22,7 @@ def _local_group(group: FacetGroup, rows: Mask, local: LocalNumbering) -> FacetG
         facets=group.facets[rows],
         nodes=group.nodes[rows],
         corners=group.corners[rows],
-        sag=group.sag[rows],
+        midside_offsets=group.midside_offsets[rows],
         in_plane_dofs=local.numbers(group.in_plane_dofs[rows]),
         bending_dofs=local.numbers(group.bending_dofs[rows]),
     )
@@ -50,7 +50,7 @@ class ShellSubdomain:
         self.dofs = local.free
         self._facets, self._plate = (
             _LocalInterpolation(problem, numbering, chosen, local) if chosen.any() else None
-            for chosen in (owned, owned & (numbering.mesh.member_of < 0))
+            for chosen in (owned, owned & (numbering.mesh.rib_of < 0))
         )
 
     @cached_property

@@ -1,6 +1,6 @@
-"""The supports of a folded plate: those of the plate's edges, and what they do to the ends of its members.
+"""The supports of a folded plate: those of the plate's edges, and what they do to the ends of its ribs.
 
-Where a member ends on a supported edge, its section can neither twist nor distort, but may shrink or swell as a whole,
+Where a rib ends on a supported edge, its section can neither twist nor distort, but may shrink or swell as a whole,
 as Poisson's strain has it. It may warp, and turn with the plate. At a straight edge each wall's own end stays straight.
 At a clamped edge or a line of symmetry the whole section stays in the plane of that edge.
 """
@@ -16,11 +16,11 @@ from fem.dofs.rests import Rest, level_rests, rests
 from fem.dofs.sides import MeshSide, mesh_sides
 from fem.elements.facet import lobatto_points, lobatto_weights
 from fem.mesh.lines import Line, supported_lines
-from fem.shell.mesh.folded import MemberEnd
+from fem.shell.mesh.folded import RibEnd
 from fem.shell.numbering import Numbering
 from platemodel.arrays import Array, Indices, left_of
-from platemodel.model.edges import InPlane, in_plane_conditions
-from platemodel.model.problem import Problem
+from platemodel.problem.plate import Problem
+from platemodel.structure.edges import InPlane, in_plane_conditions
 
 
 class Supports:
@@ -51,8 +51,8 @@ class Supports:
         expansion = constraints.eliminate()[0][: numbering.size]
         self.expansion = csr_array(expansion @ self._without_rigid_movement(constraints, expansion))
 
-    def ends_on(self, pairs: Indices) -> list[MemberEnd]:
-        """The ends of members that stand on these edges of the plate, and do not run along them."""
+    def ends_on(self, pairs: Indices) -> list[RibEnd]:
+        """The ends of ribs that stand on these edges of the plate, and do not run along them."""
         chords = np.diff(self._mesh.points[pairs], axis=1)[:, 0]
         normals = left_of(chords[:, :2]) / np.linalg.norm(chords, axis=1, keepdims=True)
         return [
@@ -108,31 +108,31 @@ class Supports:
             self._hold_rotation(line.ends)
             self._hold_slopes(vertices, left_of(tangents))
 
-    def _open_ends(self, pairs: Indices) -> list[MemberEnd]:
+    def _open_ends(self, pairs: Indices) -> list[RibEnd]:
         """Without the stiffeners that end on a girder's flange, which holds them in the support's place."""
-        plan, members = self._mesh.plan.mesh, self._problem.members
+        plan, ribs = self._mesh.plan.mesh, self._problem.ribs
         flanged = [plan.lines[side] for side, flange in self._problem.case.flanges if flange]
         return [
             end
             for end in self.ends_on(pairs)
-            if members[end.member].axis == 0 or not any(np.isin(end.roots, each).all() for each in flanged)
+            if ribs[end.rib].axis == 0 or not any(np.isin(end.roots, each).all() for each in flanged)
         ]
 
-    def _section(self, end: MemberEnd, pairs: Indices) -> tuple[Indices, Array]:
+    def _section(self, end: RibEnd, pairs: Indices) -> tuple[Indices, Array]:
         """The nodes on some edges of a section, and their (nodes, 2) n and z, centred in n and of order one."""
-        member, nodes = self._problem.members[end.member], np.unique(self._numbering.nodes_along(pairs))
+        rib, nodes = self._problem.ribs[end.rib], np.unique(self._numbering.nodes_along(pairs))
         positions = self._numbering.positions[nodes]
-        offsets = (positions - self._mesh.points[end.roots].mean(axis=0))[:, :2] @ member.across
-        return nodes, np.column_stack([offsets, positions[:, 2]]) / member.height
+        offsets = (positions - self._mesh.points[end.roots].mean(axis=0))[:, :2] @ rib.across
+        return nodes, np.column_stack([offsets, positions[:, 2]]) / rib.height
 
-    def _hold_section(self, end: MemberEnd) -> None:
+    def _hold_section(self, end: RibEnd) -> None:
         nodes, places = self._section(end, end.pairs)
         shift, swelling = self._shared(2)
         amounts = np.column_stack([np.ones(len(nodes)), places[:, 0]])
-        self._tie(nodes, np.append(self._problem.members[end.member].across, 0), np.array([shift, swelling]), amounts)
+        self._tie(nodes, np.append(self._problem.ribs[end.rib].across, 0), np.array([shift, swelling]), amounts)
         self._tie(nodes, np.eye(3)[2], np.array([swelling]), places[:, 1:])
 
-    def _straighten_walls(self, end: MemberEnd) -> None:
+    def _straighten_walls(self, end: RibEnd) -> None:
         strips = [self._mesh.planes[plane].strip for plane in end.planes]
         walls = np.array([strip.wall for strip in strips if strip])
         for wall in np.unique(walls):

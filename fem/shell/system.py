@@ -8,8 +8,8 @@ from scipy.sparse import csr_array
 
 from fem.assembly.assembler import Assembler
 from fem.assembly.block import ElementBlock, joined
+from fem.blocks.system import BlockSystem
 from fem.dofs.classes import MirroredDofs
-from fem.plate.block_system import BlockSystem
 from fem.shell.blocks import FacetBlock, edge_springs, facet_blocks, line_block
 from fem.shell.loads import Loads
 from fem.shell.mesh.folded import FoldedMesh
@@ -20,13 +20,13 @@ from fem.shell.subdomain import ShellSubdomain
 from fem.shell.supports import Supports
 from platemodel.arrays import Array, Indices, Mask
 from platemodel.case.tables import pair
+from platemodel.imperfections.shapes import shape_of
 from platemodel.kinematics import Surface
-from platemodel.model.initial_shapes import shape_of
-from platemodel.model.problem import Problem
 from platemodel.notices import Notice, notices
+from platemodel.problem.plate import Problem
 from platemodel.recovery.edges import edge_records, edge_remarks
 from platemodel.recovery.statics import check_statics
-from platemodel.result import InPlaneEdge, Statics
+from platemodel.results.records import InPlaneEdge, Statics
 from platemodel.settings import LoadName
 from platemodel.system import Partition, Structure
 

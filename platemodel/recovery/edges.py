@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from platemodel.model.edges import InPlane, Side, is_patched
-from platemodel.model.problem import Problem
 from platemodel.notices import Remarks
-from platemodel.result import InPlaneEdge
+from platemodel.problem.plate import Problem
+from platemodel.results.records import InPlaneEdge
+from platemodel.structure.edges import InPlane, Side, is_patched
 
 
 def edge_records(sides: Sequence[Side], conditions: Sequence[InPlane]) -> list[InPlaneEdge]:

@@ -7,11 +7,11 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from platemodel.arrays import Array
-from platemodel.model.problem import Problem
+from platemodel.problem.plate import Problem
 from platemodel.recovery.interpolation import Interpolation, Sampling
 from platemodel.recovery.peaks import peak_sample
 from platemodel.recovery.stiffeners import StiffenerPoints
-from platemodel.result import Mode
+from platemodel.results.records import Mode
 
 # A stiffener that moves by more than this fraction of the peak takes part in the mode.
 MOVES = 0.25

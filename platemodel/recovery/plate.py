@@ -11,17 +11,17 @@ from platemodel.arrays import Array
 from platemodel.case.tables import Load, pair
 from platemodel.errors import CaseError
 from platemodel.kinematics import Surface
-from platemodel.model.problem import Problem
 from platemodel.notices import Notice
+from platemodel.problem.plate import Problem
 from platemodel.recovery.interpolation import Interpolation, Sampling
 from platemodel.recovery.modes import Profile, describe, profiles, sampled_modes
+from platemodel.recovery.notices import beam_section_notices, deflection_notices
 from platemodel.recovery.peaks import PeakSearch, peak_sample
 from platemodel.recovery.shortening import Shortening, from_strains
 from platemodel.recovery.stiffeners import StiffenerPoints
 from platemodel.recovery.stress import PlasticLaw, PlateStress, StressPoints
-from platemodel.recovery.validity import beam_section_notices, deflection_notices
-from platemodel.recovery.yielding import PLATE, PlasticElements, most_strained, yielded_members
-from platemodel.result import Critical, Fields, Limit, Mode, Probe, Ultimate, Yielding
+from platemodel.recovery.yielding import PLATE, PlasticElements, most_strained, yielded_ribs
+from platemodel.results.records import Critical, Fields, Limit, Mode, Probe, Ultimate, Yielding
 from platemodel.system import Increment, Prestress
 
 # A deflection below this many thicknesses, or a stress below this many sigma_e, is only rounding.
@@ -177,7 +177,7 @@ class PlateRecovery:
     def _plastic_elements(
         self, increments: Sequence[Increment], states: Sequence[int], with_plate: bool
     ) -> Iterator[tuple[int, PlasticElements]]:
-        """The elements of the members, and if asked of the plate, in each of the `states` that has yielded them."""
+        """The elements of the ribs, and if asked of the plate, in each of the `states` that has yielded them."""
         raise NotImplementedError
 
     def failure(
@@ -189,13 +189,13 @@ class PlateRecovery:
         limit = (self._deflection_limit(state) or self._slope_limit(state)) if deforms else None
         by_strain = deforms and limit is None
         states: dict[int, list[PlasticElements]] = {peak: [], last: []}
-        if problem.plastic and (by_strain or problem.beams or problem.members):
+        if problem.plastic and (by_strain or problem.beams or problem.ribs):
             for index, elements in self._plastic_elements(increments, list(states), by_strain):
                 states[index].append(elements)
         if by_strain and states[peak]:
             worst = most_strained(states[peak])
             limit = Limit(key="strain_limit", part=worst.part, place=worst.place)
-        at_peak, at_end = (yielded_members(problem, states[k]) if problem.plastic else None for k in (peak, last))
+        at_peak, at_end = (yielded_ribs(problem, states[k]) if problem.plastic else None for k in (peak, last))
         places = {"point": point, "limit": limit, "yielding": at_peak}
         return None if ultimate is None else ultimate.model_copy(update=places), at_end
 

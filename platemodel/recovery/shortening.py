@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from platemodel.arrays import Array
-from platemodel.model.bounds import SIDES, Bounds
 from platemodel.recovery.interpolation import Interpolation
+from platemodel.structure.bounds import SIDES, Bounds
 
 Shortening = Callable[[Array], Array]
 """From a displacement, the mean shortening along x and along y."""

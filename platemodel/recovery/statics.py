@@ -12,12 +12,12 @@ import numpy as np
 
 from platemodel.arrays import Array, Indices, Mask, left_of
 from platemodel.case.tables import EdgePatch, pair
-from platemodel.model.bounds import OUTWARD, ends_of
-from platemodel.model.edges import InPlane, Side, is_patched
-from platemodel.model.problem import Problem
 from platemodel.notices import Notice, Remarks, notices
-from platemodel.result import CrossSection, Reaction, Resultants, Statics
+from platemodel.problem.plate import Problem
+from platemodel.results.records import CrossSection, Reaction, Resultants, Statics
 from platemodel.settings import LoadName
+from platemodel.structure.bounds import OUTWARD, ends_of
+from platemodel.structure.edges import InPlane, Side, is_patched
 
 _CUTS = (0.25, 0.5, 0.75)
 # A section force that is off by more than this fraction of the largest given one, both as stresses, gets a warning.

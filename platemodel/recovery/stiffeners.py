@@ -5,12 +5,12 @@ from functools import cached_property
 import numpy as np
 
 from platemodel.arrays import Array, Indices, dot, left_of, second_derivative
+from platemodel.imperfections.shapes import shape_of
 from platemodel.kinematics import Interpolator, Surface
-from platemodel.model.initial_shapes import shape_of
-from platemodel.model.problem import Problem
-from platemodel.model.sections import AXIAL, BENDING, SLOPE_AND_TWIST, STRAINS, WAGNER, WARPING
+from platemodel.problem.plate import Problem
 from platemodel.recovery.interpolation import Interpolation, SectionTwist
 from platemodel.recovery.stress import prescribed_stress
+from platemodel.sections.beam import AXIAL, BENDING, SLOPE_AND_TWIST, STRAINS, WAGNER, WARPING
 
 # The intervals along a stiffener of one segment, and the fewest along each segment of any other.
 _INTERVALS, _FEWEST_INTERVALS = 48, 4
@@ -68,7 +68,7 @@ class StiffenerPoints:
         return np.repeat(self._chords / self._lengths, len(self._fractions), axis=0)
 
     def _strains(self, displacement: Array) -> Array:
-        """(points, 5): the generalised strains of `platemodel.model.sections`."""
+        """(points, 5): the generalised strains of `platemodel.sections.beam`."""
         along, values = self._tangents, self.interpolate(displacement).map(np.nan_to_num)
         stretching, twisting = second_derivative(along, along), second_derivative(along, left_of(along))
         slope, rate = dot(along, values.slopes), dot(twisting, values.hessian)

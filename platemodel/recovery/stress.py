@@ -7,7 +7,7 @@ import numpy as np
 
 from platemodel.arrays import Array, second_derivative
 from platemodel.kinematics import CURVATURE_SIGNS, Interpolator, Surface
-from platemodel.model.problem import Problem
+from platemodel.problem.plate import Problem
 
 
 class PlasticState(Protocol):

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from platemodel.arrays import Array
-from platemodel.model.problem import Problem
-from platemodel.result import Yielding
+from platemodel.problem.plate import Problem
+from platemodel.results.records import Yielding
 
 PLATE = "plate"
 # An integration point stands for about this fraction of its element's points' extent, to each side.
@@ -36,10 +36,10 @@ def most_strained(found: Sequence[PlasticElements]) -> Yielding:
     return Yielding(part=worst.part, plastic_strain=worst.gauge_strains[element], place=place.tolist())
 
 
-def yielded_members(problem: Problem, found: Sequence[PlasticElements]) -> list[Yielding]:
+def yielded_ribs(problem: Problem, found: Sequence[PlasticElements]) -> list[Yielding]:
     """The stiffeners and then the flanges."""
     lines = {beam.key: (beam.start, beam.end) for beam in problem.beams}
-    lines |= {member.key: (member.start, member.end) for member in problem.members}
+    lines |= {rib.key: (rib.start, rib.end) for rib in problem.ribs}
     records = []
     for key, (start, end) in lines.items():
         if own := [each for each in found if each.part == key and each.strains.any()]:
@@ -49,7 +49,7 @@ def yielded_members(problem: Problem, found: Sequence[PlasticElements]) -> list[
 
 
 def _lengths(found: Sequence[PlasticElements], start: Array, end: Array) -> list[list[list[float]]]:
-    """The two ends of each length of a straight member in which some point has yielded."""
+    """The two ends of each length of a straight rib in which some point has yielded."""
     low, high = np.hstack([*_intervals(found, start, end)]).clip(0, 1)
     order = np.argsort(low)
     low, high = low[order], np.maximum.accumulate(high[order])
@@ -59,7 +59,7 @@ def _lengths(found: Sequence[PlasticElements], start: Array, end: Array) -> list
 
 
 def _intervals(found: Sequence[PlasticElements], start: Array, end: Array) -> Iterator[Array]:
-    """(2, elements): the yielded part of each element that has one, as fractions of the member."""
+    """(2, elements): the yielded part of each element that has one, as fractions of the rib."""
     for each in found:
         yielded = each.strains.any(axis=1)
         along = (each.points[yielded, :, :2] - start) @ (end - start) / np.sum((end - start) ** 2)

@@ -7,7 +7,7 @@ import numpy as np
 from platemodel.arrays import Array, Matrix
 from platemodel.errors import CaseError
 from platemodel.notices import Notice
-from platemodel.result import Statics
+from platemodel.results.records import Statics
 from platemodel.settings import LoadName, Scales, Settings
 from platemodel.system import Prestress, System
 from stiffplate.linalg.backend import Backend, Factor

@@ -11,19 +11,24 @@ import numpy as np
 from platemodel.arrays import Array
 from platemodel.kinematics import Surface
 from platemodel.notices import Notice, notice
-from platemodel.result import PathPoint, Probe
+from platemodel.results.records import PathPoint, Probe
 from platemodel.settings import Settings
 from platemodel.system import Plastic, Recovery, System
+from stiffplate.analyses.checkpoints.store import Checkpoints
+from stiffplate.analyses.estimates.accuracy import (
+    accuracy_at_targets,
+    accuracy_of_ultimate,
+    errors_along,
+    expected_accuracy,
+)
+from stiffplate.analyses.estimates.refinement_hint import hint_of
+from stiffplate.analyses.level import trace_level
 from stiffplate.analyses.model import Model
 from stiffplate.analyses.outcome import Findings, Outcome, relative_change
-from stiffplate.analyses.path.accuracy import accuracy_at_targets, accuracy_of_ultimate, errors_along, expected_accuracy
-from stiffplate.analyses.path.checkpoint import Checkpoints
 from stiffplate.analyses.path.forecast import Forecast
-from stiffplate.analyses.path.guide import guide_of
-from stiffplate.analyses.path.level import trace_level
 from stiffplate.analyses.path.local import LocalSystem
 from stiffplate.analyses.path.record import Path, Point
-from stiffplate.analyses.path.tracer import Plan, Tracer, newton_tolerance
+from stiffplate.analyses.path.tracer import PathGoal, Tracer, newton_tolerance
 from stiffplate.analyses.path.ultimate import claim_passed_bifurcation
 from stiffplate.nonlinear.leg import PEAK_ACCURACY
 
@@ -43,7 +48,7 @@ def nonlinear_analysis(
     recovery.require_probes()
     before = None if previous is None else previous.accuracy
     expected = expected_accuracy(settings, before)
-    plan = Plan(expected.step_scale if settings.plastic else 1.0, None if previous is None else previous.forecast)
+    plan = PathGoal(expected.step_scale if settings.plastic else 1.0, None if previous is None else previous.forecast)
     mirrors = None if previous is None else previous.mirrors
     structure, local, path, mirrors = trace_level(
         model, system.structure(imperfection), recovery, plan, mirrors, notify, checkpoints
@@ -54,7 +59,7 @@ def nonlinear_analysis(
 
     def retrace(finer_layers: bool) -> float:
         assert isinstance(structure, Plastic)
-        again = Plan(plan.plastic_step_scale / (1 if finer_layers else 2), forecast, shown=False)
+        again = PathGoal(plan.plastic_step_scale / (1 if finer_layers else 2), forecast, shown=False)
         finer = Tracer(model, structure.with_finer_layers() if finer_layers else structure, local, again).run()
         if finer.status == "interrupted":
             raise KeyboardInterrupt
@@ -78,7 +83,7 @@ def nonlinear_analysis(
         _log.info("the steps leave an error of %.2g, and the layers %.2g", accuracy.steps, accuracy.layers)
         floors.append(accuracy.error)
     local.release()
-    guide = guide_of(model, recovery, local, path, answers.arrived) if settings.plastic else None
+    hint = hint_of(model, recovery, local, path, answers.arrived) if settings.plastic else None
     # The errors and the next mesh are those of the peak, which is sharp where the bifurcation is not.
     share = claim_passed_bifurcation(path, settings.tolerance, None if previous is None else previous.bifurcation_share)
     if share is not None:
@@ -92,7 +97,7 @@ def nonlinear_analysis(
         path.message,
         erratic=settings.plastic or settings.has_probes or not system.conforming,
         floor=max(floors),
-        guide=guide,
+        hint=hint,
         accuracy=accuracy,
         forecast=forecast,
         mirrors=mirrors,

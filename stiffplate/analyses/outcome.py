@@ -7,15 +7,26 @@ import numpy as np
 
 from platemodel.arrays import Array
 from platemodel.notices import Notice
-from platemodel.result import Bifurcation, Critical, Fields, Mode, PathPoint, Probe, Statics, Status, Ultimate, Yielding
-from platemodel.system import Guide, Signs, System
-from stiffplate.analyses.path.accuracy import PathAccuracy
+from platemodel.results.records import (
+    Bifurcation,
+    Critical,
+    Fields,
+    Mode,
+    PathPoint,
+    Probe,
+    Statics,
+    Status,
+    Ultimate,
+    Yielding,
+)
+from platemodel.system import RefinementHint, Signs, System
+from stiffplate.analyses.estimates.accuracy import PathAccuracy
 from stiffplate.analyses.path.forecast import Forecast
 
 
 @dataclass(frozen=True, eq=False)
 class Findings:
-    """The fields of a result that an analysis fills in. They are described in `platemodel.result`."""
+    """The fields of a result that an analysis fills in. They are described in `platemodel.results.records`."""
 
     load_factors: list[float] = field(default_factory=list)
     frequencies: list[float] = field(default_factory=list)
@@ -52,7 +63,7 @@ class Outcome:
     """Whether refinement cannot change the answer."""
     floor: float = 0.0
     """The error that a finer mesh does not reduce."""
-    guide: Guide | None = None
+    hint: RefinementHint | None = None
     """Of a plastic path, for the next level's mesh."""
     accuracy: PathAccuracy | None = None
     """Of a plastic path. It is part of the `floor`, and the next level's steps are sized by it."""

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from platemodel.errors import TooLarge
-from platemodel.result import Refinement
+from platemodel.results.records import Refinement
 from platemodel.settings import Settings
 from platemodel.system import Adaptive, Discretisation, System
 from stiffplate.analyses.outcome import Outcome, relative_change
@@ -71,9 +71,9 @@ def refine(
     failures, obstacle = 0, f"refinement stops after {_MOST_LEVELS} levels"
     for level in range(_MOST_LEVELS):
         try:
-            if last and last.accuracy and last.guide and isinstance(discretisation, Adaptive):
+            if last and last.accuracy and last.hint and isinstance(discretisation, Adaptive):
                 halvings = last.accuracy.more_halvings(settings.tolerance)
-                system, anew, floor = discretisation.adapted(level, last.system, last.guide, halvings)
+                system, anew, floor = discretisation.adapted(level, last.system, last.hint, halvings)
             else:
                 system, anew, floor = discretisation.system(level), False, 0.0
             if len(record) > 1 and system.size > budget:

@@ -10,8 +10,8 @@ from scipy.optimize import minimize
 from platemodel.arrays import Array
 from platemodel.case.tables import pair
 from platemodel.errors import CaseError
-from platemodel.model.problem import Problem
-from stiffplate.design.rigidity import Line, stiffeners
+from platemodel.problem.plate import Problem
+from stiffplate.design.rigidity import TrialStiffener, stiffeners
 from stiffplate.design.trials import Trials
 
 _NARROWEST = 0.005
@@ -34,7 +34,7 @@ def _log_widths(positions: Sequence[float], b: float) -> Array:
     return np.log(np.maximum(np.diff([0, *positions, b]) / b, _NARROWEST))
 
 
-def optimum_positions(trials: Trials, lines: Sequence[Line]) -> list[Line]:
+def optimum_positions(trials: Trials, lines: Sequence[TrialStiffener]) -> list[TrialStiffener]:
     """Search over the logarithms of the sub-panels' widths, which keeps the stiffeners in order and on the plate.
 
     The factor has a ridge wherever two sub-panels buckle together, on which a general search stalls. So the sub-panel
@@ -43,7 +43,7 @@ def optimum_positions(trials: Trials, lines: Sequence[Line]) -> list[Line]:
     """
     count, b = len(lines), trials.problem.b
 
-    def placed(log_widths: Array) -> list[Line]:
+    def placed(log_widths: Array) -> list[TrialStiffener]:
         widths = np.exp(log_widths - log_widths.max())
         widths = np.maximum(widths / widths.sum(), _NARROWEST)
         positions = np.round(np.cumsum(widths)[:-1] / widths.sum(), 5) * b

@@ -9,7 +9,7 @@ from scipy.optimize import brentq
 from platemodel.case.schema import Case
 from platemodel.case.tables import Section, Stiffener
 from platemodel.errors import CaseError
-from platemodel.model.sections import BeamSection
+from platemodel.sections.beam import BeamSection
 from stiffplate.design.trials import Trials
 
 NEARLY_RIGID = 0.99
@@ -17,7 +17,7 @@ NEARLY_RIGID = 0.99
 
 
 @dataclass(frozen=True)
-class Line:
+class TrialStiffener:
     """A longitudinal stiffener whose gamma is still open."""
 
     y: float
@@ -25,7 +25,7 @@ class Line:
     theta_ratio: float = 0.0
 
 
-def stiffeners(lines: Sequence[Line], gamma: float) -> list[Stiffener]:
+def stiffeners(lines: Sequence[TrialStiffener], gamma: float) -> list[Stiffener]:
     return [Stiffener(y=line.y, gamma=gamma, theta=line.theta_ratio * gamma, delta=line.delta) for line in lines]
 
 
@@ -43,20 +43,22 @@ def torsion_ratio(trials: Trials, beam: BeamSection, section: Section | None) ->
     return trials.problem.shear_modulus * beam.torsion_constant / (trials.case.material.E * float(beam.products[1, 1]))
 
 
-def given_lines(trials: Trials, delta: float | None, theta_ratio: float | None) -> list[Line]:
+def given_lines(trials: Trials, delta: float | None, theta_ratio: float | None) -> list[TrialStiffener]:
     """The case's longitudinal stiffeners from the bottom up, with their own ratios unless others are given."""
     check_option("delta", delta)
     check_option("theta_ratio", theta_ratio)
     lines = []
     for beam in trials.beams:
-        line = Line(beam.position, beam.section.area / (trials.problem.b * trials.problem.t), theta_ratio or 0.0)
+        line = TrialStiffener(
+            beam.position, beam.section.area / (trials.problem.b * trials.problem.t), theta_ratio or 0.0
+        )
         if theta_ratio is None:
             line = replace(line, theta_ratio=torsion_ratio(trials, beam.section, beam.given.section))
         lines.append(line if delta is None else replace(line, delta=delta))
     return sorted(lines, key=lambda line: line.y)
 
 
-def rigidity_for(trials: Trials, lines: Sequence[Line], target: float) -> float:
+def rigidity_for(trials: Trials, lines: Sequence[TrialStiffener], target: float) -> float:
     """The least gamma that gives the target factor, or infinity. The factor never falls as gamma grows."""
 
     def excess(gamma: float) -> float:
@@ -72,7 +74,7 @@ def rigidity_for(trials: Trials, lines: Sequence[Line], target: float) -> float:
     return float(brentq(excess, low, high, xtol=1e-9, rtol=1e-5))
 
 
-def strict_rigidity(trials: Trials, lines: Sequence[Line], rigid_factor: float) -> float | None:
+def strict_rigidity(trials: Trials, lines: Sequence[TrialStiffener], rigid_factor: float) -> float | None:
     """gamma*, from which on the stiffeners stay straight, or None if the factor only tends to the rigid one.
 
     A finite gamma* is a corner, where the mode that bends the stiffeners overtakes one that does not. Beyond it the

@@ -10,13 +10,13 @@ from platemodel.case.messages import suggestion
 from platemodel.case.schema import Case
 from platemodel.case.tables import Method, Stiffener, pair
 from platemodel.errors import CaseError
-from platemodel.model.problem import Problem
-from platemodel.model.sections import named_section
-from platemodel.result import Critical, Record
+from platemodel.problem.plate import Problem
+from platemodel.results.records import Critical, Record
+from platemodel.sections.beam import named_section
 from stiffplate.design.position import first_guess, optimum_positions
 from stiffplate.design.rigidity import (
     NEARLY_RIGID,
-    Line,
+    TrialStiffener,
     check_option,
     given_lines,
     rigidity_for,
@@ -244,7 +244,7 @@ def _pattern(trials: Trials, shape: str | None) -> Stiffener | None:
 
 def _lines(
     trials: Trials, count: int | None, delta: float | None, ratio: float | None, asked: Stiffener | None, keep: bool
-) -> list[Line]:
+) -> list[TrialStiffener]:
     if ratio is None and asked is not None and asked.section is not None:
         ratio = torsion_ratio(trials, named_section(asked.section, asked.side, trials.problem.t), asked.section)
     lines = given_lines(trials, delta, ratio)
@@ -255,12 +255,12 @@ def _lines(
         return lines
     if keep:
         raise CaseError("stiffeners", f"positions are to be kept, but the case has {len(lines)} and not {count}")
-    like = lines[0] if lines else Line(0.0, delta or 0.0, ratio or 0.0)
+    like = lines[0] if lines else TrialStiffener(0.0, delta or 0.0, ratio or 0.0)
     return [replace(like, y=float(y)) for y in first_guess(trials.problem, count)]
 
 
 def _rigidity(
-    trials: Trials, lines: Sequence[Line], rigid_factor: float, target: float | None
+    trials: Trials, lines: Sequence[TrialStiffener], rigid_factor: float, target: float | None
 ) -> tuple[float, float | None, float | None, str]:
     """The target, gamma, gamma*, and what they mean in words."""
     if target is not None:
@@ -283,7 +283,7 @@ def _largest_k(critical: Critical | None) -> float | None:
 
 
 def _gamma_error(
-    trials: Trials, lines: Sequence[Line], gamma: float | None, estimate: float | None, shortfall: float
+    trials: Trials, lines: Sequence[TrialStiffener], gamma: float | None, estimate: float | None, shortfall: float
 ) -> float | None:
     """The factor's error and shortfall, divided by the factor's sensitivity to gamma just below the answer."""
     if not gamma or estimate is None:

@@ -7,8 +7,8 @@ from contextlib import nullcontext
 from platemodel.case.schema import Case
 from platemodel.case.tables import Stiffener
 from platemodel.errors import CaseError, Unsupported
-from platemodel.model.overall_mode import require_real_stress
-from platemodel.model.problem import Problem
+from platemodel.problem.overall_mode import require_real_stress
+from platemodel.problem.plate import Problem
 from stiffplate.driver.choice import Choice, choose
 from stiffplate.driver.methods import solve_preferring_ritz
 from stiffplate.driver.solve import solve_as

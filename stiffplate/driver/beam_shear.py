@@ -7,10 +7,10 @@ import numpy as np
 
 from platemodel.case.schema import Case
 from platemodel.case.tables import PLASTIC, Analysis, Section
-from platemodel.model.problem import has_transverse
-from platemodel.model.sections import AXIAL, BENDING, WARPING, named_section
 from platemodel.notices import Notice, notice
-from platemodel.result import ANSWERED, Fields
+from platemodel.problem.plate import has_transverse
+from platemodel.results.records import ANSWERED, Fields
+from platemodel.sections.beam import AXIAL, BENDING, WARPING, named_section
 from stiffplate.analyses.outcome import Outcome
 from stiffplate.result import Result
 from stiffplate.standards.loads import at_factor

@@ -17,10 +17,10 @@ from platemodel.case.check_settings import CheckSettings
 from platemodel.case.schema import Case
 from platemodel.case.tables import Analysis, AnalysisType, Load
 from platemodel.errors import CaseError, TooLarge
-from platemodel.model.column import IN_ITS_PLANE, may_fail_in_plane
-from platemodel.model.problem import Problem, has_in_plane, has_transverse
-from platemodel.model.scales import scales_of, settings_of
 from platemodel.notices import Notice, notice
+from platemodel.problem.column import IN_ITS_PLANE, may_fail_in_plane
+from platemodel.problem.plate import Problem, has_in_plane, has_transverse
+from platemodel.problem.scales import scales_of, settings_of
 from platemodel.system import Partition
 from stiffplate.analyses.eigenvalues import buckling_analysis, frequency_analysis
 from stiffplate.analyses.linear import linear_analysis
@@ -141,14 +141,14 @@ def _examined(case: Case, named: bool) -> _Finding:
 
 def _never_beams(problem: Problem) -> str | None:
     material = problem.case.material
-    for member in problem.members:
-        if member.shape == "trapezoid":
-            return f"{member.key} is a trapezoid, which holds the plate on two lines and can distort"
+    for rib in problem.ribs:
+        if rib.shape == "trapezoid":
+            return f"{rib.key} is a trapezoid, which holds the plate on two lines and can distort"
     if problem.geometric and may_fail_in_plane(problem):
         return IN_ITS_PLANE
-    for member in problem.members if problem.geometric else ():
-        if (member.fy or material.fy) and any(strip.is_slender(material, member.fy) for strip in member.strips):
-            return f"a wall of {member.key} can buckle before it yields"
+    for rib in problem.ribs if problem.geometric else ():
+        if (rib.fy or material.fy) and any(strip.is_slender(material, rib.fy) for strip in rib.strips):
+            return f"a wall of {rib.key} can buckle before it yields"
     return None
 
 

@@ -6,9 +6,9 @@ from typing import Literal, TypeAlias, get_args
 from platemodel.case.schema import Case
 from platemodel.case.tables import Method
 from platemodel.errors import CaseError, MissingDependency, TooLarge, Unsupported
-from platemodel.model.problem import Problem
 from platemodel.notices import notice
-from platemodel.result import ANSWERED, CrossCheck, Record
+from platemodel.problem.plate import Problem
+from platemodel.results.records import ANSWERED, CrossCheck, Record
 from stiffplate.driver.choice import Choice, choose
 from stiffplate.driver.methods import by_method
 from stiffplate.driver.solve import solve, solve_as

@@ -2,9 +2,9 @@
 
 from platemodel.case.schema import Case
 from platemodel.errors import Unsupported
-from platemodel.model.impossible import require_buildable
-from platemodel.model.overall_mode import require_meaning
-from platemodel.model.problem import Problem
+from platemodel.problem.overall_mode import require_meaning
+from platemodel.problem.plate import Problem
+from platemodel.review.impossible import require_buildable
 from platemodel.system import Discretisation, Partition
 
 

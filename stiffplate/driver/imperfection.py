@@ -6,10 +6,10 @@ from collections.abc import Callable
 from platemodel.case.schema import Case
 from platemodel.case.tables import Imperfection, Load
 from platemodel.errors import CaseError
+from platemodel.imperfections.shapes import ShapeSum, Twist, shape_of, sine
 from platemodel.kinematics import InitialShape, Surface
-from platemodel.model.initial_shapes import ShapeSum, Twist, shape_of, sine
-from platemodel.model.problem import Problem, has_in_plane
 from platemodel.notices import Notice, notice
+from platemodel.problem.plate import Problem, has_in_plane
 from stiffplate.analyses.outcome import Outcome
 from stiffplate.driver.survey import surveyed
 
@@ -89,12 +89,12 @@ def _twist(problem: Problem, part: Imperfection, key: str, warnings: list[Notice
     """A fraction of h is an angle. Any other amplitude is the sway of each section's tip."""
     formula = _CODE_TWIST if part.amplitude is None else str(part.amplitude)
     twist = Twist(problem, part.waves[0], by_sway="h/" not in formula)
-    if not twist.members:
+    if not twist.ribs:
         raise CaseError(f"{key}.shape", "a twist needs a flat, a tee, an angle or a flange that is free to turn")
     if not twist.by_sway:
         return (-1 if formula.startswith("-") else 1) / float(formula.split("/")[1]), twist
     sway = _amplitude(problem, part, warnings) or 0.0
-    if abs(sway) < _SLIGHT_TWIST * min(problem.members[number].height for number in twist.members):
+    if abs(sway) < _SLIGHT_TWIST * min(problem.ribs[number].height for number in twist.ribs):
         text = 'it is the sway of the tip, a length; for an angle of 1/50 give "h/50"'
         warnings.append(notice("imperfection", f"{key}.amplitude", text))
     return sway, twist

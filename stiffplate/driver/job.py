@@ -5,8 +5,8 @@ from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from functools import partial
 
 from platemodel.case.schema import Case
-from platemodel.cores import using_cores
 from platemodel.errors import CaseError
+from platemodel.kernels.cores import using_cores
 from platemodel.notices import Notice, notice
 from stiffplate.linalg.backend import Backend
 from stiffplate.linalg.serial import SerialBackend

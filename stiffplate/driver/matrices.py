@@ -6,8 +6,8 @@ from scipy.sparse import csr_array
 
 from platemodel.arrays import Array
 from platemodel.case.schema import Case
-from platemodel.model.impossible import require_possible
-from platemodel.model.scales import scales_of, settings_of
+from platemodel.problem.scales import scales_of, settings_of
+from platemodel.review.impossible import require_possible
 from platemodel.system import Partition
 from stiffplate.analyses.model import Model
 from stiffplate.driver.choice import choose, with_model

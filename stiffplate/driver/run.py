@@ -6,22 +6,22 @@ from functools import partial
 
 from platemodel.case.schema import Case
 from platemodel.kinematics import Surface
-from platemodel.model.advice import case_notices, problem_notices
-from platemodel.model.problem import Problem
-from platemodel.model.scales import scales_of, settings_of
 from platemodel.notices import Notice
+from platemodel.problem.plate import Problem
+from platemodel.problem.scales import scales_of, settings_of
+from platemodel.review.notices import case_notices, problem_notices
 from platemodel.settings import Settings
 from platemodel.system import System
+from stiffplate.analyses.checkpoints.store import Checkpoints
 from stiffplate.analyses.eigenvalues import buckling_analysis, frequency_analysis
 from stiffplate.analyses.linear import linear_analysis
 from stiffplate.analyses.model import Model
 from stiffplate.analyses.nonlinear import nonlinear_analysis
 from stiffplate.analyses.outcome import Outcome
-from stiffplate.analyses.path.checkpoint import Checkpoints
 from stiffplate.analyses.path.record import Path
 from stiffplate.analyses.refinement import Refined, refine
-from stiffplate.driver.cautions import answer_notices
 from stiffplate.driver.discretise import discretise
+from stiffplate.driver.notices import answer_notices
 from stiffplate.driver.progress import Listener, Progress, ignore
 from stiffplate.linalg.backend import Backend
 from stiffplate.parallel.memory import survives_shortage

@@ -6,10 +6,10 @@ from typing import Any
 
 from platemodel.case.schema import Case
 from platemodel.errors import CaseError
-from platemodel.model.defaults import filled
-from platemodel.model.impossible import require_possible
 from platemodel.notices import notice
-from stiffplate.analyses.path.checkpoint import Checkpoints
+from platemodel.problem.defaults import filled
+from platemodel.review.impossible import require_possible
+from stiffplate.analyses.checkpoints.store import Checkpoints
 from stiffplate.driver.beam_shear import beam_shear_notices
 from stiffplate.driver.choice import Choice, choose, with_model
 from stiffplate.driver.imperfection import initial_deflection

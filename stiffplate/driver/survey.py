@@ -5,10 +5,10 @@ import numpy as np
 from platemodel.arrays import Array
 from platemodel.errors import CaseError
 from platemodel.kinematics import Deflection, Surface
-from platemodel.model.bounds import SIDES
-from platemodel.model.problem import Problem
-from platemodel.model.units import MIXED
 from platemodel.notices import Notice, notice
+from platemodel.problem.plate import Problem
+from platemodel.review.units import MIXED
+from platemodel.structure.bounds import SIDES
 
 # A survey that reaches this many times as far as the plate is probably in other units.
 _OVERSIZE = 3.0

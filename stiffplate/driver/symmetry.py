@@ -6,9 +6,9 @@ from collections.abc import Callable
 from platemodel.case.schema import Case
 from platemodel.case.tables import Analysis
 from platemodel.errors import CaseError
-from platemodel.model.problem import Problem, has_in_plane
-from platemodel.model.symmetry import whole_plate
 from platemodel.notices import Notice, notice
+from platemodel.problem.plate import Problem, has_in_plane
+from platemodel.problem.symmetry import whole_plate
 from stiffplate.analyses.outcome import Outcome
 from stiffplate.driver.choice import choose, with_model
 

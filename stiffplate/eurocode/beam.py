@@ -8,8 +8,8 @@ import numpy as np
 
 from platemodel.arrays import von_mises
 from platemodel.case.schema import Case
-from platemodel.model.bounds import SIDES
-from platemodel.model.problem import Problem
+from platemodel.problem.plate import Problem
+from platemodel.structure.bounds import SIDES
 from stiffplate.eurocode.judge import NotMade, Rule, yield_stress
 from stiffplate.eurocode.panels import plain_rectangle
 from stiffplate.eurocode.records import Check

@@ -1,8 +1,8 @@
 """The routes by which buckling can be verified, ENV 1993-1-7 5.4."""
 
 from platemodel.case.schema import Case
-from platemodel.model.bounds import ends_of
-from platemodel.model.problem import has_in_plane, has_transverse
+from platemodel.problem.plate import has_in_plane, has_transverse
+from platemodel.structure.bounds import ends_of
 from stiffplate.eurocode.beam import MEMBER, beam_member
 from stiffplate.eurocode.end_post import with_end_post
 from stiffplate.eurocode.gmnia import GMNIA, gmnia_checks

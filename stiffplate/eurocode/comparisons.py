@@ -5,8 +5,8 @@ from math import isclose
 from platemodel.case.schema import Case
 from platemodel.case.tables import pair
 from platemodel.errors import CaseError
-from platemodel.model.bounds import SIDES
-from platemodel.model.problem import Problem, has_in_plane
+from platemodel.problem.plate import Problem, has_in_plane
+from platemodel.structure.bounds import SIDES
 from stiffplate.eurocode.annex import look_up
 from stiffplate.eurocode.judge import NotMade
 from stiffplate.eurocode.panels import ends, extent, plain_rectangle, stress_ratio

@@ -7,8 +7,8 @@ import numpy as np
 
 from platemodel.case.schema import Case
 from platemodel.case.tables import Load, Section, Stiffener, pair
-from platemodel.model.bounds import Point, ends_of
-from platemodel.model.problem import Problem
+from platemodel.problem.plate import Problem
+from platemodel.structure.bounds import Point, ends_of
 from stiffplate.standards.loads import total_load
 
 # Over the web's depth: the least distance between the two stiffeners of a rigid post, and the furthest from the end at

@@ -8,7 +8,7 @@ import numpy as np
 from platemodel.case.schema import Case
 from platemodel.case.tables import Imperfection
 from platemodel.errors import CaseError
-from platemodel.model.problem import Problem, has_transverse
+from platemodel.problem.plate import Problem, has_transverse
 from stiffplate.driver.standard.shapes import LOCAL
 from stiffplate.eurocode.judge import NotMade, Rule, yield_stress
 from stiffplate.eurocode.plastic import Collapse, collapse, judged_collapse, suitable_model

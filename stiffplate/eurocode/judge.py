@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from platemodel.case.schema import Case
-from platemodel.result import met_tolerance
+from platemodel.results.records import met_tolerance
 from stiffplate.eurocode.records import Check, LimitState
 from stiffplate.result import Result
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from math import pi, sqrt
 
 from platemodel.case.schema import Case
-from platemodel.model.problem import Problem
-from platemodel.model.sections import named_section
+from platemodel.problem.plate import Problem
+from platemodel.sections.beam import named_section
 from stiffplate.eurocode.judge import NotMade, Rule, yield_stress
 from stiffplate.eurocode.panels import (
     Column,

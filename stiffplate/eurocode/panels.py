@@ -8,10 +8,10 @@ import numpy as np
 
 from platemodel.case.schema import Case
 from platemodel.case.tables import Edge, Plate, pair
-from platemodel.model.advice import THINNEST_SPAN
-from platemodel.model.bounds import SIDES
-from platemodel.model.problem import Problem
-from platemodel.model.sections import BeamSection, Wall
+from platemodel.problem.plate import Problem
+from platemodel.review.notices import THINNEST_SPAN
+from platemodel.sections.beam import BeamSection, Wall
+from platemodel.structure.bounds import SIDES
 from stiffplate.driver.choice import with_model
 from stiffplate.eurocode.judge import NotMade
 from stiffplate.standards import curves

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from platemodel.arrays import von_mises
 from platemodel.case.schema import Case
-from platemodel.model.problem import Problem, has_transverse
 from platemodel.notices import Notice
+from platemodel.problem.plate import Problem, has_transverse
 from stiffplate.driver.beam_shear import HARMLESS, largest_shear
 from stiffplate.eurocode.judge import NotMade, Rule, yield_stress
 from stiffplate.eurocode.records import Check

@@ -11,12 +11,12 @@ import numpy as np
 
 from platemodel.case.schema import Case
 from platemodel.case.tables import Load
-from platemodel.model.beams import Beam
-from platemodel.model.bounds import SIDES
-from platemodel.model.problem import Problem, has_transverse
-from platemodel.model.sections import WAGNER, WARPING
-from platemodel.recovery.validity import tube_stress_limit
-from platemodel.result import Mode
+from platemodel.problem.plate import Problem, has_transverse
+from platemodel.recovery.notices import tube_stress_limit
+from platemodel.results.records import Mode
+from platemodel.sections.beam import WAGNER, WARPING
+from platemodel.structure.beams import Beam
+from platemodel.structure.bounds import SIDES
 from stiffplate.eurocode.judge import NotMade, yield_stress
 from stiffplate.eurocode.panels import Column, ends, extent, lines, stress_at
 from stiffplate.eurocode.runs import Runs, variant

@@ -6,7 +6,7 @@ from typing import Any, Literal
 from pydantic import Field
 
 from platemodel.case.tables import AnalysisType, Method
-from platemodel.result import Record, Status
+from platemodel.results.records import Record, Status
 from stiffplate.result import Result
 
 Verdict = Literal["passed", "failed", "incomplete"]

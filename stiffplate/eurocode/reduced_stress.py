@@ -7,8 +7,8 @@ from math import sqrt
 
 from platemodel.case.schema import Case
 from platemodel.case.tables import Load
-from platemodel.model.bounds import SIDES
-from platemodel.model.problem import Problem, has_transverse
+from platemodel.problem.plate import Problem, has_transverse
+from platemodel.structure.bounds import SIDES
 from stiffplate.eurocode.judge import NotMade, Rule, yield_stress
 from stiffplate.eurocode.panels import column_behaviour, ends, plain_rectangle, stress_ratio, subpanel_cases
 from stiffplate.eurocode.premises import MARGIN, load_premises, panel_premises, stiffener_premises, trusted_utilisation

@@ -6,8 +6,8 @@ from typing import Any
 from platemodel.case.schema import Case
 from platemodel.case.tables import PLASTIC, Analysis, AnalysisType
 from platemodel.errors import CaseError
-from platemodel.model.advice import case_notices
-from platemodel.result import ANSWERED
+from platemodel.results.records import ANSWERED
+from platemodel.review.notices import case_notices
 from stiffplate.eurocode.judge import NotMade
 from stiffplate.eurocode.records import AnalysisRecord
 from stiffplate.result import Result

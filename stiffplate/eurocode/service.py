@@ -4,7 +4,7 @@ import numpy as np
 
 from platemodel.case.schema import Case
 from platemodel.case.tables import PLASTIC, AnalysisType
-from platemodel.model.problem import has_in_plane, has_transverse
+from platemodel.problem.plate import has_in_plane, has_transverse
 from stiffplate.eurocode.judge import NotMade, Rule
 from stiffplate.eurocode.records import Check
 from stiffplate.eurocode.runs import BY_ELEMENTS, Runs, elastic_type, variant

@@ -4,9 +4,9 @@ import numpy as np
 
 from platemodel.arrays import Array
 from platemodel.case.schema import Case
-from platemodel.model.bounds import SIDES
-from platemodel.model.problem import Problem, has_in_plane, has_transverse
-from platemodel.result import Fields
+from platemodel.problem.plate import Problem, has_in_plane, has_transverse
+from platemodel.results.records import Fields
+from platemodel.structure.bounds import SIDES
 
 # A boundary that turns by less than this at a sample point is taken for a curve drawn in straight pieces.
 _SMOOTH = np.radians(32)

@@ -11,8 +11,8 @@ from platemodel.arrays import von_mises
 from platemodel.case.schema import Case
 from platemodel.case.tables import EdgePatch, Load, pair
 from platemodel.errors import CaseError
-from platemodel.model.bounds import ends_of
-from platemodel.model.problem import Problem
+from platemodel.problem.plate import Problem
+from platemodel.structure.bounds import ends_of
 from stiffplate.eurocode.judge import NotMade
 from stiffplate.eurocode.runs import Runs, variant
 

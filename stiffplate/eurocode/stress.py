@@ -8,8 +8,8 @@ import numpy as np
 
 from platemodel.arrays import Array, Indices, von_mises
 from platemodel.case.schema import Case
-from platemodel.model.problem import has_transverse
-from platemodel.result import FLANGE_INDEX, Fields
+from platemodel.problem.plate import has_transverse
+from platemodel.results.records import FLANGE_INDEX, Fields
 from stiffplate.driver.choice import choose
 from stiffplate.eurocode.judge import NotMade, Rule
 from stiffplate.eurocode.records import Check

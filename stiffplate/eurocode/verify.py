@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING
 
 from platemodel.case.schema import Case
 from platemodel.case.tables import PLASTIC, Imperfection
-from platemodel.model.impossible import require_possible
-from platemodel.model.overall_mode import require_real_stress
-from platemodel.model.problem import has_transverse
 from platemodel.notices import Notice
+from platemodel.problem.overall_mode import require_real_stress
+from platemodel.problem.plate import has_transverse
+from platemodel.review.impossible import require_possible
 from stiffplate.driver.comparison import cross_check
 from stiffplate.eurocode import plastic, service
 from stiffplate.eurocode.beam import SECTION, beam_section

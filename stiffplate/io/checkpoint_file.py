@@ -22,7 +22,7 @@ import numpy as np
 
 from platemodel.case.schema import Case
 from platemodel.errors import CaseError
-from platemodel.model.defaults import filled
+from platemodel.problem.defaults import filled
 from platemodel.version import __version__
 from stiffplate.io.atomic import replacing
 from stiffplate.io.case_file import named_files

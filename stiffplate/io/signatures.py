@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import Any
 
 from platemodel.case.schema import Case
-from platemodel.model.defaults import filled
-from platemodel.result import ResultData
+from platemodel.problem.defaults import filled
+from platemodel.results.records import ResultData
 
 _GRID = (
     rb'<\?xml version="1.0"\?>\n<VTKFile type="UnstructuredGrid" [^>]*>\n<UnstructuredGrid>\n(<FieldData>.*\n)?'

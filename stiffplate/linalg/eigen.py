@@ -16,7 +16,7 @@ from scipy.linalg import eigh, lapack
 from scipy.sparse import csr_array, issparse
 
 from platemodel.arrays import Array, Indices, Matrix
-from platemodel.slabs import less_multiple
+from platemodel.kernels.slabs import less_multiple
 from stiffplate.linalg.backend import Backend, Factor
 
 _WHOLE_UP_TO, _WHOLE_UP_TO_WITH_GUESS = 330, 170

@@ -7,8 +7,8 @@ import numpy as np
 from scipy.sparse.linalg import ArpackError, ArpackNoConvergence, LinearOperator, eigsh
 
 from platemodel.arrays import Array, Indices, Matrix, Packed, unpacked
-from platemodel.compiling import can_compile
-from platemodel.slabs import multiplier
+from platemodel.kernels.compiling import can_compile
+from platemodel.kernels.slabs import multiplier
 from platemodel.system import Partition
 from stiffplate.linalg.backend import Factor
 from stiffplate.linalg.distribution import Replicated

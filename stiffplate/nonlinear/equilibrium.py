@@ -9,7 +9,7 @@ from typing import cast
 import numpy as np
 
 from platemodel.arrays import Array, Matrix, Packed, unpacked
-from platemodel.slabs import multiplier
+from platemodel.kernels.slabs import multiplier
 from platemodel.system import History, Plastic, Response, Structure
 from stiffplate.linalg.backend import Backend, Factor
 from stiffplate.linalg.eigen import NotDefinite, Unproven, lowest_eigenpairs

@@ -8,9 +8,9 @@ from typing import Literal
 import numpy as np
 
 from platemodel.case.tables import Load, pair
-from platemodel.model.bounds import ends_of
-from platemodel.model.problem import Problem
-from platemodel.result import CrossSection, ResultData
+from platemodel.problem.plate import Problem
+from platemodel.results.records import CrossSection, ResultData
+from platemodel.structure.bounds import ends_of
 from stiffplate.io.tables import shown
 from stiffplate.standards.loads import compression, total_load
 
@@ -57,7 +57,7 @@ class Actions:
         lines = np.array([0, *problem.strakes.jumps(0), problem.a])
         middles = (lines[:-1] + lines[1:]) / 2
         bands = np.diff(lines) * problem.strakes.thickness(np.column_stack([middles, 0 * middles]), along=1)
-        walls = {member.beam: member.area for member in problem.members if problem.shell}
+        walls = {rib.beam: rib.area for rib in problem.ribs if problem.shell}
         ribs = [(walls.get(k, each.section.area), each.position) for k, each in enumerate(problem.beams) if each.axis]
         areas, places = np.vstack([np.column_stack([bands, middles]), np.reshape(ribs, (-1, 2))]).T
         return float(areas.sum()), float(areas @ places / areas.sum() / problem.a)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from platemodel.arrays import Array, Indices, von_mises
-from platemodel.result import Fields
+from platemodel.results.records import Fields
 
 
 def plate_arrays(fields: Fields) -> dict[str, Array]:

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from platemodel.arrays import Array, Indices
-from platemodel.result import Fields, ResultData
+from platemodel.results.records import Fields, ResultData
 from stiffplate.output.fields import plate_arrays, stiffener_cells
 from stiffplate.output.walls import plate_movements, point_normals, wall_arrays, wall_movements
 

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from pathlib import Path
 
 from platemodel.case.schema import Case
-from platemodel.result import Fields, ResultData
+from platemodel.results.records import Fields, ResultData
 from stiffplate.io.atomic import FilePath
 from stiffplate.io.case_file import input_files
 from stiffplate.io.file_set import ensure_replaceable, remove_set, replacing_set

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 
-from platemodel.result import ResultData
+from platemodel.results.records import ResultData
 
 # A combination's name starts with the signed factor of its leading shape.
 _COMBINATION = re.compile(r"[+-]\d")

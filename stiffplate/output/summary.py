@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from platemodel.case.schema import Case
-from platemodel.result import Critical, InPlaneEdge, Mode, ResultData
+from platemodel.results.records import Critical, InPlaneEdge, Mode, ResultData
 from stiffplate.io.sheet import Sheet, percent
 from stiffplate.io.tables import shown
 from stiffplate.output.imperfections import imperfection_table

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from platemodel.result import Fields, ResultData, Yielding
+from platemodel.results.records import Fields, ResultData, Yielding
 from stiffplate.io.tables import shown
 from stiffplate.output.actions import Actions
 

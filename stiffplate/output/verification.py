@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import Protocol
 
-from platemodel.result import Record
+from platemodel.results.records import Record
 
 
 class LimitStateData(Protocol):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from platemodel.arrays import Array, Indices
-from platemodel.result import Fields
+from platemodel.results.records import Fields
 from stiffplate.output.fields import worse_face
 
 

@@ -4,8 +4,8 @@ from math import inf, sqrt
 
 from platemodel.case.tables import pair
 from platemodel.errors import CaseError
-from platemodel.model.bounds import SIDES
-from platemodel.model.problem import Problem
+from platemodel.problem.plate import Problem
+from platemodel.structure.bounds import SIDES
 from stiffplate.standards.curves import k_sigma_internal, plate_slenderness, rho_internal
 from stiffplate.standards.loads import as_edge_stresses, compression, total_load
 

@@ -2,8 +2,8 @@
 
 from platemodel.case.schema import Case
 from platemodel.case.tables import Load, pair
-from platemodel.model.overall_mode import require_real_stress
-from platemodel.model.problem import Problem, has_in_plane, has_transverse
+from platemodel.problem.overall_mode import require_real_stress
+from platemodel.problem.plate import Problem, has_in_plane, has_transverse
 
 
 def compression(load: Load, axis: int) -> tuple[float, float]:

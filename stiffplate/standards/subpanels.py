@@ -7,10 +7,10 @@ from itertools import pairwise, product
 import numpy as np
 
 from platemodel.case.tables import Edge, Load
-from platemodel.model.beams import Beam
-from platemodel.model.bounds import SIDES, Point
-from platemodel.model.problem import Problem, has_moment_gradient
-from platemodel.model.residual import stiffener_welds
+from platemodel.problem.plate import Problem, has_moment_gradient
+from platemodel.structure.beams import Beam
+from platemodel.structure.bounds import SIDES, Point
+from platemodel.structure.residual import stiffener_welds
 
 
 @dataclass(frozen=True)

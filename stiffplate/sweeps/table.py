@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Any, Literal
 
-from platemodel.result import Record
+from platemodel.results.records import Record
 from stiffplate.io.sheet import Sheet, Summarised, percent
 from stiffplate.sweeps.rows import Row, cell, columns_of
 

@@ -7,7 +7,7 @@ from math import nan
 from typing import Any
 
 from platemodel.case.schema import Case
-from platemodel.result import Probe
+from platemodel.results.records import Probe
 from stiffplate.driver.solve import solve
 from stiffplate.validation.tables import ANNEX_PLATES, Coefficient, annex_coefficients
 from stiffplate.validation.verdicts import METHOD_TOLERANCES, Entry, Job

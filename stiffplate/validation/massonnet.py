@@ -12,8 +12,8 @@ from scipy.optimize import brentq, minimize_scalar
 from scipy.spatial import KDTree
 
 from platemodel.case.schema import Case
-from platemodel.model.problem import Problem
-from platemodel.result import met_tolerance
+from platemodel.problem.plate import Problem
+from platemodel.results.records import met_tolerance
 from ritz.columns import roots
 from stiffplate.design.rigidity import least_rigidity
 from stiffplate.driver.solve import solve

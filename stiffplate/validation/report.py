@@ -7,7 +7,7 @@ from typing import Literal, get_args
 
 from pydantic import computed_field
 
-from platemodel.result import Record
+from platemodel.results.records import Record
 from platemodel.version import __version__
 from stiffplate.io.atomic import FilePath, ensure_writable, write_text
 from stiffplate.io.file_set import replacing_files

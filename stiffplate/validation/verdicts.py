@@ -8,7 +8,7 @@ from functools import cache
 from importlib.resources import files
 from typing import Literal
 
-from platemodel.result import Record
+from platemodel.results.records import Record
 
 Source = Literal["massonnet", "skaloud", "ec3"]
 Verdict = Literal["agrees", "explained by truncation", "follows from a misprinted constant", "misprint", "unexplained"]

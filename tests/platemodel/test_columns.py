@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from numba import njit
 
-from platemodel.columns import add_columns, dot_columns
-from platemodel.tiles import SPARE
+from platemodel.kernels.columns import add_columns, dot_columns
+from platemodel.kernels.tiles import SPARE
 
 
 @njit

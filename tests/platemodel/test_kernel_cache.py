@@ -12,7 +12,7 @@ from pathlib import Path
 import numba
 import pytest
 
-from platemodel import kernel_cache
+from platemodel.kernels import kernel_cache
 
 ROOT = Path(__file__).parents[2]
 SOURCES = {
@@ -26,7 +26,7 @@ def combined(context, first, second):
     return first(first, second), lambda context, builder, signature, arguments: builder.add(*arguments)
 """,
     "helper": """
-from platemodel.compiling import compiled_in_place
+from platemodel.kernels.compiling import compiled_in_place
 from toy.constants import FACTOR
 from . import signs
 
@@ -35,7 +35,7 @@ def scaled(value):
     return signs.combined(FACTOR * value, value // value)
 """,
     "kernel": """
-from platemodel.compiling import compiled_in_place
+from platemodel.kernels.compiling import compiled_in_place
 from toy.helper import scaled
 
 @compiled_in_place
@@ -130,12 +130,12 @@ def test_a_process_that_outlives_an_upgrade_leaves_no_old_code_for_the_next(toy)
 
 
 def test_the_kernels_depend_on_their_helpers_and_constants_but_not_on_the_case():
-    assert {"platemodel.columns", "platemodel.tiles", "platemodel.compiling"} <= set(
+    assert {"platemodel.kernels.columns", "platemodel.kernels.tiles", "platemodel.kernels.compiling"} <= set(
         kernel_cache.sources_of("stiffplate.linalg.multifrontal.numeric")
     )
     sources = kernel_cache.sources_of("fem.materials.compiled")
     assert "fem.materials.tolerances" in sources
-    assert not [name for name in sources if name.startswith(("platemodel.case", "platemodel.model"))]
+    assert not [name for name in sources if name.startswith(("platemodel.case", "platemodel.problem"))]
 
 
 def flipped(stored):

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from platemodel.tiles import ADDS, SETS, SPARE, WHOLE, product
+from platemodel.kernels.tiles import ADDS, SETS, SPARE, WHOLE, product
 
 
 @pytest.mark.parametrize("adds", [SETS, ADDS])

@@ -5,8 +5,8 @@ from series_tools import dense, factors, problem_of, random_tables
 
 from platemodel.case.schema import Case
 from platemodel.errors import CaseError, TooLarge, Unsupported
-from platemodel.model.problem import Problem
-from platemodel.model.scales import settings_of
+from platemodel.problem.plate import Problem
+from platemodel.problem.scales import settings_of
 from platemodel.recovery.modes import profiles
 from platemodel.system import Partition, Prestress
 from ritz.discretisation import discretise

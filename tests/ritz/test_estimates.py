@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from series_tools import random_tables
 
-from platemodel.result import met_tolerance
+from platemodel.results.records import met_tolerance
 from stiffplate import Case, solve
 
 TUBE = {"y": 250, "gamma": 20, "theta": 16, "delta": 0.1}

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from series_tools import dense, factors, problem_of
 
-from platemodel.model.residual import Thermal
+from platemodel.structure.residual import Thermal
 from ritz.discretisation import discretise
 from ritz.one_term import OneTerm, constants, thermal_constants
 

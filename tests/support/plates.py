@@ -6,7 +6,7 @@ import stiffplate
 from fem.mesh.rectangle import RectangleFamily
 from fem.mesh.triangulation import Mesh
 from fem.plate.system import PlateSystem
-from platemodel.model.problem import Problem
+from platemodel.problem.plate import Problem
 from platemodel.system import Prestress
 from stiffplate.linalg.eigen import lowest_eigenpairs
 from stiffplate.linalg.serial import SerialBackend

@@ -4,8 +4,8 @@ import numpy as np
 from scipy.linalg import eigh
 
 from platemodel.case.schema import Case
-from platemodel.model.bounds import SIDES
-from platemodel.model.problem import Problem
+from platemodel.problem.plate import Problem
+from platemodel.structure.bounds import SIDES
 from platemodel.system import Prestress
 from ritz.discretisation import discretise
 

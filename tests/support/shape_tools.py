@@ -28,7 +28,7 @@ def area(mesh):
     areas = (np.conj(b - a) * (c - a)).imag / 2
     assert areas.min() > 0
     start, end = (mesh.points @ [1, 1j])[mesh.directed(mesh.boundary)].T
-    outward = -(mesh.sag[mesh.boundary] @ [1, 1j] / (end - start)).imag
+    outward = -(mesh.midside_offsets[mesh.boundary] @ [1, 1j] / (end - start)).imag
     half, chord = 2 * np.arctan(2 * outward[outward != 0]), abs(end - start)[outward != 0]
     return areas.sum() + np.sum((chord / 2 / np.sin(half)) ** 2 * (half - np.sin(2 * half) / 2))
 

@@ -12,7 +12,7 @@ from fem.materials.compiled import STRAINS, integrate
 from fem.materials.plasticity import TO_COMPONENTS
 from fem.materials.section_law import SectionLaw
 from platemodel.arrays import Array, Integers
-from platemodel.tiles import SPARE, padded
+from platemodel.kernels.tiles import SPARE, padded
 
 # What the loops take for an array that is not wanted or does not exist.
 _NONE_2D, _NONE_3D = np.empty((0, 0)), np.empty((0, 0, 0))
@@ -31,7 +31,7 @@ class CompiledBlock:
         self.dofs = np.hstack([block.in_plane_dofs, block.bending_dofs]).astype(np.uint32)
         self.value_rows, slopes = spins + kernel.linear + 2, spins + kernel.linear
         products = [(strain, slopes + i, slopes + j) for (i, j), strain in np.ndenumerate(kernel.quadratic)]
-        products = (products if kernel.geometric else []) + [(strain, 0, 0) for strain in block.spun if spins]
+        products = (products if kernel.geometric else []) + [(strain, 0, 0) for strain in block.spin_strains if spins]
         initial = np.zeros((self.value_rows, kernel.weights.size))
         initial[:spins], initial[slopes:] = kernel.initial_spin, kernel.initial_slopes
         stretching, bending = self._rows = kernel.rows()

@@ -8,9 +8,9 @@ imperfection's. Each row of `products` is (strain, a, b): that strain takes half
 import numpy as np
 
 from platemodel.arrays import Array, Integers
-from platemodel.columns import add_columns, dot_columns
-from platemodel.compiling import compiled, compiled_in_place
-from platemodel.tiles import SPARE
+from platemodel.kernels.columns import add_columns, dot_columns
+from platemodel.kernels.compiling import compiled, compiled_in_place
+from platemodel.kernels.tiles import SPARE
 
 
 @compiled

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from platemodel.arrays import Array, Integers
-from platemodel.compiling import compiled, compiled_in_place
-from platemodel.tiles import ADDS, SETS, SPARE, UPPER, WHOLE, product
+from platemodel.kernels.compiling import compiled, compiled_in_place
+from platemodel.kernels.tiles import ADDS, SETS, SPARE, UPPER, WHOLE, product
 
 
 class Sizes(NamedTuple):

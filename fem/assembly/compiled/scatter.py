@@ -11,7 +11,7 @@ import numpy as np
 from scipy.sparse import csr_array, vstack
 
 from platemodel.arrays import Array, Integers, Packed
-from platemodel.compiling import compiled
+from platemodel.kernels.compiling import compiled
 
 
 class Scatter(NamedTuple):

@@ -13,7 +13,7 @@ from fem.assembly.gauge import StrainGauge
 from fem.assembly.integration_error import missing_work
 from fem.assembly.kernel import BlockKernel, carried
 from platemodel.arrays import Array, Indices, Matrix, Packed, unpacked
-from platemodel.cores import concurrently, cores_for
+from platemodel.kernels.cores import concurrently, cores_for
 from platemodel.system import History
 
 # With fewer integration points than this for each core, waking the threads costs what they save.

@@ -9,7 +9,7 @@ from scipy.sparse import csr_array
 from fem.assembly.compiled.block import CompiledBlock
 from fem.assembly.compiled.scatter import Scatter, ScatterPattern
 from platemodel.arrays import Array, Integers, Packed
-from platemodel.cores import concurrently
+from platemodel.kernels.cores import concurrently
 
 Adder = Callable[[Integers, Array, Scatter], None]
 """Adds the matrices of some elements of a block to a triangle."""

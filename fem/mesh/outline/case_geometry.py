@@ -6,11 +6,11 @@ from math import dist
 
 import numpy as np
 
-from fem.mesh.outline.curves import Arc, Line, distance
+from fem.mesh.outline.curves import Arc, StraightLine, distance
 from fem.mesh.outline.outline import Outline, Segment, straight, winding
 from platemodel.case.tables import EdgePatch, Hole, pair
 from platemodel.errors import CaseError
-from platemodel.model.problem import Problem
+from platemodel.problem.plate import Problem
 
 # Points closer than this fraction of the plate's diagonal are one.
 RELATIVE_TOLERANCE = 1e-5
@@ -28,7 +28,7 @@ def with_sides(outline: Outline, taken: set[str]) -> Outline:
     low, high = outline.box
 
     def named(segment: Segment) -> Segment:
-        if segment.place != "outer" or not isinstance(segment.curve, Line):
+        if segment.place != "outer" or not isinstance(segment.curve, StraightLine):
             return segment
         x, y = segment.polyline.real, segment.polyline.imag
         gaps = {"left": x - low.real, "right": high.real - x, "bottom": y - low.imag, "top": high.imag - y}
@@ -62,7 +62,7 @@ def _hole_edge(hole: Hole, tolerance: float) -> list[Segment]:
 
 def with_holes(outline: Outline, holes: tuple[Hole, ...]) -> Outline:
     """They may cut the straight borders of strakes, which are therefore drawn again afterwards."""
-    borders = [each for each in outline.segments if holes and each.is_bare and isinstance(each.curve, Line)]
+    borders = [each for each in outline.segments if holes and each.is_bare and isinstance(each.curve, StraightLine)]
     outline = replace(outline, segments=tuple(each for each in outline.segments if each not in borders))
     for index, hole in enumerate(holes):
         key, centre = f"plate.holes.{index}", complex(*hole.centre)

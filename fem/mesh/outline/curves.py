@@ -20,7 +20,7 @@ def cross(first: Any, second: Any) -> Any:
 
 
 @dataclass(frozen=True)
-class Line:
+class StraightLine:
     start: complex
     end: complex
 
@@ -35,7 +35,7 @@ class Line:
         return np.clip(((np.asarray(points) - self.start) / (self.end - self.start)).real, 0, 1)
 
     def part(self, first: float, last: float) -> "Line":
-        return Line(complex(self.at(first)), complex(self.at(last)))
+        return StraightLine(complex(self.at(first)), complex(self.at(last)))
 
     def samples(self) -> Array:
         """Parameters close enough for their chords to stand for the curve."""
@@ -136,18 +136,18 @@ class Spline:
         return list(low)
 
 
-Curve: TypeAlias = Line | Arc | Spline
+Curve: TypeAlias = StraightLine | Arc | Spline
 
 
 def distance(curve: Curve, points: ArrayLike) -> Array:
     return abs(curve.at(curve.locate(points)) - np.asarray(points))
 
 
-def fit_line_or_arc(points: Points, tolerance: float) -> Line | Arc | None:
+def fit_line_or_arc(points: Points, tolerance: float) -> StraightLine | Arc | None:
     """The straight line or else the circular arc from the first point to the last that passes them all, if any."""
     start, end = complex(points[0]), complex(points[-1])
-    if start != end and distance(Line(start, end), points).max() <= tolerance:
-        return Line(start, end)
+    if start != end and distance(StraightLine(start, end), points).max() <= tolerance:
+        return StraightLine(start, end)
     local = points - start
     if start == end:
         normal = np.column_stack([2 * local.real, 2 * local.imag])

@@ -11,7 +11,7 @@ from fem.mesh.outline.surface import Surface
 from fem.mesh.outline.tracing import trace_outline
 from platemodel.case.schema import Case
 from platemodel.errors import CaseError
-from platemodel.model.bounds import SIDES
+from platemodel.structure.bounds import SIDES
 
 
 def _known_spelling(name: str, known: list[str]) -> str | None:

@@ -7,14 +7,14 @@ from itertools import compress
 import numpy as np
 
 from fem.mesh.outline.cell_groups import section_groups
-from fem.mesh.outline.curves import Line, Points, coordinates, distance
+from fem.mesh.outline.curves import Points, StraightLine, coordinates, distance
 from fem.mesh.outline.outline import Outline, Segment
 from fem.mesh.outline.surface import Surface
 from fem.mesh.readers.cells import ShellSection
 from platemodel.arrays import Indices, Mask
 from platemodel.case.schema import Case
 from platemodel.case.tables import Plate
-from platemodel.model.problem import Problem
+from platemodel.problem.plate import Problem
 
 MOST_LISTED = 30
 # As many as a case may have.
@@ -45,7 +45,7 @@ def _place(surface: Surface, name: str, rows: Indices, tolerance: float) -> str 
     except ValueError:
         ends = surface.nodes[rows]
         points = np.sort(ends.ravel())
-        chord = Line(points[0], points[-1])
+        chord = StraightLine(points[0], points[-1])
         length = abs(chord.end - chord.start)
         unbroken = length > tolerance and abs(abs(np.diff(ends)).sum() - length) <= tolerance
         if not unbroken or distance(chord, points).max() > tolerance:

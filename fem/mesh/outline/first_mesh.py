@@ -20,7 +20,7 @@ from fem.mesh.readers import read_cells
 from fem.mesh.waves import shortest_half_wave
 from platemodel.case.schema import Case
 from platemodel.errors import MissingDependency
-from platemodel.model.problem import Problem
+from platemodel.problem.plate import Problem
 
 CELLS_PER_HALF_WAVE = 1.5
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fem.geometry.triangle import NEXT
-from fem.mesh.outline.curves import Line, Points, coordinates, cross, distance
+from fem.mesh.outline.curves import Points, StraightLine, coordinates, cross, distance
 from fem.mesh.outline.outline import Outline
 from fem.mesh.subdivision import PREVIOUS, split_triangles
 from fem.mesh.triangulation import Mesh
@@ -31,7 +31,9 @@ class Chords:
 
     @cached_property
     def curved(self) -> NDArray[np.bool_]:
-        return np.array([not isinstance(segment.curve, Line) for segment in self.outline.segments])[self.segment]
+        return np.array([not isinstance(segment.curve, StraightLine) for segment in self.outline.segments])[
+            self.segment
+        ]
 
     @cached_property
     def middles(self) -> Points:

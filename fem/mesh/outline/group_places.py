@@ -6,8 +6,8 @@ from fem.mesh.outline.curves import coordinates
 from fem.mesh.outline.outline import Outline, Segment
 from platemodel.arrays import Array, Indices
 from platemodel.case.schema import Case
-from platemodel.model.bounds import Point
-from platemodel.model.regions import GroupPlaces, Region
+from platemodel.structure.bounds import Point
+from platemodel.structure.regions import GroupPlaces, Region
 
 
 def _sides(segments: list[Segment]) -> tuple[Array, Indices]:

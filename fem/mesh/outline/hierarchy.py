@@ -12,7 +12,7 @@ from fem.mesh.outline.surface import point_text
 from fem.mesh.triangulation import Mesh
 from platemodel.arrays import Array, Indices
 from platemodel.errors import CaseError
-from platemodel.model.problem import Problem
+from platemodel.problem.plate import Problem
 
 # The error that a singular point leaves falls by 4^ORDER from level to level, if at most DEEPEST halvings achieve it.
 ORDER = 1.5

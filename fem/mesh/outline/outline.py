@@ -8,7 +8,7 @@ from typing import Literal
 
 import numpy as np
 
-from fem.mesh.outline.curves import Curve, Line, Points, cross, distance
+from fem.mesh.outline.curves import Curve, Points, StraightLine, cross, distance
 
 Place = Literal["outer", "hole", "inside"]
 
@@ -59,7 +59,7 @@ class Segment:
 
 
 def straight(start: complex, end: complex, place: Place) -> Segment:
-    return Segment(Line(start, end), start, end, place)
+    return Segment(StraightLine(start, end), start, end, place)
 
 
 def winding(segments: Iterable[Segment], points: Points) -> np.ndarray:
@@ -110,7 +110,7 @@ class Outline:
 
     def with_line(self, start: complex, end: complex, beams: frozenset[int] = frozenset()) -> "Outline":
         """The outline with the parts of a straight line that lie on the plate, along other segments or across them."""
-        line, tolerance = Line(start, end), self.tolerance
+        line, tolerance = StraightLine(start, end), self.tolerance
         direction = (end - start) / abs(end - start)
         segments: list[Segment] = []
         for segment in self.with_vertex(start).with_vertex(end).segments:
@@ -124,7 +124,7 @@ class Outline:
         stops = np.append(stops, [tip for tip in (start, end) if not np.any(abs(stops - tip) <= 3 * tolerance)])
         stops = stops[np.argsort((stops / direction).real)]
         on_plate = winding(self.boundary, (stops[:-1] + stops[1:]) / 2) == 1
-        known = {frozenset((s.start, s.end)): k for k, s in enumerate(segments) if isinstance(s.curve, Line)}
+        known = {frozenset((s.start, s.end)): k for k, s in enumerate(segments) if isinstance(s.curve, StraightLine)}
         for (first, last), inside in zip(pairwise(stops.tolist()), on_plate, strict=True):
             if (k := known.get(frozenset((first, last)))) is not None:
                 segments[k] = replace(segments[k], beams=segments[k].beams | beams)

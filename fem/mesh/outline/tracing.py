@@ -8,7 +8,7 @@ import numpy as np
 
 from fem.mesh.outline.case_geometry import RELATIVE_TOLERANCE
 from fem.mesh.outline.corners import Breaks, Mask, find_breaks
-from fem.mesh.outline.curves import Curve, Line, Points, Spline, cross, fit_line_or_arc
+from fem.mesh.outline.curves import Curve, Points, Spline, StraightLine, cross, fit_line_or_arc
 from fem.mesh.outline.outline import Outline, Place, Segment
 from fem.mesh.outline.surface import Surface, point_list, point_text
 from platemodel.arrays import Indices
@@ -117,7 +117,7 @@ def trace_outline(surface: Surface, lines: dict[str, Indices], strakes: dict[int
             for k, (start, end) in enumerate(pairwise(ends.tolist())):
                 row = names[cuts[k]]
                 named, bounded = frozenset(compress(lines, row)), frozenset(compress(strakes, row[len(lines) :]))
-                part = Line(start, end) if isinstance(curve, Line) else curve.part(t[k], t[k + 1])
+                part = StraightLine(start, end) if isinstance(curve, StraightLine) else curve.part(t[k], t[k + 1])
                 movable_start = start == end and not junctions[vertices[0]] and _unbroken(part)
                 segments.append(Segment(part, start, end, where, named, strakes=bounded, movable_start=movable_start))
     warnings += _doubts(np.concatenate(weak_corners), np.concatenate(weak_curves))

@@ -6,7 +6,7 @@ import numpy as np
 
 from fem.mesh.readers.abaqus_syntax import Block, fields
 from fem.mesh.readers.frames import Frame, axes_from, unit
-from fem.mesh.readers.text import Line
+from fem.mesh.readers.text import SourceLine
 from platemodel.arrays import Array
 
 
@@ -22,7 +22,7 @@ class Instance:
         return f"{self.name}.{name}" if self.name else name
 
 
-def _numbers(line: Line, count: int) -> Array:
+def _numbers(line: SourceLine, count: int) -> Array:
     values = [line.real(entry) for entry in fields(line)]
     if len(values) > count:
         raise line.error(f"expected at most {count} numbers")

@@ -6,7 +6,7 @@ import numpy as np
 
 from fem.mesh.readers.abaqus_assembly import Instance
 from fem.mesh.readers.abaqus_syntax import Block, fields
-from fem.mesh.readers.text import Line
+from fem.mesh.readers.text import SourceLine
 from platemodel.arrays import Indices
 
 # Each instance numbers from 1, so each gets a range of labels this long.
@@ -28,14 +28,14 @@ class Sets:
         self._spellings: dict[str, str] = {}
         self._short_names: dict[str, str] = {}
 
-    def label(self, entry: str, instance: Instance, line: Line) -> int:
+    def label(self, entry: str, instance: Instance, line: SourceLine) -> int:
         """Of a node or element, written as `7` or as `Instance.7`."""
         prefix, _, number = entry.rpartition(".")
         if prefix and number.isdigit():
             instance, entry = self._instance(prefix, line), number
         return self._offsets[instance] + line.integer(entry)
 
-    def _instance(self, name: str, line: Line) -> Instance:
+    def _instance(self, name: str, line: SourceLine) -> Instance:
         # The assembly's name may stand in front.
         for key in (name.casefold(), name.casefold().partition(".")[2]):
             if key and key in self._instances:
@@ -75,7 +75,7 @@ class Sets:
                     raise line.error(f"the set {name!r} lists {entry[:80]!r}, which is no {kind} defined before it")
         return np.concatenate([np.array(labels, dtype=np.intp), *parts])
 
-    def _generated(self, entries: list[str], instance: Instance, line: Line) -> Indices:
+    def _generated(self, entries: list[str], instance: Instance, line: SourceLine) -> Indices:
         if len(entries) not in (2, 3):
             raise line.error("GENERATE takes the first label, the last, and perhaps a step")
         first, last = (self.label(entry, instance, line) for entry in entries[:2])

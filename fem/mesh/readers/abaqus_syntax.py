@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from fem.mesh.readers.text import Line, included_file, read_lines
+from fem.mesh.readers.text import SourceLine, included_file, read_lines
 
 # The keywords that define the mesh. Any other parameter on them might change what their data mean.
 _PARAMETERS = {
@@ -25,8 +25,8 @@ class Block:
 
     keyword: str
     parameters: dict[str, str]
-    line: Line
-    data: list[Line] = field(default_factory=list)
+    line: SourceLine
+    data: list[SourceLine] = field(default_factory=list)
 
     def required(self, name: str) -> str:
         if not self.parameters.get(name):
@@ -34,7 +34,7 @@ class Block:
         return self.parameters[name]
 
 
-def fields(line: Line) -> list[str]:
+def fields(line: SourceLine) -> list[str]:
     text = line.text.rstrip(", \t")
     entries = next(csv.reader([text], skipinitialspace=True)) if '"' in text else text.split(",")
     return [entry.strip() for entry in entries]
@@ -46,7 +46,7 @@ def _in_full(word: str, known: tuple[str, ...]) -> str:
     return matches[0] if len(matches) == 1 else word
 
 
-def _keyword_block(line: Line) -> Block:
+def _keyword_block(line: SourceLine) -> Block:
     keyword, *entries = re.findall(r'(?:"[^"]*"|[^,])+', line.text)
     keyword = _in_full("".join(keyword[1:].upper().split()), tuple(_PARAMETERS))
     parameters = {}
@@ -59,9 +59,9 @@ def _keyword_block(line: Line) -> Block:
     return Block(keyword, parameters, line)
 
 
-def _joined_lines(path: Path) -> list[Line]:
+def _joined_lines(path: Path) -> list[SourceLine]:
     """Without comments and empty lines, and with each keyword on one line."""
-    lines: list[Line] = []
+    lines: list[SourceLine] = []
     for line in read_lines(path):
         text = line.text.strip()
         if not text or text.startswith("**"):
@@ -71,11 +71,11 @@ def _joined_lines(path: Path) -> list[Line]:
         if last.startswith("*") and last.endswith(",") and _MORE_PARAMETERS.match(text):
             lines[-1] = lines[-1]._replace(text=last + text)
         else:
-            lines.append(Line(path, line.number, text))
+            lines.append(SourceLine(path, line.number, text))
     return lines
 
 
-def _entries(files: tuple[Path, ...]) -> Iterator[Block | Line]:
+def _entries(files: tuple[Path, ...]) -> Iterator[Block | SourceLine]:
     """The keywords and data lines of the last of these files, which the others include."""
     for line in _joined_lines(files[-1]):
         if not line.text.startswith("*"):

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from fem.mesh.readers.cells import last_digit
-from fem.mesh.readers.text import Line
+from fem.mesh.readers.text import SourceLine
 from platemodel.arrays import Array
 
 
@@ -38,14 +38,14 @@ class Frame:
         return float(last_digit(local[:, lengths]) + radius * np.radians(last_digit(local[:, angles])))
 
 
-def unit(vector: Array, line: Line) -> Array:
+def unit(vector: Array, line: SourceLine) -> Array:
     length = np.linalg.norm(vector)
     if not length > 0:
         raise line.error("the points that should define an axis coincide, or lie on one line")
     return vector / length
 
 
-def axes_from(z: Array, towards_x: Array, line: Line) -> Array:
+def axes_from(z: Array, towards_x: Array, line: SourceLine) -> Array:
     """Right-handed axes from the direction of z and a vector in the xz plane."""
     z = unit(z, line)
     y = unit(np.cross(z, towards_x), line)

@@ -13,7 +13,7 @@ import numpy as np
 from fem.mesh.readers.cells import KEY, NO_NODE, SOLID, BeamGroup, Cells, ShellSection
 from fem.mesh.readers.nastran_nodes import NODE_CARDS, grid_points
 from fem.mesh.readers.nastran_syntax import Card, bulk_lines, is_end, read_cards
-from fem.mesh.readers.text import Line, read_bytes, real_or_none
+from fem.mesh.readers.text import SourceLine, read_bytes, real_or_none
 from platemodel.errors import CaseError
 
 # The number of corners, and the fields with the corner nodes and then the mid-side nodes.
@@ -127,7 +127,7 @@ def _add_lines(cells: Cells, cards: list[Card], from_mesher: bool) -> None:
             cells.beams.append(BeamGroup(name, cells.lines[name][-1], name in with_section))
 
 
-def _ending_warnings(lines: list[Line], end: int) -> list[str]:
+def _ending_warnings(lines: list[SourceLine], end: int) -> list[str]:
     if end == len(lines) and lines and lines[0].text.split()[0].upper() == "BEGIN":
         return ["it has BEGIN BULK but no ENDDATA, so it may be cut short"]
     if any(line.text.lstrip().upper().startswith((*_FACES, *_LINES)) for line in lines[end:]):

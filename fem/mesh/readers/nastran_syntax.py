@@ -5,7 +5,7 @@ from collections.abc import Container, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from fem.mesh.readers.text import Line, included_file, read_lines, real_or_none
+from fem.mesh.readers.text import SourceLine, included_file, read_lines, real_or_none
 
 _BEGIN_BULK = re.compile(r"\s*BEGIN[\s,]+BULK(?!.*=\s*[1-9])", re.IGNORECASE)
 _INCLUDE = re.compile(r"\s*INCLUDE\b[\s,]*(.*)", re.IGNORECASE)
@@ -19,7 +19,7 @@ class Card:
     name: str
     fields: list[str]
     """From the second field on, without the continuation markers."""
-    line: Line
+    line: SourceLine
     marker: str = ""
     """What the next continuation of this card starts with, after its + or *."""
 
@@ -39,17 +39,17 @@ class Card:
         self.marker = continuation.marker
 
 
-def is_end(line: Line) -> bool:
+def is_end(line: SourceLine) -> bool:
     return line.text.lstrip().upper().startswith("ENDDATA")
 
 
-def _uncommented(path: Path) -> list[Line]:
+def _uncommented(path: Path) -> list[SourceLine]:
     """Lines that start with # or // are OptiStruct's comments."""
-    lines = (Line(path, line.number, line.text.partition("$")[0].rstrip()) for line in read_lines(path))
+    lines = (SourceLine(path, line.number, line.text.partition("$")[0].rstrip()) for line in read_lines(path))
     return [line for line in lines if line.text and not line.text.lstrip().startswith(("#", "//"))]
 
 
-def _with_includes(lines: list[Line], files: tuple[Path, ...]) -> Iterator[Line]:
+def _with_includes(lines: list[SourceLine], files: tuple[Path, ...]) -> Iterator[SourceLine]:
     remaining = iter(lines)
     for line in remaining:
         include = _INCLUDE.match(line.text)
@@ -71,16 +71,16 @@ def _with_includes(lines: list[Line], files: tuple[Path, ...]) -> Iterator[Line]
         yield from _with_includes(_uncommented(path), (*files, path))
 
 
-def _from_bulk_on(lines: list[Line]) -> list[Line]:
+def _from_bulk_on(lines: list[SourceLine]) -> list[SourceLine]:
     return lines[next((k for k, line in enumerate(lines) if _BEGIN_BULK.match(line.text)), 0) :]
 
 
-def bulk_lines(path: Path) -> list[Line]:
+def bulk_lines(path: Path) -> list[SourceLine]:
     """From any BEGIN BULK on. The files that are included before it need not be there."""
     return _from_bulk_on(list(_with_includes(_from_bulk_on(_uncommented(path)), (path,))))
 
 
-def _split(line: Line, wanted: Container[str]) -> Card:
+def _split(line: SourceLine, wanted: Container[str]) -> Card:
     """One line as a card. A continuation keeps its first field as its name."""
     text = line.text.upper().expandtabs(8)
     first_word = re.split(r"[\s,*]", text.lstrip(), maxsplit=1)[0]
@@ -168,7 +168,7 @@ def _replicated(cards: list[Card], wanted: Container[str]) -> list[Card]:
     return result
 
 
-def read_cards(lines: list[Line], wanted: Container[str]) -> list[Card]:
+def read_cards(lines: list[SourceLine], wanted: Container[str]) -> list[Card]:
     """All the cards on these lines. Only those with a `wanted` name are checked and replicated."""
     rows = []
     for line in lines:

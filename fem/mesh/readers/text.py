@@ -15,7 +15,7 @@ _INTEGER = re.compile(r"\+?\d{1,10}", re.ASCII)
 _REAL = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+))(?:[ED]([+-]?\d+)|([+-]\d+))?", re.ASCII | re.IGNORECASE)
 
 
-class Line(NamedTuple):
+class SourceLine(NamedTuple):
     file: Path
     number: int
     text: str
@@ -61,8 +61,8 @@ def decoded(data: bytes) -> str:
     return plain(match)
 
 
-def read_lines(path: Path) -> list[Line]:
-    return [Line(path, number, line) for number, line in enumerate(decoded(read_bytes(path)).split("\n"), 1)]
+def read_lines(path: Path) -> list[SourceLine]:
+    return [SourceLine(path, number, line) for number, line in enumerate(decoded(read_bytes(path)).split("\n"), 1)]
 
 
 def _in_any_case(folder: Path, parts: tuple[str, ...]) -> Path:
@@ -74,7 +74,7 @@ def _in_any_case(folder: Path, parts: tuple[str, ...]) -> Path:
     return folder
 
 
-def included_file(line: Line, name: str, parents: tuple[Path, ...]) -> Path:
+def included_file(line: SourceLine, name: str, parents: tuple[Path, ...]) -> Path:
     """The file that `line` includes. `parents` are the files being read, from the main one to that of the line."""
     written = PureWindowsPath(name)
     if written.anchor:

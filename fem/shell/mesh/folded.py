@@ -8,7 +8,7 @@ import numpy as np
 
 from fem.mesh.triangulation import Mesh
 from platemodel.arrays import Array, Indices
-from platemodel.model.members import Strip
+from platemodel.structure.ribs import Strip
 
 NO_CORNER = -1
 """The fourth corner of a triangle."""
@@ -32,17 +32,17 @@ class Plan:
 
 @dataclass(frozen=True, eq=False)
 class Plane:
-    """The plate, or one strip of a member."""
+    """The plate, or one strip of a rib."""
 
     axes: Array
-    """(3, 3): as rows, the member's direction or x, the direction across the strip, and the normal."""
-    member: int | None = None
+    """(3, 3): as rows, the rib's direction or x, the direction across the strip, and the normal."""
+    rib: int | None = None
     strip: Strip | None = None
 
 
 @dataclass(frozen=True, eq=False)
-class MemberEnd:
-    member: int
+class RibEnd:
+    rib: int
     outward: Array
     """(3,)"""
     roots: Indices
@@ -65,7 +65,7 @@ class FoldedMesh:
     plane_of: Indices
     thickness: Array
     planes: Sequence[Plane]
-    ends: Sequence[MemberEnd]
+    ends: Sequence[RibEnd]
 
     @cached_property
     def sides(self) -> Indices:
@@ -78,9 +78,9 @@ class FoldedMesh:
         return np.array([plane.axes for plane in self.planes])[self.plane_of]
 
     @cached_property
-    def member_of(self) -> Indices:
+    def rib_of(self) -> Indices:
         """By facet, with -1 for the plate."""
-        return np.array([-1 if plane.member is None else plane.member for plane in self.planes])[self.plane_of]
+        return np.array([-1 if plane.rib is None else plane.rib for plane in self.planes])[self.plane_of]
 
     def _keys(self, pairs: Indices) -> Indices:
         return pairs.min(axis=-1).astype(np.int64) * len(self.points) + pairs.max(axis=-1)
@@ -105,10 +105,10 @@ class FoldedMesh:
         corners = self.points[self.corners[facets, :sides]]
         return (corners - corners[:, :1]) @ self.axes[facets, :2].swapaxes(1, 2)
 
-    def sag(self, facets: Indices, sides: int) -> Array:
+    def midside_offsets(self, facets: Indices, sides: int) -> Array:
         """(facets, sides, 2): from the middle of each side to its curve. Only the plate's triangles have any."""
-        sag, mesh = np.zeros((len(facets), sides, 2)), self.plan.mesh
+        midside_offsets, mesh = np.zeros((len(facets), sides, 2)), self.plan.mesh
         if len(mesh.curved) and sides == 3:
             on_plate = facets < len(self.plan.cells)
-            sag[on_plate] = mesh.sag[mesh.element_edges[facets[on_plate]]]
-        return sag
+            midside_offsets[on_plate] = mesh.midside_offsets[mesh.element_edges[facets[on_plate]]]
+        return midside_offsets

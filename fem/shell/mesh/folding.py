@@ -7,12 +7,12 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from fem.shell.mesh.folded import NO_CORNER, FoldedMesh, MemberEnd, Plan, Plane
+from fem.shell.mesh.folded import NO_CORNER, FoldedMesh, Plan, Plane, RibEnd
 from fem.shell.mesh.sections import Sections
 from platemodel.arrays import Array, Indices
 from platemodel.errors import Unsupported
-from platemodel.model.members import Member, Strip
-from platemodel.model.problem import Problem
+from platemodel.problem.plate import Problem
+from platemodel.structure.ribs import Rib, Strip
 
 # Vertices closer than this fraction of the plate's size are one.
 _WELDED = 1e-8
@@ -20,29 +20,29 @@ _WELDED = 1e-8
 
 def fold(problem: Problem, plan: Plan) -> FoldedMesh:
     builder = _Builder(problem, plan)
-    for number in range(len(problem.members)):
-        builder.add_member(number)
+    for number in range(len(problem.ribs)):
+        builder.add_rib(number)
     return builder.welded()
 
 
-def _runs(plan: Plan, member: Member) -> Iterator[list[Indices]]:
-    """Each unbroken length of a member: for each of its roots, the plate's vertices in order along it."""
+def _runs(plan: Plan, rib: Rib) -> Iterator[list[Indices]]:
+    """Each unbroken length of a rib: for each of its roots, the plate's vertices in order along it."""
     mesh = plan.mesh
-    pairs = mesh.lines[member.key.removeprefix("flanges.")] if member.beam is None else mesh.stiffeners[member.beam]
-    along, across = member.coordinates(mesh.points[pairs])
-    root = np.abs(across[:, :1] - member.roots).argmin(axis=1)
+    pairs = mesh.lines[rib.key.removeprefix("flanges.")] if rib.beam is None else mesh.stiffeners[rib.beam]
+    along, across = rib.coordinates(mesh.points[pairs])
+    root = np.abs(across[:, :1] - rib.roots).argmin(axis=1)
     pairs = np.where(along[:, :1] < along[:, 1:], pairs, pairs[:, ::-1])
     chains = []
-    for number in range(len(member.roots)):
+    for number in range(len(rib.roots)):
         ordered = pairs[root == number][np.argsort(along[root == number].sum(axis=1))]
         pieces = np.split(ordered, np.flatnonzero(ordered[1:, 0] != ordered[:-1, 1]) + 1)
         chains.append([np.append(piece[:, 0], piece[-1:, 1]) for piece in pieces if len(piece)])
-    if member.shape == "trapezoid":
+    if rib.shape == "trapezoid":
         if any(len(each) != 1 for each in chains):
-            raise Unsupported(member.key, "a weld of the trapezoid runs through a hole, or lies off the plate")
-        first, last = (member.coordinates(mesh.points[each[0][[0, -1]]])[0] for each in (chains[0], chains[-1]))
-        if np.abs(first - last).max() > 1e-4 * member.length:
-            raise Unsupported(member.key, "the shell model cannot end a trapezoid on an edge that is skew to it")
+            raise Unsupported(rib.key, "a weld of the trapezoid runs through a hole, or lies off the plate")
+        first, last = (rib.coordinates(mesh.points[each[0][[0, -1]]])[0] for each in (chains[0], chains[-1]))
+        if np.abs(first - last).max() > 1e-4 * rib.length:
+            raise Unsupported(rib.key, "the shell model cannot end a trapezoid on an edge that is skew to it")
     yield from map(list, zip(*chains, strict=True))
 
 
@@ -53,7 +53,7 @@ class _Builder:
         self._count = len(plan.mesh.points)
         self._corners, self._plane_of = [plan.cells], [np.zeros(len(plan.cells), dtype=np.intp)]
         self._planes = [Plane(np.eye(3))]
-        self._ends: list[MemberEnd] = []
+        self._ends: list[RibEnd] = []
         self._tolerance = _WELDED * max(problem.bounds.extents)
 
     def _add_points(self, points: Array) -> Indices:
@@ -65,48 +65,48 @@ class _Builder:
         self._corners.append(np.pad(corners, ((0, 0), (0, 4 - corners.shape[1])), constant_values=NO_CORNER))
         self._plane_of.append(np.full(len(corners), plane))
 
-    def add_member(self, number: int) -> None:
-        member = self._sections.members[number]
-        along, first_plane = np.append(member.along, 0), len(self._planes)
-        for strip in member.strips:
+    def add_rib(self, number: int) -> None:
+        rib = self._sections.ribs[number]
+        along, first_plane = np.append(rib.along, 0), len(self._planes)
+        for strip in rib.strips:
             n, z = np.subtract(strip.end, strip.start) / strip.width
-            across = np.append(n * member.across, z)
+            across = np.append(n * rib.across, z)
             self._planes.append(Plane(np.array([along, across, np.cross(along, across)]), number, strip))
-        for chains in _runs(self._plan, member):
+        for chains in _runs(self._plan, rib):
             borders = [
-                self._add_strip(number, strip, chains, plane) for plane, strip in enumerate(member.strips, first_plane)
+                self._add_strip(number, strip, chains, plane) for plane, strip in enumerate(rib.strips, first_plane)
             ]
             planes = np.repeat(first_plane + np.arange(len(borders)), [border.shape[1] - 1 for border in borders])
             for end, sign in ((0, -1), (-1, 1)):
                 pairs = np.vstack([np.column_stack([border[end, :-1], border[end, 1:]]) for border in borders])
                 roots = np.array([chain[end] for chain in chains])
-                self._ends.append(MemberEnd(number, sign * along, roots, pairs, planes))
+                self._ends.append(RibEnd(number, sign * along, roots, pairs, planes))
 
-    def _row(self, member: Member, chain: Indices, n: float, z: float) -> tuple[Indices, Array]:
+    def _row(self, rib: Rib, chain: Indices, n: float, z: float) -> tuple[Indices, Array]:
         """The vertices along one line of a wall, and their places."""
         if z == 0:
             return chain, self._points[0][chain]
         plan = self._plan.mesh.points[chain]
-        if member.axis is not None:
-            plan[:, member.axis] = self._sections.leaning(member.axis, plan[:, member.axis], z)
-        plan = member.start + np.outer(member.coordinates(plan)[0], member.along) + n * member.across
+        if rib.axis is not None:
+            plan[:, rib.axis] = self._sections.leaning(rib.axis, plan[:, rib.axis], z)
+        plan = rib.start + np.outer(rib.coordinates(plan)[0], rib.along) + n * rib.across
         points = np.column_stack([plan, np.full(len(plan), z)])
         return self._add_points(points), points
 
     def _add_strip(self, number: int, strip: Strip, chains: list[Indices], plane: int) -> Indices:
         """Returns (2, k): the vertices across its first end, and across its last."""
-        member, section = self._sections.members[number], self._sections.points(number, strip)
+        rib, section = self._sections.ribs[number], self._sections.points(number, strip)
         # A trapezoid's webs each follow their own root, and its crown joins the two.
         first, last = (chains[0] if n < 0 else chains[-1] for n in (strip.start[0], strip.end[0]))
         if strip.is_web:
             last = first
-        stations = [member.coordinates(self._plan.mesh.points[chain])[0] for chain in (first, last)]
+        stations = [rib.coordinates(self._plan.mesh.points[chain])[0] for chain in (first, last)]
         if len(first) != len(last) or np.abs(stations[0] - stations[1]).max() > self._tolerance:
-            rows = [self._row(member, chain, *section[end])[0] for chain, end in ((first, 0), (last, -1))]
+            rows = [self._row(rib, chain, *section[end])[0] for chain, end in ((first, 0), (last, -1))]
             self._add_facets(_zipped(rows[0], rows[1], *stations), plane)
             return np.array([row[[0, -1]] for row in rows]).T
 
-        vertices, points = map(np.array, zip(*(self._row(member, first, n, z) for n, z in section), strict=True))
+        vertices, points = map(np.array, zip(*(self._row(rib, first, n, z) for n, z in section), strict=True))
         quads, corners = (
             np.stack([each[:-1, :-1], each[:-1, 1:], each[1:, 1:], each[1:, :-1]], axis=2).reshape(
                 -1, 4, *each.shape[2:]

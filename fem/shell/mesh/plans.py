@@ -15,9 +15,9 @@ from fem.shell.mesh.folded import NO_CORNER, Plan
 from platemodel.arrays import Array
 from platemodel.case.schema import Case
 from platemodel.errors import Unsupported
-from platemodel.model.bounds import SIDES
-from platemodel.model.members import Member, Strip
-from platemodel.model.problem import Problem, has_transverse
+from platemodel.problem.plate import Problem, has_transverse
+from platemodel.structure.bounds import SIDES
+from platemodel.structure.ribs import Rib, Strip
 
 # The cells to a half-wave: the first of these that gives the plate enough of them.
 _DENSITIES, _FEWEST_CELLS, _FEWEST_NONLINEAR_CELLS = (1.0, 1.4, 2.0, 2.8), 8, 20
@@ -62,37 +62,37 @@ def triangle_plan(mesh: Mesh, wall_cell: float, wall_divisions: int) -> Plan:
     return Plan(mesh, cells, np.arange(len(cells)), None, wall_cell, wall_divisions)
 
 
-def is_crossed(problem: Problem, member: Member, strip: Strip) -> bool:
-    """Whether the web of a member in the other direction reaches the level of a strip that is parallel to the plate."""
+def is_crossed(problem: Problem, rib: Rib, strip: Strip) -> bool:
+    """Whether the web of a rib in the other direction reaches the level of a strip that is parallel to the plate."""
     level = strip.start[1]
-    others = (other for other in problem.members if other.axis != member.axis)
+    others = (other for other in problem.ribs if other.axis != rib.axis)
     return any(each.end[1] / level > 0.997 for other in others for each in other.strips)
 
 
-def _span(member: Member) -> tuple[float, float]:
-    ends = member.start[member.axis or 0], member.end[member.axis or 0]
+def _span(rib: Rib) -> tuple[float, float]:
+    ends = rib.start[rib.axis or 0], rib.end[rib.axis or 0]
     return min(ends), max(ends)
 
 
-def _wall_waves(problem: Problem) -> Iterator[tuple[Member, float]]:
+def _wall_waves(problem: Problem) -> Iterator[tuple[Rib, float]]:
     """The half-waves of the walls that may buckle."""
     material, walls = problem.case.material, []
-    for member in problem.members if problem.case.analysis.type not in ("LA", "MNA") else ():
-        ends = np.array([member.start, member.end])
+    for rib in problem.ribs if problem.case.analysis.type not in ("LA", "MNA") else ():
+        ends = np.array([rib.start, rib.end])
         live, dead = (
-            -problem.membrane_forces(load, ends)[:, member.axis or 0].min() / problem.t for load in problem.loads
+            -problem.membrane_forces(load, ends)[:, rib.axis or 0].min() / problem.t for load in problem.loads
         )
         # Bending compresses a wall where no edge stress does.
         bent = any(map(has_transverse, problem.loads)) or any(load.edge_patches for load in problem.loads)
-        for strip in member.strips if max(live, dead) > 0 or (bent and problem.geometric) else ():
+        for strip in rib.strips if max(live, dead) > 0 or (bent and problem.geometric) else ():
             hinged = strip.critical_stress(material)
-            walls.append((member, strip, hinged, max(live, 0), max(dead, 0)))
+            walls.append((rib, strip, hinged, max(live, 0), max(dead, 0)))
     clamped = [_CLAMPED[strip.outstand] * hinged / live for _, strip, hinged, live, _ in walls if live]
     first = min([_CLAMPED[False] * buckling_zones(problem).least_factor, *clamped])
-    for member, strip, hinged, live, dead in walls:
+    for rib, strip, hinged, live, dead in walls:
         near_critical = hinged < _NEAR_CRITICAL * (dead + (first * live if live else 0.0))
-        if strip.is_slender(material, member.fy) if problem.geometric else near_critical:
-            yield member, strip.half_wave
+        if strip.is_slender(material, rib.fy) if problem.geometric else near_critical:
+            yield rib, strip.half_wave
 
 
 class GridPlans:
@@ -117,21 +117,21 @@ class GridPlans:
             across, far = divmod(SIDES.index(patch.edge), 2)
             depths = [size * problem.t for size in _CRIPPLING if size * problem.t < problem.bounds.extents[across] / 6]
             lines[across] += [problem.bounds.position(patch.edge) + (-depth if far else depth) for depth in depths]
-        for member in problem.members:
-            across = 1 - (member.axis or 0)
-            tips = (strip for strip in member.strips if strip.outstand and not strip.is_web)
-            offsets = [strip.end[0] for strip in tips if is_crossed(problem, member, strip)]
-            lines[across] += [member.start[across] + offset * member.across[across] for offset in offsets]
+        for rib in problem.ribs:
+            across = 1 - (rib.axis or 0)
+            tips = (strip for strip in rib.strips if strip.outstand and not strip.is_web)
+            offsets = [strip.end[0] for strip in tips if is_crossed(problem, rib, strip)]
+            lines[across] += [rib.start[across] + offset * rib.across[across] for offset in offsets]
         return lines
 
     def _features(self) -> list[list[Feature]]:
         problem, features = self.problem, [list(self._patch_features(axis)) for axis in (0, 1)]
-        for member, wave in _wall_waves(problem):
-            axis = member.axis or 0
-            features[axis].append(Feature(*_span(member), wave))
-        for member in problem.members:
-            axis, size = member.axis or 0, max(strip.width for strip in member.strips)
-            for end in _span(member):
+        for rib, wave in _wall_waves(problem):
+            axis = rib.axis or 0
+            features[axis].append(Feature(*_span(rib), wave))
+        for rib in problem.ribs:
+            axis, size = rib.axis or 0, max(strip.width for strip in rib.strips)
+            for end in _span(rib):
                 # What holds a section at its end fades within about its own size. A free end is a notch.
                 inside = 1e-3 < end / problem.bounds.extents[axis] < 0.999
                 features[axis].append(
@@ -177,7 +177,7 @@ class OutlinePlans:
     def plan(self, level: int) -> Plan:
         mesh = self._family.mesh(level)
         held = [*mesh.stiffeners, *(pairs for name, pairs in mesh.lines.items() if self._is_held(name))]
-        if any(mesh.sag[edges].any() for edges in (mesh.outer_boundary, *map(mesh.find_edges, held))):
+        if any(mesh.midside_offsets[edges].any() for edges in (mesh.outer_boundary, *map(mesh.find_edges, held))):
             raise Unsupported("plate.mesh", "the shell model takes curves only as the free edges of holes")
         cell = self.problem.case.analysis.mesh_size or sqrt(2) * shortest_half_wave(self.problem) / 2**level
         return triangle_plan(mesh, cell, 2**level)

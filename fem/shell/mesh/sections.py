@@ -17,8 +17,8 @@ from fem.shell.mesh.folded import Plan
 from fem.shell.mesh.plans import is_crossed
 from platemodel.arrays import Array
 from platemodel.errors import Unsupported
-from platemodel.model.members import Member, Strip
-from platemodel.model.problem import Problem
+from platemodel.problem.plate import Problem
+from platemodel.structure.ribs import Rib, Strip
 
 # Heights that differ by less than this fraction are one.
 _SAME_LEVEL = 2e-3
@@ -27,32 +27,32 @@ _MOST_ACROSS = 3
 
 
 class Sections:
-    """`members` are the problem's, moved by the little that puts them on the plan's lines and on common heights."""
+    """`ribs` are the problem's, moved by the little that puts them on the plan's lines and on common heights."""
 
     def __init__(self, problem: Problem, plan: Plan) -> None:
         self._problem, self._plan = problem, plan
-        members = problem.members
-        whole = all(member.beam is None or problem.beams[member.beam].axis is not None for member in members)
-        self._interlocked = not whole or len({member.axis for member in members}) > 1
+        ribs = problem.ribs
+        whole = all(rib.beam is None or problem.beams[rib.beam].axis is not None for rib in ribs)
+        self._interlocked = not whole or len({rib.axis for rib in ribs}) > 1
         self._heights = self._distinct_heights()
-        self.members: Sequence[Member] = [self._snapped(member) for member in members]
+        self.ribs: Sequence[Rib] = [self._snapped(rib) for rib in ribs]
 
     def _distinct_heights(self) -> Array:
-        heights = np.unique([0.0, *(strip.end[1] for member in self._problem.members for strip in member.strips)])
+        heights = np.unique([0.0, *(strip.end[1] for rib in self._problem.ribs for strip in rib.strips)])
         return heights[np.append(True, np.diff(heights) > _SAME_LEVEL * np.abs(heights[1:]))]
 
-    def _snapped(self, member: Member) -> Member:
-        grid, across = self._plan.grid, 1 - (member.axis or 0)
+    def _snapped(self, rib: Rib) -> Rib:
+        grid, across = self._plan.grid, 1 - (rib.axis or 0)
 
         def moved(n: float, z: float) -> tuple[float, float]:
             if grid is not None:
-                offsets = (grid[across] - member.start[across]) * member.across[across]
+                offsets = (grid[across] - rib.start[across]) * rib.across[across]
                 nearest = offsets[np.abs(offsets - n).argmin()]
                 n = nearest if abs(nearest - n) <= 1.001 * MERGED * np.ptp(offsets) else n
             return float(n), float(self._heights[np.abs(self._heights - z).argmin()]) if self._interlocked else z
 
-        strips = (replace(strip, start=moved(*strip.start), end=moved(*strip.end)) for strip in member.strips)
-        return replace(member, strips=tuple(strips))
+        strips = (replace(strip, start=moved(*strip.start), end=moved(*strip.end)) for strip in rib.strips)
+        return replace(rib, strips=tuple(strips))
 
     def _count(self, width: float, fraction: float = 1.0) -> int:
         """The facets across a width that is this fraction of its wall."""
@@ -72,20 +72,20 @@ class Sections:
         return np.concatenate([*(layer[:-1] for layer in layers), self._heights[-1:]])
 
     def points(self, number: int, strip: Strip) -> Array:
-        """(k, 2): the n and z of the vertices across a strip of one of `members`, from its start to its end."""
-        member, (start, end) = self.members[number], np.array([strip.start, strip.end])
+        """(k, 2): the n and z of the vertices across a strip of one of `ribs`, from its start to its end."""
+        rib, (start, end) = self.ribs[number], np.array([strip.start, strip.end])
         fractions = np.linspace(0, 1, self._count(strip.width) + 1)
         if self._interlocked and strip.is_web:
             fractions = _between(self._levels / end[1])
-        elif self._plan.grid is not None and not strip.is_web and is_crossed(self._problem, member, strip):
-            across = 1 - (member.axis or 0)
+        elif self._plan.grid is not None and not strip.is_web and is_crossed(self._problem, rib, strip):
+            across = 1 - (rib.axis or 0)
             lines = self.leaning(across, self._plan.grid[across], start[1])
-            fractions = _between(((lines - member.start[across]) * member.across[across] - start[0]) / (end - start)[0])
+            fractions = _between(((lines - rib.start[across]) * rib.across[across] - start[0]) / (end - start)[0])
         return start + fractions[:, None] * (end - start)
 
     def leaning(self, axis: int, places: Array, z: float) -> Array:
         """Where the grid lines at these coordinates along an axis reach a height."""
-        troughs = [each for each in self.members if each.shape == "trapezoid" and each.axis == 1 - axis]
+        troughs = [each for each in self.ribs if each.shape == "trapezoid" and each.axis == 1 - axis]
         if self._plan.grid is None or not troughs or not z:
             return places
         lines = self._plan.grid[axis]
@@ -94,22 +94,20 @@ class Sections:
             return int(np.abs(lines - place).argmin())
 
         shifts = dict.fromkeys((0, len(lines) - 1), 0.0)
-        for member in self.members:
-            upright = [member.start[axis], member.end[axis]] if member.axis == axis else []
-            if member.axis != axis and member.shape != "trapezoid":
-                crossed = (each for each in member.strips if each.is_web or is_crossed(self._problem, member, each))
-                upright = [member.start[axis] + strip.end[0] * member.across[axis] for strip in crossed]
-            if any(strip.end[1] * z > 0 for strip in member.strips):
+        for rib in self.ribs:
+            upright = [rib.start[axis], rib.end[axis]] if rib.axis == axis else []
+            if rib.axis != axis and rib.shape != "trapezoid":
+                crossed = (each for each in rib.strips if each.is_web or is_crossed(self._problem, rib, each))
+                upright = [rib.start[axis] + strip.end[0] * rib.across[axis] for strip in crossed]
+            if any(strip.end[1] * z > 0 for strip in rib.strips):
                 shifts |= dict.fromkeys(map(line_at, upright), 0.0)
         leaning: dict[int, float] = {}
-        for member in troughs:
-            for web in (strip for strip in member.strips if strip.is_web and strip.end[1] * z > 0):
-                line = line_at(member.start[axis] + web.start[0] * member.across[axis])
-                shift = (web.end[0] - web.start[0]) * member.across[axis] * min(z / web.end[1], 1)
+        for rib in troughs:
+            for web in (strip for strip in rib.strips if strip.is_web and strip.end[1] * z > 0):
+                line = line_at(rib.start[axis] + web.start[0] * rib.across[axis])
+                shift = (web.end[0] - web.start[0]) * rib.across[axis] * min(z / web.end[1], 1)
                 if abs(leaning.setdefault(line, shift) - shift) > self._problem.bounds.slack:
-                    raise Unsupported(
-                        member.key, "it shares a weld with another trapezoid, and a stiffener crosses both"
-                    )
+                    raise Unsupported(rib.key, "it shares a weld with another trapezoid, and a stiffener crosses both")
         numbers, amounts = np.array(sorted((shifts | leaning).items())).T
         anchors = lines[numbers.astype(int)]
         if np.any(np.diff(anchors + amounts) <= 0):

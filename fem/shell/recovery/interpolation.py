@@ -12,13 +12,13 @@ from typing import TypeAlias
 import numpy as np
 from scipy.sparse import csr_array
 
-from fem.evaluation.locate import Locator
 from fem.geometry.triangle import inverse
+from fem.mesh.locate import Locator
 from fem.shell.numbering import FacetGroup, Numbering
 from fem.shell.recovery.points import FacetPoints, WallLocator, lattice
 from platemodel.arrays import Array, Indices
 from platemodel.kinematics import InitialShape, Interpolator, Kinematics, Surface
-from platemodel.model.problem import Problem
+from platemodel.problem.plate import Problem
 from platemodel.recovery.interpolation import Sampling, SectionTwist
 
 # The columns of a table of values at points, all in the facet's own axes. The deflection has its five derivatives.
@@ -53,7 +53,7 @@ class ShellInterpolation:
     def _evaluators(self) -> dict[FacetGroup, tuple[Callable[[Array], Array], Array, Array]]:
         return {
             group: (
-                group.element.deflection(group.corners, group.sag, group.element.nodes),
+                group.element.deflection(group.corners, group.midside_offsets, group.element.nodes),
                 group.element.values(group.element.nodes, 3)[:, 1:].reshape(-1, len(group.element.nodes)),
                 inverse(group.element.jacobians(group.corners)).swapaxes(1, 2)[:, None],
             )
@@ -96,23 +96,23 @@ class ShellInterpolation:
         return self._last[1]
 
     def initial(self, shape: InitialShape) -> Initial:
-        """Only its displacements, slopes and spin count. A wall's spin is that of its fibres along the member."""
+        """Only its displacements, slopes and spin count. A wall's spin is that of its fibres along the rib."""
         mesh, nodal = self.mesh, {}
         for group in self.numbering.groups:
-            points, members = self.numbering.positions[group.nodes], mesh.member_of[group.facets]
+            points, ribs = self.numbering.positions[group.nodes], mesh.rib_of[group.facets]
             moved = np.zeros(points.shape)
-            for number in np.unique(members).tolist():
-                chosen = members == number
+            for number in np.unique(ribs).tolist():
+                chosen = ribs == number
                 flat = points[chosen].reshape(-1, 3)
                 if number >= 0:
-                    values = shape.of_member(number, flat)
+                    values = shape.of_rib(number, flat)
                 else:
                     values = np.column_stack([shape.in_plane(flat[:, :2]), shape(flat[:, :2]).w])
                 moved[chosen] = values.reshape(-1, *points.shape[1:])
             local = moved @ mesh.axes[group.facets].swapaxes(1, 2)
             hinges = group.element.bending_size - points.shape[1]
             table = self._table(group, local[..., :2], np.pad(local[..., 2], ((0, 0), (0, hinges))))
-            table[..., SPIN] += table[..., STRAINS][..., 2] / 2 * (members >= 0)[:, None]
+            table[..., SPIN] += table[..., STRAINS][..., 2] / 2 * (ribs >= 0)[:, None]
             nodal[group] = table
         return Initial(nodal)
 
@@ -157,11 +157,11 @@ class ShellInterpolation:
     @cached_property
     def plate_samples(self) -> tuple[FacetPoints, Indices]:
         """With the triangles between them."""
-        return lattice(self.numbering, self.mesh.member_of < 0, _SAMPLED_CELLS)
+        return lattice(self.numbering, self.mesh.rib_of < 0, _SAMPLED_CELLS)
 
     @cached_property
     def wall_samples(self) -> tuple[FacetPoints, Indices]:
-        return lattice(self.numbering, self.mesh.member_of >= 0, _SAMPLED_CELLS)
+        return lattice(self.numbering, self.mesh.rib_of >= 0, _SAMPLED_CELLS)
 
 
 def with_spin(table: Array, initial: Array | None) -> Array:
@@ -200,11 +200,11 @@ class PlateView:
         mesh, segments = self._shell.mesh.plan.mesh, []
         for number, pairs in enumerate(mesh.stiffeners):
             ends = mesh.points[pairs]
-            for member in self._shell.problem.members:
-                if member.beam == number and member.shape == "trapezoid":
-                    along, across = member.coordinates(ends)
+            for rib in self._shell.problem.ribs:
+                if rib.beam == number and rib.shape == "trapezoid":
+                    along, across = rib.coordinates(ends)
                     along = along[np.sign(across[:, 0]) == np.sign(across[0, 0])]
-                    ends = member.start + along[..., None] * member.along
+                    ends = rib.start + along[..., None] * rib.along
             segments.append(ends)
         return segments
 

@@ -9,10 +9,10 @@ from fem.shell.recovery.points import FacetPoints
 from fem.shell.recovery.walls import in_space
 from platemodel.arrays import Array
 from platemodel.kinematics import Deflection
-from platemodel.model.members import Member
 from platemodel.recovery.modes import MOVES, half_waves
 from platemodel.recovery.peaks import peak_sample
-from platemodel.result import Mode, ModeName
+from platemodel.results.records import Mode, ModeName
+from platemodel.structure.ribs import Rib
 
 # A section trips if its turning as a rigid body gives more than this fraction of its movement.
 _RIGID = 0.5
@@ -34,7 +34,7 @@ class ModeShape:
     def in_plane(self, points: Array) -> Array:
         return np.nan_to_num(self.shell.in_plane_at(points)(self.vector))
 
-    def of_member(self, number: int, points: Array) -> Array:
+    def of_rib(self, number: int, points: Array) -> Array:
         located = self.shell.on_walls(points)
         return in_space(self.shell, located, located(self.shell.nodal(self.vector)))
 
@@ -74,9 +74,9 @@ def find_peak(shell: ShellInterpolation, vector: Array) -> Peak:
     return Peak(float(np.copysign(np.abs(closer).max(), w[best])) or 1.0, positions[best], int(facets[best]))
 
 
-def _line(member: Member, n: float, z: float) -> Array:
-    """Points along a member, at one place of its section."""
-    plan = member.start + np.outer(member.length * (np.arange(_STEPS) + 0.5) / _STEPS, member.along) + n * member.across
+def _line(rib: Rib, n: float, z: float) -> Array:
+    """Points along a rib, at one place of its section."""
+    plan = rib.start + np.outer(rib.length * (np.arange(_STEPS) + 0.5) / _STEPS, rib.along) + n * rib.across
     return np.column_stack([plan, np.full(_STEPS, z)])
 
 
@@ -84,28 +84,26 @@ def describe(shell: ShellInterpolation, vector: Array, on_plate: Mode, beam_move
     """`on_plate` describes the plate's part of the mode, and `beam_movement` is the largest deflection of a beam."""
     problem, peak = shell.problem, find_peak(shell, vector)
     shape, size = ModeShape(shell, vector), abs(peak.height)
-    lifts = [
-        max(np.abs(shape(_line(each, n, 0)[:, :2]).w).max() for n in each.roots) / size for each in problem.members
-    ]
-    girder = max((lift for lift, each in zip(lifts, problem.members, strict=True) if each.beam is None), default=0.0)
+    lifts = [max(np.abs(shape(_line(each, n, 0)[:, :2]).w).max() for n in each.roots) / size for each in problem.ribs]
+    girder = max((lift for lift, each in zip(lifts, problem.ribs, strict=True) if each.beam is None), default=0.0)
     moved = max(
         [
             beam_movement / size,
-            *(lift for lift, each in zip(lifts, problem.members, strict=True) if each.beam is not None),
+            *(lift for lift, each in zip(lifts, problem.ribs, strict=True) if each.beam is not None),
         ]
     )
     plane = shell.mesh.planes[shell.mesh.plane_of[peak.facet]]
     name: ModeName = "plate"
     update: dict[str, object] = {}
-    if plane.member is not None:
-        member = problem.members[plane.member]
-        line = _line(member, float(member.coordinates(peak.position)[1]), float(peak.position[2]))
-        waves = half_waves(shape.of_member(plane.member, line) @ plane.axes[2])
-        name = _wall_name(shape, plane.member, size)
+    if plane.rib is not None:
+        rib = problem.ribs[plane.rib]
+        line = _line(rib, float(rib.coordinates(peak.position)[1]), float(peak.position[2]))
+        waves = half_waves(shape.of_rib(plane.rib, line) @ plane.axes[2])
+        name = _wall_name(shape, plane.rib, size)
         update = {"peak": tuple(peak.position[:2].tolist())}
-        update["half_waves"] = (1, waves) if abs(member.along[1]) > abs(member.along[0]) else (waves, 1)
+        update["half_waves"] = (1, waves) if abs(rib.along[1]) > abs(rib.along[0]) else (waves, 1)
     in_plane = np.abs(shell.plate_samples[0](shell.nodal(vector))[:, IN_PLANE]).max() / size
-    if in_plane > 1 - MOVES and plane.member is None:
+    if in_plane > 1 - MOVES and plane.rib is None:
         axis = int(problem.b > problem.a)
         line = (
             problem.origin
@@ -125,15 +123,13 @@ def describe(shell: ShellInterpolation, vector: Array, on_plate: Mode, beam_move
 
 
 def _wall_name(shape: ModeShape, number: int, size: float) -> ModeName:
-    member = shape.shell.problem.members[number]
-    if member.shape in ("flange", "trapezoid"):
-        return "flange" if member.shape == "flange" else "stiffener wall"
-    if member.shape == "flat":
-        turn = (
-            shape.shell.on_plate(_line(member, 0, 0)[:, :2])(shape.shell.nodal(shape.vector))[:, SLOPES] @ member.across
-        )
-        sway = member.height * np.abs(np.nan_to_num(turn)).max()
+    rib = shape.shell.problem.ribs[number]
+    if rib.shape in ("flange", "trapezoid"):
+        return "flange" if rib.shape == "flange" else "stiffener wall"
+    if rib.shape == "flat":
+        turn = shape.shell.on_plate(_line(rib, 0, 0)[:, :2])(shape.shell.nodal(shape.vector))[:, SLOPES] @ rib.across
+        sway = rib.height * np.abs(np.nan_to_num(turn)).max()
     else:
-        tops = (_line(member, *strip.end) for strip in member.strips if strip.is_web)
-        sway = max(np.abs(shape.of_member(number, line)[:, :2] @ member.across).max() for line in tops)
+        tops = (_line(rib, *strip.end) for strip in rib.strips if strip.is_web)
+        sway = max(np.abs(shape.of_rib(number, line)[:, :2] @ rib.across).max() for line in tops)
     return "tripping" if sway > _RIGID * size else "stiffener wall"

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
-from fem.evaluation.interpolation import triangle_lattice
 from fem.mesh.rectangle import grid_cells
+from fem.recovery.interpolation import triangle_lattice
 from fem.shell.numbering import FacetGroup, Numbering
 from platemodel.arrays import Array, Indices, Mask
 
@@ -70,7 +70,7 @@ class WallLocator:
     def __init__(self, numbering: Numbering) -> None:
         from scipy.spatial import KDTree
 
-        self._numbering, self._facets = numbering, np.flatnonzero(numbering.mesh.member_of >= 0)
+        self._numbering, self._facets = numbering, np.flatnonzero(numbering.mesh.rib_of >= 0)
         origin, spans = _spans(numbering, self._facets)
         self._tree = KDTree(origin + spans.sum(axis=1) / np.where(numbering.mesh.sides[self._facets, None] == 3, 3, 2))
         self._reach = np.linalg.norm(spans, axis=2).sum(axis=1).max(initial=0)
@@ -107,7 +107,7 @@ def lattice(numbering: Numbering, chosen: Mask, cells: int) -> tuple[FacetPoints
         else:
             points, squares = grid_cells(*[np.linspace(0, 1, divisions + 1)] * 2)
             small = squares[:, [[0, 1, 2], [0, 2, 3]]].reshape(-1, 3)
-        reference = group.element.region(group.corners[rows], group.sag[rows], points)[0]
+        reference = group.element.region(group.corners[rows], group.midside_offsets[rows], points)[0]
         first = sum(map(len, facets)) + len(points) * np.arange(len(rows))
         triangles.append((small + first[:, None, None]).reshape(-1, 3))
         positions.append(numbering.positions_in(group, reference, rows).reshape(-1, 3))

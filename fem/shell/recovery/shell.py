@@ -12,15 +12,15 @@ from fem.shell.recovery.modes import ModeShape, describe, find_peak
 from fem.shell.recovery.walls import WallPoints, WallStress
 from fem.shell.recovery.yielding import plastic_elements
 from platemodel.arrays import Array, Indices
+from platemodel.imperfections.shapes import shape_of
 from platemodel.kinematics import Deflection, Surface
-from platemodel.model.initial_shapes import shape_of
-from platemodel.model.problem import Problem
 from platemodel.notices import Notice, notice
+from platemodel.problem.plate import Problem
 from platemodel.recovery.peaks import peak_sample
 from platemodel.recovery.plate import PlateRecovery
 from platemodel.recovery.shortening import Shortening, from_edges
 from platemodel.recovery.yielding import PlasticElements
-from platemodel.result import FLANGE_INDEX, Fields, Mode
+from platemodel.results.records import FLANGE_INDEX, Fields, Mode
 from platemodel.system import Increment
 
 # The stress at a fold or a tip is taken this fraction inside its strip, so that the strip is known.
@@ -66,26 +66,26 @@ class ShellRecovery(PlateRecovery):
         np.maximum.at(compression, mesh.plane_of[self._walls.points.facets], -stress)
         keys = []
         for plane, reached in zip(mesh.planes, compression, strict=True):
-            if plane.member is not None and plane.strip is not None:
-                member, material = problem.members[plane.member], problem.case.material
-                most = (member.fy or material.fy or np.inf) if problem.plastic else np.inf
-                keys += [member.key] * bool(min(reached, most) > plane.strip.critical_stress(material))
+            if plane.rib is not None and plane.strip is not None:
+                rib, material = problem.ribs[plane.rib], problem.case.material
+                most = (rib.fy or material.fy or np.inf) if problem.plastic else np.inf
+                keys += [rib.key] * bool(min(reached, most) > plane.strip.critical_stress(material))
         if keys:
             text = f"a wall is compressed so far that it may buckle, which {problem.case.analysis.type} leaves out"
             cure = "GMNIA" if problem.plastic else "GNIA"
             yield notice("linear_theory", ", ".join(dict.fromkeys(keys)), f"{text}; use {cure}")
 
     def _stiffener_stress(self, displacement: Array) -> Array:
-        """Of a member with walls, the corners are the two faces at both ends of each strip."""
+        """Of a rib with walls, the corners are the two faces at both ends of each strip."""
         stiffeners, beams = self._stiffeners, super()._stiffener_stress(displacement)
-        members = [member for member in self._problem.members if member.beam is not None]
-        columns = max([beams.shape[1], *(4 * len(member.strips) for member in members)])
+        ribs = [rib for rib in self._problem.ribs if rib.beam is not None]
+        columns = max([beams.shape[1], *(4 * len(rib.strips) for rib in ribs)])
         stress = beams[:, np.arange(columns) % max(beams.shape[1], 1)]
-        for member in members:
-            chosen = stiffeners.index == member.beam
-            ends = np.array([(strip.start, strip.end) for strip in member.strips])
+        for rib in ribs:
+            chosen = stiffeners.index == rib.beam
+            ends = np.array([(strip.start, strip.end) for strip in rib.strips])
             n, z = (ends + _INSET * (ends[:, ::-1] - ends)).reshape(-1, 2).T
-            plan = stiffeners.points[chosen, None] + n[:, None] * member.across
+            plan = stiffeners.points[chosen, None] + n[:, None] * rib.across
             points = np.dstack([plan, np.broadcast_to(z, plan.shape[:2])]).reshape(-1, 3)
             walls = WallPoints(self._shell, self._shell.on_walls(points), self._initial).stress(
                 displacement, elastic=True
@@ -96,17 +96,17 @@ class ShellRecovery(PlateRecovery):
 
     def _wall_index(self) -> Indices:
         points, problem = self._walls.points, self._problem
-        owner, index = self._shell.mesh.member_of[points.facets], np.zeros(len(points.facets), dtype=np.intp)
-        for number, member in enumerate(problem.members):
-            if member.beam is None:
-                index[owner == number] = FLANGE_INDEX[member.key.removeprefix("flanges.")]
+        owner, index = self._shell.mesh.rib_of[points.facets], np.zeros(len(points.facets), dtype=np.intp)
+        for number, rib in enumerate(problem.ribs):
+            if rib.beam is None:
+                index[owner == number] = FLANGE_INDEX[rib.key.removeprefix("flanges.")]
             else:
-                line = member.start + np.outer(member.coordinates(points.positions[owner == number])[0], member.along)
-                index[owner == number] = problem.beams[member.beam].numbers_at(line)
+                line = rib.start + np.outer(rib.coordinates(points.positions[owner == number])[0], rib.along)
+                index[owner == number] = problem.beams[rib.beam].numbers_at(line)
         return index
 
     def _geometry(self) -> Fields:
-        if not self._problem.members:
+        if not self._problem.ribs:
             return super()._geometry()
         points, triangles = self._shell.wall_samples
         return replace(
@@ -127,9 +127,7 @@ class ShellRecovery(PlateRecovery):
     def state_fields(self, displacement: Array) -> Fields:
         fields = super().state_fields(displacement)
         return (
-            self._with_state(fields, displacement, self._walls.stress(displacement))
-            if self._problem.members
-            else fields
+            self._with_state(fields, displacement, self._walls.stress(displacement)) if self._problem.ribs else fields
         )
 
     def _shortening(self) -> Shortening:
@@ -144,7 +142,7 @@ class ShellRecovery(PlateRecovery):
         self, increments: Sequence[Increment], first: int, targets: Sequence[int], point: int | None = None
     ) -> Fields:
         fields = super().path_fields(increments, first, targets, point)
-        if not self._problem.members:
+        if not self._problem.ribs:
             return fields
         stress, states = None, []
         for index, (displacement, carry) in enumerate(increments, -first):
@@ -183,7 +181,7 @@ class ShellRecovery(PlateRecovery):
         scaled = [vector / find_peak(self._shell, vector).height for vector in vectors.T]
         count = len(self._sampling.points)
         modes = np.array([self._sampling.interpolate(vector).w for vector in scaled]).reshape(-1, count)
-        if not self._problem.members:
+        if not self._problem.ribs:
             return replace(self._geometry(), modes=modes)
         return replace(
             self._geometry(),

@@ -15,7 +15,7 @@ from platemodel.recovery.stress import PlateStress
 
 @dataclass(frozen=True, eq=False)
 class WallStress:
-    """Stresses are (points, 3): along the member, across the wall, and shear. `bending` is that of one face."""
+    """Stresses are (points, 3): along the rib, across the wall, and shear. `bending` is that of one face."""
 
     membrane: Array
     bending: Array

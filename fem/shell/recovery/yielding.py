@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from fem.plate.recovery import beam_elements, replay
+from fem.recovery.yielding import beam_elements, replay
 from fem.shell.blocks import facet_blocks, line_block
 from fem.shell.recovery.interpolation import Initial, ShellInterpolation
 from platemodel.kinematics import InitialShape
@@ -21,7 +21,7 @@ def plastic_elements(
     with_plate: bool,
 ) -> Iterator[tuple[int, PlasticElements]]:
     """`initial` is the initial `shape` as the facets hold it."""
-    problem, numbering, owners = shell.problem, shell.numbering, shell.mesh.member_of
+    problem, numbering, owners = shell.problem, shell.numbering, shell.mesh.rib_of
     path = [Increment(shell.dof_values(displacement), carry) for displacement, carry in increments]
     beams = [line_block(problem, numbering, line) for line in numbering.beams]
     facets = [
@@ -33,7 +33,7 @@ def plastic_elements(
             yield index, beam_elements(problem, beams[number - len(facets)], strains, gauge_strains)
             continue
         block = facets[number]
-        points, members = block.positions(), owners[block.group.facets[block.rows]]
-        for member in np.unique(members).tolist():
-            part, own = PLATE if member < 0 else problem.members[member].key, members == member
+        points, ribs = block.positions(), owners[block.group.facets[block.rows]]
+        for rib in np.unique(ribs).tolist():
+            part, own = PLATE if rib < 0 else problem.ribs[rib].key, ribs == rib
             yield index, PlasticElements(part, points[own], strains[:, own].max(axis=0), gauge_strains[own])

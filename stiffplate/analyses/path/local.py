@@ -6,7 +6,7 @@ from functools import cached_property
 from scipy.sparse import csr_array
 
 from platemodel.arrays import Array, Matrix
-from platemodel.result import Probe
+from platemodel.results.records import Probe
 from platemodel.system import Increment, KnowsStiffness, Recovery, Structure, System
 from stiffplate.analyses.model import factorise_elastic
 from stiffplate.analyses.path.record import Path

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from platemodel.arrays import Array
-from platemodel.result import Bifurcation, Status, Ultimate
+from platemodel.results.records import Bifurcation, Status, Ultimate
 from platemodel.system import Increment
 from stiffplate.nonlinear.equilibrium import State
 from stiffplate.nonlinear.leg import Position

@@ -38,7 +38,7 @@ def newton_tolerance(settings: Settings) -> float:
 
 
 @dataclass(frozen=True)
-class Plan:
+class PathGoal:
     """What the path on a coarser level has shown."""
 
     plastic_step_scale: float = 1.0
@@ -63,7 +63,7 @@ class Tracer:
         model: Model,
         structure: Structure,
         local: LocalSystem,
-        plan: Plan,
+        plan: PathGoal,
         notify: Callable[[Path], None] = lambda _: None,
         mark: Callable[[Bookmark], None] = lambda _: None,
     ) -> None:

@@ -4,7 +4,7 @@ from typing import Literal
 
 import numpy as np
 
-from platemodel.result import Bifurcation, Ultimate
+from platemodel.results.records import Bifurcation, Ultimate
 from platemodel.settings import Settings
 from stiffplate.analyses.path.record import Event, Path, Point
 from stiffplate.nonlinear.branching import DeadEnd

@@ -6,13 +6,13 @@ from math import inf
 import numpy as np
 
 from platemodel.case.tables import Load
+from platemodel.imperfections.shapes import PlateShape, ShapeSum, Twist, shape_of, sine
 from platemodel.kinematics import InitialShape
-from platemodel.model.bounds import SIDES
-from platemodel.model.initial_shapes import PlateShape, ShapeSum, Twist, shape_of, sine
-from platemodel.model.problem import Problem, has_in_plane
-from platemodel.model.residual import stiffener_welds
 from platemodel.notices import Notice, notice
-from platemodel.result import Mode
+from platemodel.problem.plate import Problem, has_in_plane
+from platemodel.results.records import Mode
+from platemodel.structure.bounds import SIDES
+from platemodel.structure.residual import stiffener_welds
 from stiffplate.driver.imperfection import buckling_case
 from stiffplate.driver.standard.shapes import (
     BOW,
@@ -63,7 +63,7 @@ def combinations(problem: Problem, buckle: Buckle) -> tuple[list[Combination], l
     if off_grid:
         modes = _modes(problem, buckle, _MODES_WITHOUT_GRID)
     else:
-        modes = _modes(problem, buckle, 1 if problem.beams or problem.members else _CLOSE_MODES, _CLOSE)
+        modes = _modes(problem, buckle, 1 if problem.beams or problem.ribs else _CLOSE_MODES, _CLOSE)
 
     local, first, other_bow = None, 1, None
     if rectangle and problem.beams:
@@ -83,14 +83,14 @@ def combinations(problem: Problem, buckle: Buckle) -> tuple[list[Combination], l
     terms = [*([] if local is None else [local]), *([walls] if walls.exists else [])]
     if terms:
         parts["local"] = ShapeSum(tuple((1.0, each) for each in terms))
-    if (twist := Twist(problem, 1)).members:
+    if (twist := Twist(problem, 1)).ribs:
         parts["twist"] = ShapeSum(((TWIST, twist),))
     if not parts and not modes:  # Nothing is compressed, so any small shape will do.
         parts["local"] = ShapeSum(((LOCAL * min(problem.a, problem.b), PlateShape(problem, sine(problem, (1, 1)))),))
 
     found = []
     # An angle's twist goes with its bow in one sense, and against it in the other.
-    senses = (1, -1) if "bow" in parts and any(member.shape == "angle" for member in problem.members) else (1,)
+    senses = (1, -1) if "bow" in parts and any(rib.shape == "angle" for rib in problem.ribs) else (1,)
     for leading in parts:
         for sign in (1, -1):
             for sense in senses:
@@ -163,10 +163,10 @@ def _amplitude(problem: Problem, mode: Mode) -> float:
         unbraced = any(edge.support == "free" for edge in edges[2:])
         return BOW * (problem.bounds.whole(0)[1] if unbraced else shorter_span(problem.bounds.extents, held))
     if mode.name != "plate":
-        member = min(problem.members, key=lambda each: abs(each.coordinates(np.array(mode.peak))[1]))
-        if mode.name == "stiffener wall" and member.shape != "flat":
-            return LOCAL * max(strip.width for strip in member.strips)
-        return TWIST * member.height
+        rib = min(problem.ribs, key=lambda each: abs(each.coordinates(np.array(mode.peak))[1]))
+        if mode.name == "stiffener wall" and rib.shape != "flat":
+            return LOCAL * max(strip.width for strip in rib.strips)
+        return TWIST * rib.height
     flanges = dict(problem.case.flanges)
     for panel in subpanels(problem, Load(), problem.shell):
         if all(low <= place <= high for low, place, high in zip(panel.low, mode.peak, panel.high, strict=True)):

@@ -13,7 +13,7 @@ from loky import cpu_count
 from platemodel.case.schema import Case
 from platemodel.errors import TooLarge
 from platemodel.notices import Notice
-from platemodel.result import TriedImperfection, Ultimate
+from platemodel.results.records import TriedImperfection, Ultimate
 from stiffplate.driver.batch import run_batch
 from stiffplate.driver.progress import Progress, ignore
 from stiffplate.driver.run import Run, resistance

@@ -1,4 +1,4 @@
-"""The shapes of EN 1993-1-5 table C.2, each at its full amplitude. A twist is in `platemodel.model.initial_shapes`."""
+"""The shapes of EN 1993-1-5 table C.2, each at its full amplitude. A twist is in `platemodel.imperfections.shapes`."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -9,11 +9,11 @@ import numpy as np
 from platemodel.arrays import Array, Mask, von_mises
 from platemodel.case.schema import Case
 from platemodel.case.tables import Analysis, Edge, Load, Plate, pair
+from platemodel.imperfections.shapes import Camber, PlateShape, ShapeSum, alternating, flat, spans_of
 from platemodel.kinematics import ORDERS, Deflection, InitialShape, Surface
-from platemodel.model.bounds import SIDES, ends_of
-from platemodel.model.column import free_end, in_plane_column
-from platemodel.model.initial_shapes import Camber, PlateShape, ShapeSum, alternating, flat, spans_of
-from platemodel.model.problem import Problem, has_transverse
+from platemodel.problem.column import free_end, in_plane_column
+from platemodel.problem.plate import Problem, has_transverse
+from platemodel.structure.bounds import SIDES, ends_of
 from stiffplate.analyses.outcome import Outcome
 from stiffplate.standards.subpanels import Subpanel, crossing_lines, subpanels
 
@@ -156,10 +156,8 @@ class WallWaves:
 
     @property
     def exists(self) -> bool:
-        material, members = self.problem.case.material, self.problem.members
-        return self.problem.shell and any(
-            strip.is_slender(material, each.fy) for each in members for strip in each.strips
-        )
+        material, ribs = self.problem.case.material, self.problem.ribs
+        return self.problem.shell and any(strip.is_slender(material, each.fy) for each in ribs for strip in each.strips)
 
     def __call__(self, points: Array) -> Deflection:
         return flat(points)
@@ -167,12 +165,12 @@ class WallWaves:
     def in_plane(self, points: Array) -> Array:
         return np.zeros_like(points)
 
-    def of_member(self, number: int, points: Array) -> Array:
-        member, moved = self.problem.members[number], np.zeros_like(points)
-        if member.beam is not None and self.problem.beams[member.beam].on_mirror and member.shape != "trapezoid":
+    def of_rib(self, number: int, points: Array) -> Array:
+        rib, moved = self.problem.ribs[number], np.zeros_like(points)
+        if rib.beam is not None and self.problem.beams[rib.beam].on_mirror and rib.shape != "trapezoid":
             return moved
-        spans, (along, across) = spans_of(self.problem, member), member.coordinates(points)
-        for strip in (each for each in member.strips if each.is_slender(self.problem.case.material, member.fy)):
+        spans, (along, across) = spans_of(self.problem, rib), rib.coordinates(points)
+        for strip in (each for each in rib.strips if each.is_slender(self.problem.case.material, rib.fy)):
             n, z = direction = np.subtract(strip.end, strip.start) / strip.width
             relative = np.column_stack([across, points[:, 2]]) - strip.start
             place, off = relative @ direction / strip.width, relative @ (-z, n)
@@ -183,7 +181,7 @@ class WallWaves:
             profile = place if strip.outstand else np.sin(np.pi * place.clip(0, 1))
             size = TWIST if strip.outstand else LOCAL
             height = sense * size * strip.width * on_strip * profile * alternating(spans, waves, along)[0]
-            moved += np.outer(height, np.append(-z * member.across, n))
+            moved += np.outer(height, np.append(-z * rib.across, n))
         return moved
 
     def twist_rate(self, beam: int, points: Array) -> Array:

@@ -4,12 +4,12 @@ import numpy as np
 
 from platemodel.case.schema import Case
 from platemodel.case.tables import Analysis, Load, Plate, Stiffener, pair
+from platemodel.imperfections.shapes import ShapeSum, shape_of
 from platemodel.kinematics import InitialShape
-from platemodel.model.beams import Beam
-from platemodel.model.bounds import SIDES
-from platemodel.model.initial_shapes import ShapeSum, shape_of
-from platemodel.model.problem import Problem
-from platemodel.model.sections import BENDING
+from platemodel.problem.plate import Problem
+from platemodel.sections.beam import BENDING
+from platemodel.structure.beams import Beam
+from platemodel.structure.bounds import SIDES
 from stiffplate.driver.standard.shapes import BOW, Buckle, hinged
 
 # Two shapes count as one above this cosine between them.

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from platemodel.arrays import Array, Integers
-from platemodel.columns import add_columns
-from platemodel.compiling import compiled_in_place
-from platemodel.tiles import ADDS, SETS, UPPER, WHOLE, product
+from platemodel.kernels.columns import add_columns
+from platemodel.kernels.compiling import compiled_in_place
+from platemodel.kernels.tiles import ADDS, SETS, UPPER, WHOLE, product
 
 # A panel is eliminated in blocks of so many columns, and those in strips.
 _BLOCK, _STRIP = 64, 4

@@ -5,7 +5,7 @@ from scipy.sparse import csc_array, csr_array, diags_array
 from scipy.sparse.linalg import spilu
 
 from platemodel.arrays import Integers
-from platemodel.compiling import compiled
+from platemodel.kernels.compiling import compiled
 
 # A row joins a group if it has this fraction of its columns. It may lack a few, since sparse sums drop exact zeros.
 _ALIKE = 0.75

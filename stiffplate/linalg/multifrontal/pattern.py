@@ -7,8 +7,8 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from platemodel.arrays import Array, Packed
-from platemodel.cores import concurrently, cores_for
-from platemodel.tiles import SPARE
+from platemodel.kernels.cores import concurrently, cores_for
+from platemodel.kernels.tiles import SPARE
 from stiffplate.linalg.factorisation import Factorised
 from stiffplate.linalg.multifrontal import substitution
 from stiffplate.linalg.multifrontal.numeric import eliminate

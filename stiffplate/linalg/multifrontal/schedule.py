@@ -5,7 +5,7 @@ from itertools import zip_longest
 import numpy as np
 
 from platemodel.arrays import Integers
-from platemodel.compiling import compiled
+from platemodel.kernels.compiling import compiled
 from stiffplate.linalg.multifrontal.symbolic import Fronts
 
 Run = tuple[int, int]

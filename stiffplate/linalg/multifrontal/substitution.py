@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from platemodel.arrays import Array, Integers
-from platemodel.columns import add_columns, dot_columns
-from platemodel.compiling import compiled_in_place
+from platemodel.kernels.columns import add_columns, dot_columns
+from platemodel.kernels.compiling import compiled_in_place
 
 
 @compiled_in_place

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from platemodel.arrays import Integers
-from platemodel.compiling import compiled
+from platemodel.kernels.compiling import compiled
 from stiffplate.linalg.multifrontal.ordering import ordered_groups
 
 # In units of the time to pass on one entry of an update matrix: what a front costs however small it is, what a stored

@@ -10,10 +10,10 @@ from matplotlib.figure import Figure
 
 from platemodel.arrays import Array, left_of
 from platemodel.case.tables import Stiffener
-from platemodel.model.beams import placed
-from platemodel.model.initial_shapes import Twist
-from platemodel.model.problem import Problem
-from platemodel.result import Fields, ResultData
+from platemodel.imperfections.shapes import Twist
+from platemodel.problem.plate import Problem
+from platemodel.results.records import Fields, ResultData
+from platemodel.structure.beams import placed
 
 WIDTH = 7.0
 """Inches: the text width of a printed page."""

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from platemodel.arrays import Array
-from platemodel.result import ResultData
+from platemodel.results.records import ResultData
 from stiffplate.output.actions import Actions
 from stiffplate.output.report import canvas
 from stiffplate.output.report.canvas import BLUE, GREEN, GREY, INK, RED, Plot

@@ -7,8 +7,8 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 
 from platemodel.arrays import Array, left_of
-from platemodel.model.members import Member
-from platemodel.model.problem import Problem
+from platemodel.problem.plate import Problem
+from platemodel.structure.ribs import Rib
 from stiffplate.output.report import canvas
 from stiffplate.output.report.canvas import AMBER, BLUE, INK, Plot
 from stiffplate.output.report.dimensions import dimension
@@ -23,10 +23,10 @@ def cross_sections(problem: Problem) -> Plot | None:
     """None unless there are walls or strakes to show."""
     if (figure := section_figure(problem)) is None:
         return None
-    caption = "The cross-section to scale, with all the members that run across it."
+    caption = "The cross-section to scale, with all the stiffeners that run across it."
     if canvas.twists(problem):
         caption += " The twist is dashed, and not to scale."
-    if any(member.axis is None for member in problem.members):
+    if any(rib.axis is None for rib in problem.ribs):
         caption += " Sloping stiffeners are left out."
     return canvas.rendered("section", caption, figure)
 
@@ -36,7 +36,7 @@ def section_figure(problem: Problem) -> Figure | None:
         axis
         for axis in (0, 1)
         if any(beam.axis == axis and beam.given.section for beam in problem.beams)
-        or any(member.axis == axis for member in problem.members)
+        or any(rib.axis == axis for rib in problem.ribs)
         or len(problem.strakes.jumps(1 - axis))
     ]
     if not cuts:
@@ -53,28 +53,28 @@ def section_figure(problem: Problem) -> Figure | None:
 
 
 def _draw(axes: Axes, problem: Problem, axis: int) -> None:
-    """The cut through the members that run along an axis."""
+    """The cut through the ribs that run along an axis."""
     middle = problem.origin[axis] + problem.bounds.extents[axis] / 2
     _plate(axes, problem, axis, middle)
-    members = {number: member for number, member in enumerate(problem.members) if member.axis == axis}
-    twisted = {number for twist in canvas.twists(problem) for number in twist.members}
+    ribs = {number: rib for number, rib in enumerate(problem.ribs) if rib.axis == axis}
+    twisted = {number for twist in canvas.twists(problem) for number in twist.ribs}
     labelled: set[float] = set()
-    for number, member in members.items():
-        strips = np.array([(strip.start, strip.end) for strip in member.strips])
-        walls = _placed(member, strips, axis)
-        add_walls(axes, walls, np.array([strip.thickness for strip in member.strips]), BLUE)
+    for number, rib in ribs.items():
+        strips = np.array([(strip.start, strip.end) for strip in rib.strips])
+        walls = _placed(rib, strips, axis)
+        add_walls(axes, walls, np.array([strip.thickness for strip in rib.strips]), BLUE)
         if number in twisted:
             turned = strips + _DRAWN_TWIST * left_of(strips)
-            axes.add_collection(LineCollection(list(_placed(member, turned, axis)), color=AMBER, ls="--", lw=0.9))
-        # Members in line are drawn on top of each other, where one label is all that can be read.
-        if (place := member.start[1 - axis]) not in labelled and len(members) <= _MOST_LABELS:
+            axes.add_collection(LineCollection(list(_placed(rib, turned, axis)), color=AMBER, ls="--", lw=0.9))
+        # Ribs in line are drawn on top of each other, where one label is all that can be read.
+        if (place := rib.start[1 - axis]) not in labelled and len(ribs) <= _MOST_LABELS:
             labelled.add(place)
-            _label(axes, problem, member, place, walls[..., 1])
+            _label(axes, problem, rib, place, walls[..., 1])
     _tubes(axes, problem, axis)
     axes.margins(x=0.1 if problem.case.flanges else 0.04)
     low, high = axes.dataLim.intervaly
     room = 0.05 * problem.bounds.extents[1 - axis]
-    # Below the labels of members that point down.
+    # Below the labels of ribs that point down.
     level = low - room * (1.2 if low < -problem.t and not problem.case.flanges else 0.9)
     _spacings(axes, problem, axis, level)
     axes.set(ylim=(level - 0.8 * room, high + room * (1.6 if problem.case.flanges else 1)), aspect="equal", ylabel="z")
@@ -101,9 +101,9 @@ def _spacings(axes: Axes, problem: Problem, axis: int, level: float) -> None:
     dimension(axes, 0, stations, level, -1)
 
 
-def _placed(member: Member, strips: Array, axis: int) -> Array:
+def _placed(rib: Rib, strips: Array, axis: int) -> Array:
     """A section's (n, z) as places on the cut."""
-    return strips * [member.across[1 - axis], 1] + [member.start[1 - axis], 0]
+    return strips * [rib.across[1 - axis], 1] + [rib.start[1 - axis], 0]
 
 
 def add_walls(axes: Axes, ends: Array, thickness: Array, colour: str) -> None:
@@ -122,7 +122,7 @@ def _plate(axes: Axes, problem: Problem, axis: int, middle: float) -> None:
     lines, thickness = lines[np.append(steps, True)], thickness[steps]
     bands = np.column_stack([lines[:-1], lines[1:]])
     add_walls(axes, np.dstack([bands, np.zeros_like(bands)]), thickness, INK)
-    reach = sum(strip.end[1] for member in problem.members if member.axis == axis for strip in member.strips)
+    reach = sum(strip.end[1] for rib in problem.ribs if rib.axis == axis for strip in rib.strips)
     side = -1 if reach > 0 else 1
     for band, t in zip(bands, thickness, strict=True) if len(bands) <= _MOST_LABELS else ():
         # In the widest gap between the stiffeners.
@@ -146,16 +146,14 @@ def _tubes(axes: Axes, problem: Problem, axis: int) -> None:
                 axes.add_patch(Circle(centre, (section.h - section.t) / 2, fill=False, color=BLUE, linewidth=1.2))
 
 
-def _label(axes: Axes, problem: Problem, member: Member, place: float, levels: Array) -> None:
-    """Beyond the member's tip."""
-    name = member.key.partition(".")[2]
-    if member.beam is None:
+def _label(axes: Axes, problem: Problem, rib: Rib, place: float, levels: Array) -> None:
+    """Beyond the rib's tip."""
+    name = rib.key.partition(".")[2]
+    if rib.beam is None:
         flange = getattr(problem.case.flanges, name)
         name += f" flange\n{flange.width:g} x {flange.t:g}"
     side = 1 if levels.max() >= -levels.min() else -1
-    _write(
-        axes, name + canvas.own_steel(member.fy).replace(", ", "\n"), (place, side * np.abs(levels).max()), side, BLUE
-    )
+    _write(axes, name + canvas.own_steel(rib.fy).replace(", ", "\n"), (place, side * np.abs(levels).max()), side, BLUE)
 
 
 def _write(axes: Axes, text: str, point: tuple[float, float], side: int, colour: str) -> None:

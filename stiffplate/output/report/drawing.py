@@ -9,10 +9,10 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle, FancyBboxPatch, Rectangle
 
 from platemodel.arrays import Array
-from platemodel.model.bounds import SIDES
-from platemodel.model.initial_shapes import alternating
-from platemodel.model.problem import Problem
-from platemodel.result import Fields, InPlaneEdge
+from platemodel.imperfections.shapes import alternating
+from platemodel.problem.plate import Problem
+from platemodel.results.records import Fields, InPlaneEdge
+from platemodel.structure.bounds import SIDES
 from stiffplate.output.report import canvas
 from stiffplate.output.report.canvas import AMBER, BLUE, GREEN, GREY, INK, Plot
 from stiffplate.output.report.dimensions import dimension
@@ -181,13 +181,13 @@ def _stiffeners(sheet: Sheet, fields: Fields | None) -> None:
 
 
 def _twist(sheet: Sheet) -> None:
-    """The sway of each member's tip, as a wave about its line."""
+    """The sway of each rib's tip, as a wave about its line."""
     for twist in canvas.twists(sheet.problem):
-        for number, spans in twist.members.items():
-            member = sheet.problem.members[number]
-            along = np.linspace(0, member.length, 400)
-            sway = np.outer(alternating(spans, twist.waves, along)[0], 0.25 * sheet.unit * member.across)
-            wave = member.start + np.outer(along, member.along) - sway
+        for number, spans in twist.ribs.items():
+            rib = sheet.problem.ribs[number]
+            along = np.linspace(0, rib.length, 400)
+            sway = np.outer(alternating(spans, twist.waves, along)[0], 0.25 * sheet.unit * rib.across)
+            wave = rib.start + np.outer(along, rib.along) - sway
             sheet.axes.plot(*wave.T, "--", color=AMBER, linewidth=0.9, label="twist, not to scale")
 
 

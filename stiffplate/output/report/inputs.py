@@ -7,8 +7,8 @@ from pydantic import BaseModel
 
 from platemodel.case.schema import Case
 from platemodel.case.tables import PLASTIC, Edge, Imperfection, Load, Stiffener, pair
-from platemodel.model.bounds import SIDES
-from platemodel.model.problem import Problem
+from platemodel.problem.plate import Problem
+from platemodel.structure.bounds import SIDES
 from stiffplate.io.tables import shown
 
 

@@ -5,7 +5,7 @@ from matplotlib.patches import Rectangle
 
 from platemodel.arrays import Array
 from platemodel.case.tables import Load, pair
-from platemodel.model.bounds import SIDES, ends_of
+from platemodel.structure.bounds import SIDES, ends_of
 from stiffplate.output.report.canvas import RED
 from stiffplate.output.report.sheet import Sheet
 

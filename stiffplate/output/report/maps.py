@@ -13,8 +13,8 @@ from matplotlib.ticker import MaxNLocator
 from matplotlib.tri import Triangulation
 
 from platemodel.arrays import Array, von_mises
-from platemodel.model.problem import Problem
-from platemodel.result import Fields, ResultData
+from platemodel.problem.plate import Problem
+from platemodel.results.records import Fields, ResultData
 from stiffplate.output.report import canvas, colours
 from stiffplate.output.report.canvas import Plot
 from stiffplate.output.report.states import State, states

@@ -4,8 +4,8 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from platemodel.arrays import Array
-from platemodel.model.bounds import OUTWARD, SIDES
-from platemodel.model.problem import Problem
+from platemodel.problem.plate import Problem
+from platemodel.structure.bounds import OUTWARD, SIDES
 from stiffplate.output.report import canvas
 
 

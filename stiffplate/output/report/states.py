@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from platemodel.result import Fields, Limit, ResultData, Yielding
+from platemodel.results.records import Fields, Limit, ResultData, Yielding
 from stiffplate.output.ultimate import ultimate_fields, ultimate_point
 
 

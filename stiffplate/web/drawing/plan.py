@@ -6,9 +6,9 @@ import numpy as np
 
 from platemodel.arrays import Array, left_of
 from platemodel.case.tables import Edge, Hole, Load, pair
-from platemodel.model.beams import placed
-from platemodel.model.bounds import OUTWARD, SIDES
-from platemodel.model.problem import Problem
+from platemodel.problem.plate import Problem
+from platemodel.structure.beams import placed
+from platemodel.structure.bounds import OUTWARD, SIDES
 from stiffplate.standards.loads import is_loaded
 from stiffplate.web.drawing.svg import Svg, arc, number, rectangle
 

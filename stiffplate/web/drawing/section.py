@@ -5,7 +5,7 @@ import numpy as np
 from platemodel.arrays import Array
 from platemodel.case.schema import Case
 from platemodel.case.tables import Load, Plate, Stiffener
-from platemodel.model.problem import Problem
+from platemodel.problem.plate import Problem
 from stiffplate.web.drawing.svg import Svg, number
 
 # In pixels: the room along the plate and across it, for a deck that lies and for a girder that stands.
@@ -15,7 +15,7 @@ _MOST_LABELS = 12
 
 
 def cross_section(problem: Problem) -> str:
-    """The SVG of the cut at mid-length, seen from the right, with every member along x. A girder stands upright."""
+    """The SVG of the cut at mid-length, seen from the right, with every rib along x. A girder stands upright."""
     case, upright = problem.case, bool(problem.case.flanges)
     walls, tubes = _walls(problem), _tubes(problem)
     levels = [0.0, *walls[:, :4].reshape(-1, 2)[:, 1], *(tubes[:, 1] - tubes[:, 2]), *(tubes[:, 1] + tubes[:, 2])]
@@ -92,7 +92,7 @@ def _walls(problem: Problem) -> Array:
     """(walls, 5): the y and z of both ends of each centre line, and the thickness."""
     rows = [
         (*(value for n, z in (strip.start, strip.end) for value in (y + sign * n, z)), strip.thickness)
-        for y, sign, strips in ((m.start[1], m.across[1], m.strips) for m in problem.members if m.axis == 0)
+        for y, sign, strips in ((m.start[1], m.across[1], m.strips) for m in problem.ribs if m.axis == 0)
         for strip in strips
     ]
     return np.reshape(rows, (-1, 5))

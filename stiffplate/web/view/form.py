@@ -7,7 +7,7 @@ from typing import Any, get_args
 from nicegui import ui
 
 from platemodel.case.tables import AnalysisType
-from platemodel.model.bounds import SIDES
+from platemodel.structure.bounds import SIDES
 from stiffplate.web import stiffeners
 from stiffplate.web.draft import Draft, Key, dotted
 from stiffplate.web.view.fields import Fields

@@ -9,7 +9,7 @@ from nicegui import events, ui
 
 from platemodel.case.schema import Case
 from platemodel.errors import CaseError
-from platemodel.model.problem import Problem
+from platemodel.problem.plate import Problem
 from stiffplate.io.case_file import case_text
 from stiffplate.web.draft import Draft
 from stiffplate.web.drawing.plan import plan

@@ -11,7 +11,7 @@ from plates import ANGLE, FLAT, STRAIGHT, TUBE, plate, system_of
 import stiffplate
 from fem.assembly.compiled import structure as compiled
 from fem.assembly.structure import ElementStructure
-from platemodel.cores import using_cores
+from platemodel.kernels.cores import using_cores
 from platemodel.system import Partition
 from stiffplate.driver.discretise import discretise
 from stiffplate.driver.imperfection import initial_deflection

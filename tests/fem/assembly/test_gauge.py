@@ -8,8 +8,8 @@ import pytest
 from plates import plate, system_of
 
 from fem.assembly.gauge import StrainGauge
-from fem.plate.beams import BeamBlock
-from fem.plate.triangles import plate_block
+from fem.blocks.beams import BeamBlock
+from fem.blocks.triangles import plate_block
 from platemodel.system import Partition
 from stiffplate.driver.discretise import discretise
 

@@ -9,7 +9,7 @@ from scipy.sparse import csr_array
 from fem.assembly.compiled import structure as compiled
 from fem.dofs import constraints
 from platemodel.arrays import unpacked
-from platemodel.cores import using_cores
+from platemodel.kernels.cores import using_cores
 from platemodel.system import Partition
 from stiffplate.driver.discretise import discretise
 from stiffplate.driver.imperfection import initial_deflection

@@ -9,13 +9,13 @@ from scipy.optimize import brentq
 from scipy.special import jn_zeros, jv
 from skfem.helpers import dd, ddot, trace
 
+from fem.blocks.triangles import plate_block
 from fem.elements.registry import ELEMENTS
 from fem.mesh.subdivision import subdivided
 from fem.mesh.triangulation import Mesh
 from fem.plate.system import PlateSystem
-from fem.plate.triangles import plate_block
 from platemodel.kinematics import ORDERS
-from platemodel.model.problem import Problem
+from platemodel.problem.plate import Problem
 from platemodel.system import Partition, Prestress
 
 

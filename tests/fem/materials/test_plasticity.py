@@ -8,7 +8,7 @@ from fem.materials.plasticity import TO_COMPONENTS, Hardening, return_plane_stre
 from fem.materials.section_law import layers
 from platemodel.arrays import von_mises
 from platemodel.case.tables import Material
-from platemodel.model.problem import Problem
+from platemodel.problem.plate import Problem
 
 MATERIALS = [
     Material(fy=300, hardening=0),

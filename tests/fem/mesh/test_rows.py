@@ -13,7 +13,7 @@ from fem.mesh.rectangle import RectangleFamily
 from fem.mesh.rows import edges_along, straightened, with_row
 from fem.mesh.subdivision import subdivided
 from fem.mesh.triangulation import Mesh
-from platemodel.model.problem import Problem
+from platemodel.problem.plate import Problem
 
 
 def depths(mesh):
@@ -47,7 +47,7 @@ def test_a_curved_hinge_becomes_a_polygon_within_the_sag():
     mesh = disc(500)
     finer = straightened(replace(mesh, hinges=mesh.curved), 0.5)
     radii = np.linalg.norm(finer.points[finer.hinges].mean(axis=1), axis=1)
-    assert not finer.sag.any() and np.all((radii > 499.5) & (radii < 499.9))
+    assert not finer.midside_offsets.any() and np.all((radii > 499.5) & (radii < 499.9))
 
 
 def test_a_hinge_is_found_again_on_a_finer_mesh_but_not_on_the_line_beside_it():

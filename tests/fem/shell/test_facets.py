@@ -9,7 +9,7 @@ from fem.assembly.kernel import BlockKernel, BlockState
 from fem.elements.facet import lobatto_points
 from fem.shell.discretisation import ShellDiscretisation
 from fem.shell.system import ShellSystem
-from platemodel.model.initial_shapes import PlateShape, ShapeSum, Twist, sine
+from platemodel.imperfections.shapes import PlateShape, ShapeSum, Twist, sine
 from platemodel.system import Prestress
 from stiffplate.linalg.eigen import lowest_eigenpairs
 from stiffplate.linalg.serial import SerialBackend

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 import stiffplate
-from platemodel.model.advice import case_notices, problem_notices
-from platemodel.model.defaults import filled
-from platemodel.model.problem import Problem
+from platemodel.problem.defaults import filled
+from platemodel.problem.plate import Problem
+from platemodel.review.notices import case_notices, problem_notices
 from stiffplate import Case, CaseError, Load, Plate
 
 BASE = Case(plate=Plate(a=2000, b=1000, t=10), load=Load(compression_x=100))

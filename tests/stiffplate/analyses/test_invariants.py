@@ -5,7 +5,7 @@ import pytest
 from plates import ANGLE, FLAT, TEE, TRAPEZOID
 
 import stiffplate
-from platemodel.model.bounds import SIDES
+from platemodel.structure.bounds import SIDES
 
 IN_PLANE = ["free", "straight", "held", "fixed"]
 STEEL = {"fy": 355}

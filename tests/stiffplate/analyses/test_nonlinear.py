@@ -3,7 +3,7 @@ import pytest
 from plates import FLAT, NU, SIGMA_E, STRAIGHT, D, E, plate, solved
 
 import stiffplate
-from platemodel.model.problem import Problem
+from platemodel.problem.plate import Problem
 from stiffplate.linalg.serial import SerialBackend
 from stiffplate.nonlinear.newton import Newton
 

@@ -5,7 +5,7 @@ import pytest
 
 import stiffplate
 from fem.materials import section_law
-from platemodel.model.scales import scales_of, settings_of
+from platemodel.problem.scales import scales_of, settings_of
 from platemodel.system import Partition
 from stiffplate.analyses.model import Model
 from stiffplate.analyses.nonlinear import nonlinear_analysis

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from eurocode_cases import FY, STRAIGHT, E, find, plate, state
 
-from platemodel.model.problem import Problem
+from platemodel.problem.plate import Problem
 from stiffplate import check, load, solve
 from stiffplate.eurocode.buckling import formula_checks
 from stiffplate.eurocode.premises import stiffener_premises

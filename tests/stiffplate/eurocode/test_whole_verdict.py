@@ -5,7 +5,7 @@ from math import pi
 import numpy as np
 import pytest
 
-from platemodel.model.problem import Problem
+from platemodel.problem.plate import Problem
 from stiffplate import Case, CaseError, check, solve
 from stiffplate.eurocode.end_post import with_end_post
 from stiffplate.eurocode.members import stiffener_member

@@ -11,8 +11,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import stiffplate
-from platemodel.model.advice import case_notices
-from platemodel.model.defaults import filled
+from platemodel.problem.defaults import filled
+from platemodel.review.notices import case_notices
 from stiffplate import CaseError
 from stiffplate.io.case_file import case_text
 from stiffplate.io.examples import example_titles

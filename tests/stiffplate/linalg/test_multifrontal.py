@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from scipy.sparse import block_diag, csr_array, diags_array, eye_array, kron, random_array
 
-from platemodel import slabs
 from platemodel.arrays import Packed
-from platemodel.cores import using_cores
+from platemodel.kernels import slabs
+from platemodel.kernels.cores import using_cores
 from stiffplate.linalg.multifrontal import ordering, pattern
 from stiffplate.linalg.multifrontal.pattern import MultifrontalPattern
 

@@ -6,7 +6,7 @@ import pytest
 from plates import ANGLE, FLAT, plate
 
 import stiffplate
-from platemodel.result import TriedImperfection
+from platemodel.results.records import TriedImperfection
 from stiffplate.output.imperfections import imperfection_table, tried_by_check
 from stiffplate.output.report.charts import path_figure
 from stiffplate.output.summary import summary

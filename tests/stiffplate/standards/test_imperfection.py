@@ -4,7 +4,7 @@ import pytest
 from eurocode_cases import FY, NU, E, euler, plate
 
 from platemodel.errors import CaseError
-from platemodel.model.problem import Problem
+from platemodel.problem.plate import Problem
 from stiffplate.standards.imperfection import equivalent_amplitude
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from series_tools import random_tables
 
-from platemodel.result import met_tolerance
+from platemodel.results.records import met_tolerance
 from stiffplate import Case, solve
 
 WITHIN = 2e-3

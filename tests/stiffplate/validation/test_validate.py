@@ -6,7 +6,7 @@ from functools import cached_property
 import pytest
 
 import stiffplate
-from platemodel.model.problem import Problem
+from platemodel.problem.plate import Problem
 from ritz.system import RitzSystem
 from stiffplate.cli import main
 from stiffplate.validation import annexes, massonnet, skaloud

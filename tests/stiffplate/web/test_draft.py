@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import stiffplate
-from platemodel.model.problem import Problem
+from platemodel.problem.plate import Problem
 from stiffplate.web import stiffeners
 from stiffplate.web.draft import Draft, parsed, typed
 from stiffplate.web.drawing.plan import plan

@@ -9,8 +9,8 @@ from plates import ANGLE, FLAT, STRAIGHT, TEE, TRAPEZOID, TUBE, E, plate
 
 import stiffplate
 from fem.mesh.rectangle import grid_cells
-from platemodel.model.problem import Problem
-from platemodel.result import InPlaneEdge
+from platemodel.problem.plate import Problem
+from platemodel.results.records import InPlaneEdge
 from stiffplate.cli.check import _summarise
 from stiffplate.eurocode.records import Check, LimitState, Verification
 from stiffplate.output.report.charts import path_figure

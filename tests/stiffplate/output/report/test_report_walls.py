@@ -8,8 +8,8 @@ import pytest
 from matplotlib.image import imread
 
 import stiffplate
-from platemodel.model.problem import Problem
-from platemodel.result import InPlaneEdge
+from platemodel.problem.plate import Problem
+from platemodel.results.records import InPlaneEdge
 from stiffplate.output.folded import Folded
 from stiffplate.output.report.cross_section import section_figure
 from stiffplate.output.report.drawing import plan_figure

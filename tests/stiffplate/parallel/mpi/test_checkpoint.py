@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 import stiffplate
+from stiffplate.analyses.checkpoints.encoding import Encoding
 from stiffplate.analyses.path import checkpoint
-from stiffplate.analyses.path.encoding import Encoding
 from stiffplate.cli import main
 from stiffplate.nonlinear.equilibrium import State
 

@@ -1,0 +1,1 @@
+"""Where a mesh is to be refined: the error indicator, and the recognition of hinges and crushed corners."""

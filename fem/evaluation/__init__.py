@@ -1,1 +1,0 @@
-"""A solution evaluated at points, and the error indicator made from it."""

@@ -1,0 +1,1 @@
+"""Loads on the edges and the face of a flat plate, as nodal forces."""

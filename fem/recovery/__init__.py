@@ -1,0 +1,1 @@
+"""A finite-element solution at any point, and its plastic state along a path."""

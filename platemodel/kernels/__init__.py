@@ -1,0 +1,1 @@
+"""Compilation by numba with its cache, dense products for compiled loops, and threads."""

@@ -1,0 +1,1 @@
+"""Section forces as stresses and shear flows."""

@@ -1,0 +1,1 @@
+"""Cross-sections of stiffeners and of members."""

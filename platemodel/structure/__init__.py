@@ -1,0 +1,1 @@
+"""What the structure is made of: walls, stiffeners, strakes, edges and residual stress."""

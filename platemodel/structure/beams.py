@@ -1,0 +1,165 @@
+"""The case's stiffeners as beams: where each lies, which pieces form one, and which are cut by a line of symmetry."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from math import dist
+
+import numpy as np
+
+from platemodel.arrays import Array, Indices, left_of
+from platemodel.case.schema import Case
+from platemodel.case.tables import Stiffener
+from platemodel.sections.beam import BeamSection
+from platemodel.structure.bounds import Bounds, Point
+
+# Two pieces are in line if neither's end lies further off the other's line than this fraction of the thickness, and
+# they meet if the gap between them is no longer.
+_MEETS = 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class Beam:
+    """A stiffener: straight from `start` to `end`, or along the mesh's group `line`."""
+
+    section: BeamSection
+    given: Stiffener
+    """As the case has it, or its first piece."""
+    numbers: tuple[int, ...]
+    """Those of its pieces in the case, in order along it."""
+    start: Point | None = None
+    end: Point | None = None
+    line: str | None = None
+    axis: int | None = None
+    """0 or 1 if it runs along x or y over the whole plate, in that axis's positive direction."""
+    joints: tuple[Point, ...] = ()
+    """Where its pieces meet."""
+    on_mirror: bool = False
+    """Whether it lies on a line of symmetry."""
+    roots: tuple[float, ...] = (0.0,)
+    """How far to its left it is welded to the plate. A trapezoid in the shell model has two such lines."""
+
+    @property
+    def key(self) -> str:
+        return f"stiffeners.{', '.join(map(str, sorted(self.numbers)))}"
+
+    @property
+    def position(self) -> float:
+        """The y of a beam along x, or the x of a beam along y."""
+        assert self.axis is not None and self.start is not None
+        return self.start[1 - self.axis]
+
+    def root_lines(self) -> list[tuple[Point, Point]]:
+        """The start and the end of each weld, unless a mesh places it."""
+        if self.start is None or self.end is None:
+            return []
+        left = left_of(np.subtract(self.end, self.start)) / dist(self.start, self.end)
+        lines = (np.array([self.start, self.end]) + offset * left for offset in self.roots)
+        return [((x0, y0), (x1, y1)) for (x0, y0), (x1, y1) in (line.tolist() for line in lines)]
+
+    def ends_across(self, normal: Point) -> tuple[Point, ...]:
+        """Its ends, unless it is parallel to a side with this normal or is placed by a mesh."""
+        if self.start is None or self.end is None:
+            return ()
+        reach = abs(np.subtract(self.end, self.start) @ normal)
+        return (self.start, self.end) if reach > 1e-3 * dist(self.start, self.end) else ()
+
+    def numbers_at(self, points: Array) -> Indices:
+        """The number in the case of the piece that each of (n, 2) points on the beam belongs to."""
+        if not self.joints or self.start is None:
+            return np.full(len(points), self.numbers[0])
+        stations = [dist(self.start, joint) for joint in self.joints]
+        return np.array(self.numbers)[np.searchsorted(stations, np.linalg.norm(points - self.start, axis=1))]
+
+    def reversed(self) -> "Beam":
+        return replace(
+            self,
+            section=self.section.reversed(),
+            numbers=self.numbers[::-1],
+            start=self.end,
+            end=self.start,
+            joints=self.joints[::-1],
+        )
+
+
+def beams_of(case: Case, bounds: Bounds, sections: Sequence[BeamSection]) -> tuple[Beam, ...]:
+    pieces = [
+        Beam(section, given, (number,), *placed(bounds, given), given.line, roots=_roots(case, given))
+        for number, (given, section) in enumerate(zip(case.stiffeners, sections, strict=True))
+    ]
+    beams = _joined(pieces, _MEETS * case.plate.t)
+    return tuple(_cut_by_mirror(case, bounds, _aligned(bounds, beam)) for beam in beams)
+
+
+def _roots(case: Case, given: Stiffener) -> tuple[float, ...]:
+    base = None if given.section is None else given.section.base_width
+    return (-base / 2, base / 2) if base and case.analysis.model == "shell" else (0.0,)
+
+
+def placed(bounds: Bounds, given: Stiffener) -> tuple[Point | None, Point | None]:
+    """A stiffener's start and end, unless a mesh places it."""
+    start, end = given.start, given.end
+    if given.y is not None:
+        start, end = (bounds.position("left"), given.y), (bounds.position("right"), given.y)
+    if given.x is not None:
+        start, end = (given.x, bounds.position("bottom")), (given.x, bounds.position("top"))
+    return start, end
+
+
+def _joined(beams: list[Beam], reach: float) -> list[Beam]:
+    """With each run of equal pieces in line as one beam, in the place of its first piece."""
+    pieces = [beam for beam in beams if beam.given.start is not None]
+    done = [beam for beam in beams if beam.given.start is None]
+    while pieces:
+        beam, index = pieces.pop(0), 0
+        while index < len(pieces):
+            if (longer := _continued(beam, pieces[index], reach)) is None:
+                index += 1
+            else:
+                del pieces[index]
+                beam, index = longer, 0
+        done.append(beam)
+    return sorted(done, key=lambda beam: min(beam.numbers))
+
+
+def _continued(beam: Beam, piece: Beam, reach: float) -> Beam | None:
+    """The beam with this piece added at one of its ends, if the piece continues it with the same section."""
+    assert beam.start and beam.end and piece.start and piece.end
+    if min(dist(one, other) for one in (beam.start, beam.end) for other in (piece.start, piece.end)) > reach:
+        return None
+    if np.subtract(beam.end, beam.start) @ np.subtract(piece.end, piece.start) < 0:
+        piece = piece.reversed()
+    if not beam.section.equals(piece.section):
+        return None
+    for first, second in ((beam, piece), (piece, beam)):
+        assert first.start and first.end and second.start and second.end
+        joints = (*first.joints, first.end, *second.joints)
+        (x, y), length = np.subtract(second.end, first.start), dist(first.start, second.end)
+        offsets = np.abs(np.subtract(joints, first.start) @ (-y, x))
+        if dist(first.end, second.start) <= reach and offsets.max() <= reach * length:
+            numbers = first.numbers + second.numbers
+            return replace(beam, numbers=numbers, start=first.start, end=second.end, joints=joints)
+    return None
+
+
+def _aligned(bounds: Bounds, beam: Beam) -> Beam:
+    """With its `axis`, if it spans the plate."""
+    start, end = beam.start, beam.end
+    if start is None or end is None:
+        return beam
+    for axis, extent in enumerate(bounds.extents):
+        parallel = abs(start[1 - axis] - end[1 - axis]) <= bounds.slack
+        if parallel and abs(start[axis] - end[axis]) >= extent - bounds.slack:
+            return replace(beam if start[axis] < end[axis] else beam.reversed(), axis=axis)
+    return beam
+
+
+def _cut_by_mirror(case: Case, bounds: Bounds, beam: Beam) -> Beam:
+    """A named section on a line of symmetry is the whole plate's, so half of it belongs to the part."""
+    if beam.start is None or beam.end is None:
+        named = (name.casefold() for name, edge in case.edges.items() if edge.support == "symmetry")
+        on_mirror = (beam.line or "").casefold() in named
+    else:
+        on_mirror = any(bounds.on_side(side, beam.start) and bounds.on_side(side, beam.end) for side in bounds.mirrors)
+    if not on_mirror:
+        return beam
+    return replace(beam, section=beam.section if beam.given.section is None else beam.section.halved(), on_mirror=True)

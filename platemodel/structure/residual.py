@@ -1,0 +1,176 @@
+"""Residual membrane stress in a rectangle, positive in tension. A symmetric part has the whole plate's."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from itertools import pairwise
+from typing import Protocol
+
+import numpy as np
+
+from platemodel.arrays import Array
+from platemodel.case.schema import Case
+from platemodel.errors import CaseError
+from platemodel.structure.beams import Beam
+from platemodel.structure.bounds import Bounds, ends_of
+
+
+class ResidualField(Protocol):
+    def __call__(self, points: Array) -> Array:
+        """(..., 3): sigma_x, sigma_y and tau_xy at (..., 2) points."""
+
+    def jumps(self, axis: int) -> Array:
+        """The coordinates along an axis at which the stress is discontinuous."""
+
+
+def _separable(f: Array, g: Array, a: float, b: float) -> Array:
+    """Stress from the Airy function b^2 f(x/a) g(y/b); f and g hold a value and two derivatives."""
+    return np.stack([f[0] * g[2], (b / a) ** 2 * f[2] * g[0], -(b / a) * f[1] * g[1]], axis=-1)
+
+
+@dataclass(frozen=True)
+class Parabolic:
+    """Skaloud and Donea (II.1) and (II.2). On an oblong plate sigma_x keeps its size and balance fixes the rest."""
+
+    a: float
+    b: float
+    sigma0: float
+    origin: tuple[float, float] = (0.0, 0.0)
+
+    def __call__(self, points: Array) -> Array:
+        def bump(s: Array) -> Array:
+            return np.array([(1 - 4 * s**2) ** 2, 64 * s**3 - 16 * s, 192 * s**2 - 16])
+
+        points = points - self.origin
+        f, g = bump(points[..., 0] / self.a - 0.5), bump(points[..., 1] / self.b - 0.5)
+        return self.sigma0 / 32 * _separable(f, g, self.a, self.b)
+
+    def jumps(self, axis: int) -> Array:
+        return np.empty(0)
+
+
+def _across(s: Array) -> Array:
+    """g of (II.53) and its derivatives, for unit width and s from the centre line."""
+    pi, cos = np.pi, np.cos(np.pi * s)
+    return np.array([(0.25 - s**2) / pi - cos / pi**2, (np.sin(pi * s) - 2 * s) / pi, cos - 2 / pi])
+
+
+@cache
+def thermal_root() -> complex:
+    """k1 + i k2 of (II.57) for unit width: a root of A2 k^4 - 2 A4 k^2 + A1 = 0, from (II.46) and (II.49)."""
+    nodes, weights = np.polynomial.legendre.leggauss(20)
+    a2, a4, a1 = _across(nodes / 2) ** 2 @ weights
+    return complex(np.sqrt((a4 + 1j * np.sqrt(a1 * a2 - a4**2)) / a2))
+
+
+@dataclass(frozen=True)
+class Thermal:
+    """Skaloud and Donea (II.61), with its constants computed for the plate's own length; sigma0 is alpha E T1."""
+
+    a: float
+    b: float
+    sigma0: float
+    origin: tuple[float, float] = (0.0, 0.0)
+
+    def __call__(self, points: Array) -> Array:
+        points = points - self.origin
+        k = thermal_root() * self.a / self.b
+        s = points[..., 0] / self.a - 0.5
+        # cosh(ks) and sinh(ks) over exp(k/2), which cannot overflow on a long plate.
+        right, left = np.exp(k * (s - 0.5)), np.exp(-k * (s + 0.5))
+        value, slope = 1 + np.exp(-k), k * (1 - np.exp(-k))
+        # The complex constant for which f and f' vanish at the ends, (II.48).
+        constant = -np.conj(slope) * 1j / (np.conj(slope) * 1j * value).real
+        f = (constant * np.array([right + left, k * (right - left), k**2 * (right + left)])).real
+        f[0] += 1
+        return self.sigma0 * _separable(f, _across(points[..., 1] / self.b - 0.5), self.a, self.b)
+
+    def jumps(self, axis: int) -> Array:
+        return np.empty(0)
+
+
+@dataclass(frozen=True)
+class Welds:
+    """A block of tension beside each weld, balanced by uniform compression in each strip between two welds."""
+
+    lines: tuple[tuple[float, ...], tuple[float, ...]]
+    """The ascending x of the welds that run along y, and the y of those that run along x."""
+    tension: float
+    width: float
+
+    def __call__(self, points: Array) -> Array:
+        stress = np.zeros((*points.shape[:-1], 3))
+        for axis in (0, 1):
+            lines, place = np.array(self.lines[axis]), points[..., axis]
+            if len(lines):
+                strip = np.clip(np.searchsorted(lines, place) - 1, 0, len(lines) - 2)
+                low, high = lines[strip], lines[strip + 1]
+                beside = np.minimum(place - low, high - place) < self.width
+                balance = -2 * self.width / (high - low - 2 * self.width)
+                stress[..., 1 - axis] = self.tension * np.where(beside, 1.0, balance)
+        return stress
+
+    def jumps(self, axis: int) -> Array:
+        lines = np.array(self.lines[axis])
+        return np.sort(np.concatenate([lines[:-1] + self.width, lines[1:] - self.width]))
+
+
+def residual_field(case: Case, bounds: Bounds, beams: Sequence[Beam]) -> ResidualField | None:
+    given = case.residual_stress
+    if given is None:
+        return None
+    if given.kind != "weld":
+        assert given.sigma0 is not None
+        (left, a), (bottom, b) = bounds.whole(0), bounds.whole(1)
+        return (Parabolic if given.kind == "parabolic" else Thermal)(a, b, given.sigma0, (left, bottom))
+    tension = case.material.fy if given.sigma0 is None else given.sigma0
+    assert tension is not None
+    width = given.width or 3 * case.plate.t
+    along_y, along_x = (
+        weld_lines(case, bounds, beams, axis) if given.along in ("xy"[axis], "both") else () for axis in (1, 0)
+    )
+    narrowest = min((high - low for lines in (along_y, along_x) for low, high in pairwise(lines)), default=np.inf)
+    if narrowest < 4 * width:
+        raise CaseError(
+            "residual_stress.width",
+            f"two welds are {narrowest:g} apart, so blocks {width:g} wide would need more compression between them"
+            f" than their own tension; give at most {narrowest / 4:g}",
+        )
+    return Welds((along_y, along_x), tension, width)
+
+
+def stiffener_welds(bounds: Bounds, beams: Sequence[Beam], axis: int) -> dict[float, list[Beam]]:
+    """The lines along an axis that stiffeners cover from end to end, whole or in pieces."""
+    spans: dict[float, list[tuple[float, float, Beam]]] = {}
+    for beam in beams:
+        for start, end in beam.root_lines():
+            if bounds.holds(start) and abs(start[1 - axis] - end[1 - axis]) <= bounds.slack:
+                low, high = sorted((start[axis], end[axis]))
+                spans.setdefault(start[1 - axis], []).append((low, high, beam))
+    lines, gap = {}, 1e-3 * bounds.extents[axis]
+    for place, pieces in spans.items():
+        reached = bounds.origin[axis]
+        for low, high, _ in sorted(pieces, key=lambda piece: piece[:2]):
+            reached = max(reached, high) if low <= reached + gap else reached
+        if reached >= bounds.origin[axis] + bounds.extents[axis] - gap:
+            lines[place] = [beam for _, _, beam in pieces]
+    return lines
+
+
+def weld_lines(case: Case, bounds: Bounds, beams: Sequence[Beam], axis: int) -> tuple[float, ...]:
+    """The places of the welds along an axis.
+
+    A line of symmetry has none, and nor has a free edge without a flange. Beyond either lies the image of the weld
+    nearest to it, so that the strip up to the edge is in balance.
+    """
+    sides, flanges = ends_of(1 - axis), dict(case.flanges)
+    bare = {side for side in sides if case.edge(side).support == "free" and not flanges.get(side)}
+    unwelded = bare | bounds.mirrors.intersection(sides)
+    lines = {bounds.position(side) for side in sides if side not in unwelded}
+    lines.update(stiffener_welds(bounds, beams, axis))
+    for side in unwelded if lines else ():
+        edge = bounds.position(side)
+        nearest = min(lines, key=lambda place: abs(place - edge))
+        if not bounds.on_side(side, (nearest, nearest)):
+            lines.add(2 * edge - nearest)
+    return tuple(sorted(lines))

@@ -1,0 +1,1 @@
+"""Saving a path as it is traced, and taking it up again."""
