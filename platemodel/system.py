@@ -15,7 +15,8 @@ import numpy as np
 from platemodel.arrays import Array, Indices, Matrix, Packed
 from platemodel.kinematics import Surface
 from platemodel.notices import Notice
-from platemodel.results.records import Critical, Fields, InPlaneEdge, Mode, Probe, Statics, Ultimate, Yielding
+from platemodel.results.fields import Fields
+from platemodel.results.records import Critical, InPlaneEdge, Mode, Probe, Statics, Ultimate, Yielding
 from platemodel.settings import LoadName
 
 History: TypeAlias = dict[str, Array]

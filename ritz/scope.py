@@ -19,9 +19,9 @@ def static(problem: Problem) -> bool:
 def require_supported(problem: Problem) -> None:
     case = problem.case
     refusals = [
-        (case.plate.mesh is not None, "plate.mesh", "a mesh"),
-        (bool(case.plate.holes), "plate.holes", "holes"),
-        (bool(case.plate.strakes), "plate.strakes", "strakes"),
+        (case.panel.mesh is not None, "plate.mesh", "a mesh"),
+        (bool(case.panel.holes), "plate.holes", "holes"),
+        (bool(case.panel.strakes), "plate.strakes", "strakes"),
         (any(map(has_moment_gradient, problem.loads)), "load.moment", "a moment that varies"),
         (
             problem.imperfect and any(part.shape in ("twist", "standard") for part in case.imperfection),

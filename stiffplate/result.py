@@ -6,7 +6,8 @@ from typing import Any, Self
 
 from pydantic import PrivateAttr
 
-from platemodel.results.records import Fields, ResultData
+from platemodel.results.fields import Fields
+from platemodel.results.records import ResultData
 from stiffplate.io.atomic import FilePath
 from stiffplate.io.case_file import input_files
 from stiffplate.io.file_set import replacing_files

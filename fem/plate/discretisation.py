@@ -18,7 +18,7 @@ from platemodel.system import Adapted, Partition, RefinementHint, System
 
 
 def _family(case: Case) -> MeshFamily:
-    if case.plate.mesh is None and not case.plate.holes:
+    if case.panel.mesh is None and not case.panel.holes:
         problem = Problem.rectangle(case)
         if all(beam.axis is not None for beam in problem.beams):
             return RectangleFamily(problem)

@@ -6,8 +6,18 @@ from typing import Any
 
 from platemodel.errors import CaseError
 
-_LISTS = ("stiffeners", "imperfection", "holes", "strakes", "patches", "edge_patches", "history", "curve")
-_EDGE_STRESSES = ("compression_x", "compression_y", "pressure")
+_LISTS: tuple[str, ...] = (
+    "stiffeners",
+    "imperfection",
+    "holes",
+    "strakes",
+    "patches",
+    "edge_patches",
+    "history",
+    "curve",
+)
+_LISTS += ("walls", "diaphragms", "supports", "wall_pressures", "line_loads")
+_EDGE_STRESSES = ("compression_x", "compression_y", "pressure", "moment_y", "moment_z")
 
 
 def overridden(data: dict[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
@@ -41,6 +51,8 @@ def _set(node: Any, name: str, parts: list[str], value: Any, key: str) -> Any:
         # Changing one property of an edge keeps the others, which it may have had from `all`.
         child = table.get(_spelling(table, "all")) if child is None else child
         child = {"support": child} if isinstance(child, str) else child
+    if name == "member" and head.lower() in ("left", "right") and rest and isinstance(child, str):
+        child = {"support": child}
     if value is None and (not rest or child is None):
         # A name that is not there stays, so that a misspelling is reported.
         if not rest and head in table and name in ("edges", "probes"):

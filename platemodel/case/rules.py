@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from itertools import pairwise
 
-from platemodel.case.base import Table
 from platemodel.case.layout import check_layout
+from platemodel.case.member_rules import check_member, check_plate_keys, given_keys
 from platemodel.case.messages import suggestion
 from platemodel.case.tables import (
     PLASTIC,
@@ -17,6 +17,7 @@ from platemodel.case.tables import (
     Plate,
     Section,
     Stiffener,
+    Wall,
     pair,
 )
 from platemodel.errors import CaseError
@@ -33,14 +34,19 @@ _DIMENSIONS = {
 
 def check_case(case: CaseTables) -> None:
     """Raise `CaseError` at the first rule that the case breaks."""
-    _check_plate(case.plate)
-    for index, hole in enumerate(case.plate.holes):
-        _check_hole(f"plate.holes.{index}", hole)
-    _check_strakes(case.plate)
-    _check_girder(case)
+    if (case.plate is None) == (case.member is None):
+        cause = "is required, unless the case has a [member]" if case.plate is None else "cannot be given with [member]"
+        raise CaseError("plate", cause)
+    if case.plate is not None:
+        _check_plate(case.plate)
+        _check_holes_and_strakes("plate", case.plate)
+        check_plate_keys(case)
+        _check_girder(case)
+        if case.plate.mesh is None:
+            _check_edges(case)
+    for index, wall in enumerate(case.member.walls if case.member else ()):
+        _check_holes_and_strakes(f"member.walls.{index}", wall)
     _check_curve(case.material)
-    if case.plate.mesh is None:
-        _check_edges(case)
     for index, stiffener in enumerate(case.stiffeners):
         _check_stiffener(f"stiffeners.{index}", stiffener, case.plate)
     for index, imperfection in enumerate(case.imperfection):
@@ -50,14 +56,12 @@ def check_case(case: CaseTables) -> None:
     if case.check.imperfections == "given" and not case.imperfection:
         raise CaseError("check.imperfections", 'is "given", and the case gives no imperfection')
     _check_residual_stress(case)
-    check_layout(case)
+    if case.member is None:
+        check_layout(case)
+    else:
+        check_member(case, case.member)
     _check_analysis(case)
     _check_path(case)
-
-
-def _given(table: Table, *names: str) -> list[str]:
-    """Those of the keys that differ from their defaults."""
-    return [name for name in names if getattr(table, name) != type(table).model_fields[name].default]
 
 
 def _check_plate(plate: Plate) -> None:
@@ -67,7 +71,7 @@ def _check_plate(plate: Plate) -> None:
                 raise CaseError(f"plate.{name}", "is required: give both a and b, or a mesh")
     elif not plate.mesh.strip():
         raise CaseError("plate.mesh", "must name a file")
-    elif extra := _given(plate, "a", "b"):
+    elif extra := given_keys(plate, "a", "b"):
         raise CaseError(f"plate.{extra[0]}", "cannot be given with plate.mesh, which sets the outline")
     given = plate.rigidities
     if given is not None and given.Dx * given.Dy <= given.D1**2:
@@ -75,31 +79,33 @@ def _check_plate(plate: Plate) -> None:
         raise CaseError("plate.rigidities.D1", f"must be smaller in size than sqrt(Dx Dy) = {limit:g} in a real plate")
 
 
-def _check_strakes(plate: Plate) -> None:
-    if plate.strakes and plate.rigidities is not None:
+def _check_holes_and_strakes(table: str, given: Plate | Wall) -> None:
+    for index, hole in enumerate(given.holes):
+        _check_hole(f"{table}.holes.{index}", hole)
+    if given.strakes and isinstance(given, Plate) and given.rigidities is not None:
         raise CaseError("plate.strakes", "cannot be given with plate.rigidities, which hold for the whole plate")
-    for index, strake in enumerate(plate.strakes):
-        ranges = _given(strake, "x", "y")
+    for index, strake in enumerate(given.strakes):
+        key, ranges = f"{table}.strakes.{index}", given_keys(strake, "x", "y")
         if bool(ranges) == (strake.group is not None):
             found = f"has both {ranges[0]} and group" if ranges else "has no place"
-            raise CaseError(f"plate.strakes.{index}", f"{found}; give a range of x, of y, or both; or a mesh's group")
-        if strake.group is not None and plate.mesh is None:
-            raise CaseError(f"plate.strakes.{index}.group", "names a group of a mesh, and the case has no plate.mesh")
+            raise CaseError(key, f"{found}; give a range of x, of y, or both; or a mesh's group")
+        if strake.group is not None and not (isinstance(given, Plate) and given.mesh):
+            raise CaseError(f"{key}.group", "names a group of a mesh, and the case has no plate.mesh")
         for name, span in (("x", strake.x), ("y", strake.y)):
             if span is not None and span[0] >= span[1]:
-                raise CaseError(f"plate.strakes.{index}.{name}", "must be [from, to], with the smaller value first")
+                raise CaseError(f"{key}.{name}", "must be [from, to], with the smaller value first")
 
 
 def _check_girder(case: CaseTables) -> None:
     for side, flange in case.flanges:
-        if flange is not None and flange.width <= max(flange.t, case.plate.t):
+        if flange is not None and flange.width <= max(flange.t, case.panel.t):
             raise CaseError(f"flanges.{side}.width", "must be greater than the flange's and the plate's thickness")
-    if case.plate.mesh is None:
+    if case.panel.mesh is None:
         return
     if case.flanges:
         raise CaseError("flanges", 'need a plate given by a and b; on a mesh, use flats with side = "both"')
     for name, load in (("load", case.load), ("dead_load", case.dead_load)):
-        if given := _given(load, "axial_force", "moment"):
+        if given := given_keys(load, "axial_force", "moment"):
             raise CaseError(f"{name}.{given[0]}", "needs a plate given by a and b; on a mesh, give the edge stresses")
 
 
@@ -137,6 +143,8 @@ def _check_edges(case: CaseTables) -> None:
     for name in case.edges:
         if name not in known:
             raise CaseError(f"edges.{name}", f"a rectangle has no such edge; {suggestion(name, known)}")
+    if case.supports:  # The shell model looks for a mechanism, since these lines count too.
+        return
     require_supports({side: case.edges.get(side) or case.edges.get("all") or Edge() for side in known[1:]})
 
 
@@ -156,21 +164,21 @@ def require_supports(edges: Mapping[str, Edge]) -> None:
         )
 
 
-def _check_stiffener(key: str, stiffener: Stiffener, plate: Plate) -> None:
+def _check_stiffener(key: str, stiffener: Stiffener, plate: Plate | None) -> None:
     if (stiffener.start is None) != (stiffener.end is None):
         raise CaseError(
             f"{key}.{'end' if stiffener.end is None else 'start'}", "is required: start and end go together"
         )
-    places = _given(stiffener, "y", "x", "start", "line")
+    places = given_keys(stiffener, "y", "x", "start", "line")
     if len(places) != 1:
         found = f"has both {places[0]} and {places[1]}" if places else "has no place"
         raise CaseError(key, f"{found}; give one of y, x, start and end, or line")
-    if stiffener.line is not None and plate.mesh is None:
+    if stiffener.line is not None and not (plate and plate.mesh):
         raise CaseError(f"{key}.line", "names a group of a mesh, and the case has no plate.mesh")
     if stiffener.start is not None and stiffener.start == stiffener.end:
         raise CaseError(f"{key}.end", "is the same point as start")
     groups = (("gamma", "theta", "delta"), ("inertia", "torsion_constant", "area"), ("section",))
-    used = [names[0] for group in groups if (names := _given(stiffener, *group))]
+    used = [names[0] for group in groups if (names := given_keys(stiffener, *group))]
     if len(used) != 1:
         found = f"has both {used[0]} and {used[1]}" if used else "has no properties"
         raise CaseError(
@@ -178,7 +186,7 @@ def _check_stiffener(key: str, stiffener: Stiffener, plate: Plate) -> None:
         )
     if stiffener.section is not None:
         _check_section(f"{key}.section", stiffener.section)
-    elif _given(stiffener, "side"):
+    elif given_keys(stiffener, "side"):
         raise CaseError(f"{key}.side", "belongs to a section; a stiffener given by numbers lies in the mid-plane")
 
 
@@ -204,7 +212,7 @@ def _check_imperfection(key: str, imperfection: Imperfection) -> None:
         # A stored case writes every key out, but also its shape.
         typed = name in imperfection.model_fields_set and "shape" not in imperfection.model_fields_set
         belongs = shape == imperfection.shape or (name, imperfection.shape) == ("waves", "twist")
-        if not belongs and (typed or _given(imperfection, name)):
+        if not belongs and (typed or given_keys(imperfection, name)):
             raise CaseError(f"{key}.{name}", f'belongs to shape = "{shape}", and the shape is "{imperfection.shape}"')
     if imperfection.waves == (0, 0):
         raise CaseError(f"{key}.waves", "[0, 0] leaves the plate flat; give a half-wave in at least one direction")
@@ -226,20 +234,22 @@ def _check_residual_stress(case: CaseTables) -> None:
     given = case.residual_stress
     if given is None:
         return
-    if case.plate.mesh is not None or case.plate.holes:
+    if case.plate is not None and (case.plate.mesh is not None or case.plate.holes):
         raise CaseError("residual_stress", "its fields are in balance only on a rectangle without holes")
     if given.kind == "weld":
         if given.sigma0 is None and case.material.fy is None:
             raise CaseError("residual_stress.sigma0", "is required for a weld unless material.fy is given")
     elif given.sigma0 is None:
         raise CaseError("residual_stress.sigma0", f"is required for the {given.kind} field")
-    elif extra := _given(given, "width", "along"):
+    elif extra := given_keys(given, "width", "along"):
         raise CaseError(f"residual_stress.{extra[0]}", f'belongs to kind = "weld", and the kind is "{given.kind}"')
 
 
 def _acts(load: Load) -> bool:
     forces = [patch.force for patch in load.patches] + [patch.force for patch in load.edge_patches]
-    forces += [load.axial_force, *pair(load.moment)]
+    forces += [load.axial_force, *pair(load.moment), *pair(load.moment_y), *pair(load.moment_z), load.torque]
+    forces += [value for each in load.wall_pressures for value in pair(each.pressure)]
+    forces += [value for each in load.line_loads for value in each.force]
     return any((*pair(load.compression_x), *pair(load.compression_y), load.shear, *pair(load.pressure), *forces))
 
 
@@ -247,6 +257,8 @@ def _check_analysis(case: CaseTables) -> None:
     kind = case.analysis.type
     if kind != "frequency" and not _acts(case.load) and not (kind == "LA" and _acts(case.dead_load)):
         keys = "compression_x, compression_y, shear, axial_force, moment, pressure, patches or edge_patches"
+        if case.member is not None:
+            keys = "axial_force, moment_y, moment_z, torque, wall_pressures, line_loads or patches"
         raise CaseError("load", f"there is no load; give {keys}")
     if case.analysis.model == "shell" and case.analysis.method != "argyris":
         raise CaseError("analysis.method", f'"{case.analysis.method}" solves the beam model only; leave it out')
@@ -256,7 +268,7 @@ def _check_analysis(case: CaseTables) -> None:
     if kind in PLASTIC:
         if case.material.fy is None:
             raise CaseError("material.fy", f"is required, since {kind} is a plastic analysis")
-        if case.plate.rigidities is not None:
+        if case.plate is not None and case.plate.rigidities is not None:
             raise CaseError(
                 "plate.rigidities", f"cannot yield, so {kind} does not apply; model the ribs as stiffeners instead"
             )

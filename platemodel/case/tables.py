@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, Self, get_args
 from pydantic import (
     BeforeValidator,
     Field,
+    TypeAdapter,
     ValidationError,
     WrapValidator,
     field_validator,
@@ -17,7 +18,7 @@ from pydantic import (
 from platemodel.case.base import NonNegative, Number, Point, Positive, Table, Whole
 from platemodel.case.check_settings import CheckSettings
 from platemodel.case.messages import quoted
-from platemodel.errors import CaseError
+from platemodel.errors import CaseError, Unsupported
 from platemodel.version import FORMAT
 
 AnalysisType = Literal["LBA", "LA", "GNA", "GNIA", "MNA", "GMNA", "GMNIA", "frequency"]
@@ -28,6 +29,9 @@ Count = Annotated[int, Field(strict=True, ge=1, le=10**12), Whole]
 ModeCount = Annotated[int, Field(strict=True, ge=1, le=100), Whole]
 TermCount = Annotated[int, Field(strict=True, ge=1, le=500), Whole]
 WaveCount = Annotated[int, Field(strict=True, ge=0, le=500), Whole]
+
+MOST_FLATS, MOST_SUPPORTS = 200, 200
+"""The limits on the flat parts of a member's walls, and on its supports and its diaphragms."""
 
 _AMPLITUDE = re.compile(r"-?(ec3|[abth]/(?=[0.]*[1-9])\d{1,9}(\.\d{1,9})?)", re.ASCII)
 
@@ -109,6 +113,67 @@ class Plate(Table):
     """Where they overlap, the later one counts."""
 
 
+class Wall(Table):
+    """One wall of a member. Its axes are x along the member, y along its line, and +z to the left of that line."""
+
+    name: Annotated[str, Field(min_length=1, max_length=100)]
+    points: Annotated[tuple[Point, ...], Field(min_length=2, max_length=MOST_FLATS + 1)]
+    """[y, z] of the ends and folds of its centre line."""
+    t: Positive
+    fy: Positive | None = None
+    """The material's by default."""
+    holes: Annotated[tuple[Hole, ...], Field(max_length=500)] = ()
+    strakes: Annotated[tuple[Strake, ...], Field(max_length=500)] = ()
+    residual_stress: Annotated[tuple[tuple[Number, Number], ...], Field(max_length=200)] = ()
+    """[fraction of its line, stress along x] pairs, positive in tension and linear between them."""
+
+
+class End(Table):
+    """How one end of a member is held."""
+
+    support: Literal["simple", "clamped", "free", "symmetry"] = "simple"
+    """A simple end is a fork with a diaphragm."""
+    in_plane: Literal["free", "straight", "rigid"] = "free"
+    """Whether the section warps freely, each wall's end stays straight, or the whole section stays plane."""
+
+
+def _support_alone(value: Any) -> Any:
+    return {"support": value} if isinstance(value, str) else value
+
+
+class Member(Table):
+    """A straight member along x, with a section of flat walls in y and z."""
+
+    length: Positive
+    walls: Annotated[tuple[Wall, ...], Field(min_length=1, max_length=MOST_FLATS)]
+    diaphragms: Annotated[tuple[Number, ...], Field(max_length=MOST_SUPPORTS)] = ()
+    """The x at which the section keeps its shape."""
+    left: Annotated[End, BeforeValidator(_support_alone)] = End()
+    right: Annotated[End, BeforeValidator(_support_alone)] = End()
+
+
+def _axis_names(value: Any) -> Any:
+    names = [value] if isinstance(value, str) else value
+    return [str(name).strip().lower() for name in names] if isinstance(names, list | tuple) else names
+
+
+class Support(Table):
+    """A brace, a bearing or a spring on a member, or a frame under a plate."""
+
+    x: Number | None = None
+    """Left out, it runs along the whole length."""
+    y: Number | None = None
+    """On a plate: the line along x that is held."""
+    at: Point | None = None
+    """On a member: a point [y, z] of the section. Left out, it holds the whole section."""
+    hold: Annotated[tuple[Literal["x", "y", "z"], ...], BeforeValidator(_axis_names)] = ()
+    """The directions. A plate's support holds z."""
+    spring: Positive | None = None
+    """A stiffness in place of a rigid hold; per length if the support runs along a line."""
+    length: Positive | None = None
+    """The length along x over which a support at one point spreads its force; 10 thicknesses by default."""
+
+
 class Flange(Table):
     width: Positive
     t: Positive
@@ -142,7 +207,8 @@ class Material(Table):
 class Edge(Table):
     support: Literal["simple", "clamped", "free", "symmetry"] = "simple"
     """Beside a flange the default is `free`."""
-    in_plane: Literal["free", "straight", "held", "fixed"] = "free"
+    in_plane: Literal["free", "straight", "held", "fixed", "rigid"] = "free"
+    """`rigid` keeps the whole end section of a girder plane, and lets it turn."""
     turns: Annotated[bool, Field(strict=True)] | None = None
     """Whether a straight edge can turn in the plane. By default it does if its stress is not uniform."""
     rotational_spring: NonNegative = 0.0
@@ -155,10 +221,6 @@ class Edge(Table):
 
 
 _PLAIN_EDGE = Edge()
-
-
-def _support_alone(value: Any) -> Any:
-    return {"support": value} if isinstance(value, str) else value
 
 
 class Section(Table):
@@ -178,6 +240,8 @@ class Section(Table):
 class Stiffener(Table):
     """A place (`y`, `x`, `start` and `end`, or `line`) and properties (relative, absolute, or a `section`)."""
 
+    wall: str | None = None
+    """On a member: the wall that it stands on, in whose axes it is placed."""
     y: Number | None = None
     x: Number | None = None
     start: Point | None = None
@@ -212,6 +276,33 @@ class Patch(Table):
     centre: Point
     size: tuple[Positive, Positive]
     force: Number
+    wall: str | None = None
+    """On a member: the wall in whose axes it is given."""
+
+
+class WallPressure(Table):
+    wall: str
+    pressure: EdgeStress
+    """Along the wall's +z: one value, or those at the left and the right end."""
+
+
+class LineLoad(Table):
+    """A force spread evenly along a line of a member. It keeps its direction."""
+
+    at: Point
+    """A point [y, z] of the section."""
+    force: Point
+    """The whole force along y and z."""
+    x: tuple[Number, Number] | None = None
+    """[from, to]; the whole length by default."""
+
+
+class WallProbe(Table):
+    """A point of a member at which the deflection and the stresses are reported, in its wall's axes."""
+
+    wall: str
+    at: Point
+    """[x, y] on that wall."""
 
 
 class EdgePatch(Table):
@@ -237,6 +328,14 @@ class Load(Table):
     """Along +z: one value, or those at bottom and top."""
     patches: Annotated[tuple[Patch, ...], Field(max_length=500)] = ()
     edge_patches: Annotated[tuple[EdgePatch, ...], Field(max_length=500)] = ()
+    moment_y: EdgeStress = 0.0
+    """On a member, positive if it compresses larger z: one value, or those at the left and the right end."""
+    moment_z: EdgeStress = 0.0
+    """On a member, positive if it compresses larger y: one value, or those at the left and the right end."""
+    torque: Number = 0.0
+    """About x on a member's right end, which is then free to twist."""
+    wall_pressures: Annotated[tuple[WallPressure, ...], Field(max_length=500)] = ()
+    line_loads: Annotated[tuple[LineLoad, ...], Field(max_length=500)] = ()
 
 
 class Imperfection(Table):
@@ -296,23 +395,48 @@ class Analysis(Table):
     """The unknowns beyond which refinement gives up: 500,000, or if nonlinear 30,000, and 100,000 for shells."""
 
 
+def _point_or_table(value: Any, inner: Callable[[Any], Any]) -> Any:
+    """Validate a probe in the one form that it has, so that an error is not also told for the other."""
+    return WallProbe.model_validate(value) if isinstance(value, dict | WallProbe) else _POINT.validate_python(value)
+
+
+_POINT: TypeAdapter[tuple[float, float]] = TypeAdapter(Point, config={"allow_inf_nan": False})
+
+
 class CaseTables(Table):
     """The tables of a case, each valid by itself. `Case` adds the rules between them."""
 
     format: Literal[1] = 1
     title: str = ""
-    plate: Plate
+    plate: Plate | None = None
+    member: Member | None = None
+    """Instead of `plate`."""
     flanges: Flanges = Flanges()
     material: Material = Material()
     edges: dict[str, Annotated[Edge, BeforeValidator(_support_alone)]] = Field(default_factory=dict)
     stiffeners: Annotated[tuple[Stiffener, ...], Field(max_length=500)] = ()
+    supports: Annotated[tuple[Support, ...], Field(max_length=MOST_SUPPORTS)] = ()
     load: Load = Load()
     dead_load: Load = Load()
     imperfection: Annotated[tuple[Imperfection, ...], Field(max_length=500)] = ()
     residual_stress: ResidualStress | None = None
-    probes: dict[str, Point] = Field(default_factory=dict, max_length=1000)
+    probes: dict[str, Annotated[Point | WallProbe, WrapValidator(_point_or_table)]] = Field(
+        default_factory=dict, max_length=1000
+    )
     analysis: Analysis = Analysis()
     check: CheckSettings = CheckSettings()
+
+    @property
+    def panel(self) -> Plate:
+        """The `[plate]` table, for work that has no meaning for a member and so refuses one."""
+        if self.plate is None:
+            raise Unsupported("member", "this takes a [plate], and the case has a [member]")
+        return self.plate
+
+    @property
+    def plate_probes(self) -> dict[str, tuple[float, float]]:
+        """The probes of a plate, which are bare points."""
+        return {name: probe for name, probe in self.probes.items() if isinstance(probe, tuple)}
 
     def edge(self, name: str) -> Edge:
         """Return the conditions on a side or a named line. Nothing braces a flange unless the case says so.

@@ -41,7 +41,7 @@ def free_end(problem: Problem, axis: int) -> str | None:
 def in_plane_column(problem: Problem) -> Column | None:
     """Along the longer side. None if it has no axial compression, or its sides cannot bend."""
     axis = int(problem.b > problem.a)
-    if problem.case.plate.mesh is not None or problem.bounds.mirrors.intersection(ends_of(1 - axis)):
+    if problem.case.panel.mesh is not None or problem.bounds.mirrors.intersection(ends_of(1 - axis)):
         return None
     stresses = [pair(load.compression_y if axis else load.compression_x) for load in problem.loads]
     if max(map(max, stresses)) <= 0:

@@ -36,7 +36,7 @@ def require_meaning(case: Case) -> None:
         raise CaseError(KEY, f"it needs the beam model{', which has no flanges' if case.flanges else ''}")
     if case.residual_stress is not None:
         raise CaseError(KEY, "residual_stress would still stress the plate along x; leave one of the two out")
-    if case.plate.mesh is not None or (problem := Problem.rectangle(case)).solved_prestress:
+    if case.panel.mesh is not None or (problem := Problem.rectangle(case)).solved_prestress:
         raise CaseError(
             KEY,
             "it needs a prescribed prestress, and this one is solved. That follows from a mesh, holes, strakes, edge"

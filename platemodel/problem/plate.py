@@ -2,14 +2,15 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from math import inf, sqrt
+from math import sqrt
 
 import numpy as np
 
 from platemodel.arrays import Array
 from platemodel.case.schema import Case
-from platemodel.case.tables import PLASTIC, Edge, Load, Stiffener, pair
+from platemodel.case.tables import Edge, Load, Stiffener, pair
 from platemodel.loads.girder import Boom, GirderSection
+from platemodel.problem.base import BaseProblem
 from platemodel.sections.beam import BeamSection, line_section, named_section
 from platemodel.settings import LoadName
 from platemodel.structure.beams import Beam, beams_of, placed
@@ -19,10 +20,6 @@ from platemodel.structure.regions import GroupPlaces
 from platemodel.structure.residual import ResidualField, residual_field
 from platemodel.structure.ribs import Rib, ribs_of
 from platemodel.structure.strakes import Strakes
-
-_LINEAR_TOLERANCE, _NONLINEAR_TOLERANCE = 1e-3, 3e-3
-# A method of low order would need very fine meshes for those.
-_LOOSER_BY = {"dkt": 5}
 
 
 def has_in_plane(load: Load) -> bool:
@@ -40,29 +37,35 @@ def has_transverse(load: Load) -> bool:
 
 
 @dataclass(frozen=True, eq=False)
-class Problem:
+class Problem(BaseProblem):
     """For a mesh, `a`, `b` and `origin` are those of its bounding box, over which the edge stresses vary."""
 
-    case: Case
     a: float
     b: float
     origin: tuple[float, float] = (0.0, 0.0)
     groups: GroupPlaces = field(default_factory=GroupPlaces)
     """Only the mesher knows them. Without them, the strakes that are groups of cells are missing."""
-    layer_halvings: int = 0
-    """How often refinement has halved the layers through the thickness."""
-
-    def with_layers(self, halvings: int) -> "Problem":
-        return replace(self, layer_halvings=self.layer_halvings + halvings) if halvings else self
+    stiffener_numbers: tuple[int, ...] | None = None
+    """For a part of a member: the number that each stiffener has in the member's case."""
 
     @classmethod
     def rectangle(cls, case: Case) -> "Problem":
-        assert case.plate.a is not None and case.plate.b is not None
-        return cls(case, case.plate.a, case.plate.b)
+        assert case.panel.a is not None and case.panel.b is not None
+        return cls(case, case.panel.a, case.panel.b)
 
     @property
     def t(self) -> float:
-        return self.case.plate.t
+        return self.case.panel.t
+
+    @property
+    def size(self) -> float:
+        """The largest dimension."""
+        return max(self.a, self.b)
+
+    @cached_property
+    def flats(self) -> tuple["Flat"]:
+        """The plate as the shell model sees any structure: it is the one wall from [0, 0] to [b, 0]."""
+        return (Flat(self, residual=self.residual),)
 
     @property
     def shell(self) -> bool:
@@ -78,38 +81,6 @@ class Problem:
     def plate_share(self) -> Array:
         """(3,): the part of each component of the prescribed stress that acts in the plate."""
         return np.array([0.0 if self.stiffeners_alone else 1.0, 1.0, 1.0])
-
-    @property
-    def geometric(self) -> bool:
-        return self.case.analysis.type in ("GNA", "GNIA", "GMNA", "GMNIA")
-
-    @property
-    def plastic(self) -> bool:
-        return self.case.analysis.type in PLASTIC
-
-    @property
-    def imperfect(self) -> bool:
-        return self.case.analysis.type in ("GNIA", "GMNIA")
-
-    @property
-    def nonlinear(self) -> bool:
-        return self.geometric or self.plastic
-
-    @property
-    def tolerance(self) -> float:
-        analysis = self.case.analysis
-        default = _NONLINEAR_TOLERANCE if self.nonlinear else _LINEAR_TOLERANCE
-        return analysis.tolerance or default * _LOOSER_BY.get(analysis.method, 1)
-
-    @property
-    def targets(self) -> tuple[float, ...]:
-        """The load factors that a path is to reach in turn. An infinite one stands for collapse."""
-        analysis = self.case.analysis
-        if analysis.history is not None:
-            return analysis.history
-        if analysis.until is not None:
-            return (analysis.until,)
-        return (inf if self.plastic else 1.0,)
 
     @cached_property
     def loads(self) -> tuple[Load, Load]:
@@ -127,24 +98,14 @@ class Problem:
     def shear_force(self) -> float | None:
         """The net force of both loads' shear stress and moment gradient on a rectangle's section, if either acts."""
         loads = [load for load in self.loads if load.shear or has_moment_gradient(load)]
-        if not loads or self.case.plate.mesh is not None:
+        if not loads or self.case.panel.mesh is not None:
             return None
         return sum(load.shear * self.b * self.t + float(np.subtract(*pair(load.moment))) / self.a for load in loads)
 
     @cached_property
-    def elasticity(self) -> Array:
-        """Plane stress from the strains [x, y, engineering shear]."""
-        young, nu = self.case.material.E, self.case.material.nu
-        return young / (1 - nu**2) * np.array([[1, nu, 0], [nu, 1, 0], [0, 0, (1 - nu) / 2]])
-
-    @property
-    def shear_modulus(self) -> float:
-        return float(self.elasticity[2, 2])
-
-    @cached_property
     def rigidities(self) -> Array:
         """Moments from the curvatures [-w_xx, -w_yy, -2 w_xy]."""
-        given = self.case.plate.rigidities
+        given = self.case.panel.rigidities
         if given is None:
             return self.elasticity * self.t**3 / 12
         return np.array([[given.Dx, given.D1, 0], [given.D1, given.Dy, 0], [0, 0, given.Dxy]])
@@ -167,11 +128,13 @@ class Problem:
     @cached_property
     def beams(self) -> tuple[Beam, ...]:
         """The stiffeners in the case's order, with equal pieces in line made one."""
-        return beams_of(self.case, self.bounds, [self._section(given) for given in self.case.stiffeners])
+        return beams_of(
+            self.case, self.bounds, [self._section(given) for given in self.case.stiffeners], self.stiffener_numbers
+        )
 
     @cached_property
     def strakes(self) -> Strakes:
-        return Strakes.of(self.case.plate, self.bounds, self.groups.strakes)
+        return Strakes.of(self.case.panel, self.bounds, self.groups.strakes)
 
     @cached_property
     def ribs(self) -> tuple[Rib, ...]:
@@ -224,11 +187,11 @@ class Problem:
     def solved_prestress(self) -> bool:
         """Whether in-plane stress is solved for, because the linear field would not be the plate's."""
         case = self.case
-        if self.nonlinear or case.analysis.prestress == "solved" or case.plate.mesh is not None or case.plate.holes:
+        if self.nonlinear or case.analysis.prestress == "solved" or case.panel.mesh is not None or case.panel.holes:
             return True
         return (
             self.shell
-            or bool(case.plate.strakes)
+            or bool(case.panel.strakes)
             or any(load.edge_patches or has_moment_gradient(load) for load in self.loads)
             or any(beam.axis is None and beam.section.area > 0 for beam in self.beams)
             or any(resists_linear_field(side, self.sides, self.loads) for side in self.sides)
@@ -309,3 +272,35 @@ class Problem:
             given.torsion_constant or (given.theta or 0.0) * unit / self.shear_modulus,
         )
         return replace(section, fy=given.fy)
+
+
+@dataclass(frozen=True, eq=False)
+class Flat:
+    """A plate in space: a whole `[plate]`, or a member's wall from one fold to the next."""
+
+    problem: Problem
+    """In its own axes, with its stiffeners."""
+    key: str = "plate"
+    wall: int = 0
+    offset: float = 0.0
+    """The y in its wall's axes at which its own y is zero."""
+    origin: Array = field(default_factory=lambda: np.zeros(3))
+    axes: Array = field(default_factory=lambda: np.eye(3))
+    """(3, 3): as rows, its own x, y and z."""
+    fy: float | None = None
+    """Its own yield stress, if it has one."""
+    welds: tuple[float, ...] = ()
+    """The y at which it is joined to other flats."""
+    residual: ResidualField | None = None
+
+    def in_space(self, points: Array) -> Array:
+        """Return the (..., 3) places of points that have two or three coordinates in its own axes."""
+        return self.origin + points @ self.axes[: points.shape[-1]]
+
+    def in_own_axes(self, points: Array) -> Array:
+        """Return the (..., 3) coordinates in its own axes of places in space."""
+        return (points - self.origin) @ self.axes.T
+
+    def in_section(self, points: Array) -> Array:
+        """Return the section's y and z of (..., 2) points that are given by its own y and z."""
+        return self.origin[1:] + points @ self.axes[1:, 1:]

@@ -69,7 +69,7 @@ def whole_plate(problem: Problem) -> Case | None:
     on_mirror = any(flange and side in problem.bounds.mirrors for side, flange in problem.case.flanges)
     if (
         on_mirror
-        or problem.case.plate.mesh is not None
+        or problem.case.panel.mesh is not None
         or any(load.shear for load in problem.loads)
         or any(not key.endswith("pressure") for key, _ in _mirrored_gradients(problem))
     ):
@@ -123,17 +123,17 @@ class _Mirror:
 
     def case(self) -> Case:
         problem, case = self._problem, self._problem.case
-        holes = [dict(hole) | {"centre": centre} for hole in case.plate.holes for centre in self._points(hole.centre)]
+        holes = [dict(hole) | {"centre": centre} for hole in case.panel.holes for centre in self._points(hole.centre)]
         name, flanges = "xy"[self._axis], dict(case.flanges)
         strakes = [
             dict(strake) | {name: sorted(span)}
-            for strake in case.plate.strakes
+            for strake in case.panel.strakes
             for span in zip(*map(self._images, getattr(strake, name) or (0.0, self._length)), strict=True)
         ]
         if self._axis:
             flanges[self._side] = flanges[self._opposite]
         tables = {
-            "plate": dict(case.plate) | {"ab"[self._axis]: 2 * self._length, "holes": holes, "strakes": strakes},
+            "plate": dict(case.panel) | {"ab"[self._axis]: 2 * self._length, "holes": holes, "strakes": strakes},
             "flanges": flanges,
             "edges": {side: problem.edge(self._opposite if side == self._side else side) for side in SIDES},
             "stiffeners": [each for beam in problem.beams for each in self._stiffeners(beam)],

@@ -21,7 +21,8 @@ from platemodel.recovery.shortening import Shortening, from_strains
 from platemodel.recovery.stiffeners import StiffenerPoints
 from platemodel.recovery.stress import PlasticLaw, PlateStress, StressPoints
 from platemodel.recovery.yielding import PLATE, PlasticElements, most_strained, yielded_ribs
-from platemodel.results.records import Critical, Fields, Limit, Mode, Probe, Ultimate, Yielding
+from platemodel.results.fields import Fields
+from platemodel.results.records import Critical, Limit, Mode, Probe, Ultimate, Yielding
 from platemodel.system import Increment, Prestress
 
 # A deflection below this many thicknesses, or a stress below this many sigma_e, is only rounding.
@@ -168,7 +169,7 @@ class PlateRecovery:
         return from_strains(self._problem.bounds, self._interpolation)
 
     def shortenings(self, displacements: Sequence[Array]) -> list[tuple[float, float] | None]:
-        if self._problem.case.plate.mesh is not None or not self._problem.needs_in_plane:
+        if self._problem.case.panel.mesh is not None or not self._problem.needs_in_plane:
             return [None] * len(displacements)
         pairs = np.array([*map(self._shortening(), displacements)])
         # A hole may cut an edge.

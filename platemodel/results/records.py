@@ -1,12 +1,10 @@
-"""The result, format 1: the JSON document, and the sampled fields that are stored beside it."""
+"""The result, format 1: the records of its JSON document."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from typing import Literal, Self
 
 from pydantic import BaseModel, ConfigDict
 
-from platemodel.arrays import Array, Indices
 from platemodel.case.schema import Case
 from platemodel.case.tables import AnalysisType, Method
 from platemodel.notices import Notice
@@ -19,10 +17,19 @@ ANSWERED = ("completed", "tolerance_not_met", "out_of_range")
 """The statuses of an analysis that reached its end."""
 Stress = tuple[float, float, float]
 Place = tuple[float, float, float]
-ModeName = Literal["plate", "stiffener wall", "tripping", "overall", "flange", "lateral-torsional"]
-
-FLANGE_INDEX = {"top": -1, "bottom": -2}
-"""What `Fields.wall_index` has for a girder's flanges."""
+ModeName = Literal[
+    "plate",
+    "stiffener wall",
+    "tripping",
+    "overall",
+    "flange",
+    "lateral-torsional",
+    "local",
+    "distortional",
+    "flexural",
+    "torsional",
+    "flexural-torsional",
+]
 
 
 class Record(BaseModel):
@@ -47,6 +54,8 @@ class Mode(Record):
     """An unstiffened plate's mode; one between stiffeners that stay straight; or one that moves a stiffener."""
     name: ModeName | None = None
     """What buckles or vibrates. None in a result of a version that did not name its modes."""
+    wall: str | None = None
+    """Of a member: the wall on which the peak lies. `peak` and `half_waves` are in its axes."""
 
 
 class Critical(Record):
@@ -175,6 +184,32 @@ class Statics(Record):
     sections: list[CrossSection]
 
 
+class SectionProperties(Record):
+    """A member's gross section: its walls, with the strakes and stiffeners that run the whole length."""
+
+    area: float
+    centroid: tuple[float, float]
+    """y and z."""
+    inertia_y: float
+    """The integral of z squared about the centroid, which resists `moment_y`."""
+    inertia_z: float
+    inertia_yz: float
+    """The integral of y z."""
+    shear_centre: tuple[float, float]
+
+
+class SupportReaction(Record):
+    """What one support or end puts on the structure: at buckling, or at the highest load that counts."""
+
+    support: str
+    """Its key, such as `member.left` or `supports.0`."""
+    force: Place
+    """Along x, y and z."""
+    moment: Place
+    """About x, y and z, right-handed, at `about`."""
+    about: Place
+
+
 class Refinement(Record):
     """One level of the convergence record."""
 
@@ -203,7 +238,8 @@ class ResultData(Record):
     model: Literal["beam", "shell"] = "beam"
     model_reason: str = ""
     """Why that model ran, in words."""
-    method: Method
+    method: Literal[Method, "facets"]
+    """`facets` are the shell model's elements."""
     solver: Literal["scipy", "slepc"]
     ranks: int = 1
     unknowns: int
@@ -238,6 +274,10 @@ class ResultData(Record):
     edges: list[InPlaneEdge] = []
     """Empty if movement in the plane played no part."""
     statics: Statics | None = None
+    reactions: list[SupportReaction] = []
+    """Of a member's ends and of `[[supports]]`."""
+    section: SectionProperties | None = None
+    """Of a member."""
     convergence: list[Refinement] = []
     cross_check: CrossCheck | None = None
 
@@ -263,77 +303,3 @@ def met_tolerance(result: ResultData) -> bool:
     if result.error_estimate is None:
         return bool(analysis.terms if analysis.method == "ritz" else analysis.mesh_size)
     return result.error_estimate <= (analysis.tolerance or 0.0)
-
-
-@dataclass(frozen=True, eq=False)
-class Fields:
-    """Fields sampled on n points of a fine triangulation, and on m points along the stiffeners."""
-
-    points: Array
-    """(n, 2)"""
-    triangles: Indices
-    stiffener_points: Array
-    """(m, 2): each stiffener's points in order along it."""
-    stiffener_index: Indices
-    """(m,): the stiffener that each of these points is on."""
-    modes: Array | None = None
-    """(modes, n), each with +1 as its largest ordinate."""
-    w: Array | None = None
-    """(n,), in the final state, like the four below."""
-    membrane: Array | None = None
-    """(n, 3)"""
-    bending: Array | None = None
-    """(n, 3)"""
-    plastic_strain: Array | None = None
-    """(n,): the largest equivalent plastic strain through the thickness."""
-    stiffener_stress: Array | None = None
-    """(m, corners): axial stress at the corners of each section, repeated to one length. Elastic analyses only."""
-    imperfection: Array | None = None
-    """(n,)"""
-    path_w: Array | None = None
-    """(path points, n)"""
-    path_plastic_strain: Array | None = None
-    """(path points, n)"""
-    plastic_strain_range: Array | None = None
-    """(n,): the largest von Mises change of plastic strain between two consecutive entries of `history`."""
-    ultimate_membrane: Array | None = None
-    """(n, 3), at the ultimate load. The rest of that state is in the path's arrays, at `Ultimate.point`."""
-    ultimate_bending: Array | None = None
-    """(n, 3)"""
-
-    # The shell model's walls are sampled on k points. Their displacements are along x, y and z.
-    wall_points: Array | None = None
-    """(k, 3)"""
-    wall_triangles: Indices | None = None
-    wall_index: Indices | None = None
-    """(k,): the stiffener that each point is on, or `FLANGE_INDEX`."""
-    wall_modes: Array | None = None
-    """(modes, k, 3). With walls, a mode is scaled by its largest displacement normal to the plate or to any wall."""
-    wall_displacement: Array | None = None
-    """(k, 3), in the final state, like the three below."""
-    wall_membrane: Array | None = None
-    """(k, 3): the stress along the member, that across the wall, and the shear."""
-    wall_bending: Array | None = None
-    """(k, 3): what one face has more than that. Until the wall yields, the other has as much less."""
-    wall_plastic_strain: Array | None = None
-    """(k,)"""
-    wall_imperfection: Array | None = None
-    """(k, 3)"""
-    path_wall_displacement: Array | None = None
-    """(path points, k, 3)"""
-    path_wall_plastic_strain: Array | None = None
-    """(path points, k)"""
-    ultimate_wall_membrane: Array | None = None
-    """(k, 3)"""
-    ultimate_wall_bending: Array | None = None
-    """(k, 3)"""
-    in_plane: Array | None = None
-    """(n, 2): the plate's displacement along x and y from its supports, where finite elements solve for it."""
-    modes_in_plane: Array | None = None
-    """(modes, n, 2)"""
-    path_in_plane: Array | None = None
-    """(path points, n, 2)"""
-    von_mises: Array | None = None
-    """(n,): the larger of the two faces', in the final state of a plastic analysis."""
-    wall_von_mises: Array | None = None
-    """(k,)"""

@@ -21,7 +21,7 @@ _TUBE_SIDES = 16
 
 def require_possible(case: Case) -> None:
     """Raise `CaseError` for supports or loads that contradict each other."""
-    if case.flanges:
+    if case.flanges and not case.supports:
         try:
             require_supports({side: case.edge(side) for side in SIDES})
         except CaseError as error:

@@ -48,7 +48,7 @@ def _thickness(problem: Problem) -> Iterator[Notice]:
     counts = (problem.a, sum(supported[:2])), (problem.b, sum(supported[2:]))
     span = min((2 * extent / count for extent, count in counts if count), default=max(problem.a, problem.b))
     if any(name not in SIDES and edge.support == "free" for name, edge in problem.case.edges.items()):
-        span = span if problem.case.plate.mesh is None else max(problem.a, problem.b)
+        span = span if problem.case.panel.mesh is None else max(problem.a, problem.b)
     if span < 2 * THINNEST_SPAN * problem.t:
         units = f", and {MIXED}" if span < 2 * problem.t else ""
         text = f"at {span / problem.t:.3g} thicknesses across, the plate is too thick for thin-plate theory"
@@ -124,7 +124,7 @@ def _edges(problem: Problem) -> Remarks:
             if key not in edge.model_fields_set and key in common.model_fields_set and getattr(common, key) != value:
                 text = f'it is "{value}": an edge that is named takes nothing from edges.all'
                 yield f"edges.{name}.{key}", text
-    if case.plate.mesh is not None:
+    if case.panel.mesh is not None:
         return
     held = {side for side in SIDES if problem.edge(side).in_plane in ("held", "fixed")} | problem.bounds.mirrors
     for name, load in (("load", case.load), ("dead_load", case.dead_load)):
@@ -165,7 +165,7 @@ def _sines(problem: Problem) -> Remarks:
     for part in problem.case.imperfection if problem.imperfect else ():
         if part.shape != "sine":
             continue
-        if problem.case.plate.mesh is not None and any(edge.support == "free" for edge in problem.case.edges.values()):
+        if problem.case.panel.mesh is not None and any(edge.support == "free" for edge in problem.case.edges.values()):
             yield "imperfection.shape", 'a sine over the bounding box may leave a free edge straight; use "mode"'
             continue
         for axis in (0, 1):
@@ -194,7 +194,7 @@ def _beams(problem: Problem) -> Remarks:
 
 def _strakes(problem: Problem) -> Remarks:
     """Where a stress that is given for the whole plate cannot be that of every strake."""
-    if not problem.case.plate.strakes:
+    if not problem.case.panel.strakes:
         return
     strakes = problem.strakes
     for name, load in zip(("load", "dead_load"), problem.loads, strict=True):
@@ -236,7 +236,7 @@ def _welds(problem: Problem) -> Remarks:
 
 
 def _stiffeners(case: Case) -> Remarks:
-    plate = case.plate
+    plate = case.panel
     first_at: dict[tuple[object, ...], int] = {}
     for index, given in enumerate(case.stiffeners):
         key, section = f"stiffeners.{index}", given.section

@@ -33,13 +33,13 @@ def unit_remarks(problem: Problem) -> Remarks:
     yield from _proportions(problem)
     yield from _stress_units(problem)
     yield from _density(problem)
-    plate = problem.case.plate
+    plate = problem.case.panel
     if plate.a is not None and plate.b is not None:
         yield from _default_modulus(problem, min(plate.a, plate.b))
 
 
 def mesh_unit_remarks(problem: Problem) -> Remarks:
-    if problem.case.plate.mesh:
+    if problem.case.panel.mesh:
         yield from _thinness(min(problem.a, problem.b), problem.t)
         yield from _default_modulus(problem, min(problem.a, problem.b))
 
@@ -50,7 +50,7 @@ def _default_modulus(problem: Problem, span: float) -> Remarks:
     if "E" in material.model_fields_set:
         return
     # A cold-formed section in millimetres is as narrow and as thin, but far longer.
-    short = max(problem.case.plate.a or problem.a, problem.case.plate.b or problem.b) <= 1000
+    short = max(problem.case.panel.a or problem.a, problem.case.panel.b or problem.b) <= 1000
     signs = {
         f"t = {t:g} looks like metres": t < 0.2 and span < 10,
         f"a plate {span:g} across and {t:g} thick looks like inches or centimetres": (t <= 4 and span <= 200 and short)
@@ -84,7 +84,7 @@ def _thinness(width: float, t: float) -> Remarks:
 
 
 def _proportions(problem: Problem) -> Remarks:
-    case, plate = problem.case, problem.case.plate
+    case, plate = problem.case, problem.case.panel
     if plate.a is None or plate.b is None:
         return
     span = min(plate.a, plate.b)
@@ -123,7 +123,7 @@ def _stress_units(problem: Problem) -> Remarks:
     for side, flange in case.flanges:
         if flange is not None and not 0.1 < flange.t / t < 50:
             yield f"flanges.{side}", f"it is out of proportion to the plate's t = {t:g}; {MIXED}"
-    for number, strake in enumerate(case.plate.strakes):
+    for number, strake in enumerate(case.panel.strakes):
         if not 0.05 < strake.t / t < 20:
             yield f"plate.strakes.{number}.t", f"it is out of proportion to the plate's t = {t:g}; {MIXED}"
     if residual and residual.kind != "thermal" and material.fy and abs(residual.sigma0 or 0) > material.fy:

@@ -81,12 +81,15 @@ class Beam:
         )
 
 
-def beams_of(case: Case, bounds: Bounds, sections: Sequence[BeamSection]) -> tuple[Beam, ...]:
+def beams_of(
+    case: Case, bounds: Bounds, sections: Sequence[BeamSection], numbers: Sequence[int] | None
+) -> tuple[Beam, ...]:
+    """Return the beams of a case's stiffeners, which count from 0 unless they are given other `numbers`."""
     pieces = [
         Beam(section, given, (number,), *placed(bounds, given), given.line, roots=_roots(case, given))
-        for number, (given, section) in enumerate(zip(case.stiffeners, sections, strict=True))
+        for number, given, section in zip(numbers or range(len(sections)), case.stiffeners, sections, strict=True)
     ]
-    beams = _joined(pieces, _MEETS * case.plate.t)
+    beams = _joined(pieces, _MEETS * case.panel.t)
     return tuple(_cut_by_mirror(case, bounds, _aligned(bounds, beam)) for beam in beams)
 
 

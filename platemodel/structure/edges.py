@@ -136,7 +136,8 @@ def bending_shapes(bounds: Bounds, axis: int, places: Array) -> Array:
 
 def _condition(number: int, sides: Sequence[Side], loads: Sequence[Load]) -> InPlane:
     side = sides[number]
-    kind = side.edge.in_plane
+    # A rigid end turns as freely as a free one, and the shell model adds that its section stays plane.
+    kind = "free" if side.edge.in_plane == "rigid" else side.edge.in_plane
     if side.is_mirror:
         # A line of symmetry stays where it is. Between two of them the plate may still shorten, unless both are held.
         opposite = _opposite_mirror(side, sides)

@@ -10,9 +10,13 @@ import numpy as np
 
 from platemodel.arrays import Array
 from platemodel.case.schema import Case
+from platemodel.case.tables import ResidualStress
 from platemodel.errors import CaseError
 from platemodel.structure.beams import Beam
 from platemodel.structure.bounds import Bounds, ends_of
+
+# The widest block of tension beside a weld, as a fraction of its wall. That of a welded I in EN 1993-1-14 is as wide.
+_WIDEST_BLOCK = 0.1
 
 
 class ResidualField(Protocol):
@@ -115,6 +119,51 @@ class Welds:
         return np.sort(np.concatenate([lines[:-1] + self.width, lines[1:] - self.width]))
 
 
+@dataclass(frozen=True, eq=False)
+class Pattern:
+    """A stress along x that is linear between given places across a wall. A place given twice is a jump."""
+
+    places: Array
+    stresses: Array
+
+    def __call__(self, points: Array) -> Array:
+        stress = np.zeros((*points.shape[:-1], 3))
+        stress[..., 0] = np.interp(points[..., 1], self.places, self.stresses)
+        return stress
+
+    def jumps(self, axis: int) -> Array:
+        return np.unique(self.places[1:-1]) if axis else np.empty(0)
+
+
+def weld_pattern(
+    given: ResidualStress, width: float, welds: Sequence[float], thickness: float, fy: float | None
+) -> Pattern | None:
+    """Return the stress across a wall with welds at these places: tension beside each, and no force or moment in all.
+
+    Each strip between two welds, or between one and a free edge, has the uniform compression that balances its own
+    tension. A stress that is linear over all the compressed parts then takes out the moment, as a flat bar that is
+    welded along one edge needs.
+    """
+    if not welds:
+        return None
+    tension = fy if given.sigma0 is None else given.sigma0
+    assert tension is not None
+    lines = np.unique(np.clip([0.0, *welds, width], 0, width))
+    places, stresses = [], []
+    for low, high in pairwise(lines):
+        block = min(given.width or 3 * thickness, _WIDEST_BLOCK * width, (high - low) / 4)
+        before, after = (block * np.isclose(welds, end, 0, 1e-9 * width).any() for end in (low, high))
+        compression = -tension * (before + after) / (high - low - before - after)
+        places += [(low, low + before), (low + before, high - after), (high - after, high)]
+        stresses += [tension, compression, tension]
+    spans, values = np.array(places), np.array(stresses)
+    widths, middles, compressed = np.diff(spans)[:, 0], spans.mean(axis=1), np.arange(len(values)) % 3 == 1
+    arms = middles - np.average(middles, weights=widths * compressed)
+    slope = -(widths * values) @ arms / (compressed @ (widths * arms**2 + widths**3 / 12))
+    ends = values[:, None] + slope * compressed[:, None] * (spans + (arms - middles)[:, None])
+    return Pattern(spans[widths > 0].ravel(), ends[widths > 0].ravel())
+
+
 def residual_field(case: Case, bounds: Bounds, beams: Sequence[Beam]) -> ResidualField | None:
     given = case.residual_stress
     if given is None:
@@ -125,7 +174,7 @@ def residual_field(case: Case, bounds: Bounds, beams: Sequence[Beam]) -> Residua
         return (Parabolic if given.kind == "parabolic" else Thermal)(a, b, given.sigma0, (left, bottom))
     tension = case.material.fy if given.sigma0 is None else given.sigma0
     assert tension is not None
-    width = given.width or 3 * case.plate.t
+    width = given.width or 3 * case.panel.t
     along_y, along_x = (
         weld_lines(case, bounds, beams, axis) if given.along in ("xy"[axis], "both") else () for axis in (1, 0)
     )

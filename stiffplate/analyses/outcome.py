@@ -7,10 +7,10 @@ import numpy as np
 
 from platemodel.arrays import Array
 from platemodel.notices import Notice
+from platemodel.results.fields import Fields
 from platemodel.results.records import (
     Bifurcation,
     Critical,
-    Fields,
     Mode,
     PathPoint,
     Probe,

@@ -27,7 +27,7 @@ class Trials:
     def __init__(self, case: Case, progress: Callable[[int], None] | None = None) -> None:
         """All trials have one model: the shell model if the case asks for it or has flanges, and else beams."""
         require_real_stress(case, "design")
-        if case.plate.mesh is not None:
+        if case.panel.mesh is not None:
             raise Unsupported("plate.mesh", "design needs a rectangle, given by a and b")
         changes = dict.fromkeys(("imperfection", "probes", "analysis.modes", *(f"analysis.{k}" for k in _PATH_KEYS)))
         self.case = case.replace(changes | {"analysis.type": "LBA"})

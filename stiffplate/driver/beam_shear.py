@@ -9,7 +9,8 @@ from platemodel.case.schema import Case
 from platemodel.case.tables import PLASTIC, Analysis, Section
 from platemodel.notices import Notice, notice
 from platemodel.problem.plate import has_transverse
-from platemodel.results.records import ANSWERED, Fields
+from platemodel.results.fields import Fields
+from platemodel.results.records import ANSWERED
 from platemodel.sections.beam import AXIAL, BENDING, WARPING, named_section
 from stiffplate.analyses.outcome import Outcome
 from stiffplate.result import Result
@@ -44,13 +45,13 @@ def largest_shear(case: Case, shell: bool, fields: Fields) -> tuple[float, str] 
         fy = stiffener.fy or case.material.fy
         if fy is None or fields.stiffener_stress is None or chosen.sum() < 2:
             continue
-        section, kept = named_section(given, stiffener.side, case.plate.t), [AXIAL, BENDING, WARPING]
+        section, kept = named_section(given, stiffener.side, case.panel.t), [AXIAL, BENDING, WARPING]
         corners = fields.stiffener_stress[chosen, : len(section.corners)]
         moments = section.products[BENDING, kept] @ np.linalg.lstsq(section.corners[:, kept], corners.T, rcond=None)[0]
         places = np.append(0, np.cumsum(np.linalg.norm(np.diff(fields.stiffener_points[chosen], axis=0), axis=1)))
         ends = fields.stiffener_points[chosen][[0, -1]]
         nearest = min((dist(patch.centre, end) for patch in case.load.patches for end in ends), default=inf)
-        gauge = min(given.h, places[-1] / 2, max(nearest / 2, case.plate.t))
+        gauge = min(given.h, places[-1] / 2, max(nearest / 2, case.panel.t))
         starts = places.clip(None, places[-1] - gauge)
         force = np.abs(np.interp(starts + gauge, places, moments) - np.interp(starts, places, moments)).max() / gauge
         plastic = (2 if stiffener.side == "both" else 1) * _shear_area(given) * fy / sqrt(3)

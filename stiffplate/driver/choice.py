@@ -70,7 +70,7 @@ def choose(case: Case) -> Choice:
     if analysis.compression_x_on == "stiffeners":
         return Choice("beam", "only beams can carry the stress alone", _unchecked(case, "analysis.compression_x_on"))
     bare = _bare(case)
-    finding = _examined(bare, named) if case.plate.mesh is not None else _remembered(bare.model_dump_json(), named)
+    finding = _examined(bare, named) if case.panel.mesh is not None else _remembered(bare.model_dump_json(), named)
     if finding.beams_hold:
         return Choice("beam", asked if named else finding.text, confirmed=True)
     if finding.beams_hold is None:

@@ -74,7 +74,7 @@ def _disagreement(first: Result, second: Result) -> str | None:
 def _scale(result: Result, name: str) -> float:
     """What a difference is measured against, so that a value near zero does not inflate it."""
     if name == "w_max" or name.endswith(".w"):
-        return max(result.w_max or 0.0, 1e-9 * result.case.plate.t)
+        return max(result.w_max or 0.0, 1e-9 * result.case.panel.t)
     if name.startswith("probes."):
         stresses = (abs(value) for probe in result.probes.values() for value in (*probe.membrane, *probe.bending))
         return max(*stresses, 1e-15 * result.case.material.E)
@@ -95,7 +95,7 @@ def cross_check(result: Result) -> Result:
         result: What `solve` returned. It is not changed.
     """
     ours = _comparable(result)
-    plain = result.model == "beam" and not result.case.plate.mesh and not result.case.plate.holes
+    plain = result.model == "beam" and not result.case.panel.mesh and not result.case.panel.holes
     if result.status not in ANSWERED or not plain:
         return result
     method: Method = "argyris" if result.method == "ritz" else "ritz"

@@ -11,10 +11,10 @@ from platemodel.system import Discretisation, Partition
 def discretise(case: Case, partition: Partition) -> tuple[Problem, Discretisation]:
     """The case's `analysis.model` must have been settled: `auto` counts as `beam`."""
     require_meaning(case)
-    if case.plate.mesh is None:
+    if case.panel.mesh is None:
         require_buildable(Problem.rectangle(case))
     problem, discretisation = _discretisation(case, partition)
-    if case.plate.mesh is not None:  # Only now is its size known.
+    if case.panel.mesh is not None:  # Only now is its size known.
         require_buildable(problem)
     return problem, discretisation
 
@@ -32,7 +32,7 @@ def _discretisation(case: Case, partition: Partition) -> tuple[Problem, Discreti
 
         elements = PlateDiscretisation(case, partition)
         return elements.problem, elements
-    if case.plate.mesh is not None:
+    if case.panel.mesh is not None:
         raise Unsupported("plate.mesh", 'the Ritz method takes rectangles only; use method = "argyris" or "dkt"')
     from ritz.discretisation import discretise as discretise_series
 

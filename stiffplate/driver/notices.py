@@ -59,7 +59,7 @@ def _yielded_edges(problem: Problem, findings: Findings) -> Remarks:
     if not (problem.plastic and fy and findings.ultimate):
         return
     for side in SIDES:
-        in_plane = problem.in_plane[side].kind if case.plate.mesh is None else problem.edge(side).in_plane
+        in_plane = problem.in_plane[side].kind if case.panel.mesh is None else problem.edge(side).in_plane
         if in_plane != "free" or problem.edge(side).support == "symmetry":
             continue
         live, dead = (_edge_stresses(problem, load, side) for load in (case.load, case.dead_load))

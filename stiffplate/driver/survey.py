@@ -35,7 +35,7 @@ def surveyed(problem: Problem, file: str, key: str, warnings: list[Notice]) -> t
     ordinates = spline.ev(on_plate[..., 0], on_plate[..., 1])
 
     held = [side for side in SIDES if problem.edge(side).support in ("simple", "clamped")]
-    if len(held) > 1 and problem.case.plate.mesh is None and not problem.bounds.mirrors:
+    if len(held) > 1 and problem.case.panel.mesh is None and not problem.bounds.mirrors:
         rim = np.vstack([np.linspace(*problem.bounds.side_ends(side), 21) for side in held])
         plane = np.linalg.lstsq(np.column_stack([np.ones(len(rim)), rim]), spline.ev(*rim.T), rcond=None)[0]
         datum = plane[0] + on_plate @ plane[1:]

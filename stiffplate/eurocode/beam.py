@@ -72,7 +72,7 @@ def beam_section(case: Case) -> Check:
 
 def beam_member(case: Case) -> list[Check]:
     """The interaction of 3.2.3.4(7). There is none to check if the compression runs across the strip, by (6)."""
-    strip, fy, gamma, t = equivalent_beam(case), yield_stress(case), case.check.gamma_M1, case.plate.t
+    strip, fy, gamma, t = equivalent_beam(case), yield_stress(case), case.check.gamma_M1, case.panel.t
     stress = max(compression(case.load, strip.axis))
     if max(compression(case.load, 1 - strip.axis)) <= 0 and stress <= 0:
         raise NotMade("the equivalent beam says nothing of bending with shear alone")

@@ -102,7 +102,7 @@ def _below_member_mode(runs: Runs, case: Case) -> Check:
 def _may_buckle(runs: Runs, case: Case) -> bool:
     if compresses(case.load) or _bent_stiffeners(case):
         return True
-    if not has_in_plane(case.load) or not (case.plate.mesh or case.plate.holes):
+    if not has_in_plane(case.load) or not (case.panel.mesh or case.panel.holes):
         return False
     # Tension turns to compression beside a hole.
     try:

@@ -28,14 +28,14 @@ def with_end_post(case: Case) -> Case:
             continue
         edges = case.edges | {side: edge.model_copy(update={"in_plane": "free", "turns": None})}
         case = case.model_copy(update={"edges": edges})
-        if case.check.end_post == "rigid" and case.plate.mesh is None:
+        if case.check.end_post == "rigid" and case.panel.mesh is None:
             case = _with_rigid_post(case, side)
     return case
 
 
 def _girder_ends(case: Case) -> list[str]:
     """Return the end with the lesser moment, or both if they are alike."""
-    if case.plate.mesh is not None:
+    if case.panel.mesh is not None:
         return list(ends_of(0))
     problem, load = Problem.rectangle(case), total_load(case)
     bottom, top = pair(load.compression_x)
@@ -65,8 +65,8 @@ def _with_rigid_post(case: Case, side: str) -> Case:
 
 def _lengthened(case: Case, before: float, after: float) -> Case:
     """Return the same girder with more length at its two ends, to which its moment and its stresses run on."""
-    assert case.plate.a is not None
-    length = case.plate.a
+    assert case.panel.a is not None
+    length = case.panel.a
 
     def moved(point: Point | None) -> Point | None:
         return None if point is None else (point[0] + before, point[1])
@@ -101,16 +101,16 @@ def _lengthened(case: Case, before: float, after: float) -> Case:
 
     plate = {
         "a": length + before + after,
-        "holes": tuple(each.model_copy(update={"centre": moved(each.centre)}) for each in case.plate.holes),
+        "holes": tuple(each.model_copy(update={"centre": moved(each.centre)}) for each in case.panel.holes),
         "strakes": tuple(
-            each.model_copy(update={"x": each.x and tuple(map(stretched, each.x))}) for each in case.plate.strakes
+            each.model_copy(update={"x": each.x and tuple(map(stretched, each.x))}) for each in case.panel.strakes
         ),
     }
     tables = {
-        "plate": case.plate.model_copy(update=plate),
+        "plate": case.panel.model_copy(update=plate),
         "stiffeners": tuple(map(stiffener, case.stiffeners)),
         "load": load(case.load),
         "dead_load": load(case.dead_load),
-        "probes": {name: moved(point) for name, point in case.probes.items()},
+        "probes": {name: moved(point) for name, point in case.plate_probes.items()},
     }
     return case.model_copy(update=tables)

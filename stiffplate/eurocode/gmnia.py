@@ -132,7 +132,7 @@ def _judged(runs: Runs, case: Case, imperfection: str, further: bool) -> tuple[R
 
 def _doubts(case: Case, amplitude: float) -> list[str]:
     doubts = []
-    if case.plate.mesh is None and case.residual_stress is None and not case.stiffeners:
+    if case.panel.mesh is None and case.residual_stress is None and not case.stiffeners:
         usual = LOCAL * min(Problem.rectangle(case).bounds.whole(axis)[1] for axis in (0, 1))
         # The sampled peak of a shape can lie a little below its true one.
         if amplitude < 0.97 * usual:

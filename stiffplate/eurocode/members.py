@@ -153,7 +153,7 @@ def slender_walls(case: Case) -> list[Check]:
         return []
     checks = []
     for index, given in enumerate(case.stiffeners):
-        walls = named_section(given.section, given.side, case.plate.t).walls if given.section else ()
+        walls = named_section(given.section, given.side, case.panel.t).walls if given.section else ()
         for wall in walls:
             slenderness, rho = wall_reduction(case, wall)
             if rho == 1:

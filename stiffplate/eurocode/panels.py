@@ -21,11 +21,11 @@ from stiffplate.standards.subpanels import subpanels
 
 def plain_rectangle(case: Case) -> Problem:
     """The problem, if the standard's formulas know its shape."""
-    if case.plate.mesh is not None or case.plate.holes:
+    if case.panel.mesh is not None or case.panel.holes:
         raise NotMade("the standard's formulas are for a rectangle without holes")
-    if case.plate.rigidities:
+    if case.panel.rigidities:
         raise NotMade("the standard's formulas need the real section, which plate.rigidities does not give")
-    if case.flanges or case.plate.strakes or any(given.fy not in (None, case.material.fy) for given in case.stiffeners):
+    if case.flanges or case.panel.strakes or any(given.fy not in (None, case.material.fy) for given in case.stiffeners):
         raise NotMade("the standard's formulas here are for a panel of one thickness and one steel, without flanges")
     if any(pair(case.load.moment)):
         raise NotMade("the standard's formulas here are for a stress that does not vary along the panel")

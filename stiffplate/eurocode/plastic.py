@@ -59,7 +59,7 @@ def with_design_strength(case: Case) -> Case:
     curve = material.curve and tuple((strain, stress / gamma) for strain, stress in material.curve)
     imperfection = tuple(
         part.model_copy(update={"amplitude": equivalent_amplitude(Problem.rectangle(case))[0]})
-        if part.amplitude == "ec3" and case.plate.mesh is None
+        if part.amplitude == "ec3" and case.panel.mesh is None
         else part
         for part in case.imperfection
     )

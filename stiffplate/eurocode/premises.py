@@ -187,7 +187,7 @@ def load_premises(runs: Runs, case: Case) -> Iterator[str]:
 
 def bending_is_slight(runs: Runs, case: Case) -> bool:
     """Whether the load out of the plane is lost in the imperfections and the stresses that the curves allow for."""
-    if case.plate.mesh is not None:
+    if case.panel.mesh is not None:
         return False
     load, problem = Load(pressure=case.load.pressure, patches=case.load.patches), Problem.rectangle(case)
     settings = {"tolerance": None if case.analysis.mesh_size or case.analysis.terms else 0.05}

@@ -5,7 +5,7 @@ import numpy as np
 from platemodel.arrays import Array
 from platemodel.case.schema import Case
 from platemodel.problem.plate import Problem, has_in_plane, has_transverse
-from platemodel.results.records import Fields
+from platemodel.results.fields import Fields
 from platemodel.structure.bounds import SIDES
 
 # A boundary that turns by less than this at a sample point is taken for a curve drawn in straight pieces.
@@ -29,8 +29,8 @@ def boundary_angles(fields: Fields) -> tuple[Array, Array]:
 def singular_points(case: Case, fields: Fields) -> Array:
     """(n, 2): sharp re-entrant corners, stiffeners that end inside the plate, and corners of a fixed edge."""
     points, angles = boundary_angles(fields)
-    found = [points[angles > np.pi + _SMOOTH] if case.plate.mesh else _hole_corners(case)]
-    if case.plate.mesh is None:
+    found = [points[angles > np.pi + _SMOOTH] if case.panel.mesh else _hole_corners(case)]
+    if case.panel.mesh is None:
         found.append(_fixed_corners(Problem.rectangle(case)))
     elif has_transverse(case.load) and all(edge.support == "simple" for edge in case.edges.values()):
         # Moments are unbounded where two simple supports meet at an obtuse angle.
@@ -42,14 +42,14 @@ def singular_points(case: Case, fields: Fields) -> Array:
 def is_corner(case: Case, fields: Fields, point: tuple[float, float]) -> bool:
     """Whether the boundary turns at a point. A mesh's supports may also change along a straight edge."""
     points, angles = boundary_angles(fields)
-    if case.plate.mesh is None:
+    if case.panel.mesh is None:
         points = points[np.abs(angles - np.pi) > _SMOOTH]
     return bool(np.hypot(*(points - point).T).min() <= 1e-6 * np.ptp(fields.points, axis=0).max())
 
 
 def _hole_corners(case: Case) -> Array:
     signs = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]]) / 2
-    sharp = [hole.centre + signs * hole.size for hole in case.plate.holes if hole.size and not hole.corner_radius]
+    sharp = [hole.centre + signs * hole.size for hole in case.panel.holes if hole.size and not hole.corner_radius]
     return np.array(sharp).reshape(-1, 2)
 
 

@@ -81,8 +81,8 @@ def _after_buckling(runs: Runs, case: Case, load: Load, plastic: float) -> float
 def _bearing_area(case: Case, patch: EdgePatch) -> float:
     """Return the force, over fy, at which the web yields under an edge patch, or the girder in shear or bending."""
     flange = dict(case.flanges).get(patch.edge)
-    areas = [(patch.length + _SPREAD * (flange.t if flange else case.plate.t)) * case.plate.t]
-    if case.plate.mesh is None and patch.edge in ends_of(1):
+    areas = [(patch.length + _SPREAD * (flange.t if flange else case.panel.t)) * case.panel.t]
+    if case.panel.mesh is None and patch.edge in ends_of(1):
         problem = Problem.rectangle(case)
         spans = all(problem.edge(side).support != "free" for side in ends_of(0))
         areas += [problem.b * problem.t, (4 if spans else 1) * _section_modulus(problem) / problem.a]
@@ -95,7 +95,7 @@ def _in_bending(runs: Runs, case: Case, load: Load, number: int) -> float:
     # No stiffener carries more than this in shear. It spares an analysis, and a force over a support a refusal.
     webs = [each.section.h * each.section.t * 2 for each in case.stiffeners if each.section]
     webs += [each.width * each.t for _, each in case.flanges if each]
-    most = fy * max([100 * case.plate.t**2, *webs]) / abs(patch.force) / count
+    most = fy * max([100 * case.panel.t**2, *webs]) / abs(patch.force) / count
     if most <= _NEGLIGIBLE:
         return most
     alone: dict[str, Any] = {"load": Load(patches=(patch,)), "dead_load": Load(), "residual_stress": None, "probes": {}}

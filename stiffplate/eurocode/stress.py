@@ -9,7 +9,7 @@ import numpy as np
 from platemodel.arrays import Array, Indices, von_mises
 from platemodel.case.schema import Case
 from platemodel.problem.plate import has_transverse
-from platemodel.results.records import FLANGE_INDEX, Fields
+from platemodel.results.fields import FLANGE_INDEX, Fields
 from stiffplate.driver.choice import choose
 from stiffplate.eurocode.judge import NotMade, Rule
 from stiffplate.eurocode.records import Check
@@ -69,13 +69,13 @@ def find_peak(runs: Runs, states: Sequence[Case], measure: Measure, purpose: str
     if not states:
         raise NotMade("the loads add up to nothing")
     case, kind = states[0], elastic_type(states[0])
-    if case.plate.rigidities and (has_transverse(case.load) or kind != "LA"):
+    if case.panel.rigidities and (has_transverse(case.load) or kind != "LA"):
         raise NotMade("plate.rigidities does not tell the section on which the moments act")
     settings: dict[str, float] = {"refinement_limit": case.analysis.refinement_limit or _MOST_UNKNOWNS[kind]}
     shell = choose(variant(case, kind)).model == "shell"
     if shell:
         settings["refinement_limit"] = case.analysis.refinement_limit or _MOST_SHELL_UNKNOWNS
-    if shell or case.plate.mesh or case.plate.holes or case.load.edge_patches:
+    if shell or case.panel.mesh or case.panel.holes or case.load.edge_patches:
         # Stress at a concentration converges far more slowly than a load factor does.
         settings["tolerance"] = case.analysis.tolerance or 1e-2
     probes: dict[str, tuple[float, float]] = {}
@@ -165,7 +165,7 @@ def stress_checks(
         checks.append(stiffeners.judge(ratio * stress, ratio * resistance, peak.results, inputs=values, location=place))
     case = peak.results[0].case
     unshaped = [index for index, given in enumerate(case.stiffeners) if given.gamma or given.inertia]
-    if unshaped and any((result.w_max or 0.0) > 1e-9 * case.plate.t for result in peak.results):
+    if unshaped and any((result.w_max or 0.0) > 1e-9 * case.panel.t for result in peak.results):
         unknown = Rule(rule.clause, f"{rule.name}, in stiffeners given by numbers", rule.formula)
         checks.append(unknown.not_made(f"stiffeners.{unshaped[0]} bends, and has no section to give its stress"))
     return checks
@@ -184,7 +184,7 @@ def _point(row: Array) -> tuple[float, float]:
 
 def _outside_holes(case: Case, point: Array) -> tuple[float, float]:
     """A point on a chord of a hole's curve lies just inside the hole; it is moved out onto the curve."""
-    for hole in case.plate.holes:
+    for hole in case.panel.holes:
         radius = hole.corner_radius if hole.diameter is None else hole.diameter / 2
         half = np.zeros(2) if hole.size is None else np.divide(hole.size, 2) - radius
         core = np.clip(point, hole.centre - half, hole.centre + half)

@@ -115,7 +115,7 @@ def _syntax_error(path: Path, text: str, message: str) -> CaseError:
 
 def named_files(case: Case) -> dict[str, str]:
     """The other files that a case relies on, by dotted key."""
-    files = {"plate.mesh": case.plate.mesh}
+    files = {"plate.mesh": case.plate.mesh if case.plate else None}
     files |= {f"imperfection.{index}.file": part.file for index, part in enumerate(case.imperfection)}
     files |= {f"check.known_cases.{index}.case": known.case for index, known in enumerate(case.check.known_cases)}
     return {key: name for key, name in files.items() if name is not None}

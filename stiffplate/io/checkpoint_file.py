@@ -34,14 +34,18 @@ _DOCUMENT = "document"
 _FREE_KEYS = ("title", "check", "analysis.solver")
 _VERSION = "the version of stiffplate"
 # The earlier versions whose checkpoints are resumed, with the defaults of the keys that they did not have.
+_SINCE_0_2: dict[str, Any] = {
+    **{f"{load}.{key}": 0.0 for load in ("load", "dead_load") for key in ("moment_y", "moment_z", "torque")},
+    "analysis.slope_limit": 0.3,
+}
 _EARLIER: dict[str, dict[str, Any]] = {
     "0.1.0": {
         **{f"{load}.{key}": 0.0 for load in ("load", "dead_load") for key in ("axial_force", "moment")},
         "analysis.model": "auto",
         "analysis.compression_x_on": "all",
-        "analysis.slope_limit": 0.3,
+        **_SINCE_0_2,
     },
-    "0.2.0": {"analysis.slope_limit": 0.3},
+    "0.2.0": _SINCE_0_2,
 }
 # The record that ends a ZIP directory, when there is no comment.
 _END_MARK, _END_LENGTH = b"PK\x05\x06", 22

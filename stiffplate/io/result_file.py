@@ -14,7 +14,8 @@ from pydantic import ValidationError
 from platemodel.case.messages import case_error, quoted
 from platemodel.errors import CaseError
 from platemodel.notices import notice
-from platemodel.results.records import Fields, ResultData
+from platemodel.results.fields import Fields
+from platemodel.results.records import ResultData
 from platemodel.version import FORMAT
 from stiffplate.io.atomic import FilePath
 from stiffplate.io.case_file import read_json

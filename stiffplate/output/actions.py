@@ -32,7 +32,7 @@ class Actions:
     def _problem(self) -> Problem | None:
         """In the model that ran, which sets the stiffeners' areas. A mesh has no one cross-section."""
         case = self.result.case
-        if case.plate.mesh is not None:
+        if case.panel.mesh is not None:
             return None
         analysis = case.analysis.model_copy(update={"model": self.result.model})
         return Problem.rectangle(case.model_copy(update={"analysis": analysis}))
@@ -104,7 +104,7 @@ class Actions:
             left, right, *sides = problem.in_plane.values()
             holds |= not all(end.kind == "free" or end.turns_alone for end in (left, right))
             holds |= self.result.statics is None and any(side.kind != "free" for side in sides)
-        return not (holds or odd or problem.case.plate.holes)
+        return not (holds or odd or problem.case.panel.holes)
 
     def remark(self, axis: int, kind: Kind, factor: float) -> str | None:
         """None if a section force cannot be stated. Else what the supports make of it, which is mostly nothing."""

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from platemodel.arrays import Array, Indices, von_mises
-from platemodel.results.records import Fields
+from platemodel.results.fields import Fields
 
 
 def plate_arrays(fields: Fields) -> dict[str, Array]:

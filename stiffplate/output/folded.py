@@ -6,7 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from platemodel.arrays import Array, Indices
-from platemodel.results.records import Fields, ResultData
+from platemodel.results.fields import Fields
+from platemodel.results.records import ResultData
 from stiffplate.output.fields import plate_arrays, stiffener_cells
 from stiffplate.output.walls import plate_movements, point_normals, wall_arrays, wall_movements
 

@@ -5,7 +5,8 @@ from collections.abc import Collection
 from pathlib import Path
 
 from platemodel.case.schema import Case
-from platemodel.results.records import Fields, ResultData
+from platemodel.results.fields import Fields
+from platemodel.results.records import ResultData
 from stiffplate.io.atomic import FilePath
 from stiffplate.io.case_file import input_files
 from stiffplate.io.file_set import ensure_replaceable, remove_set, replacing_set
@@ -32,7 +33,7 @@ def _possible_names(case: Case, folder: Path) -> list[str]:
     states = ["ultimate", "fields"] if has_path else ["fields"] if kind == "LA" else ["modes"]
     names = ["result.json", "fields.npz", "report.html", "plate.vtu", "plate.png", "convergence.png"]
     names += [f"{state}.png" for state in states]
-    names += ["stiffeners.vtu"] * bool(case.stiffeners) + ["section.png"] * bool(case.plate.strakes)
+    names += ["stiffeners.vtu"] * bool(case.stiffeners) + ["section.png"] * bool(case.panel.strakes)
     if case.flanges or any(each.section for each in case.stiffeners):
         names += ["section.png", "profiles.png", "walls.vtu", *(f"{state}_3d.png" for state in states)]
         names += ["path_walls.pvd"] * has_path

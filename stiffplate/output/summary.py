@@ -70,7 +70,7 @@ def summary(result: ResultData) -> Sheet:
 
 
 def plate_line(case: Case) -> str:
-    plate = case.plate
+    plate = case.panel
     outline = f"{plate.a:g} x {plate.b:g} x {plate.t:g}" if plate.mesh is None else f"{plate.mesh}, t = {plate.t:g}"
     counts = [(len(case.stiffeners), "stiffener"), (len(plate.holes), "hole"), (len(plate.strakes), "strake")]
     counts.append((sum(flange is not None for _, flange in case.flanges), "flange"))
@@ -109,7 +109,7 @@ def reaction_rows(result: ResultData) -> list[list[object]]:
     """Each edge's two forces and its moment, for the edges that have any beyond rounding."""
     if result.statics is None:
         return []
-    plate = result.case.plate
+    plate = result.case.panel
     length = max(plate.a or 0.0, plate.b or 0.0) or plate.t
     reactions = result.statics.reactions
     forces = [abs(value) for reaction in reactions for value in (*reaction.force, reaction.moment / length)]

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from platemodel.results.records import Fields, ResultData, Yielding
+from platemodel.results.fields import Fields
+from platemodel.results.records import ResultData, Yielding
 from stiffplate.io.tables import shown
 from stiffplate.output.actions import Actions
 
@@ -106,7 +107,7 @@ def _limit(result: ResultData, index: int) -> str:
 
 def _coordinates(result: ResultData, values: Iterable[float], joint: str = ", ") -> str:
     """To about a tenth of the thickness, which is finer than any mesh."""
-    digits = -int(np.floor(np.log10(result.case.plate.t / 5)))
+    digits = -int(np.floor(np.log10(result.case.panel.t / 5)))
     return joint.join(f"{round(value, digits) + 0.0:.10g}" for value in values)
 
 

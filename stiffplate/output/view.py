@@ -11,7 +11,8 @@ import numpy as np
 
 from platemodel.arrays import Array, Indices
 from platemodel.errors import CaseError, MissingDependency
-from platemodel.results.records import Fields, ResultData
+from platemodel.results.fields import Fields
+from platemodel.results.records import ResultData
 from stiffplate.io.atomic import FilePath
 from stiffplate.io.file_set import replacing_file
 from stiffplate.output.fields import interpolator, plate_arrays, stiffener_cells

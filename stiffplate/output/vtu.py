@@ -5,7 +5,8 @@ from pathlib import Path
 import numpy as np
 
 from platemodel.arrays import Array
-from platemodel.results.records import Fields, ResultData
+from platemodel.results.fields import Fields
+from platemodel.results.records import ResultData
 from stiffplate.output.fields import interpolator, plate_arrays, stiffener_cells
 from stiffplate.output.vtk_xml import grid_geometry, write_collection, write_grid
 from stiffplate.output.walls import normal_parts, plate_movements, vector_name, wall_arrays, wall_movements

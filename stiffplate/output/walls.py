@@ -3,7 +3,7 @@
 import numpy as np
 
 from platemodel.arrays import Array, Indices
-from platemodel.results.records import Fields
+from platemodel.results.fields import Fields
 from stiffplate.output.fields import worse_face
 
 

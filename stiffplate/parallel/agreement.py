@@ -20,7 +20,7 @@ def all_alike(comm: Any, value: object) -> bool:
 
 def _data(value: Any) -> object:
     if isinstance(value, Case):
-        files = value.plate.mesh, *(part.file for part in value.imperfection)
+        files = value.plate.mesh if value.plate else None, *(part.file for part in value.imperfection)
         return value.model_dump_json(), [_content(name) for name in files if name is not None]
     if isinstance(value, BaseModel):
         return value.model_dump_json()

@@ -31,7 +31,7 @@ def equivalent_amplitude(problem: Problem) -> tuple[float, str | None]:
 def safe_amplitude(problem: Problem) -> float:
     """The shorter side over 250, 3.2.3.3(6). A model cut at lines of symmetry counts as the whole plate."""
     case = problem.case
-    if case.plate.mesh is not None and any(edge.support == "symmetry" for edge in case.edges.values()):
+    if case.panel.mesh is not None and any(edge.support == "symmetry" for edge in case.edges.values()):
         raise CaseError(_KEY, "the sides of a mesh cut at lines of symmetry are not known; give a number")
     sides = []
     for extent, ends in ((problem.a, SIDES[:2]), (problem.b, SIDES[2:])):
@@ -45,9 +45,9 @@ def safe_amplitude(problem: Problem) -> float:
 def _calibrated(problem: Problem) -> float:
     """Formula 3.4: the bow with which an elastic plate first yields at the buckling curve's load."""
     case = problem.case
-    if case.plate.mesh is not None or case.plate.holes or case.plate.rigidities or case.stiffeners:
+    if case.panel.mesh is not None or case.panel.holes or case.panel.rigidities or case.stiffeners:
         raise _OutOfRange("it is for an unstiffened, isotropic rectangle without holes")
-    if case.flanges or case.plate.strakes or any(any(pair(load.moment)) for load in problem.loads):
+    if case.flanges or case.panel.strakes or any(any(pair(load.moment)) for load in problem.loads):
         raise _OutOfRange("it is for a plate of one thickness, without flanges or a moment that varies")
     edges = [problem.edge(side) for side in SIDES]
     if any(edge.support != "simple" or edge.rotational_spring for edge in edges):

@@ -34,7 +34,7 @@ class StraightLine:
         """The parameters of the curve's nearest points."""
         return np.clip(((np.asarray(points) - self.start) / (self.end - self.start)).real, 0, 1)
 
-    def part(self, first: float, last: float) -> "Line":
+    def part(self, first: float, last: float) -> "StraightLine":
         return StraightLine(complex(self.at(first)), complex(self.at(last)))
 
     def samples(self) -> Array:

@@ -28,7 +28,7 @@ def file_outline(surface: Surface, case: Case) -> Outline:
     groups = group_names(surface)
     spellings = [_known_spelling(name, groups) for name in (*wanted.values(), *SIDES)]
     used = {name: find_group(surface, name) for name in spellings if name}
-    zones, doubts = strake_zones(surface, case.plate)
+    zones, doubts = strake_zones(surface, case.panel)
     borders = {number: edges_round(surface, zone) for number, zone in zones.items()}
     outline = trace_outline(surface, {name: group.edges for name, group in used.items()}, borders)
     if case.analysis.model == "shell":

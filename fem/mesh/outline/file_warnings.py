@@ -102,7 +102,7 @@ def _strake_lines(sections: list[ShellSection], names: list[str], needed: Mask, 
 
 
 def _thickness_warnings(surface: Surface, problem: Problem) -> list[str]:
-    sections, plate = surface.cells.sections, problem.case.plate
+    sections, plate = surface.cells.sections, problem.case.panel
     if not sections:
         return []
     names, (centres, numbers) = section_groups(surface.cells), _section_cells(surface)

@@ -74,15 +74,15 @@ def _singular(outline: Outline, problem: Problem) -> list[Singularity]:
 def family(case: Case) -> MeshHierarchy:
     """The meshes of a plate with holes, with stiffeners that do not span a rectangle, or from a mesh file."""
     surface: Surface | None = None
-    if case.plate.mesh is None:
+    if case.panel.mesh is None:
         problem = Problem.rectangle(case)
         outline = case_geometry.with_sides(case_geometry.rectangle(problem.a, problem.b), set())
     else:
-        surface = flat_surface(read_cells(Path(case.plate.mesh)))
+        surface = flat_surface(read_cells(Path(case.panel.mesh)))
         outline = file_outline(surface, case)
         low, high = outline.box
         problem = Problem(case, (high - low).real, (high - low).imag, (low.real, low.imag), group_places(outline, case))
-    outline = case_geometry.with_stiffeners(case_geometry.with_holes(outline, case.plate.holes), problem)
+    outline = case_geometry.with_stiffeners(case_geometry.with_holes(outline, case.panel.holes), problem)
     outline = case_geometry.with_strakes(outline, problem)
 
     natural = min(shortest_half_wave(problem), widest_panel(outline)) / CELLS_PER_HALF_WAVE
@@ -95,7 +95,7 @@ def family(case: Case) -> MeshHierarchy:
     warnings = tuple(doubts)
 
     file_mesh = None
-    if surface is not None and not case.plate.holes:
+    if surface is not None and not case.panel.holes:
         file_mesh = snap_to_outline(outline, surface.points, surface.mesh.triangles)
     if file_mesh is not None:
         count = max(guess, len(file_mesh.triangles))

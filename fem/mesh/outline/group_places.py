@@ -28,7 +28,7 @@ def _middle(segments: list[Segment]) -> Point:
 
 def group_places(outline: Outline, case: Case) -> GroupPlaces:
     """`outline` is the file's, with nothing added yet."""
-    if not case.plate.strakes:
+    if not case.panel.strakes:
         return GroupPlaces()
     segments = list(outline.segments)
     sides, segment = _sides(segments)

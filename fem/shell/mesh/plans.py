@@ -43,7 +43,7 @@ class PlanFamily(Protocol):
 
 
 def plan_family(case: Case) -> PlanFamily:
-    if case.plate.mesh is None and not case.plate.holes:
+    if case.panel.mesh is None and not case.panel.holes:
         problem = Problem.rectangle(case)
         chords = (np.subtract(beam.end or 0, beam.start or 0) for beam in problem.beams)
         if all(np.abs(chord).min() <= problem.bounds.slack for chord in chords):

@@ -20,7 +20,8 @@ from platemodel.recovery.peaks import peak_sample
 from platemodel.recovery.plate import PlateRecovery
 from platemodel.recovery.shortening import Shortening, from_edges
 from platemodel.recovery.yielding import PlasticElements
-from platemodel.results.records import FLANGE_INDEX, Fields, Mode
+from platemodel.results.fields import FLANGE_INDEX, Fields
+from platemodel.results.records import Mode
 from platemodel.system import Increment
 
 # The stress at a fold or a tip is taken this fraction inside its strip, so that the strip is known.

@@ -46,7 +46,7 @@ def combinations(problem: Problem, buckle: Buckle) -> tuple[list[Combination], l
     """With warnings about them. `buckle` makes a refined buckling analysis."""
     case, warnings = problem.case, []
     parts: dict[str, InitialShape] = {}
-    rectangle = case.plate.mesh is None
+    rectangle = case.panel.mesh is None
     in_grid = [
         beam
         for axis in (0, 1)
@@ -151,7 +151,7 @@ def _modes(problem: Problem, buckle: Buckle, count: int, reach: float = inf) -> 
 def _amplitude(problem: Problem, mode: Mode) -> float:
     whole = min(problem.a, problem.b)
     edges = [problem.edge(side) for side in SIDES]
-    if problem.case.plate.mesh is not None:
+    if problem.case.panel.mesh is not None:
         # The bounding box is a span only between supports. With a free edge the longer side may be the span.
         if any(edge.support == "free" for edge in problem.case.edges.values()):
             whole = max(

@@ -12,7 +12,8 @@ from platemodel.arrays import Array, left_of
 from platemodel.case.tables import Stiffener
 from platemodel.imperfections.shapes import Twist
 from platemodel.problem.plate import Problem
-from platemodel.results.records import Fields, ResultData
+from platemodel.results.fields import Fields
+from platemodel.results.records import ResultData
 from platemodel.structure.beams import placed
 
 WIDTH = 7.0
@@ -52,7 +53,7 @@ def rendered(name: str, caption: str, figure: Figure) -> Plot:
 
 def problem_of(result: ResultData, fields: Fields | None) -> Problem | None:
     """With a mesh's bounding box taken from the sampled fields; None if there are none."""
-    if result.case.plate.mesh is None:
+    if result.case.panel.mesh is None:
         return Problem.rectangle(result.case)
     if fields is None:
         return None

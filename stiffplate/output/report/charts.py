@@ -43,7 +43,7 @@ def path_figure(result: ResultData) -> Figure:
     shortened = shortened_axes(actions) if len(shortenings) == len(factors) else []
     deflections = np.array([point.w_max for point in result.path])
     # A deflection that is only rounding would be drawn as noise.
-    deflects = not shortened or bool(deflections.max() > 1e-9 * result.case.plate.t)
+    deflects = not shortened or bool(deflections.max() > 1e-9 * result.case.panel.t)
     count = len(shortened) + deflects
     columns = min(count, 2)
     figure = Figure((canvas.WIDTH, 0.6 + 2.6 * ceil(count / columns)), layout=ConstrainedLayoutEngine(wspace=0.07))

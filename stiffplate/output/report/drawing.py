@@ -11,7 +11,8 @@ from matplotlib.patches import Circle, FancyBboxPatch, Rectangle
 from platemodel.arrays import Array
 from platemodel.imperfections.shapes import alternating
 from platemodel.problem.plate import Problem
-from platemodel.results.records import Fields, InPlaneEdge
+from platemodel.results.fields import Fields
+from platemodel.results.records import InPlaneEdge
 from platemodel.structure.bounds import SIDES
 from stiffplate.output.report import canvas
 from stiffplate.output.report.canvas import AMBER, BLUE, GREEN, GREY, INK, Plot
@@ -43,8 +44,8 @@ _IN_PLANE: dict[str, tuple[dict[str, Any], Array]] = {
 def plate_drawing(problem: Problem, fields: Fields | None, edges: Sequence[InPlaneEdge]) -> Plot:
     case = problem.case
     loads = "[load] plus [dead_load]" if is_loaded(case.dead_load) else "[load]"
-    size = f"{problem.a:g} along x by {problem.b:g} along y{' overall' if case.plate.mesh else ''}, {problem.t:g} thick"
-    size += " outside its strakes" if case.plate.strakes else ""
+    size = f"{problem.a:g} along x by {problem.b:g} along y{' overall' if case.panel.mesh else ''}, {problem.t:g} thick"
+    size += " outside its strakes" if case.panel.strakes else ""
     caption = f"The plate, {size}, under {loads}. x is to the right; edge stresses are positive in compression."
     caption += _in_plane_note(problem, edges) if edges else ""
     return canvas.rendered("plate", caption + canvas.scale_note(problem), plan_figure(problem, fields, edges))
@@ -56,7 +57,7 @@ def plan_figure(problem: Problem, fields: Fields | None, edges: Sequence[InPlane
     axes.set_axis_off()
     canvas.keep_shape(axes, problem)
     sheet = Sheet(axes, problem)
-    if problem.case.plate.mesh is None:
+    if problem.case.panel.mesh is None:
         _rectangle(sheet)
         _supports(sheet)
         _in_plane_edges(sheet, edges)
@@ -98,7 +99,7 @@ def _rectangle(sheet: Sheet) -> None:
         label = f"strake, t = {t:g}" if len(fills) <= 1 + len(_STRAKE_FILLS) else "strake"
         style: dict[str, Any] = {"facecolor": fills[t], "edgecolor": GREY, "linewidth": 0.5, "label": label}
         axes.add_patch(Rectangle(tuple(span[:, 0]), *np.ptp(span, axis=1), **style))
-    for hole in sheet.problem.case.plate.holes:
+    for hole in sheet.problem.case.panel.holes:
         if hole.diameter is not None:
             axes.add_patch(Circle(hole.centre, hole.diameter / 2, facecolor="white", edgecolor=GREY))
         else:
@@ -150,7 +151,7 @@ def _dimensions(sheet: Sheet) -> None:
     for axis, side in enumerate(("bottom", "right")):
         away = max(sheet.margins[side] + 0.1, 0.6) if sheet.margins[side] > 1 else 0.7
         ends = sheet.along(side, np.array([0, 1]), away)
-        name = "" if sheet.problem.case.plate.mesh else f"{'ab'[axis]} = "
+        name = "" if sheet.problem.case.panel.mesh else f"{'ab'[axis]} = "
         dimension(sheet.axes, axis, ends[:, axis].tolist(), ends[0, 1 - axis], 1 if axis else -1, name)
         sheet.leave_room(side, away + 0.6)
 

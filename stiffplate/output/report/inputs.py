@@ -70,17 +70,17 @@ def input_rows(case: Case, checked: bool) -> list[tuple[str, str]]:
     keys = {"E", "nu", "fy"} | ({"hardening", "curve"} if plastic else set())
     keys |= {"density"} if analysis.type == "frequency" or case.check.min_frequency else set()
     rows = [
-        ("plate", described(case.plate.model_dump(exclude_none=True, exclude={"holes", "strakes"}))),
-        *((f"plate.strakes.{index}", described(strake)) for index, strake in enumerate(case.plate.strakes)),
-        *((f"plate.holes.{index}", described(hole)) for index, hole in enumerate(case.plate.holes)),
+        ("plate", described(case.panel.model_dump(exclude_none=True, exclude={"holes", "strakes"}))),
+        *((f"plate.strakes.{index}", described(strake)) for index, strake in enumerate(case.panel.strakes)),
+        *((f"plate.holes.{index}", described(hole)) for index, hole in enumerate(case.panel.holes)),
         *((f"flanges.{side}", described(flange)) for side, flange in case.flanges if flange is not None),
         ("material", described(material.model_dump(include=keys, exclude_none=True))),
     ]
-    edges = case.edges if case.plate.mesh else {side: Problem.rectangle(case).edge(side) for side in SIDES}
+    edges = case.edges if case.panel.mesh else {side: Problem.rectangle(case).edge(side) for side in SIDES}
     rows += [(f"edges.{name}", _edge(edge)) for name, edge in edges.items()]
     rows += [(f"stiffeners.{index}", _stiffener(stiffener)) for index, stiffener in enumerate(case.stiffeners)]
     for name, load in (("load", case.load), ("dead_load", case.dead_load)):
-        rows.append((name, _load(load, case.plate.a)))
+        rows.append((name, _load(load, case.panel.a)))
         for kind in ("patches", "edge_patches"):
             rows += [(f"{name}.{kind}.{index}", described(patch)) for index, patch in enumerate(getattr(load, kind))]
     rows += [(f"imperfection.{index}", _imperfection(part)) for index, part in enumerate(case.imperfection)]

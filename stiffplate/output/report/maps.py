@@ -14,7 +14,8 @@ from matplotlib.tri import Triangulation
 
 from platemodel.arrays import Array, von_mises
 from platemodel.problem.plate import Problem
-from platemodel.results.records import Fields, ResultData
+from platemodel.results.fields import Fields
+from platemodel.results.records import ResultData
 from stiffplate.output.report import canvas, colours
 from stiffplate.output.report.canvas import Plot
 from stiffplate.output.report.states import State, states

@@ -11,7 +11,8 @@ import matplotlib.style
 import tomli_w
 from markupsafe import Markup, escape
 
-from platemodel.results.records import Fields, ResultData
+from platemodel.results.fields import Fields
+from platemodel.results.records import ResultData
 from stiffplate.io.atomic import FilePath, write_bytes, write_text
 from stiffplate.io.tables import shown
 from stiffplate.output.folded import Folded

@@ -42,7 +42,7 @@ def profile_figure(case: Case) -> Figure | None:
         axes = figure.add_subplot(rows, min(len(drawn), _COLUMNS), place, aspect="equal")
         listed = ", ".join(map(str, numbers[:_MOST_NUMBERS])) + ", …" * (len(numbers) > _MOST_NUMBERS)
         axes.set_title(f"Stiffener{'s' * (len(numbers) > 1)} {listed}: {section.shape}")
-        _draw(axes, section, case.plate.t)
+        _draw(axes, section, case.panel.t)
     return figure
 
 

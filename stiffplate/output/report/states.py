@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from platemodel.results.records import Fields, Limit, ResultData, Yielding
+from platemodel.results.fields import Fields
+from platemodel.results.records import Limit, ResultData, Yielding
 from stiffplate.output.ultimate import ultimate_fields, ultimate_point
 
 

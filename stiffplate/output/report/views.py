@@ -58,7 +58,7 @@ def _state(folded: Folded, state: State) -> Plot:
     scale = float(f"{folded.visible_scale(movement):.2g}")
     fields, moved, views = folded.fields, scale * movement, []
     # A deflection that is only rounding would be drawn as a pattern of noise.
-    if np.abs(arrays["w"]).max() > 1e-9 * folded.result.case.plate.t:
+    if np.abs(arrays["w"]).max() > 1e-9 * folded.result.case.panel.t:
         views.append(_View("Normal displacement", moved, arrays["w"], True))
     if "plastic_strain" in arrays and arrays["plastic_strain"].any():
         # After yield, membrane plus bending stress is no longer the stress on a face.

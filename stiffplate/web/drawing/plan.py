@@ -41,7 +41,7 @@ def plan(problem: Problem) -> tuple[str, str]:
 
 
 def _plate(svg: Svg, problem: Problem, scale: Array) -> None:
-    size, plate = np.array([problem.a, problem.b]), problem.case.plate
+    size, plate = np.array([problem.a, problem.b]), problem.case.panel
     svg.area(rectangle((0, 0), size * scale), "plate")
     for strake in plate.strakes:
         low, high = np.transpose([strake.x or (0, problem.a), strake.y or (0, problem.b)]) * scale

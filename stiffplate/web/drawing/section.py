@@ -63,7 +63,7 @@ def details(case: Case) -> list[str]:
 
 
 def _detail(case: Case, stiffener: Stiffener, indices: list[int]) -> str:
-    section, t = stiffener.section, case.plate.t
+    section, t = stiffener.section, case.panel.t
     assert section is not None
     width = 1.25 * max(section.base_width or 0.0, section.flange_width or 0.0, 0.6 * section.h)
     width *= {"angle": 1.7, "tube": 1.6}.get(section.shape, 1)

@@ -146,8 +146,8 @@ class Page:
 
 
 def _figures(case: Case) -> None:
-    problem = Problem.rectangle(case) if case.plate.mesh is None else None
-    caption = f"The outline is that of {case.plate.mesh}, and the mode shows it."
+    problem = Problem.rectangle(case) if case.panel.mesh is None else None
+    caption = f"The outline is that of {case.panel.mesh}, and the mode shows it."
     if problem is not None:
         markup, caption = plan(problem)
         ui.html(markup).classes("figure plan")

@@ -1,0 +1,219 @@
+"""A case with a `[member]` as the shell model and the series solve it: flat plates, placed in space and welded."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from platemodel.arrays import Array, left_of
+from platemodel.case.centre_lines import CentreLines, Segment
+from platemodel.case.layout import Outline
+from platemodel.case.tables import Edge, End, Hole, Load, Member, Patch, Plate, Stiffener, Strake, Wall
+from platemodel.errors import CaseError
+from platemodel.problem.base import BaseProblem
+from platemodel.problem.plate import Flat, Problem
+from platemodel.sections.beam import AXIAL, BENDING
+from platemodel.sections.thin_walled import ThinWalledSection
+from platemodel.settings import LoadName
+from platemodel.structure.residual import Pattern, stiffener_welds, weld_pattern
+
+
+@dataclass(frozen=True, eq=False)
+class MemberProblem(BaseProblem):
+    """Each straight part of a wall is one of its `flats`: a plate with its own stiffeners, holes and patches."""
+
+    shell = True
+    solved_prestress = True
+    """A member's stress is always solved for."""
+
+    @property
+    def member(self) -> Member:
+        assert self.case.member is not None
+        return self.case.member
+
+    @property
+    def a(self) -> float:
+        """The length."""
+        return self.member.length
+
+    @cached_property
+    def t(self) -> float:
+        """The mean thickness of the walls, as a typical size."""
+        segments = self.lines.segments
+        return float(np.average([each.thickness for each in segments], weights=[each.width for each in segments]))
+
+    @cached_property
+    def depth(self) -> float:
+        """The greatest distance between two points of the walls' centre lines."""
+        points = np.array([end for each in self.lines.segments for end in (each.start, each.end)])
+        return float(np.linalg.norm(points[:, None] - points, axis=2).max())
+
+    @property
+    def size(self) -> float:
+        """The largest dimension."""
+        return max(self.a, self.depth)
+
+    @property
+    def ends(self) -> tuple[End, End]:
+        return self.member.left, self.member.right
+
+    @property
+    def loads(self) -> tuple[Load, Load]:
+        """The load and the dead load."""
+        return self.case.load, self.case.dead_load
+
+    def load(self, name: LoadName) -> Load:
+        return self.loads[name != "load"]
+
+    @cached_property
+    def lines(self) -> CentreLines:
+        return CentreLines(self.member.walls)
+
+    @cached_property
+    def flats(self) -> tuple[Flat, ...]:
+        """One for each of the `lines`' segments, in their order."""
+        return tuple(map(self._flat, self.lines.segments, self.lines.welds))
+
+    @cached_property
+    def section(self) -> ThinWalledSection:
+        """The gross section: the walls, with the strakes and stiffeners that run the whole length."""
+        strips, thicknesses, booms, areas, inertia = [], [], [], [], np.zeros((2, 2))
+        for flat in self.flats:
+            problem = flat.problem
+            ribs = [rib for rib in problem.ribs if rib.beam is not None and problem.beams[rib.beam].axis == 0]
+            roots = [rib.start[1] + root for rib in ribs for root in rib.roots]
+            for low, high in pairwise(np.unique([0.0, problem.b, *flat.welds, *roots, *problem.strakes.jumps(1)])):
+                if high - low > 1e-9 * problem.b:
+                    strips.append(flat.in_section(np.array([[low, 0.0], [high, 0.0]])))
+                    thicknesses.append(float(problem.strakes.thickness(np.array([0, (low + high) / 2]), along=0)))
+            for rib in ribs:
+                strips += [flat.in_section(np.add([each.start, each.end], (rib.start[1], 0))) for each in rib.strips]
+                thicknesses += [each.thickness for each in rib.strips]
+            for number, beam in enumerate(problem.beams):
+                if beam.axis == 0 and all(rib.beam != number for rib in ribs):
+                    area, moment = beam.section.moments[[AXIAL, BENDING]]
+                    height = moment / area if area else 0.0
+                    booms.append(flat.in_section(np.array([beam.position, height])))
+                    areas.append(area)
+                    own = beam.section.products[BENDING, BENDING] - height * moment
+                    inertia += own * np.outer(flat.axes[2, 1:], flat.axes[2, 1:])
+        return ThinWalledSection(
+            np.array(strips), np.array(thicknesses), np.reshape(booms, (-1, 2)), np.array(areas), inertia
+        )
+
+    def _flat(self, segment: Segment, welds: list[float]) -> Flat:
+        case, wall = self.case, self.member.walls[segment.wall]
+        stiffeners = list(self._stiffeners(segment, wall))
+        plate = Plate.model_construct(
+            a=self.a, b=segment.width, t=wall.t, holes=self._holes(segment, welds), strakes=_strakes(segment, wall)
+        )
+        mirrors = [side for side, end in zip(("left", "right"), self.ends, strict=True) if end.support == "symmetry"]
+        tables = {
+            "plate": plate,
+            "member": None,
+            "edges": dict.fromkeys(mirrors, Edge(support="symmetry")),
+            "stiffeners": tuple(given for _, given in stiffeners),
+            "supports": (),
+            "load": Load.model_construct(patches=_patches(segment, wall, case.load)),
+            "dead_load": Load.model_construct(patches=_patches(segment, wall, case.dead_load)),
+            "residual_stress": None,
+            "probes": {},
+            "analysis": case.analysis.model_copy(update={"model": "shell"}),
+        }
+        problem = Problem(
+            case.model_copy(update=tables),
+            self.a,
+            segment.width,
+            stiffener_numbers=tuple(number for number, _ in stiffeners),
+            layer_halvings=self.layer_halvings,
+        )
+        axes = np.eye(3)
+        axes[1:, 1:] = segment.direction, left_of(segment.direction)
+        return Flat(
+            problem,
+            key=f"member.walls.{segment.wall}",
+            wall=segment.wall,
+            offset=segment.offset,
+            origin=np.append(0.0, segment.start),
+            axes=axes,
+            fy=wall.fy,
+            welds=tuple(welds),
+            residual=self._residual(segment, wall, problem, welds),
+        )
+
+    def _holes(self, segment: Segment, welds: list[float]) -> tuple[Hole, ...]:
+        holes = []
+        for number, hole in enumerate(self.member.walls[segment.wall].holes):
+            low, high = np.subtract(Outline.of(hole).span(1), segment.offset)
+            if any(low - 0.01 * segment.thickness < weld < high + 0.01 * segment.thickness for weld in welds):
+                cause = f"it reaches a fold of {self.lines.name(segment.wall)}, or its weld to another wall"
+                raise CaseError(f"member.walls.{segment.wall}.holes.{number}", cause)
+            if 0 < low < segment.width:
+                holes.append(hole.model_copy(update={"centre": (hole.centre[0], hole.centre[1] - segment.offset)}))
+        return tuple(holes)
+
+    def _stiffeners(self, segment: Segment, wall: Wall) -> Iterator[tuple[int, Stiffener]]:
+        """Yield the part of each stiffener that stands on a segment, in its axes, with its number in the case."""
+        material, width, slack = self.case.material, self.lines.width(segment.wall), 0.01 * wall.t
+        unit = width * wall.t**3 / (12 * (1 - material.nu**2))
+        for number, given in enumerate(self.case.stiffeners):
+            if given.wall != wall.name:
+                continue
+            changes: dict[str, object] = dict.fromkeys(("wall", "gamma", "theta", "delta"))
+            if given.section is None:  # Relative figures belong to the whole wall.
+                changes["inertia"] = given.inertia or (given.gamma or 0.0) * unit
+                changes["torsion_constant"] = given.torsion_constant or (given.theta or 0.0) * unit * 2 * (
+                    1 + material.nu
+                )
+                changes["area"] = given.area or (given.delta or 0.0) * width * wall.t
+            if given.x is None:
+                ends = np.array([given.start or (0.0, given.y), given.end or (self.a, given.y)], dtype=float)
+                first, last = ends[:, 1] - segment.offset
+                if abs(first - last) <= slack:
+                    if not -slack <= first <= segment.width + slack:
+                        continue
+                    if min(first, segment.width - first) <= slack < min(ends[0, 1], width - ends[0, 1]):
+                        cause = f"it lies on a fold of {self.lines.name(segment.wall)}, so it has no face to stand on"
+                        raise CaseError(f"stiffeners.{number}", cause)
+                    fractions = np.array([0.0, 1.0])
+                else:
+                    fractions = np.sort((np.array([0, segment.width]) - first) / (last - first)).clip(0, 1)
+                    if np.ptp(fractions) * abs(last - first) <= slack:
+                        continue
+                ends = ends[0] + np.outer(fractions, ends[1] - ends[0]) - (0, segment.offset)
+                start, end = map(tuple, ends.clip(0, (self.a, segment.width)).tolist())
+                changes |= {"start": start, "end": end} if given.y is None else {"y": start[1]}
+            yield number, given.model_copy(update=changes)
+
+    def _residual(self, segment: Segment, wall: Wall, problem: Problem, welds: list[float]) -> Pattern | None:
+        """A wall's own pattern comes before that of `[residual_stress]`."""
+        if wall.residual_stress:
+            fractions, stresses = np.array(wall.residual_stress).T
+            return Pattern(fractions * self.lines.width(segment.wall) - segment.offset, stresses)
+        if (given := self.case.residual_stress) is None:
+            return None
+        lines = [*welds, *stiffener_welds(problem.bounds, problem.beams, 0)]
+        return weld_pattern(given, segment.width, lines, wall.t, wall.fy or self.case.material.fy)
+
+
+def _strakes(segment: Segment, wall: Wall) -> tuple[Strake, ...]:
+    strakes = []
+    for strake in wall.strakes:
+        low, high = np.subtract(strake.y or (-np.inf, np.inf), segment.offset).clip(0, segment.width).tolist()
+        if high - low > 1e-6 * segment.width:
+            strakes.append(strake.model_copy(update={"y": (low, high)}))
+    return tuple(strakes)
+
+
+def _patches(segment: Segment, wall: Wall, load: Load) -> tuple[Patch, ...]:
+    """Return the part of each patch that lies on a segment, with its share of the force."""
+    patches = []
+    for patch in load.patches:
+        span: Array = patch.centre[1] - segment.offset + np.array([-0.5, 0.5]) * patch.size[1]
+        low, high = span.clip(0, segment.width).tolist()
+        if patch.wall == wall.name and (share := (high - low) / patch.size[1]) > 1e-9:
+            centre, size = (patch.centre[0], (low + high) / 2), (patch.size[0], high - low)
+            patches.append(patch.model_copy(update={"centre": centre, "size": size, "force": share * patch.force}))
+    return tuple(patches)
