@@ -10,6 +10,10 @@ from platemodel.results.records import Record, Status
 from stiffplate.result import Result
 
 Verdict = Literal["passed", "failed", "incomplete"]
+Dimension = Literal["length", "area", "modulus", "inertia", "stress", "force", "moment"]
+"""A section modulus is a length cubed, and a second moment of area (`inertia`) a length to the fourth."""
+BY_FORMULA = "resistance by formula"
+"""The `limit_state` of the checks by EN 1993-1-5 sections 4 to 9, which stand beside the verdict and never decide it."""
 
 
 class Check(Record):
@@ -30,6 +34,8 @@ class Check(Record):
     """The relative error of the analyses that it rests on."""
     inputs: dict[str, float | str] = Field(default_factory=dict)
     """The inputs and intermediate values."""
+    dimensions: dict[str, Dimension] = Field(default_factory=dict)
+    """In a check by formula: the dimension of each input that has one, and under "demand" that of both sides."""
     location: tuple[float, float] | None = None
     singular: bool = False
     """Whether the stress is at a point where refinement cannot settle it."""
@@ -79,6 +85,50 @@ class Comparison(Record):
     computed: float
 
 
+class SectionStrip(Record):
+    """A straight piece of a cross-section's centre line, from one point [y, z] to another, with z up."""
+
+    start: tuple[float, float]
+    end: tuple[float, float]
+    t: float
+    effective: bool
+    """False where local buckling takes it out of the section."""
+    share: float
+    """The fraction of its area that counts: 0 if not effective, and else what overall buckling and shear lag leave."""
+
+
+class SectionPart(Record):
+    """One row of the hand calculation of an effective section: a subpanel, an outstand or a stiffener's wall."""
+
+    name: str
+    outstand: bool
+    b: float
+    """Its clear width."""
+    t: float
+    section_class: int
+    psi: float | None = None
+    """The ratio of its edge stresses. It and the next two are None for a part that is all in tension."""
+    k_sigma: float | None = None
+    lambda_p: float | None = None
+    rho: float = 1.0
+    b_eff: float
+    """The width that counts, with any that is in tension."""
+
+
+class EffectiveSection(Record):
+    """The cross-section of a check by EN 1993-1-5 4.6. A girder stands upright, and a panel lies flat."""
+
+    name: str
+    """Where it lies and what acts on it, in words."""
+    section_class: int
+    strips: tuple[SectionStrip, ...]
+    parts: tuple[SectionPart, ...]
+    area: float
+    effective_area: float
+    centroid: tuple[float, float]
+    effective_centroid: tuple[float, float]
+
+
 class AnalysisRecord(Record):
     """One of the analyses that the checks rest on."""
 
@@ -103,6 +153,8 @@ class Verification:
     analyses: tuple[AnalysisRecord, ...]
     warnings: tuple[str, ...]
     """The result's, then those of the checks."""
+    effective_sections: tuple[EffectiveSection, ...] = ()
+    """One for each check by EN 1993-1-5 4.6 that was made."""
 
     @property
     def verdict(self) -> Verdict:
@@ -137,7 +189,7 @@ class Verification:
     def to_dict(self) -> dict[str, Any]:
         """The JSON document: the result's fields, then the verification's."""
         document = self.result.model_dump(mode="json") | {"warnings": list(self.warnings), "verdict": self.verdict}
-        for name in ("limit_states", "checks", "comparisons", "analyses"):
+        for name in ("limit_states", "checks", "comparisons", "analyses", "effective_sections"):
             document[name] = [record.model_dump(mode="json") for record in getattr(self, name)]
         return document
 
