@@ -12,16 +12,16 @@ Integers: TypeAlias = NDArray[np.integer]
 """Indices of any width, as compiled loops take them."""
 Mask: TypeAlias = NDArray[np.bool_]
 Matrix: TypeAlias = Any
-"""Symmetric, and stored whole: a SciPy CSR array, or a NumPy array where that is small or full."""
+"""A symmetric matrix with both triangles stored: a SciPy CSR array, or a NumPy array if it is small or dense."""
 
 
 @dataclass(frozen=True, eq=False)
 class Packed:
-    """A sparse `Matrix` that stores each pair of mirror entries once. That halves what a path writes and reads."""
+    """A symmetric sparse matrix that stores each off-diagonal pair once, which halves a load path's memory traffic."""
 
     data: Array
     places: Integers
-    """In `data`, for each entry of the whole matrix."""
+    """The index into `data` of each entry of the whole CSR matrix."""
     indices: Integers
     indptr: Integers
 
@@ -31,6 +31,7 @@ class Packed:
 
 
 def unpacked(matrix: Matrix | Packed) -> Matrix:
+    """Return a packed matrix as a whole CSR array, and any other matrix as it is."""
     if not isinstance(matrix, Packed):
         return matrix
     from scipy.sparse import csr_array
@@ -39,7 +40,7 @@ def unpacked(matrix: Matrix | Packed) -> Matrix:
 
 
 def left_of(vectors: Array) -> Array:
-    """Vectors turned a quarter anticlockwise."""
+    """Return (..., 2) vectors turned anticlockwise by a right angle."""
     return vectors[..., ::-1] * np.array([-1.0, 1.0])
 
 
@@ -48,12 +49,12 @@ def dot(first: Array, second: Array) -> Array:
 
 
 def second_derivative(first: Array, second: Array) -> Array:
-    """(..., 3): the weights on (xx, yy, xy) that give the second derivative along two directions."""
+    """Return the (..., 3) weights on (xx, yy, xy) that give the second derivative along two directions."""
     mixed = first[..., :1] * second[..., 1:] + first[..., 1:] * second[..., :1]
     return np.concatenate([first * second, mixed], axis=-1)
 
 
 def von_mises(stress: Array) -> Array:
-    """ENV 1993-1-7 (3.1) to (3.3) and (5.4), of (..., 3) stresses [x, y, xy]."""
+    """Return the von Mises stress of (..., 3) stresses [x, y, xy], by ENV 1993-1-7 (3.1) to (3.3) and (5.4)."""
     x, y, xy = np.moveaxis(stress, -1, 0)
     return np.sqrt(x**2 + y**2 - x * y + 3 * xy**2)

@@ -1,4 +1,4 @@
-"""Displacements and their derivatives at points, by name."""
+"""Records of displacements and their derivatives at points, and the types of functions that return them."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ ORDERS = ((0, 0), (1, 0), (0, 1), (2, 0), (0, 2), (1, 1))
 """How often x and y are differentiated, in the order that every table of derivatives has: value, x, y, xx, yy, xy."""
 
 CURVATURE_SIGNS = np.array([-1.0, -1.0, -2.0])
-"""Turn the Hessian of w into the curvatures that work with the bending moments."""
+"""The factors that turn the Hessian of w into the curvatures conjugate to the bending moments."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +27,7 @@ class Deflection:
 
     @classmethod
     def from_derivatives(cls, table: Array) -> "Deflection":
-        """From (..., 6) derivatives in the order of `ORDERS`."""
+        """Build a deflection from a (..., 6) table of derivatives in the order of `ORDERS`."""
         return cls(table[..., 0], table[..., 1:3], table[..., 3:])
 
 
@@ -40,17 +40,17 @@ class Kinematics(Deflection):
 
     @classmethod
     def of(cls, derivatives: Array, strains: Array) -> "Kinematics":
-        """From (..., 6) derivatives of w in the order of `ORDERS`, and the strains."""
+        """Build the kinematics from (..., 6) derivatives of w in the order of `ORDERS`, and (..., 3) strains."""
         deflection = Deflection.from_derivatives(derivatives)
         return cls(deflection.w, deflection.slopes, deflection.hessian, strains)
 
     def map(self, change: Callable[[Array], Array]) -> "Kinematics":
-        """With the same change made to every field, such as a choice of points."""
+        """Return a copy with `change` applied to every field, for example to select some of the points."""
         return Kinematics(change(self.w), change(self.slopes), change(self.hessian), change(self.strains))
 
 
 Surface: TypeAlias = Callable[[Array], Deflection]
-"""An initial deflection, evaluated at (points, 2)."""
+"""An initial deflection, as a function of (n, 2) points."""
 
 Interpolator: TypeAlias = Callable[[Array], Kinematics]
 """Evaluates a displacement vector at points that were fixed beforehand. It gives NaN outside the plate."""
@@ -58,16 +58,16 @@ Interpolator: TypeAlias = Callable[[Array], Kinematics]
 
 @runtime_checkable
 class InitialShape(Protocol):
-    """A `Surface` that also tells what the stiffeners and flanges do. With any other they follow the plate."""
+    """A `Surface` that also gives the initial shape of the stiffeners and flanges. Otherwise they follow the plate."""
 
     def __call__(self, points: Array) -> Deflection:
-        """Of the plate."""
+        """Return the plate's initial deflection at (n, 2) points."""
 
     def in_plane(self, points: Array) -> Array:
-        """(n, 2): the plate's displacement along x and y, which only the shell model feels."""
+        """Return the plate's (n, 2) initial displacement along x and y, which only the shell model uses."""
 
     def of_rib(self, number: int, points: Array) -> Array:
-        """(n, 3): the displacement at (n, 3) points on the walls of one of the problem's ribs."""
+        """Return the (n, 3) initial displacement at (n, 3) points on the walls of the problem's rib `number`."""
 
     def twist_rate(self, beam: int, points: Array) -> Array:
-        """(n,): at (n, 2) points of one of the problem's beams, its section's rate of twist beyond the plate's."""
+        """Return a beam's initial rate of twist beyond the plate's, at (n, 2) points along it."""

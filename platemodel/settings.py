@@ -5,11 +5,13 @@ from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 LoadName: TypeAlias = Literal["load", "dead_load"]
-"""The load that the factor multiplies, or the one that stays."""
+"""Names one of the two loads: `load` is multiplied by the load factor, and `dead_load` stays constant."""
 
 
 @dataclass(frozen=True)
 class Settings:
+    """What an analysis is to compute, to what tolerance, and within which limits."""
+
     kind: Literal["buckling", "frequency", "linear", "nonlinear"]
     geometric: bool
     """Whether the strains are nonlinear."""
@@ -27,7 +29,7 @@ class Settings:
     slope_limit: float
     step_scale: float
     solved_prestress: bool
-    """Whether in-plane stress is solved for, and not taken from the prescribed field."""
+    """Whether the in-plane stress is solved for, rather than taken from the prescribed field."""
     in_plane_loads: frozenset[LoadName]
     """The loads that have a part in the plane."""
     has_residual_stress: bool

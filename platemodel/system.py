@@ -1,9 +1,10 @@
-"""What a discretisation offers to the solvers and analyses, which see nothing else of it.
+"""The interface between a discretisation and the solvers and analyses, which see nothing else of it.
 
-A displacement is a vector of the free degrees of freedom (DOFs), which results call the unknowns. Under several ranks a
-system holds only its partition of the elements. The matrices and force vectors that it returns are that partition's
-terms: their sum over the ranks is the whole. They have all the free DOFs, and so have the displacements that it takes.
-The exceptions are what a path needs at every iteration or point: its `Structure` and its `Subdomain`.
+A displacement is a vector of the free degrees of freedom (DOFs), which results call the unknowns. Under MPI, a system
+holds only its own rank's partition of the elements. The matrices and force vectors that it returns are that partition's
+terms, so their sum over the ranks is the whole. They span all the free DOFs, as do the displacements that it takes. The
+exceptions are `Structure` and `Subdomain`, which a load path calls at every iteration or point: they may work on the
+rank's own DOFs alone.
 """
 
 from collections.abc import Callable, Iterable, Sequence
@@ -24,14 +25,14 @@ History: TypeAlias = dict[str, Array]
 
 
 Signs: TypeAlias = tuple[int, int, int]
-"""A mirror or a half turn about the middle of the plate, as its factors on x, y and z."""
+"""A reflection or a half turn about the middle of the plate, given as the signs by which it multiplies x, y and z."""
 
 
 class Increment(NamedTuple):
-    """One of the consecutive states of a path, which are enough to find its plastic strains again."""
+    """One step of a load path. The steps in order are enough to compute the path's plastic strains again."""
 
     displacement: Array
-    """The total at the end of the step."""
+    """The total displacement at the end of the step."""
     carry: float = 0.0
     """The step starts with this fraction of the plastic flow of the step before: see `Plastic.carried`."""
 
@@ -46,28 +47,31 @@ class Partition:
 
 @dataclass(frozen=True, eq=False)
 class Prestress:
-    """Membrane stress and stiffener forces as a sum of up to three parts."""
+    """The membrane stress and stiffener forces that give a geometric stiffness, as a sum of up to three parts."""
 
     loads: tuple[LoadName, ...] = ()
-    """Loads whose prescribed linear field acts, in the plate and uniformly over each stiffener."""
+    """The loads whose prescribed linear stress field acts, in the plate and uniformly over each stiffener."""
     displacement: Array | None = None
     """A displacement whose linear elastic stress acts."""
     residual: bool = False
 
 
 class Response(Protocol):
-    """Most responses are iterates that are asked only for their force, so the rest is worked out on demand."""
+    """A structure's internal force, tangent and plastic state at one displacement.
+
+    Most responses are iterates that are asked only for their force, so the rest is computed on demand.
+    """
 
     @property
     def force(self) -> Array:
-        """Internal force, that of the residual stress included."""
+        """The internal force vector, including the force of the residual stress."""
 
     @property
     def tangent(self) -> Callable[[], Matrix]:
-        """Assembles the force's derivative, with the same sparsity pattern at every call."""
+        """A function that assembles the tangent stiffness, with the same sparsity pattern at every call."""
 
     def packed_tangent(self) -> Matrix | Packed:
-        """The same in whichever form is cheapest."""
+        """Assemble the tangent stiffness as a whole or a packed matrix, whichever is cheaper."""
 
     @property
     def history(self) -> History:
@@ -78,11 +82,16 @@ class Response(Protocol):
         """The internal force on the edges before the supports take their part, for `System.statics`."""
 
     def plastic_strain(self, allgather: Callable[[Array], Array]) -> float:
-        """The largest equivalent plastic strain over a gauge length, on any rank. `allgather` stacks their arrays."""
+        """Return the largest equivalent plastic strain over a gauge length, on any rank.
+
+        `allgather` stacks every rank's array along a new first axis.
+        """
 
 
 @dataclass(frozen=True, eq=False)
 class ElasticResponse:
+    """The `Response` of a structure that cannot yield."""
+
     force: Array
     tangent: Callable[[], Matrix]
     find_edge_forces: Callable[[], Array] = lambda: np.empty(0)
@@ -105,11 +114,11 @@ class ElasticResponse:
 class Structure(Protocol):
     """The nonlinear model, with the switches of the problem's analysis type and one initial deflection.
 
-    If the system has a `subdomain`, the displacements, forces and tangents have only the DOFs of that.
+    If the system has a `subdomain`, the displacements, forces and tangents span only that subdomain's DOFs.
     """
 
     def respond(self, displacement: Array, history: History) -> Response:
-        """The response to a total displacement, reached in one step from the accepted state `history`."""
+        """Return the response to a total displacement, reached in one step from the accepted state `history`."""
 
 
 @runtime_checkable
@@ -117,57 +126,60 @@ class Plastic(Structure, Protocol):
     """A structure that can yield."""
 
     def carried(self, history: History, earlier: History, carry: float) -> History:
-        """The state `history`, with the fraction `carry` of the plastic flow since the state `earlier` added again."""
+        """Return `history` with the fraction `carry` of the plastic flow since the state `earlier` added again."""
 
     def with_finer_layers(self) -> Structure:
-        """The same with the layers through the thickness halved."""
+        """Return this structure with its layers through the thickness half as thick."""
 
     def missing_work(self, displacements: Sequence[Array]) -> Array:
-        """The errors that the steps of a path and the points through the thickness leave in the force at its end.
+        """Estimate the errors in a path's final force: one from its steps, one from the points through the thickness.
 
-        Each is given as its work on the last step. The path must start before anything has yielded.
+        Each error is given as its work on the last step. The path must start before anything has yielded.
         """
 
 
 @runtime_checkable
 class KnowsStiffness(Structure, Protocol):
-    """A structure that has summed its linear stiffness anyway."""
+    """A structure that has already assembled its linear stiffness, so that callers need not assemble it again."""
 
     def stiffness(self) -> Matrix:
-        """That of the system, on the DOFs that its displacements have."""
+        """Return the system's linear stiffness, on the DOFs that this structure's displacements span."""
 
 
 @dataclass(frozen=True, eq=False)
 class SymmetricTangent(Packed):
-    """That of a `SymmetricPart`. With the tangent for the other displacements it makes up the whole structure's."""
+    """The tangent of a `SymmetricPart`.
+
+    `asymmetric` assembles the tangent for all other displacements. The two make up the whole structure's tangent.
+    """
 
     asymmetric: Callable[[], Packed]
 
 
 class SymmetricBasis(Protocol):
-    """Of the displacements that some mirrors keep."""
+    """A basis of the displacements that a set of mirrors leaves unchanged."""
 
     @property
     def size(self) -> int: ...
 
     def expanded(self, displacement: Array) -> Array:
-        """On the free DOFs of the system."""
+        """Convert a displacement in this basis to the free DOFs of the system."""
 
     def reduced(self, force: Array) -> Array:
-        """The transpose of `expanded`."""
+        """Project a force on the system's free DOFs onto this basis. This is the transpose of `expanded`."""
 
     def asymmetric_force(self, force: Array) -> Array:
-        """What `reduced` leaves out."""
+        """Return the part of a force that `reduced` leaves out."""
 
 
 class SymmetricPart(Plastic, KnowsStiffness, Protocol):
-    """A structure in the displacements of its `basis`. Its responses give a `SymmetricTangent`."""
+    """A structure restricted to the symmetric displacements of its `basis`. Its responses give a `SymmetricTangent`."""
 
     @property
     def basis(self) -> SymmetricBasis: ...
 
     def asymmetric_stiffness(self) -> Packed:
-        """The linear one for all other displacements."""
+        """Return the linear stiffness for the displacements that the basis leaves out."""
 
 
 @runtime_checkable
@@ -175,86 +187,102 @@ class Symmetric(Protocol):
     """A `System`, on one rank, that can make use of symmetry."""
 
     def mirrors(self, displacements: Sequence[Array]) -> Sequence[Signs]:
-        """Those that keep the mesh and all these displacements."""
+        """Return the mirrors that leave the mesh and all these displacements unchanged."""
 
     def symmetric_part(self, structure: Structure, mirrors: Sequence[Signs]) -> SymmetricPart | None:
-        """Of its own `structure`, for those of the `mirrors` that keep this mesh and its supports, if any do."""
+        """Restrict this system's `structure` to the displacements that are symmetric under `mirrors`.
+
+        Only the mirrors that preserve this mesh and its supports count. Return None if there are none.
+        """
 
 
 class Subdomain(Protocol):
-    """One rank's elements by themselves. A displacement has only its `dofs` here."""
+    """The elements that one MPI rank owns. The displacements that its methods take span only its `dofs`."""
 
     @property
     def dofs(self) -> Indices:
         """The free DOFs that the elements touch, in ascending order."""
 
     def deflection_norm(self, displacement: Array) -> float:
-        """That of the system, over these DOFs."""
+        """Return the largest bending DOF on this rank, as a length."""
 
     def largest_deflections(self, displacements: Sequence[Array], allgather: Callable[[Array], Array]) -> Array:
-        """That of the recovery, over the whole plate. `allgather` stacks every rank's array along a new first axis."""
+        """Return the largest deflection of each displacement over the whole plate, as `Recovery` does.
+
+        `allgather` stacks every rank's array along a new first axis.
+        """
 
 
 class Recovery(Protocol):
     """Stress recovery: from displacements to what an engineer reads. It covers the whole structure on every rank."""
 
     def sampled_peak(self, displacement: Array) -> float:
-        """The deflection of largest size among the sampling points, with its sign. Cheap enough for every step."""
+        """Return the signed deflection of largest size among the sampling points. It is cheap enough for every step."""
 
     def steepest_slope(self, displacement: Array) -> float:
-        """Return the largest slope of the plate or of any wall, with that of the imperfection."""
+        """Return the largest slope of the plate or of any wall, including the slope of the imperfection."""
 
     def largest_deflections(self, displacements: Sequence[Array]) -> Array:
-        """w_max of each displacement."""
+        """Return the largest absolute deflection, w_max, of each displacement."""
 
     def require_probes(self) -> None:
         """Raise `CaseError` for a probe that lies on no material."""
 
     def probes(self, increments: Iterable[Increment]) -> list[dict[str, Probe]]:
-        """The probes in consecutive states of a path, from the unloaded one on, since plastic strain gathers."""
+        """Return the probes' values in each state of a path.
+
+        The increments must start from the unloaded state, since plastic strain accumulates.
+        """
 
     def monitored(self, displacement: Array, probes: dict[str, Probe]) -> tuple[Array, Array]:
-        """The values of a state that the tolerance covers, w_max first, and what the error of each is relative to."""
+        """Return the values of a state that the tolerance covers, w_max first, and the scale for the error of each."""
 
     def state_notices(self, displacement: Array, w_max: float) -> list[Notice]:
-        """Where a state lies outside what the model describes."""
+        """Return a notice for each way in which a state lies outside what the model describes."""
 
     def state_fields(self, displacement: Array) -> Fields:
-        """Of a linear state."""
+        """Return the deflection and stress fields of a linear solution."""
 
     def shortenings(self, displacements: Sequence[Array]) -> list[tuple[float, float] | None]:
-        """`PathPoint.shortening` of each displacement."""
+        """Return the mean shortening along x and y of each displacement, for `PathPoint.shortening`."""
 
     def failure(
         self, increments: Sequence[Increment], first: int, ultimate: Ultimate | None, point: int
     ) -> tuple[Ultimate | None, list[Yielding] | None]:
-        """The ultimate load with its places, and what has yielded at the end. `point` counts from `first`, as below."""
+        """Return `ultimate` with the places that yield or reach a limit there, and what has yielded at the path's end.
+
+        The path starts at `increments[first]`, and the ultimate load is reached at `increments[first + point]`.
+        """
 
     def most_strained(self, increments: Sequence[Increment]) -> Array:
-        """(k, 2): the centres of the elements in which the last state has nearly its largest plastic strain."""
+        """Return the (k, 2) centres of the elements in which the last state has nearly its largest plastic strain."""
 
     def path_fields(
         self, increments: Sequence[Increment], first: int, targets: Sequence[int], point: int | None = None
     ) -> Fields:
-        """Of consecutive states. The path starts at `first`, whence `targets` and the ultimate `point` count."""
+        """Return the fields along a load path and at its end.
+
+        The path starts at `increments[first]`. The indices `targets` and the ultimate `point` count from there.
+        """
 
     def modes(self, vectors: Array) -> list[Mode]:
-        """The description of each column."""
+        """Describe the mode in each column of `vectors`: its half-waves, peak and kind."""
 
     def mode_fields(self, vectors: Array) -> Fields:
-        """The columns as shapes, each with its peak at +1."""
+        """Return the shape of the mode in each column of `vectors`, scaled so that its peak is +1."""
 
     def mode_surface(self, vector: Array) -> tuple[Surface, float]:
-        """A mode as an initial deflection, and its ordinate of largest size."""
+        """Return a mode as an initial deflection, and its signed ordinate of largest size."""
 
     def critical(self, factor: float) -> Critical | None:
-        """The edge stresses at a buckling factor."""
+        """Return the edge stresses and buckling coefficients at a buckling factor, or None without edge stresses."""
 
     def buckling_notices(self, scaled: Prestress, constant: Prestress, factor: float) -> list[Notice]:
-        """Where the stress at a buckling factor lies outside what the model describes."""
+        """Return notices where the stress at buckling, `factor * scaled + constant`, is beyond what the model
+        covers."""
 
     def landmarks(self) -> Array:
-        """Some rows of numbers by which to know this mesh and this initial deflection again."""
+        """Return a sample of points and initial deflections by which to recognise this mesh and imperfection later."""
 
 
 class System(Protocol):
@@ -270,94 +298,104 @@ class System(Protocol):
 
     @property
     def subdomain(self) -> Subdomain | None:
-        """None if this rank needs all the DOFs."""
+        """The part of the system that this rank works on, or None if the rank needs all the DOFs."""
 
     def uncoupled_ranges(self) -> Sequence[slice]:
-        """Ranges of DOFs that the linear stiffness does not couple. Only the first takes part in a mode."""
+        """Return ranges of DOFs that the linear stiffness does not couple. Only the first takes part in a mode."""
 
     def symmetry_classes(self) -> Sequence[Indices]:
-        """Sets of DOFs that no linear matrix of this problem couples; empty if the system does not split."""
+        """Return sets of DOFs that no linear matrix of this problem couples, or none if the system does not split."""
 
     def deflection_norm(self, displacement: Array) -> float:
-        """The largest DOF that bends a plate, as a length."""
+        """Return the largest DOF that bends a plate, as a length."""
 
     def stiffness(self) -> Matrix:
-        """Linear elastic stiffness."""
+        """Assemble the linear elastic stiffness."""
 
     def mass(self) -> Matrix:
-        """Inertia against w, and that of named sections against twist."""
+        """Assemble the mass matrix: the inertia against deflection, and the named sections' inertia against twist."""
 
     def geometric(self, prestress: Prestress) -> Matrix:
-        """Stiffness added by a prestress: positive in tension."""
+        """Assemble the geometric stiffness of a prestress, which is positive in tension."""
 
     def compression(self, prestress: Prestress) -> tuple[float, float]:
-        """The largest principal compression (zero if none) and the largest stress of either sign."""
+        """Return a prestress's largest principal compression (zero if none) and its largest stress of either sign."""
 
     def in_plane_force(self, name: LoadName) -> Array:
-        """Tractions of the linear field on the outer boundary, end forces of stiffeners, and edge patches."""
+        """Assemble a load's in-plane force: the tractions on the outer boundary, stiffeners' end forces and patches."""
 
     def transverse_force(self, name: LoadName) -> Array:
-        """Pressure and out-of-plane patches."""
+        """Assemble a load's out-of-plane force, from its pressure and patches."""
 
     def relaxing_force(self) -> Array:
-        """What the residual stress lacks to be in balance, as a load. The response to it makes up for that."""
+        """Return the out-of-balance force of the residual stress, as a load whose response restores the balance."""
 
     def edge_forces(self, displacement: Array) -> Array:
-        """As `Response.edge_forces`, for the linear stress of a displacement plus the residual stress."""
+        """Return the internal force on the edges, from the linear stress of a displacement plus the residual stress."""
 
     def statics(
         self, displacement: Array, edge_forces: Array, load_factor: float
     ) -> tuple[Statics | None, list[Notice]]:
-        """The reactions and section forces of a solved state, and warnings where they depart from the given load.
+        """Return a solved state's reactions and section forces, and notices where they depart from the given load.
 
-        `edge_forces` are summed over the ranks. There is nothing to report if nothing moves in the plane.
+        `edge_forces` must be summed over the ranks. The statics are None if nothing moves in the plane.
         """
 
     def edge_conditions(self) -> list[InPlaneEdge]:
-        """How the edges are held in the plane."""
+        """Return how each edge is held in the plane."""
 
     def notices(self) -> list[Notice]:
-        """Where the model has to differ from what the case may mean."""
+        """Return a notice wherever the model has to differ from what the case may mean."""
 
     def structure(self, imperfection: Surface | None) -> Structure:
-        """The nonlinear model."""
+        """Build the nonlinear model with this initial deflection."""
 
     def recovery(self, imperfection: Surface | None = None) -> Recovery:
-        """The stress recovery, for displacements from this initial deflection."""
+        """Build the stress recovery for displacements that are measured from this initial deflection."""
 
 
 class Discretisation(Protocol):
-    """Ever finer systems for one problem. Level 0 already resolves the shortest waves to be expected."""
+    """A sequence of ever finer systems for one problem. Level 0 already resolves the shortest expected waves."""
 
     def contraction(self, level: int) -> float:
-        """The error at this level over that at the one before, at the slowest rate to be expected; below 1."""
+        """Return the ratio, below 1, of this level's error to the previous level's, at the slowest expected rate."""
 
     def system(self, level: int) -> System:
-        """Raises `TooLarge`, before taking the memory, above `analysis.max_unknowns` or the method's own limit."""
+        """Build the system of a refinement level.
+
+        Raise `TooLarge`, before taking the memory, if it exceeds `analysis.max_unknowns` or the method's own limit.
+        """
 
 
 @dataclass(frozen=True, eq=False)
 class RefinementHint:
-    """A plastic solution, whose rough places a finer level should refine."""
+    """A plastic solution that shows where to refine: the next level gets smaller elements where it is not smooth."""
 
     displacement: Array
     mechanism: Array | None = None
-    """The displacement's last change before the ultimate load, scaled so that the load does as much work on it.
+    """The last change of displacement before the ultimate load, scaled to take as much work as `displacement`.
 
-    The error of that load lies where this is rough, which may be a corner that holds little of the strain so far.
+    The ultimate load's error arises where this mechanism is not smooth, which may be a corner that holds little of the
+    strain so far.
     """
     at_strain_limit: Callable[[], Array] | None = None
-    """If that limit decides or nearly does, `Recovery.most_strained` there. It is collective."""
+    """Returns `Recovery.most_strained` at the ultimate load. All ranks must call it together.
+
+    It is None unless the strain limit decides the ultimate load, or nearly does.
+    """
     evenly: bool = False
-    """Whether the answer may also depend on smooth places, so that all are to be refined alike."""
+    """Whether to refine everywhere alike, because the answer may also depend on smooth places."""
     sensitivity: float = 1.0
-    """The relative change of the answer for one of the plate's strength."""
+    """The relative change of the answer per relative change of the plate's strength."""
 
 
 class Adapted(NamedTuple):
+    """The system that adaptive refinement gives, and what it means for the error estimate."""
+
     system: System
     anew: bool = False
-    """Whether it only mends a mesh that could not hold the mechanism. The change to it is then no estimate."""
+    """Whether it only mends a mesh that could not hold the mechanism, so that the answer's change estimates no
+    error."""
     floor: float = 0.0
     """The relative error that is left because some elements may not be made smaller."""
 
@@ -367,7 +405,8 @@ class Adaptive(Protocol):
     """A discretisation that can refine where a solution shows the need."""
 
     def adapted(self, level: int, coarse: System, hint: RefinementHint, halvings: int) -> Adapted:
-        """In place of `system(level)`: refined where the level before is rough, or else evenly, as its `hint` says.
+        """Build a level's system by refining `coarse` where the hint's solution is not smooth, or evenly if it asks.
 
-        Its layers through the thickness are those of `coarse`, halved so many times.
+        This takes the place of `system(level)`. The layers through the thickness are those of `coarse`, halved
+        `halvings` times.
         """

@@ -1,6 +1,7 @@
 """The whole cross-section across x, which turns an axial force and a moment into edge stresses.
 
-Each stiffener or flange counts with its area on the line where it stands, since that is the stress that its end gets.
+Each stiffener or flange counts with its area on the line where it stands, since its end is loaded with the plate's
+stress on that line.
 """
 
 from collections.abc import Sequence
@@ -16,7 +17,7 @@ from platemodel.structure.strakes import Strakes
 
 
 class Boom(NamedTuple):
-    """An area on one line along x."""
+    """A stiffener or a flange, as an area concentrated on one line along x."""
 
     area: float
     y: float
@@ -26,6 +27,8 @@ class Boom(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class GirderSection:
+    """The cross-section of an a by b plate, with its strakes, stiffeners and flanges, for bending in its plane."""
+
     a: float
     b: float
     strakes: Strakes
@@ -56,7 +59,8 @@ class GirderSection:
         return self._moment(2, self.centroid)
 
     def as_stresses(self, load: Load) -> Load:
-        """The same load with its axial force and its mean moment as `compression_x`. The moment's gradient stays."""
+        """Return the load with its axial force and mean moment turned into `compression_x`. The moment's gradient
+        stays."""
         left, right = pair(load.moment)
         if not (load.axial_force or left or right):
             return load
@@ -67,12 +71,12 @@ class GirderSection:
         return load.model_copy(update=changes)
 
     def gradient_stress(self, load: Load, points: Array) -> Array:
-        """The stress along x, positive in tension, of a moment that is zero at mid-length."""
+        """Return the stress along x, positive in tension, from the moment's departure from its value at mid-length."""
         left, right = pair(load.moment)
         return -(right - left) * (points[..., 0] / self.a - 0.5) * (points[..., 1] - self.centroid) / self.inertia
 
     def shear_flow(self, load: Load, y: Array) -> Array:
-        """V S / I, which balances the moment's gradient."""
+        """Return the shear flow V S / I at the levels `y`, which balances the moment's gradient."""
         left, right = pair(load.moment)
         low, high, thickness = self._bands
         first_moment = (

@@ -1,4 +1,4 @@
-"""Telling the user how the edges were held in the plane."""
+"""The records and notices that tell the user how the edges were held in the plane."""
 
 from collections.abc import Sequence
 
@@ -9,6 +9,7 @@ from platemodel.structure.edges import InPlane, Side, is_patched
 
 
 def edge_records(sides: Sequence[Side], conditions: Sequence[InPlane]) -> list[InPlaneEdge]:
+    """Return the result's record of how each edge is held in the plane, without repeats."""
     records = []
     for side, condition in zip(sides, conditions, strict=True):
         partners = (

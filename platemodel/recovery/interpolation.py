@@ -13,11 +13,11 @@ class Sampling:
     """Points dense enough to draw any field smoothly and to find its peak."""
 
     points: Array
-    """(n, 2). A point is repeated for each side of a line where fields jump."""
+    """(n, 2): the coordinates. On a line where fields jump, a point is repeated for each side."""
     triangles: Indices
     interpolate: Interpolator
     thickness: Array | None = None
-    """(n,), if it varies."""
+    """(n,): the plate's thickness at each point, or None if it is uniform."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,21 +29,23 @@ class SectionTwist:
 
 
 class Interpolation(Protocol):
+    """Evaluates the displacements of one discretisation at points of the plate."""
+
     @property
     def size(self) -> int:
         """The length of a displacement vector."""
 
     def at(self, points: Array) -> Interpolator:
-        """At (n, 2) points; on a line where fields jump, the mean of its sides."""
+        """Return an interpolator for (n, 2) points. On a line where fields jump, it gives the mean of both sides."""
 
     def at_probes(self, points: Array, imperfection: Surface | None) -> Interpolator:
-        """The same for a few points, with any costly means that makes their stresses more accurate."""
+        """Return an interpolator for a few points, which may use costly means to make their stresses more accurate."""
 
     def sampling(self) -> Sampling:
-        """Points that cover the plate."""
+        """Return sampling points that cover the plate."""
 
     def stiffener_segments(self) -> Sequence[Array]:
-        """For each stiffener, (segments, 2, 2): the ends of straight pieces along which the fields are smooth."""
+        """Return for each stiffener the (segments, 2, 2) ends of straight pieces along which the fields are smooth."""
 
     def section_twist(self, number: int, fractions: Array, displacement: Array) -> SectionTwist:
-        """(segments, fractions): at these fractions of each segment of a flanged stiffener."""
+        """Return the (segments, fractions) twist of a flanged stiffener, at these fractions of each of its segments."""

@@ -15,14 +15,14 @@ from platemodel.results.records import Mode
 
 # A stiffener that moves by more than this fraction of the peak takes part in the mode.
 MOVES = 0.25
-# A lobe lower than this fraction of the highest is no half-wave.
+# A lobe lower than this fraction of the highest does not count as a half-wave.
 _LOBE = 0.05
-# Modes whose lines go into one interpolator, which costs more to make than to use.
+# The number of modes that share one interpolator, since making one costs more than using it.
 _BATCH = 5
 
 
 class Profile(NamedTuple):
-    """A mode's peak among the samples, and its deflection on the two lines through that."""
+    """A mode's peak among the sampling points, and its deflection on the lines along x and y through that peak."""
 
     peak: Array
     height: float
@@ -31,18 +31,19 @@ class Profile(NamedTuple):
 
 
 def sampled_modes(sampling: Sampling, vectors: Array) -> tuple[Array, list[int], Array]:
-    """Each column's deflection at the samples, the sample of its peak, and its value there."""
+    """Return each column's deflection at the sampling points, the index of its peak, and its value there."""
     shapes = np.array([sampling.interpolate(vector).w for vector in vectors.T]).reshape(-1, len(sampling.points))
     peaks = [peak_sample(sampling.points, w) for w in shapes]
     return shapes, peaks, np.array([w[peak] or 1.0 for w, peak in zip(shapes, peaks, strict=True)])
 
 
 def line_steps(unknowns: int) -> int:
-    """A profile's lines are cut into so many equal steps, and have a value in the middle of each."""
+    """Return the number of equal steps into which a profile's lines are cut. Each step is sampled at its middle."""
     return min(max(int(3 * sqrt(unknowns)), 32), 600)
 
 
 def profiles(problem: Problem, interpolation: Interpolation, sampling: Sampling, vectors: Array) -> Iterator[Profile]:
+    """Yield the profile of the mode in each column of `vectors`."""
     _, peaks, heights = sampled_modes(sampling, vectors)
     steps = line_steps(interpolation.size)
     lines = np.tile(sampling.points[peaks][:, None, None], (1, 2, steps, 1))
@@ -56,7 +57,7 @@ def profiles(problem: Problem, interpolation: Interpolation, sampling: Sampling,
 
 
 def describe(problem: Problem, stiffeners: StiffenerPoints | None, vector: Array, profile: Profile) -> Mode:
-    """`stiffeners` is None if the plate has none."""
+    """Return a mode's half-waves, peak and kind. `stiffeners` is None if the plate has none."""
     lift, sway, movement = 0.0, 0.0, None
     if stiffeners is not None:
         lift, sway = _stiffener_movement(problem, stiffeners, vector) / abs(profile.height)
@@ -77,13 +78,14 @@ def _kind(movement: float | None) -> Literal["plate", "local", "stiffener"]:
 
 
 def half_waves(w: Array) -> int:
+    """Count the half-waves of a deflection that is sampled along a line."""
     sizes = np.abs(w)
     upward = w[sizes > _LOBE * sizes.max()] > 0
     return 1 + int(np.count_nonzero(upward[1:] != upward[:-1]))
 
 
 def _stiffener_movement(problem: Problem, stiffeners: StiffenerPoints, vector: Array) -> Array:
-    """The largest deflection of a stiffener, and a quarter of the largest sway of a flange."""
+    """Return the largest deflection of a stiffener, and a quarter of the largest sway of a stiffener's flange."""
     movements = [0.0]
     for number, twist in stiffeners.section_twists(vector).items():
         height = np.abs(problem.beams[number].section.heights).max()

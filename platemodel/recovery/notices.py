@@ -10,7 +10,8 @@ from platemodel.sections.beam import Wall
 
 # Von Karman's strains drop terms of the order of the slope squared: 4% here.
 _STEEPEST = 0.2
-# EN 1993-1-1 table 5.2: up to these d / t, over epsilon squared, a tube reaches its plastic moment, and first yield.
+# EN 1993-1-1 table 5.2: the largest d / t, over epsilon squared, at which a tube reaches its plastic moment, and at
+# which it reaches first yield.
 _COMPACT_TUBE, _STOCKY_TUBE = 70, 90
 
 
@@ -21,7 +22,10 @@ def tube_stress_limit(section: Section, material: Material, fy: float) -> float:
 
 
 def _wall_stress_limit(problem: Problem, wall: Wall) -> float:
-    """The critical stress of the wall, hinged along its welds. Steel loses strength earlier, by EN 1993-1-5 4.4."""
+    """Return the critical stress of a wall that is hinged along its welds.
+
+    In a plastic analysis, return the lower stress from which it loses strength by EN 1993-1-5 4.4.
+    """
     material = problem.case.material
     k = 6 * (1 - material.nu) / np.pi**2 if wall.outstand else 4.0
     critical = k * np.pi**2 * material.E / (12 * (1 - material.nu**2)) * (wall.thickness / wall.width) ** 2

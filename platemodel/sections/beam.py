@@ -24,7 +24,7 @@ from platemodel.case.tables import Section
 
 STRAINS = 5
 AXIAL, BENDING, WARPING, WAGNER, SLOPE_AND_TWIST = range(STRAINS)
-"""The places of the generalised strains, and of a fibre's weights on them."""
+"""The indices of the generalised strains, and of a fibre's weights on them."""
 
 
 @dataclass(frozen=True)
@@ -39,20 +39,22 @@ class Wall:
 
 @dataclass(frozen=True, eq=False)
 class BeamSection:
+    """A stiffener's cross-section, as fibres and the stiffnesses that the fibres do not give."""
+
     weights: Array
     """(fibres, 5): each fibre's weights on the five generalised strains."""
     areas: Array
-    """(fibres,)"""
+    """(fibres,): each fibre's area."""
     torsion_constant: float
     corners: Array
     """(corners, 5): the weights of the outermost points, where stress is largest."""
     inertia: float = 0.0
-    """Bending inertia that no fibre accounts for, and that so stays elastic: that of a stiffener given by numbers."""
+    """The second moment of a stiffener that is given by numbers. No fibre accounts for it, so it stays elastic."""
     walls: tuple[Wall, ...] = ()
     web_spring: float = 0.0
-    """Times E / (1 - nu^2), the moment per length per radian between the plate and a flanged section. Else zero."""
+    """The rotational spring per length between the plate and a flanged section, over E / (1 - nu^2). Otherwise zero."""
     fy: float | None = None
-    """Its own yield stress, if it has one."""
+    """The stiffener's own yield stress, if it has one."""
 
     @cached_property
     def moments(self) -> Array:
@@ -87,29 +89,29 @@ class BeamSection:
         return bool(np.any(np.abs(self.products[AXIAL, coupled]) > 1e-10 * scale))
 
     def equals(self, other: "BeamSection") -> bool:
-        """Whether the two have the same stiffness in every way."""
+        """Return whether the two sections have the same stiffnesses, walls and yield stress."""
         scale = np.sqrt(np.outer(np.diag(self.products), np.diag(self.products)))
         constants = [(each.torsion_constant, each.web_spring, each.walls, each.fy) for each in (self, other)]
         return constants[0] == constants[1] and bool(np.all(np.abs(self.products - other.products) <= 1e-12 * scale))
 
     def halved(self) -> "BeamSection":
-        """The part on one side of a line of symmetry through its web, where it cannot twist."""
+        """Return the half on one side of a line of symmetry through the web, where the section cannot twist."""
         return replace(self, areas=self.areas / 2, torsion_constant=self.torsion_constant / 2, web_spring=0.0)
 
     def reversed(self) -> "BeamSection":
-        """The same section seen along the opposite direction, which changes the sign of y and of the warping."""
+        """Return the section as seen in the opposite direction, which changes the sign of y and of the warping."""
         signs = np.array([1.0, 1.0, -1.0, 1.0, -1.0])
         return replace(self, weights=self.weights * signs, corners=self.corners * signs)
 
 
 def line_section(area: float, inertia: float, torsion_constant: float) -> BeamSection:
-    """Massonnet's stiffener: all of its area on the mid-plane, with no polar or warping term."""
+    """Return Massonnet's stiffener, which has all of its area on the mid-plane and no polar or warping term."""
     centre = np.array([[1.0, 0.0, 0.0, 0.0, 0.0]])
     return BeamSection(centre, np.array([area]), torsion_constant, centre, inertia)
 
 
 def named_section(section: Section, side: str, plate_thickness: float) -> BeamSection:
-    """The fibres of a named shape standing on one face of the plate, or of one on each face."""
+    """Return the section of a named shape that stands on the plate's "+z" or "-z" face, or on "both"."""
     build = {"trapezoid": _trapezoid, "tube": _tube}.get(section.shape, _open)
     one = build(section, plate_thickness)
     # Mirroring in the mid-plane changes the sign of z and of the warping function.
@@ -130,7 +132,7 @@ def _weights(y: Array, z: Array, omega: Array | float = 0.0) -> Array:
 
 
 def _strip(start: tuple[float, float], end: tuple[float, float], thickness: float) -> tuple[Array, Array, Array]:
-    """y, z and area of the fibres of a flat wall: four two-point Gauss cells along it, two points across."""
+    """Return y, z and area of a flat wall's fibres: four two-point Gauss cells along it, and two points across."""
     gauss = np.array([-0.5, 0.5]) / np.sqrt(3)
     along = ((np.arange(4)[:, None] + 0.5 + gauss) / 4).ravel()
     chord = np.subtract(end, start)
@@ -141,7 +143,7 @@ def _strip(start: tuple[float, float], end: tuple[float, float], thickness: floa
 
 
 def _rectangle_torsion(width: float, thickness: float) -> float:
-    """St-Venant's constant of a solid rectangle, from the series solution."""
+    """Return St-Venant's torsion constant of a solid rectangle, from the series solution."""
     long, short = max(width, thickness), min(width, thickness)
     odd = np.arange(1, 20, 2)
     ends = 192 / np.pi**5 * short / long * np.sum(np.tanh(odd * np.pi * long / (2 * short)) / odd**5)

@@ -23,20 +23,21 @@ class Beam:
 
     section: BeamSection
     given: Stiffener
-    """As the case has it, or its first piece."""
+    """The stiffener as the case gives it, or its first piece if several were joined."""
     numbers: tuple[int, ...]
-    """Those of its pieces in the case, in order along it."""
+    """The numbers that its pieces have in the case, in order along the beam."""
     start: Point | None = None
     end: Point | None = None
     line: str | None = None
     axis: int | None = None
     """0 or 1 if it runs along x or y over the whole plate, in that axis's positive direction."""
     joints: tuple[Point, ...] = ()
-    """Where its pieces meet."""
+    """The points at which its pieces meet."""
     on_mirror: bool = False
     """Whether it lies on a line of symmetry."""
     roots: tuple[float, ...] = (0.0,)
-    """How far to its left it is welded to the plate. A trapezoid in the shell model has two such lines."""
+    """The offsets to the left of the beam at which it is welded to the plate. A trapezoid in the shell model has
+    two."""
 
     @property
     def key(self) -> str:
@@ -49,7 +50,7 @@ class Beam:
         return self.start[1 - self.axis]
 
     def root_lines(self) -> list[tuple[Point, Point]]:
-        """The start and the end of each weld, unless a mesh places it."""
+        """Return the start and the end of each weld line, or nothing if a mesh places the beam."""
         if self.start is None or self.end is None:
             return []
         left = left_of(np.subtract(self.end, self.start)) / dist(self.start, self.end)
@@ -57,14 +58,15 @@ class Beam:
         return [((x0, y0), (x1, y1)) for (x0, y0), (x1, y1) in (line.tolist() for line in lines)]
 
     def ends_across(self, normal: Point) -> tuple[Point, ...]:
-        """Its ends, unless it is parallel to a side with this normal or is placed by a mesh."""
+        """Return the beam's two ends, or nothing if it is parallel to a side with this normal or is placed by a
+        mesh."""
         if self.start is None or self.end is None:
             return ()
         reach = abs(np.subtract(self.end, self.start) @ normal)
         return (self.start, self.end) if reach > 1e-3 * dist(self.start, self.end) else ()
 
     def numbers_at(self, points: Array) -> Indices:
-        """The number in the case of the piece that each of (n, 2) points on the beam belongs to."""
+        """Return the case's number of the piece that each of (n, 2) points on the beam belongs to."""
         if not self.joints or self.start is None:
             return np.full(len(points), self.numbers[0])
         stations = [dist(self.start, joint) for joint in self.joints]
@@ -99,7 +101,7 @@ def _roots(case: Case, given: Stiffener) -> tuple[float, ...]:
 
 
 def placed(bounds: Bounds, given: Stiffener) -> tuple[Point | None, Point | None]:
-    """A stiffener's start and end, unless a mesh places it."""
+    """Return a stiffener's start and end, which are None if a mesh places it."""
     start, end = given.start, given.end
     if given.y is not None:
         start, end = (bounds.position("left"), given.y), (bounds.position("right"), given.y)
@@ -109,7 +111,7 @@ def placed(bounds: Bounds, given: Stiffener) -> tuple[Point | None, Point | None
 
 
 def _joined(beams: list[Beam], reach: float) -> list[Beam]:
-    """With each run of equal pieces in line as one beam, in the place of its first piece."""
+    """Join each run of equal pieces in line into one beam, which takes the place of its first piece in the list."""
     pieces = [beam for beam in beams if beam.given.start is not None]
     done = [beam for beam in beams if beam.given.start is None]
     while pieces:
@@ -125,7 +127,7 @@ def _joined(beams: list[Beam], reach: float) -> list[Beam]:
 
 
 def _continued(beam: Beam, piece: Beam, reach: float) -> Beam | None:
-    """The beam with this piece added at one of its ends, if the piece continues it with the same section."""
+    """Return the beam extended by this piece at either end, or None unless it continues it with the same section."""
     assert beam.start and beam.end and piece.start and piece.end
     if min(dist(one, other) for one in (beam.start, beam.end) for other in (piece.start, piece.end)) > reach:
         return None
@@ -145,7 +147,7 @@ def _continued(beam: Beam, piece: Beam, reach: float) -> Beam | None:
 
 
 def _aligned(bounds: Bounds, beam: Beam) -> Beam:
-    """With its `axis`, if it spans the plate."""
+    """Set the `axis` of a beam that spans the plate along x or y, and point the beam in the positive direction."""
     start, end = beam.start, beam.end
     if start is None or end is None:
         return beam
@@ -157,7 +159,7 @@ def _aligned(bounds: Bounds, beam: Beam) -> Beam:
 
 
 def _cut_by_mirror(case: Case, bounds: Bounds, beam: Beam) -> Beam:
-    """A named section on a line of symmetry is the whole plate's, so half of it belongs to the part."""
+    """Mark a beam that lies on a line of symmetry, and halve a named section, which is given for the whole plate."""
     if beam.start is None or beam.end is None:
         named = (name.casefold() for name, edge in case.edges.items() if edge.support == "symmetry")
         on_mirror = (beam.line or "").casefold() in named

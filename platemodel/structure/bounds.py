@@ -10,12 +10,14 @@ OUTWARD: dict[str, Point] = {"left": (-1.0, 0.0), "right": (1.0, 0.0), "bottom":
 
 
 def ends_of(axis: int) -> tuple[str, str]:
-    """The sides at the start and at the end of x (0) or y (1)."""
+    """Return the names of the sides at the start and at the end of x (0) or y (1)."""
     return SIDES[2 * axis], SIDES[2 * axis + 1]
 
 
 @dataclass(frozen=True)
 class Bounds:
+    """The plate's bounding rectangle."""
+
     origin: Point
     extents: Point
     mirrors: frozenset[str] = frozenset()
@@ -23,20 +25,20 @@ class Bounds:
 
     @property
     def slack(self) -> float:
-        """Points closer than this are one."""
+        """The distance within which two points count as the same."""
         return 1e-9 * max(self.extents)
 
     def position(self, side: str) -> float:
-        """The x of the left or right side, or the y of the bottom or top."""
+        """Return the x of the left or right side, or the y of the bottom or top."""
         axis, far = divmod(SIDES.index(side), 2)
         return self.origin[axis] + far * self.extents[axis]
 
     def on_side(self, side: str, point: Point) -> bool:
-        # As near as a mesher would move a stiffener's end onto the side.
+        # The tolerance is the distance from which a mesher would move a stiffener's end onto the side.
         return abs(point[SIDES.index(side) // 2] - self.position(side)) <= 2e-4 * max(self.extents)
 
     def holds(self, point: Point) -> bool:
-        """Whether a point is inside, or on a side."""
+        """Return whether a point is inside the rectangle or on a side."""
         slack = 2e-4 * max(self.extents)
         return all(-slack <= point[axis] - self.origin[axis] <= self.extents[axis] + slack for axis in (0, 1))
 
@@ -47,11 +49,14 @@ class Bounds:
         return (self.position("left"), place), (self.position("right"), place)
 
     def periodic(self, axis: int) -> bool:
-        """Whether both ends of an axis are lines of symmetry, so that the plate repeats for ever."""
+        """Return whether both ends of an axis are lines of symmetry, so that the plate repeats for ever."""
         return self.mirrors.issuperset(ends_of(axis))
 
     def whole(self, axis: int) -> tuple[float, float]:
-        """The start and the length of the whole plate along an axis. A periodic one counts as it is."""
+        """Return the start and the length along an axis of the whole plate, including its mirror image.
+
+        A plate that repeats along the axis keeps its own length.
+        """
         start, length = self.origin[axis], self.extents[axis]
         first, last = (side in self.mirrors for side in ends_of(axis))
         if first == last:

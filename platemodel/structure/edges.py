@@ -22,7 +22,7 @@ _MINOR_STRESS = 0.01
 # The shortest half-wave in which straight sides bend, as a fraction of the depth between them.
 _BENDING_WAVE = 0.25
 _MOST_BENDING_WAVES = 60
-# A shape of unit height must differ by this much from all others, somewhere, to be a new one.
+# A bending shape of unit height is independent only if it differs by this much from all the others somewhere.
 _INDEPENDENT = 0.05
 
 
@@ -34,14 +34,14 @@ class Side:
     """The name that the case has for it."""
     edge: Edge
     normal: Point | None
-    """Outward; None on a curve."""
+    """The outward unit normal, or None if the side is curved."""
     ends: tuple[Point, Point]
     has_eccentric_end: bool
     """Whether an eccentric stiffener ends on it."""
 
     @cached_property
     def facing(self) -> str | None:
-        """The side of a rectangle that has the same normal."""
+        """The name of the rectangle's side that has the same outward normal, if any has."""
         for name, outward in OUTWARD.items():
             if self.normal is not None and _cosine(self.normal, outward) > 1 - 1e-6:
                 return name
@@ -56,7 +56,7 @@ class Side:
         return self.has_eccentric_end and self.edge.support == "clamped"
 
     def parallel_to(self, other: "Side") -> float:
-        """The cosine of the angle between the normals; zero if either is a curve."""
+        """Return the cosine of the angle between the two sides' normals, or zero if either side is curved."""
         return 0.0 if self.normal is None or other.normal is None else _cosine(self.normal, other.normal)
 
     def touches(self, other: "Side") -> bool:
@@ -65,13 +65,15 @@ class Side:
 
 @dataclass(frozen=True)
 class InPlane:
+    """How one side is held in the plate's plane."""
+
     kind: Literal["free", "straight", "held", "fixed"]
     rotation: str | None = None
-    """The name of a straight side's angle of turn, which two sides may have in common; None if it cannot turn."""
+    """The name of a straight side's in-plane rotation, which two sides may share. None if the side cannot turn."""
     bends_along: int | None = None
     """The axis along which a straight side bends as a girder's flange does, together with the opposite one."""
     uniformly: bool = False
-    """Whether it bends only as a uniform moment would have it. Shorter waves would free the stiffeners on a clamp."""
+    """Whether it bends only in the parabola of a uniform moment. Shorter waves would release clamped stiffeners."""
     by_default: bool = False
     """Whether the case left it open whether this side turns."""
 
@@ -81,15 +83,17 @@ class InPlane:
 
 
 def _cosine(first: Point, second: Point) -> float:
-    """Of the angle between two unit vectors."""
+    """Return the cosine of the angle between two unit vectors."""
     return float(first[0] * second[0] + first[1] * second[1])
 
 
 def is_patched(side: Side, loads: Sequence[Load]) -> bool:
+    """Return whether any of the loads has an edge patch on this side."""
     return any(patch.force and patch.edge == side.facing for load in loads for patch in load.edge_patches)
 
 
 def in_plane_conditions(sides: Sequence[Side], loads: Sequence[Load]) -> list[InPlane]:
+    """Decide how each side is held in the plane under these loads."""
     conditions = [_condition(number, sides, loads) for number in range(len(sides))]
     if all(condition.kind != "straight" for condition in conditions):
         return conditions
@@ -102,7 +106,7 @@ def in_plane_conditions(sides: Sequence[Side], loads: Sequence[Load]) -> list[In
 
 
 def resists_linear_field(side: Side, sides: Sequence[Side], loads: Sequence[Load]) -> bool:
-    """Whether a side of a rectangle keeps the stress from being the linear field of the loads."""
+    """Return whether a side of a rectangle keeps the stress from being the linear field of the loads."""
     if side.is_mirror:
         return side.edge.in_plane in ("held", "fixed") and _opposite_mirror(side, sides) is not None
     if side.edge.in_plane == "straight" and side.edge.turns is False:
@@ -111,7 +115,10 @@ def resists_linear_field(side: Side, sides: Sequence[Side], loads: Sequence[Load
 
 
 def independent_columns(given: Array, candidates: Array) -> Indices:
-    """The candidates that the given columns and the candidates before them cannot stand for, as on a coarse mesh."""
+    """Return the indices of the columns of `candidates` that are independent of `given` and of those kept before.
+
+    On a coarse mesh, too few points tell some bending shapes apart.
+    """
     kept: list[int] = []
     for number, column in enumerate(candidates.T):
         basis = np.hstack([given, candidates[:, kept]])
@@ -122,9 +129,10 @@ def independent_columns(given: Array, candidates: Array) -> Indices:
 
 
 def bending_shapes(bounds: Bounds, axis: int, places: Array) -> Array:
-    """(places, shapes): the curves in which straight sides bend, at coordinates along an axis. All end at zero.
+    """Return the (places, shapes) curves in which straight sides bend, at coordinates along an axis.
 
-    The parabola is that of a uniform moment. Sines follow a moment or a stiffness that varies.
+    All are zero at the ends. The parabola is the curve of a uniform moment, and the sines follow a moment or a
+    stiffness that varies.
     """
     (start, length), depth = bounds.whole(axis), bounds.whole(1 - axis)[1]
     waves = np.arange(2, min(ceil(length / depth / _BENDING_WAVE - 1e-9), _MOST_BENDING_WAVES) + 1)
@@ -169,7 +177,7 @@ def _condition(number: int, sides: Sequence[Side], loads: Sequence[Load]) -> InP
 
 
 def _is_girder(axis: int, sides: Sequence[Side], conditions: Sequence[InPlane], loads: Sequence[Load]) -> bool:
-    """Whether statics gives the moment along this axis, so that the sides along it must leave that to the plate."""
+    """Return whether statics fixes the moment along this axis, so that the sides along it must not carry any of it."""
     flanges = [(side, each) for side, each in zip(sides, conditions, strict=True) if side.facing in ends_of(1 - axis)]
     if any(each.kind in ("held", "fixed") or side.is_mirror for side, each in flanges):
         return False
@@ -214,17 +222,17 @@ def _opposite_mirror(side: Side, sides: Sequence[Side]) -> Side | None:
 
 
 def _is_first(side: Side, opposite: Side) -> bool:
-    """Of two opposite sides, whether this one is the left or the lower."""
+    """Return whether `side` is the left or the lower of two opposite sides."""
     assert side.normal is not None and opposite.normal is not None
     return side.normal < opposite.normal
 
 
 def _meets_mirror(side: Side, sides: Sequence[Side]) -> bool:
-    """Whether it goes straight on as its mirror image, so that it cannot turn."""
+    """Return whether a side meets a line of symmetry at a right angle, so that it cannot turn."""
     mirrors = (other for other in sides if other.is_mirror and other.normal is not None)
     return any(side.touches(other) and abs(side.parallel_to(other)) < 1e-3 for other in mirrors)
 
 
 def resists_turning(edge: Edge) -> bool:
-    """Whether a plastic hinge can form along it."""
+    """Return whether an edge resists rotation, so that a plastic hinge can form along it."""
     return edge.support == "clamped" or bool(edge.rotational_spring)

@@ -1,4 +1,4 @@
-"""Residual membrane stress in a rectangle, positive in tension. A symmetric part has the whole plate's."""
+"""Residual membrane stress in a rectangle, positive in tension. A symmetric part takes its share of the whole field."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -15,26 +15,30 @@ from platemodel.errors import CaseError
 from platemodel.structure.beams import Beam
 from platemodel.structure.bounds import Bounds, ends_of
 
-# The widest block of tension beside a weld, as a fraction of its wall. That of a welded I in EN 1993-1-14 is as wide.
+# The widest block of tension beside a weld, as a fraction of its wall's width. EN 1993-1-14 has the same for a welded
+# I.
 _WIDEST_BLOCK = 0.1
 
 
 class ResidualField(Protocol):
     def __call__(self, points: Array) -> Array:
-        """(..., 3): sigma_x, sigma_y and tau_xy at (..., 2) points."""
+        """Return the (..., 3) stresses sigma_x, sigma_y and tau_xy at (..., 2) points."""
 
     def jumps(self, axis: int) -> Array:
-        """The coordinates along an axis at which the stress is discontinuous."""
+        """Return the coordinates along an axis at which the stress is discontinuous."""
 
 
 def _separable(f: Array, g: Array, a: float, b: float) -> Array:
-    """Stress from the Airy function b^2 f(x/a) g(y/b); f and g hold a value and two derivatives."""
+    """Return the stress of the Airy function b^2 f(x/a) g(y/b). `f` and `g` each hold a value and two derivatives."""
     return np.stack([f[0] * g[2], (b / a) ** 2 * f[2] * g[0], -(b / a) * f[1] * g[1]], axis=-1)
 
 
 @dataclass(frozen=True)
 class Parabolic:
-    """Skaloud and Donea (II.1) and (II.2). On an oblong plate sigma_x keeps its size and balance fixes the rest."""
+    """The parabolic residual stress of Skaloud and Donea, (II.1) and (II.2).
+
+    On an oblong plate sigma_x keeps its size, and equilibrium fixes the other stresses.
+    """
 
     a: float
     b: float
@@ -54,14 +58,14 @@ class Parabolic:
 
 
 def _across(s: Array) -> Array:
-    """g of (II.53) and its derivatives, for unit width and s from the centre line."""
+    """Return the function g of (II.53) and two derivatives, for unit width and a distance s from the centre line."""
     pi, cos = np.pi, np.cos(np.pi * s)
     return np.array([(0.25 - s**2) / pi - cos / pi**2, (np.sin(pi * s) - 2 * s) / pi, cos - 2 / pi])
 
 
 @cache
 def thermal_root() -> complex:
-    """k1 + i k2 of (II.57) for unit width: a root of A2 k^4 - 2 A4 k^2 + A1 = 0, from (II.46) and (II.49)."""
+    """Return k1 + i k2 of (II.57) for unit width: a root of A2 k^4 - 2 A4 k^2 + A1 = 0, from (II.46) and (II.49)."""
     nodes, weights = np.polynomial.legendre.leggauss(20)
     a2, a4, a1 = _across(nodes / 2) ** 2 @ weights
     return complex(np.sqrt((a4 + 1j * np.sqrt(a1 * a2 - a4**2)) / a2))
@@ -69,7 +73,10 @@ def thermal_root() -> complex:
 
 @dataclass(frozen=True)
 class Thermal:
-    """Skaloud and Donea (II.61), with its constants computed for the plate's own length; sigma0 is alpha E T1."""
+    """The thermal residual stress of Skaloud and Donea (II.61), in which sigma0 is alpha E T1.
+
+    Its constants are computed for the plate's own length.
+    """
 
     a: float
     b: float
@@ -165,6 +172,7 @@ def weld_pattern(
 
 
 def residual_field(case: Case, bounds: Bounds, beams: Sequence[Beam]) -> ResidualField | None:
+    """Return the residual stress field that the case gives its plate, or None if it gives none."""
     given = case.residual_stress
     if given is None:
         return None
@@ -189,7 +197,7 @@ def residual_field(case: Case, bounds: Bounds, beams: Sequence[Beam]) -> Residua
 
 
 def stiffener_welds(bounds: Bounds, beams: Sequence[Beam], axis: int) -> dict[float, list[Beam]]:
-    """The lines along an axis that stiffeners cover from end to end, whole or in pieces."""
+    """Find the lines along an axis that stiffeners cover from end to end, and map each position to its beams."""
     spans: dict[float, list[tuple[float, float, Beam]]] = {}
     for beam in beams:
         for start, end in beam.root_lines():
@@ -207,9 +215,9 @@ def stiffener_welds(bounds: Bounds, beams: Sequence[Beam], axis: int) -> dict[fl
 
 
 def weld_lines(case: Case, bounds: Bounds, beams: Sequence[Beam], axis: int) -> tuple[float, ...]:
-    """The places of the welds along an axis.
+    """Return the ascending positions of the welds that run along an axis.
 
-    A line of symmetry has none, and nor has a free edge without a flange. Beyond either lies the image of the weld
+    A line of symmetry has no weld, and nor has a free edge without a flange. Beyond either lies the image of the weld
     nearest to it, so that the strip up to the edge is in balance.
     """
     sides, flanges = ends_of(1 - axis), dict(case.flanges)

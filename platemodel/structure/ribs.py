@@ -29,7 +29,7 @@ class Strip:
     end: Point
     thickness: float
     wall: int
-    """The same for the strips that make one flat wall, as the halves of a tee's flange do."""
+    """The wall's number, which the strips of one flat wall share, such as the two halves of a tee's flange."""
     outstand: bool
     """Whether its end is a free tip."""
 
@@ -38,18 +38,21 @@ class Strip:
         return dist(self.start, self.end)
 
     def critical_stress(self, material: Material) -> float:
-        """In compression, if it is long and hinged along its folds."""
+        """Return the strip's buckling stress in compression, if it is long and hinged along its folds."""
         k = 6 * (1 - material.nu) if self.outstand else 4 * pi**2
         return k * material.E / (12 * (1 - material.nu**2)) * (self.thickness / self.width) ** 2
 
     def is_slender(self, material: Material, fy: float | None) -> bool:
-        """Whether it loses strength in compression, by the limits of EN 1993-1-5 4.4. Without a yield stress it may."""
+        """Return whether the strip loses strength in compression, by the limits of EN 1993-1-5 4.4.
+
+        Without a yield stress, every strip counts as slender.
+        """
         yield_stress = fy or material.fy or np.inf
         return yield_stress > (0.748 if self.outstand else 0.673) ** 2 * self.critical_stress(material)
 
     @property
     def half_wave(self) -> float:
-        """Of its buckles. An outstand's is that with a clamped root."""
+        """The half-wavelength of the strip's local buckles. An outstand is taken as clamped at its root."""
         return self.width * (1.65 if self.outstand else 1.0)
 
     @property
@@ -59,6 +62,8 @@ class Strip:
 
 @dataclass(frozen=True, eq=False)
 class Rib:
+    """A stiffener or a girder's flange, as a prism of flat strips along a straight line of the plate."""
+
     key: str
     shape: Literal["flat", "tee", "angle", "trapezoid", "tube", "flange"]
     start: Point
@@ -66,7 +71,7 @@ class Rib:
     strips: tuple[Strip, ...]
     fy: float | None
     beam: int | None
-    """Its place among the problem's beams; None for a girder's flange."""
+    """Its index among the problem's beams, or None for a girder's flange."""
 
     @cached_property
     def length(self) -> float:
@@ -96,17 +101,17 @@ class Rib:
 
     @property
     def roots(self) -> list[float]:
-        """The n of its welds to the plate, ascending."""
+        """The offsets n of its welds to the plate, in ascending order."""
         return sorted({strip.start[0] for strip in self.strips if strip.start[1] == 0})
 
     def coordinates(self, points: Array) -> tuple[Array, Array]:
-        """The distance along it and the offset n, of points with x and y first."""
+        """Return each point's distance along the rib and its offset n to the left. Only x and y are read."""
         relative = points[..., :2] - self.start
         return relative @ self.along, relative @ self.across
 
 
 def ribs_of(case: Case, bounds: Bounds, beams: Sequence[Beam], strakes: Strakes) -> tuple[Rib, ...]:
-    """The stiffeners that have flat walls and a place given by coordinates, then the flanges."""
+    """Return a rib for each stiffener that has flat walls and is placed by coordinates, then one for each flange."""
     ribs = []
     for number, beam in enumerate(beams):
         section = beam.given.section
@@ -147,7 +152,7 @@ def _placed(strip: Strip, hand: float, sign: int) -> Strip:
 
 
 def _cut_by_mirrors(rib: Rib, bounds: Bounds) -> Rib:
-    """On a line of symmetry it keeps the strips on the plate's side, and half the thickness of one on the line."""
+    """Cut a rib on a line of symmetry: keep the strips on the plate's side, and halve one that lies on the line."""
     for side in bounds.mirrors:
         if not (bounds.on_side(side, rib.start) and bounds.on_side(side, rib.end)):
             continue

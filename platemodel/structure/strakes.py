@@ -13,14 +13,16 @@ from platemodel.structure.regions import Region
 
 @dataclass(frozen=True, eq=False)
 class Strakes:
+    """The zones of the plate that have a thickness of their own. Where two overlap, the later one counts."""
+
     base: float
-    """The thickness outside them."""
+    """The thickness outside the strakes."""
     spans: Array
-    """(strakes, 2 axes, 2 ends). An end on the plate's bounds is infinite."""
+    """(strakes, 2 axes, 2 ends): the extent of each strake. An end on the plate's bounds is infinite."""
     thicknesses: Array
     bounds: Bounds
     regions: tuple[Region | None, ...]
-    """For a strake that is a group of cells. Its span is then only the box round it."""
+    """The region of each strake that is a group of cells, or else None. Such a strake's span is its bounding box."""
 
     @classmethod
     def of(cls, plate: Plate, bounds: Bounds, regions: Mapping[int, Region]) -> "Strakes":
@@ -39,10 +41,11 @@ class Strakes:
         return len(self.thicknesses)
 
     def thickness(self, points: Array, along: int | None = None) -> Array:
-        """At (..., 2) points. With `along`, only the strakes count that run the whole way along that axis.
+        """Return the thickness at (..., 2) points. With `along`, count only strakes that run the whole way on that
+        axis.
 
-        A region counts on the lines along that axis of which it holds both ends. So the result is the same all along a
-        line, as equilibrium needs.
+        A region then counts on the lines along that axis that have both ends in it. So the result is the same all along
+        a line, as equilibrium needs.
         """
         thickness = np.full(points.shape[:-1], self.base)
         for span, value, region in zip(self.spans, self.thicknesses, self.regions, strict=True):
@@ -54,20 +57,20 @@ class Strakes:
         return thickness
 
     def changes_along(self, axis: int) -> bool:
-        """Whether some strake does not run the whole way along an axis."""
+        """Return whether some strake does not run the whole way along an axis."""
         return not all(
             np.isinf(span[axis]).all() if region is None else region.is_band(axis)
             for span, region in zip(self.spans, self.regions, strict=True)
         )
 
     def jumps(self, axis: int) -> Array:
-        """The coordinates along an axis at which the thickness may change."""
+        """Return the coordinates along an axis at which the thickness may change."""
         straight = (region.straight_borders(axis) for region in self.regions if region)
         ends = np.concatenate([self.spans[:, axis].ravel(), *straight])
         return np.unique(ends[np.isfinite(ends)])
 
     def borders(self) -> Iterator[tuple[Point, Point]]:
-        """The ends of each side of a rectangular strake that lies within the plate's bounds."""
+        """Yield the two ends of each side of a rectangular strake, except the sides on the plate's bounds."""
         low = np.array(self.bounds.origin)[:, None]
         spans = self.spans[np.array([region is None for region in self.regions], dtype=bool)]
         for span, (x, y) in zip(
