@@ -20,7 +20,7 @@ Load = Callable[[Any], Any]
 
 
 def _starts(context: Any, builder: Any, signature: Any, arguments: Any, count: int) -> tuple[Any, list[Any], Any]:
-    """The addresses of the vector and of each column, and their length."""
+    """Emit the address of the vector, the address of each of `count` columns, and their common length."""
     vector, matrix = (context.make_array(signature.args[k])(context, builder, arguments[k]).data for k in (0, 1))
     first, stride, length = (context.cast(builder, arguments[k], signature.args[k], types.int64) for k in (2, 3, 4))
     return (
@@ -31,7 +31,11 @@ def _starts(context: Any, builder: Any, signature: Any, arguments: Any, count: i
 
 
 def _for_each_vector(builder: Any, length: Any, body: Callable[[Any, Load], None]) -> None:
-    """`body` gets the place of each, and what loads it from an address, in double precision and zero past the end."""
+    """Emit a loop over `length` entries that calls `body` for each SIMD vector.
+
+    `body` gets the vector's offset, and a function that loads the vector at that offset from a start address, in double
+    precision and with zeros past the end.
+    """
 
     def emit(place: Any, mask: Any | None) -> None:
         def load(start: Any) -> Any:
@@ -54,7 +58,10 @@ def _for_each_vector(builder: Any, length: Any, body: Callable[[Any, Load], None
 
 @intrinsic
 def add_columns(context: Any, vector: Any, matrix: Any, first: Any, stride: Any, length: Any, weights: Any) -> Any:
-    """vector[j] += weights[k] x matrix[first + k stride + j], for j < length. `SPARE` more entries must exist there."""
+    """Add weights[k] * matrix[first + k * stride + j] to vector[j], for all k and for j < length.
+
+    The vector must have `SPARE` more entries after those.
+    """
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         target, columns, size = _starts(context, builder, signature, arguments, len(weights))
@@ -74,7 +81,7 @@ def add_columns(context: Any, vector: Any, matrix: Any, first: Any, stride: Any,
 
 @intrinsic
 def dot_columns(context: Any, vector: Any, matrix: Any, first: Any, stride: Any, length: Any, sums: Any) -> Any:
-    """A new tuple: sums[k] plus the sum of vector[j] x matrix[first + k stride + j], for j < length."""
+    """Return the tuple of sums[k] plus the sum of vector[j] * matrix[first + k * stride + j] over j < length."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         source, columns, size = _starts(context, builder, signature, arguments, len(sums))

@@ -13,7 +13,7 @@ _OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "rea
 
 
 def can_compile() -> bool:
-    """If not, NumPy and SciPy do the same work more slowly."""
+    """Return whether numba is available and enabled. If not, NumPy and SciPy do the same work more slowly."""
     return os.environ.get("STIFFPLATE_COMPILE") != "0" and _numba() is not None
 
 
@@ -43,7 +43,7 @@ def _announce() -> None:
 
 
 def compiled(function: Callable[..., Any], **options: Any) -> Callable[..., Any]:
-    """Compiles at the first call, and keeps the machine code on disk until a source that it depends on changes."""
+    """Compile a function at its first call, and keep the machine code on disk until a source that it needs changes."""
     from platemodel.kernels.kernel_cache import KernelCache
 
     dispatcher = _numba().njit(**_OPTIONS, **options)(function)
@@ -52,5 +52,5 @@ def compiled(function: Callable[..., Any], **options: Any) -> Callable[..., Any]
 
 
 def compiled_in_place(function: Callable[..., Any]) -> Callable[..., Any]:
-    """For a function that makes no array. Its slices then count no references, which cost as much as a short loop."""
+    """Compile a function that allocates no array, without reference counts, which cost as much as a short loop."""
     return compiled(function, _nrt=False)

@@ -13,7 +13,7 @@ _threads: ContextVar[tuple[int, ThreadPoolExecutor | None]] = ContextVar("thread
 
 @contextmanager
 def using_cores(count: int) -> Iterator[None]:
-    """Threads start when they are first needed, and none is left afterwards."""
+    """Let the enclosed code use `count` cores. Threads start when first needed, and none is left afterwards."""
     with ThreadPoolExecutor(count - 1, "stiffplate") if count > 1 else nullcontext() as pool:
         token = _threads.set((count, pool))
         try:
@@ -23,12 +23,12 @@ def using_cores(count: int) -> Iterator[None]:
 
 
 def cores_for(work: float, least: float) -> int:
-    """The number of cores to share `work` between, if each is to get at least `least` of it."""
+    """Return the number of cores to share `work` between, if each is to get at least `least` of it."""
     return max(1, min(_threads.get()[0], int(work / least)))
 
 
 def concurrently(calls: Sequence[Callable[[], T]]) -> list[T]:
-    """The calls' results. The first runs in this thread."""
+    """Run the calls in parallel threads, the first in this one, and return their results in order."""
     count, pool = _threads.get()
     if pool is None or min(count, len(calls)) < 2:
         return [call() for call in calls]
@@ -40,7 +40,10 @@ def concurrently(calls: Sequence[Callable[[], T]]) -> list[T]:
 
 
 def overlapped(calls: Iterable[Callable[[], T]]) -> list[T]:
-    """The results of calls that take time to make, and hold much memory. Other threads run them as they come."""
+    """Run calls in other threads as the iterable yields them, and return their results in order.
+
+    It suits calls that take time to prepare and hold much memory, since only a few wait at any time.
+    """
     count, pool = _threads.get()
     if pool is None or count < 2:
         return [call() for call in calls]

@@ -46,7 +46,7 @@ class KernelCache(NullCache):
         self._sources = sources_of(function.__module__)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        """The compiled function, or None if no sound file holds it."""
+        """Return the compiled function from disk, or None if no sound file holds it."""
         for path in self._paths(signature, context):
             with suppress(Exception):  # Whatever is wrong with a file, compiling gives the answer.
                 stored = path.read_bytes()
@@ -58,7 +58,7 @@ class KernelCache(NullCache):
         return None
 
     def save_overload(self, signature: Any, result: Any) -> None:
-        """Write to the first folder that takes the file."""
+        """Write the compiled function to the first folder that takes the file."""
         if result.library.has_dynamic_globals:  # It holds addresses that mean nothing to another process.
             return
         for path in self._paths(signature, result.target_context):
@@ -69,7 +69,7 @@ class KernelCache(NullCache):
         _say_that_nothing_is_kept()
 
     def _paths(self, signature: Any, context: Any) -> list[Path]:
-        """Installations and processors that share a folder have different names in it."""
+        """Return the files that may hold the machine code, named apart for each installation and processor."""
         if self._function.__module__ not in self._sources:
             return []
         source = Path(self._function.__code__.co_filename)
@@ -87,7 +87,7 @@ class KernelCache(NullCache):
 
 
 def sources_of(module: str) -> dict[str, bytes]:
-    """The digests of a module and of all the project's modules that it imports, directly or through others."""
+    """Return the digests of a module and of all the project's modules that it imports, directly or through others."""
     packages, digests, waiting = {*_PACKAGES, module.partition(".")[0]}, {}, [module]
     while waiting:
         name = waiting.pop()
@@ -99,7 +99,7 @@ def sources_of(module: str) -> dict[str, bytes]:
 
 @cache
 def _read(module: str) -> tuple[bytes, list[str]] | None:
-    """A module's digest, and the names in its imports that may be modules. None if it has no source to read."""
+    """Return a module's digest and the imported names that may be modules, or None if it has no source to read."""
     top, *parts = module.split(".")
     if (spec := find_spec(top)) is None or spec.origin is None:
         return None
@@ -118,7 +118,7 @@ def _read(module: str) -> tuple[bytes, list[str]] | None:
 
 
 def _statements(node: ast.AST) -> Iterator[ast.AST]:
-    """At any depth. `ast.walk` would also visit the expressions, which takes longer than parsing them."""
+    """Yield the statements at any depth. `ast.walk` would also visit the expressions, which is slower than parsing."""
     for child in ast.iter_child_nodes(node):
         if not isinstance(child, ast.expr):
             yield child
@@ -126,7 +126,7 @@ def _statements(node: ast.AST) -> Iterator[ast.AST]:
 
 
 def _constants(function: Any, code: CodeType) -> Iterator[tuple[str, Any]]:
-    """The global numbers that numba freezes into a function and into the compiled functions that it calls.
+    """Yield the global numbers that numba freezes into a function and into the compiled functions that it calls.
 
     They may come from a module that was imported long ago, and whose source is no longer the one on disk.
     """

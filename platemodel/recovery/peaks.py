@@ -9,15 +9,17 @@ from platemodel.arrays import Array
 from platemodel.kinematics import Interpolator, Kinematics
 from platemodel.recovery.interpolation import Sampling
 
-# Samples this near the largest may lie beside the true peak, and these count as twins of it.
+# Samples above the first fraction of the largest may lie beside the true peak. Those above the second count as equal
+# peaks.
 _CANDIDATE, _TWIN = 0.97, 0.98
-# Orders the twins. It is skew so that no two mirror images tie.
+# Equal peaks are ordered along this direction. It is skew so that no two mirror images tie.
 _FROM_ORIGIN = np.array([1.0, 0.7])
 _TRIALS = 4
 
 
 def peak_sample(points: Array, w: Array) -> int:
-    """The sample of largest size. Of equal peaks, as in an antisymmetric mode, that nearest the origin's corner."""
+    """Return the index of the largest |w|. Of equal peaks, as in an antisymmetric mode, take that nearest the
+    origin."""
     sizes = np.abs(w)
     near = np.flatnonzero(sizes >= _TWIN * sizes.max())
     near = near[(points[near] @ _FROM_ORIGIN).argsort(kind="stable")]
@@ -29,7 +31,7 @@ def peak_sample(points: Array, w: Array) -> int:
 class PeakSearch:
     """Finds the peak between the samples, by one Newton step from the best of them.
 
-    Several ranks may each hold a part of the plate, in which alone their interpolation has values.
+    Under MPI each rank may hold a part of the plate, and its interpolation has values only in that part.
     """
 
     def __init__(self, at: Callable[[Array], Interpolator], sampling: Sampling) -> None:
@@ -37,7 +39,7 @@ class PeakSearch:
 
     @classmethod
     def of_nothing(cls) -> "PeakSearch":
-        """For a rank that holds no part of the plate, and still joins the search."""
+        """Return the search for a rank that holds no part of the plate, but must still join the collective calls."""
 
         def at(points: Array) -> Interpolator:
             unknown = np.full((len(points), 9), np.nan)
@@ -49,7 +51,7 @@ class PeakSearch:
     def __call__(
         self, displacements: Sequence[Array], allgather: Callable[[Array], Array] = lambda values: values[None]
     ) -> Array:
-        """For each displacement, the signed deflection of largest size. `allgather` stacks every rank's array."""
+        """Return each displacement's signed deflection of largest size. `allgather` stacks every rank's array."""
         offers = allgather(np.array([self._offers(displacement, allgather) for displacement in displacements]))
         places = np.take_along_axis(offers[..., 1:], offers[..., :1].argmax(axis=0)[None], axis=0)
         interpolate = self._at(places.reshape(-1, 2))
@@ -58,7 +60,8 @@ class PeakSearch:
         return found[np.arange(len(found)), np.abs(found).argmax(axis=1)]
 
     def _offers(self, displacement: Array, allgather: Callable[[Array], Array]) -> Array:
-        """(trials, 3): the greatest height that a step from these samples promises, and its place."""
+        """Return (trials, 3): the greatest height that each kind of step from this rank's samples predicts, and its x,
+        y."""
         values = self._sampling.interpolate(displacement)
         sizes = np.abs(values.w)
         near = np.flatnonzero(sizes >= _CANDIDATE * allgather(np.array(sizes.max(initial=0))).max())
@@ -80,7 +83,7 @@ class PeakSearch:
 
 
 def _newton_steps(derivatives: Array, longest: Array) -> tuple[Array, Array]:
-    """(trials, 2, samples) steps and the heights that they promise.
+    """Return the (trials, 2, samples) Newton steps towards a peak, and the heights that they predict.
 
     A peak may lie on an edge, so the trials are no step, a free one, one along x and one along y.
     """

@@ -32,7 +32,7 @@ _NEARLY_MOST = 0.85
 
 
 class PlateRecovery:
-    """`law` is needed in a plastic analysis."""
+    """Recovers stresses, modes and fields from any method's `Interpolation`. A plastic analysis must give `law`."""
 
     def __init__(
         self,
@@ -95,10 +95,11 @@ class PlateRecovery:
         return found
 
     def monitored(self, displacement: Array, probes: dict[str, Probe]) -> tuple[Array, Array]:
-        """A probe's stress is measured against the largest of its kind at that probe.
+        """Return w_max and the probes' deflections and stresses, and the scale for the error of each.
 
-        So a component that happens to be nearly zero does not need many digits. The floor is half of that kind's level
-        over the plate.
+        A probe's stress is measured against the largest of its kind, membrane or bending, at that probe. So a component
+        that happens to be nearly zero does not need many digits. The scale is at least half of that kind's level over
+        the plate.
         """
         w_max = float(self.largest_deflections([displacement])[0])
         quantities = [np.array([w_max, *(probe.w for probe in probes.values())])]
@@ -123,11 +124,11 @@ class PlateRecovery:
         return float(np.hypot(*self._slopes(displacement)[0].T).max())
 
     def _slopes(self, displacement: Array) -> tuple[Array, Array]:
-        """Return the (n, 2) slopes at the sampling points, and the (n, 3) places of those."""
+        """Return the (n, 2) slopes at the sampling points, and the (n, 3) coordinates of those points."""
         return self._plate.slopes(displacement), np.pad(self._sampling.points, ((0, 0), (0, 1)))
 
     def _slope_limit(self, displacement: Array) -> Limit | None:
-        """If this state has reached it."""
+        """Return the slope limit with its place if this state has reached it, or else None."""
         slopes, places = self._slopes(displacement)
         steepest = int(np.hypot(*slopes.T).argmax())
         if (
@@ -162,7 +163,8 @@ class PlateRecovery:
         )
 
     def _in_plane(self, displacement: Array) -> Array | None:
-        """(n, 2): the movement of the sampling points along x and y, if the method solves for it."""
+        """Return the (n, 2) movement of the sampling points along x and y, or None if the method does not solve for
+        it."""
         return None
 
     def _shortening(self) -> Shortening:
@@ -178,7 +180,10 @@ class PlateRecovery:
     def _plastic_elements(
         self, increments: Sequence[Increment], states: Sequence[int], with_plate: bool
     ) -> Iterator[tuple[int, PlasticElements]]:
-        """The elements of the ribs, and if asked of the plate, in each of the `states` that has yielded them."""
+        """Yield the index of each of `states` with the elements that have yielded in it, part by part.
+
+        The ribs are always covered, and the plate only if `with_plate` is set.
+        """
         raise NotImplementedError
 
     def failure(
@@ -206,7 +211,7 @@ class PlateRecovery:
         return np.vstack([each.points[each.gauge_strains >= least, :, :2].mean(axis=1) for each in found])
 
     def _deflection_limit(self, displacement: Array) -> Limit | None:
-        """If this state has reached it."""
+        """Return the deflection limit with its place if this state has reached it, or else None."""
         allowed = self._problem.case.analysis.deflection_limit
         if allowed is None or self.largest_deflections([displacement])[0] < (1 - 1e-9) * allowed:
             return None
@@ -300,7 +305,7 @@ class PlateRecovery:
 
 
 def _edge_stresses(problem: Problem, load: Load) -> tuple[Sequence[float], float]:
-    """The compression along x at the four corners, and the mean shear stress."""
+    """Return a load's compression along x at the four corners, and its mean shear stress."""
     compression, (left, right) = pair(load.compression_x) * 2, pair(load.moment)
     if left != right:
         corners = np.array([*problem.bounds.side_ends("left"), *problem.bounds.side_ends("right")])
@@ -313,7 +318,7 @@ def _greatest(factor: float, live: Sequence[float], dead: Sequence[float]) -> fl
 
 
 def _along_path(points: StressPoints, increments: Iterable[Increment]) -> Iterator[tuple[Array, PlateStress]]:
-    """The deflection and stress in each state, with the plastic strain gathered on the way."""
+    """Yield the deflection and stress in each state of a path, accumulating the plastic strain on the way."""
     stress = None
     for displacement, carry in increments:
         w, stress = points(displacement, stress, carry)
@@ -321,6 +326,9 @@ def _along_path(points: StressPoints, increments: Iterable[Increment]) -> Iterat
 
 
 def _strain_range(states: list[Array]) -> Array | None:
-    """The largest von Mises change of plastic strain between consecutive (components, layers, points)."""
+    """Return each point's largest von Mises change of plastic strain between consecutive states.
+
+    Each state is a (components, layers, points) array.
+    """
     sizes = [np.linalg.norm(after - before, axis=0).max(axis=0) for before, after in pairwise(states)]
     return np.max(sizes, axis=0) if sizes else None

@@ -9,17 +9,23 @@ from platemodel.recovery.interpolation import Interpolation
 from platemodel.structure.bounds import SIDES, Bounds
 
 Shortening = Callable[[Array], Array]
-"""From a displacement, the mean shortening along x and along y."""
+"""A function from a displacement to the mean shortening along x and along y."""
 
 
 def _rule(cells: int) -> tuple[Array, Array]:
-    """Gauss's four points in each of some equal cells from 0 to 1, which need not be those of the discretisation."""
+    """Return the places and weights of four Gauss points in each of `cells` equal cells from 0 to 1.
+
+    The cells need not be those of the discretisation.
+    """
     places, weights = np.polynomial.legendre.leggauss(4)
     return ((np.arange(cells)[:, None] + (1 + places) / 2) / cells).ravel(), np.tile(weights / 2 / cells, cells)
 
 
 def from_edges(bounds: Bounds, in_plane_at: Callable[[Array], Callable[[Array], Array]]) -> Shortening:
-    """`in_plane_at` takes (n, 2) points, and returns what gives their (n, 2) movement in a displacement."""
+    """Return a function that finds the shortening from the mean movement of each edge.
+
+    `in_plane_at` takes (n, 2) points, and returns a function from a displacement to their (n, 2) movement.
+    """
     places, weights = _rule(24)
     ends = np.array([bounds.side_ends(side) for side in SIDES])
     movement = in_plane_at((ends[:, :1] + places[:, None] * (ends[:, 1:] - ends[:, :1])).reshape(-1, 2))
@@ -32,7 +38,10 @@ def from_edges(bounds: Bounds, in_plane_at: Callable[[Array], Callable[[Array], 
 
 
 def from_strains(bounds: Bounds, interpolation: Interpolation) -> Shortening:
-    """For a plate without holes whose strain is smooth, as that of a series is."""
+    """Return a function that finds the shortening by integrating the strain over the plate.
+
+    The plate must have no holes, and its strain must be smooth, as in a series solution.
+    """
     places, weights = _rule(12)
     grid = np.stack(np.meshgrid(places, places), axis=-1).reshape(-1, 2)
     interpolate, areas = interpolation.at(bounds.origin + grid * bounds.extents), np.outer(weights, weights).ravel()

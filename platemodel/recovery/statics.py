@@ -1,4 +1,4 @@
-"""The guard against solving another structure than the one meant: section forces against the statics of the load.
+"""Checks a solution's section forces against the statics of the load, to catch supports that the user did not mean.
 
 A cross-section carries what acts on the plate to one side of it. That is the given load, whose resultants are worked
 out here from its own definition, plus the reactions, which the solution gives. Where the two differ, supports carry
@@ -20,12 +20,13 @@ from platemodel.structure.bounds import OUTWARD, ends_of
 from platemodel.structure.edges import InPlane, Side, is_patched
 
 _CUTS = (0.25, 0.5, 0.75)
-# A section force that is off by more than this fraction of the largest given one, both as stresses, gets a warning.
+# A section force that is off by more than this fraction of the largest given one, both as stresses, gets a notice.
 _MISFIT = 0.05
-# Straight edges that anchor a tension field pass about half this much shear from one cut to the next, as flanges do.
+# The looser limit for shear between straight edges. When they anchor a tension field, they pass about half this much
+# shear from one cut to the next, as flanges do.
 _FRAME_MISFIT = 0.12
-# Ends whose stresses are in at least this ratio might have been meant not to turn. That matters if they turn by this
-# much more than the stresses ask, as a fraction of the shortening at each side.
+# An end whose smaller stress is at least _NEARLY_UNIFORM of its larger might have been meant not to turn. That matters
+# if it turns by _EXTRA_TURN more than the stresses ask, as a fraction of the shortening at each side.
 _NEARLY_UNIFORM, _EXTRA_TURN = 0.5, 0.25
 # Supports may take this fraction of the largest section force, and the plate still counts as tested by its load.
 _MOST_TAKEN = 0.15
@@ -41,7 +42,7 @@ class LineLoads:
     """Forces that vary linearly along straight pieces. A piece of no length is a point force."""
 
     ends: Array
-    """(pieces, 2 ends, 2)"""
+    """(pieces, 2 ends, 2): the coordinates of each piece's ends."""
     forces: Array
     """(pieces, 2 ends, 2): at each end, the force per length times the piece's length."""
 
@@ -56,7 +57,7 @@ class LineLoads:
         return LineLoads(self.ends[pieces], self.forces[pieces])
 
     def before(self, axis: int, position: float) -> tuple[Array, Array]:
-        """Points and forces that stand exactly for the part below a position along an axis."""
+        """Return points and forces that are statically equal to the loads before `position` along an axis."""
         start, end = self.ends[..., axis].T
         across = start != end
         cut = np.divide(position - start, end - start, out=np.zeros_like(start), where=across).clip(0, 1)
@@ -74,9 +75,9 @@ class PatchReactions:
     """The forces along the sides that balance one load's edge patches."""
 
     carried: LineLoads
-    """By the supported edges. The model applies these as loads."""
+    """The forces that the supported edges carry. The model applies these as loads."""
     resting: LineLoads
-    """On the edges that cannot move, as they would be if the plate were rigid. The solution finds the true ones."""
+    """The forces on the edges that cannot move, as if the plate were rigid. The solution finds the true ones."""
     side: Indices
     """The side that each piece is on."""
 
@@ -108,7 +109,7 @@ class Boundary:
 
 @dataclass(frozen=True, eq=False)
 class _Forces:
-    """All that acts on the plate in one state."""
+    """All the forces that act on the plate in one state."""
 
     stresses: list[LineLoads]
     """The edge stresses, which are in balance by themselves."""
@@ -162,7 +163,7 @@ def _edge_stresses(problem: Problem, boundary: Boundary, name: LoadName) -> Iter
 
 
 def _loaded_axes(problem: Problem, boundary: Boundary) -> Iterator[int]:
-    """Those along which the load is meant to pass. Across them, a support may take Poisson's stress as it likes."""
+    """Yield the axes along which the load is meant to pass. Across them, supports may freely take Poisson's stress."""
     if any(side.is_mirror and side.facing is None for side in boundary.sides):
         return  # the statics of a sector say nothing about cuts along x and y
     for axis in (0, 1):
@@ -198,13 +199,13 @@ class _Cut:
         bearing = (each.side[np.abs(each.resting.forces).max(axis=(1, 2)) > 1e-9 * largest] for each in forces.balance)
         sides = [boundary.sides[number] for numbers in bearing for number in np.unique(numbers)]
         self.crosses_support = any(side.facing not in ends_of(axis) and not side.is_mirror for side in sides)
-        """Whether it parts an edge on which patches rest. Statics cannot tell how much lies on either side."""
+        """Whether the cut divides an edge on which patches rest. Statics cannot tell how much lies on either side."""
 
     def _total(self, loads: Sequence[LineLoads]) -> Array:
         return sum((self._resultants(each) for each in loads), np.zeros(3))
 
     def culprits(self, kind: int) -> list[tuple[Side, InPlane]]:
-        """The sides whose reactions, on either side of the cut, do much to change one of its forces."""
+        """Return the sides whose reactions, on either side of the cut, do much to change the section force `kind`."""
         boundary, sizes = self._boundary, []
         for number, condition in enumerate(boundary.conditions):
             loads = LineLoads.at_points(boundary.points, self._reactions * (boundary.holder == number))
@@ -244,7 +245,7 @@ def _reactions(boundary: Boundary, forces: _Forces) -> Iterator[Reaction]:
 
 
 def _lost_load(problem: Problem, boundary: Boundary, cuts: list[_Cut]) -> Remarks:
-    """Say so if the edges that cannot move take a load that was put on the plate's edges to test it."""
+    """Yield a remark if the edges that cannot move take a load that was put on the edges to test the plate."""
     conditions = zip(boundary.sides, boundary.conditions, strict=True)
     held = [side for side, condition in conditions if condition.kind in ("held", "fixed")]
     keys = ", ".join(dict.fromkeys(f"edges.{side.name}" for side in held))
@@ -257,7 +258,7 @@ def _lost_load(problem: Problem, boundary: Boundary, cuts: list[_Cut]) -> Remark
 
 
 def _misfit_remarks(cuts: list[_Cut]) -> Remarks:
-    """About the section force that is furthest off. One that was given says more than one that the supports add."""
+    """Yield a remark on the section force that is furthest off, preferring a given one to one that supports add."""
     least = _MISFIT * max((np.abs(cut.given * cut.as_stress).max() for cut in cuts), default=0.0)
     misfits = [
         (abs(cut.given[kind]) * cut.as_stress[kind] > least, abs(cut.change[kind]) * cut.as_stress[kind], kind, cut)
@@ -299,7 +300,7 @@ def _misfit(cut: _Cut, kind: int, was_given: bool) -> tuple[str, str] | None:
 
 
 def _turning_remarks(problem: Problem, boundary: Boundary, movement: Array, load_factor: float) -> Remarks:
-    """For ends that turn only because their stress is not quite uniform, if they turn far more than that asks."""
+    """Yield a remark on ends that turn only because their stress is not quite uniform, if they turn far too much."""
     load, dead = problem.loads
     for axis in (0, 1) if problem.nonlinear else ():
         ends = [k for k, side in enumerate(boundary.sides) if side.facing in ends_of(axis)]
@@ -322,6 +323,6 @@ def _turning_remarks(problem: Problem, boundary: Boundary, movement: Array, load
 
 
 def _end_movements(boundary: Boundary, movement: Array, number: int, axis: int) -> Array:
-    """Along an axis, at the lower and the upper end of a side that lies across it."""
+    """Return the movement along an axis at the lower and the upper end of a side that lies across that axis."""
     ends = sorted(boundary.sides[number].ends, key=lambda end: end[1 - axis])
     return movement[[np.linalg.norm(boundary.points - end, axis=1).argmin() for end in ends], axis]

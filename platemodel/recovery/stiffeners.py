@@ -12,7 +12,7 @@ from platemodel.recovery.interpolation import Interpolation, SectionTwist
 from platemodel.recovery.stress import prescribed_stress
 from platemodel.sections.beam import AXIAL, BENDING, SLOPE_AND_TWIST, STRAINS, WAGNER, WARPING
 
-# The intervals along a stiffener of one segment, and the fewest along each segment of any other.
+# The number of intervals along a stiffener of one segment, and the fewest along each segment of a longer chain.
 _INTERVALS, _FEWEST_INTERVALS = 48, 4
 # Points stay this fraction inside their segment, at whose ends the fields may jump.
 _INSET = 1e-4
@@ -34,7 +34,7 @@ class StiffenerPoints:
         """The beam that each point is on."""
 
     def case_numbers(self) -> Indices:
-        """The stiffener of the case that each point is on."""
+        """Return the case's number of the stiffener that each point is on."""
         numbers = [beam.numbers_at(self.points[self.index == k]) for k, beam in enumerate(self._problem.beams)]
         return np.concatenate([np.empty(0, np.intp), *numbers])
 
@@ -43,12 +43,15 @@ class StiffenerPoints:
         return self._interpolation.at(self.points)
 
     def section_twists(self, displacement: Array) -> dict[int, SectionTwist]:
-        """By the number of each flanged stiffener."""
+        """Return the twist of each flanged stiffener, keyed by its index among the beams."""
         flanged = [number for number, beam in enumerate(self._problem.beams) if beam.section.web_spring]
         return {number: self._interpolation.section_twist(number, self._fractions, displacement) for number in flanged}
 
     def stress(self, displacement: Array, prescribed: Array | None = None) -> Array:
-        """(points, corners): elastic axial stress, with the `prescribed` field in place of that of both loads."""
+        """Return the (points, corners) elastic axial stress.
+
+        `prescribed`, if given, replaces the prescribed stress field of the two loads.
+        """
         problem = self._problem
         if not len(self.points):
             return np.empty((0, 0))
@@ -68,7 +71,7 @@ class StiffenerPoints:
         return np.repeat(self._chords / self._lengths, len(self._fractions), axis=0)
 
     def _strains(self, displacement: Array) -> Array:
-        """(points, 5): the generalised strains of `platemodel.sections.beam`."""
+        """Return the (points, 5) generalised strains that `platemodel.sections.beam` defines."""
         along, values = self._tangents, self.interpolate(displacement).map(np.nan_to_num)
         stretching, twisting = second_derivative(along, along), second_derivative(along, left_of(along))
         slope, rate = dot(along, values.slopes), dot(twisting, values.hessian)

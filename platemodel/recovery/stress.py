@@ -11,9 +11,11 @@ from platemodel.problem.plate import Problem
 
 
 class PlasticState(Protocol):
+    """The plastic strains of the layers at some points of the plate."""
+
     @property
     def strain(self) -> Array:
-        """(components, layers, points), in components whose norm is the von Mises strain."""
+        """(components, layers, points): the plastic strain, in components whose norm is the von Mises strain."""
 
     @property
     def accumulated(self) -> Array:
@@ -22,18 +24,21 @@ class PlasticState(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class PlateStress:
-    """Stresses are (points, 3). `membrane` plus `bending` is the stress on the +z face."""
+    """The (points, 3) stresses at points of the plate. `membrane` plus `bending` is the stress on the +z face."""
 
     membrane: Array
     bending: Array
     plastic: PlasticState | None = None
-    """None until a point yields."""
+    """The plastic strains, or None until a point yields."""
     von_mises: Array | None = None
-    """(points,): the larger of the two faces', by a plastic law. After yield the other stresses do not give it."""
+    """(points,): the larger von Mises stress of the two faces, from a plastic law.
+
+    After yield it cannot be found from `membrane` and `bending`.
+    """
 
     @property
     def plastic_strain(self) -> Array:
-        """The largest through the thickness."""
+        """Each point's largest equivalent plastic strain through the thickness."""
         return np.zeros(len(self.membrane)) if self.plastic is None else self.plastic.accumulated.max(axis=0)
 
 
@@ -41,11 +46,12 @@ class PlasticLaw(Protocol):
     def __call__(
         self, strains: Array, curvatures: Array, initial: Array, before: PlasticState | None, carry: float
     ) -> PlateStress:
-        """The stress reached in one `Increment` from the state `before`. `initial` is the stress at zero strain."""
+        """Return the stress reached in one `Increment` from the state `before`. `initial` is the stress at zero
+        strain."""
 
 
 def prescribed_stress(problem: Problem, points: Array) -> Array:
-    """The stress of both loads that the displacement does not carry."""
+    """Return the (points, 3) stress of both loads that is prescribed, and so is not part of the displacement."""
     if problem.solved_prestress:
         return np.zeros((len(points), 3))
     return sum((problem.stress(load, points) for load in problem.loads), np.zeros(3))
@@ -63,23 +69,23 @@ class StressPoints:
         law: PlasticLaw | None,
         thickness: Array | None = None,
     ) -> None:
-        """`thickness` tells the side of a strake's border on which each point lies."""
+        """Prepare the points. `thickness`, if given, settles the side of a strake's border on which each lies."""
         self._depth = (problem.strakes.thickness(points) if thickness is None else thickness)[:, None] / problem.t
         self._problem, self._interpolate, self._law = problem, interpolate, law
         self._initial_slopes = np.zeros_like(points) if imperfection is None else imperfection(points).slopes
         self._initial = prescribed_stress(problem, points) + (problem.residual(points) if problem.residual else 0.0)
 
     def slopes(self, displacement: Array) -> Array:
-        """Of the deflected plate, imperfection included."""
+        """Return the (points, 2) slopes of the deflected plate, imperfection included."""
         return self._interpolate(displacement).slopes + self._initial_slopes
 
     def __call__(
         self, displacement: Array, before: PlateStress | None = None, carry: float = 0.0
     ) -> tuple[Array, PlateStress]:
-        """The deflection and the stress. `before` is the stress in the state before, along a path."""
+        """Return the deflection and the stress at the points. Along a path, `before` is the previous state's stress."""
         problem, values = self._problem, self._interpolate(displacement)
         strains, curvatures = values.strains, values.hessian * CURVATURE_SIGNS
-        # A strake has the stresses of the plate at a curvature that is greater as its thickness is.
+        # A strake's stresses are those of the base plate with the curvature scaled by the ratio of their thicknesses.
         curvatures = curvatures * self._depth
         if problem.geometric:
             strains = strains + second_derivative(values.slopes / 2 + self._initial_slopes, values.slopes)

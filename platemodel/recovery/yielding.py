@@ -16,12 +16,12 @@ _REACH = 0.15
 
 @dataclass(frozen=True, eq=False)
 class PlasticElements:
-    """Some elements of one part, in one state."""
+    """The plastic strains in some elements of one part of the structure, in one state."""
 
     part: str
     """`PLATE`, or the key of a stiffener or a flange."""
     points: Array
-    """(elements, points, 3). On a beam, z is that of the most strained fibre."""
+    """(elements, points, 3): the integration points. On a beam, z is that of the most strained fibre."""
     strains: Array
     """(elements, points): the largest equivalent plastic strain through the section."""
     gauge_strains: Array
@@ -29,7 +29,7 @@ class PlasticElements:
 
 
 def most_strained(found: Sequence[PlasticElements]) -> Yielding:
-    """The element with the largest strain over a gauge length, at its most strained point."""
+    """Return the yielding of the element with the largest strain over a gauge length, at its most strained point."""
     worst = max(found, key=lambda each: each.gauge_strains.max())
     element = worst.gauge_strains.argmax()
     place = worst.points[element, worst.strains[element].argmax()]
@@ -37,7 +37,7 @@ def most_strained(found: Sequence[PlasticElements]) -> Yielding:
 
 
 def yielded_ribs(problem: Problem, found: Sequence[PlasticElements]) -> list[Yielding]:
-    """The stiffeners and then the flanges."""
+    """Return where each stiffener, and then each flange, has yielded. Those that have not are left out."""
     lines = {beam.key: (beam.start, beam.end) for beam in problem.beams}
     lines |= {rib.key: (rib.start, rib.end) for rib in problem.ribs}
     records = []
@@ -49,7 +49,7 @@ def yielded_ribs(problem: Problem, found: Sequence[PlasticElements]) -> list[Yie
 
 
 def _lengths(found: Sequence[PlasticElements], start: Array, end: Array) -> list[list[list[float]]]:
-    """The two ends of each length of a straight rib in which some point has yielded."""
+    """Return the two ends of each length of a straight rib in which some point has yielded."""
     low, high = np.hstack([*_intervals(found, start, end)]).clip(0, 1)
     order = np.argsort(low)
     low, high = low[order], np.maximum.accumulate(high[order])
@@ -59,7 +59,8 @@ def _lengths(found: Sequence[PlasticElements], start: Array, end: Array) -> list
 
 
 def _intervals(found: Sequence[PlasticElements], start: Array, end: Array) -> Iterator[Array]:
-    """(2, elements): the yielded part of each element that has one, as fractions of the rib."""
+    """Yield (2, elements) arrays: the start and end of each element's yielded part, as fractions of the rib's
+    length."""
     for each in found:
         yielded = each.strains.any(axis=1)
         along = (each.points[yielded, :, :2] - start) @ (end - start) / np.sum((end - start) ** 2)
@@ -68,5 +69,5 @@ def _intervals(found: Sequence[PlasticElements], start: Array, end: Array) -> It
 
 
 def _chords(found: Sequence[PlasticElements]) -> list[list[list[float]]]:
-    """A beam on a line of a mesh may bend or branch, so each of its elements that has yielded is a length."""
+    """Return the two ends of each yielded element, for a beam on a line of a mesh, which may bend or branch."""
     return list(np.vstack([each.points[each.strains.any(axis=1)][:, [0, -1], :2] for each in found]).tolist())

@@ -1,4 +1,4 @@
-"""Cases that read well, and yet describe nothing that could be built or was meant. They are refused before a solve.
+"""Refuses valid cases that describe nothing that could be built or was meant, before they are solved.
 
 A case's own rules do not refuse them, so that a result which an earlier version stored with one still opens.
 """
@@ -83,7 +83,7 @@ def _tubes(problem: Problem) -> list[Rib]:
 
 
 def _outlines(rib: Rib) -> Array:
-    """(strips, 4, 2): the corners of each strip. A trapezoid's web has no thickness, since two may share a weld."""
+    """Return the (strips, 4, 2) corners of each strip. A trapezoid's webs get no thickness, as two may share a weld."""
     corners = []
     for strip in rib.strips:
         ends = np.array([strip.start, strip.end], dtype=float)

@@ -1,4 +1,4 @@
-"""Warnings about a case that is valid, yet may not be what its author meant."""
+"""Notices about a case that is valid, yet may not be what its author meant."""
 
 from collections.abc import Iterator
 from math import inf
@@ -15,7 +15,10 @@ from platemodel.structure.residual import stiffener_welds, weld_lines
 
 _DEFAULT_ANALYSIS, _DEFAULT_EDGE = Analysis(), Edge()
 THINNEST_SPAN = 10
-"""In thicknesses. Transverse shear, which the theory leaves out, lowers a square plate's buckling factor by 5% here."""
+"""The shortest span that thin-plate theory covers, in thicknesses.
+
+At this span transverse shear, which the theory leaves out, lowers a square plate's buckling factor by 5%.
+"""
 
 
 def case_notices(case: Case) -> list[Notice]:
@@ -59,6 +62,7 @@ def _thickness(problem: Problem) -> Iterator[Notice]:
 
 
 def _left_out(problem: Problem) -> Remarks:
+    """Yield a remark on each key that the case sets and that its analysis type or method ignores."""
     case, analysis = problem.case, problem.case.analysis
     kind, ritz = analysis.type, analysis.method == "ritz"
     eigenvalues = kind in ("LBA", "frequency")
@@ -154,7 +158,7 @@ def _ends_under_patches(problem: Problem) -> Remarks:
 
 
 def _free_mirrors(problem: Problem, sides: tuple[str, ...]) -> bool:
-    """Whether these opposite sides are lines of symmetry between which the plate can shorten."""
+    """Return whether these opposite sides are lines of symmetry between which the plate can shorten."""
     edges = [problem.edge(side) for side in sides]
     return all(edge.support == "symmetry" for edge in edges) and any(
         edge.in_plane in ("free", "straight") for edge in edges
@@ -193,7 +197,7 @@ def _beams(problem: Problem) -> Remarks:
 
 
 def _strakes(problem: Problem) -> Remarks:
-    """Where a stress that is given for the whole plate cannot be that of every strake."""
+    """Yield a remark where a stress that is given for the whole plate cannot be the stress of every strake."""
     if not problem.case.panel.strakes:
         return
     strakes = problem.strakes

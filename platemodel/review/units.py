@@ -30,6 +30,7 @@ _MODULUS_RANGE, _DENSITY_RANGE = (0.25, 1.5), (0.15, 12)
 
 
 def unit_remarks(problem: Problem) -> Remarks:
+    """Yield a remark on each value of the case that suggests mixed units."""
     yield from _proportions(problem)
     yield from _stress_units(problem)
     yield from _density(problem)
@@ -39,13 +40,14 @@ def unit_remarks(problem: Problem) -> Remarks:
 
 
 def mesh_unit_remarks(problem: Problem) -> Remarks:
+    """Yield the remarks on units that need the plate's size, for a plate that is read from a mesh file."""
     if problem.case.panel.mesh:
         yield from _thinness(min(problem.a, problem.b), problem.t)
         yield from _default_modulus(problem, min(problem.a, problem.b))
 
 
 def _default_modulus(problem: Problem, span: float) -> Remarks:
-    """The default is in N and mm, so sizes and strengths that belong to another set of units call it in question."""
+    """Question the default E, which is in N and mm, if the sizes or strengths seem to be in other units."""
     material, t = problem.case.material, problem.t
     if "E" in material.model_fields_set:
         return
