@@ -15,14 +15,17 @@ _ENTRIES_PER_CORE = 400_000
 
 
 def cuts(matrix: csr_array, entries: int | None = None) -> list[tuple[int, int]]:
-    """The rows of each slab, with about as many of the matrix's entries. The work is on `entries`, if that is given."""
+    """Split the rows into one slab for each core, with about equal numbers of entries, and return their ranges.
+
+    `entries`, if given, is the amount of work that decides the number of cores, in place of the matrix's own count.
+    """
     cores = cores_for(matrix.nnz if entries is None else entries, _ENTRIES_PER_CORE)
     inner = np.searchsorted(matrix.indptr, matrix.nnz * np.arange(1, cores) // cores).tolist()
     return list(pairwise([0, *inner, matrix.shape[0]]))
 
 
 def slab(matrix: csr_array, low: int, high: int) -> csr_array:
-    """These rows, which share the matrix's memory."""
+    """Return the rows from `low` up to `high` as a matrix that shares the original's memory."""
     if high - low == matrix.shape[0]:
         return matrix
     rows, entries = csr_array((high - low, matrix.shape[1])), slice(matrix.indptr[low], matrix.indptr[high])
@@ -32,7 +35,7 @@ def slab(matrix: csr_array, low: int, high: int) -> csr_array:
 
 
 def stacked(parts: Sequence[csr_array]) -> csr_array:
-    """One below the other."""
+    """Stack CSR matrices one below the other."""
     if len(parts) == 1:
         return parts[0]
     firsts = np.cumsum([0, *(part.nnz for part in parts)]).tolist()
@@ -51,7 +54,7 @@ def stacked(parts: Sequence[csr_array]) -> csr_array:
 
 
 def multiplier(matrix: Matrix) -> Callable[[Array], Array]:
-    """A function that gives `matrix @ vector`."""
+    """Return a function that computes `matrix @ vector`, on several cores if the matrix is large."""
     if not isinstance(matrix, csr_array) or len(rows := cuts(matrix)) == 1:
         return matrix.__matmul__
     slabs = [slab(matrix, *each) for each in rows]
@@ -59,7 +62,7 @@ def multiplier(matrix: Matrix) -> Callable[[Array], Array]:
 
 
 def less_multiple(matrix: csr_array, factor: float, other: csr_array) -> csr_array:
-    """`matrix - factor * other`"""
+    """Return `matrix - factor * other`, computed slab by slab."""
 
     def difference(low: int, high: int) -> csr_array:
         rows = slab(other, low, high)

@@ -15,14 +15,14 @@ from numba.extending import intrinsic
 
 from platemodel.kernels.compiling import compiled_in_place
 
-# A tile of so many rows, each of some vectors, fills the registers. LLVM takes a vector apart at each use unless its
-# length is a power of two.
+# A tile has _ROWS rows of _VECTORS vectors each, which fills the registers. LLVM takes a vector apart at each use
+# unless its length is a power of two.
 _ROWS = 4
 LANES, _VECTORS = (8, 2) if "+avx512f" in binding.get_host_cpu_features().flatten() else (4, 3)
 _COLUMNS = LANES * _VECTORS
 SPARE = 16
-"""So many entries after the end of an operand are read, to no effect, and must exist."""
-# NumPy's integers, since numba would compile `product` anew for each literal.
+"""The number of entries past the end of an operand that must exist. They are read, to no effect."""
+# These are NumPy integers, since numba would compile `product` anew for each Python literal.
 SETS, ADDS = np.int64(0), np.int64(1)
 WHOLE, UPPER = np.int64(0), np.int64(1)
 
@@ -31,13 +31,13 @@ VECTOR = ir.VectorType(_DOUBLE, LANES)
 
 
 def spread(builder: Any, value: Any) -> Any:
-    """To every lane of a vector."""
+    """Emit a vector that has `value` in every lane."""
     first = builder.insert_element(ir.VectorType(value.type, LANES)(None), value, INDEX(0))
     return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), LANES)(None))
 
 
 def masked(builder: Any, name: str, result: Any, *operands: Any) -> Any:
-    """LLVM's masked load or store."""
+    """Emit LLVM's masked "load" or "store", as `name` says."""
     kind = ir.FunctionType(result, [operand.type for operand in operands])
     name = f"llvm.masked.{name}.v{LANES}{getattr(result, 'element', _DOUBLE).intrinsic_name}.p0"
     return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), operands)
@@ -93,7 +93,7 @@ def _emit_tile(builder: Any, vectors: int, arguments: Any) -> None:
 
 
 def _emit_narrowest(builder: Any, vectors: int, arguments: Any) -> None:
-    """A tile of no more vectors than its columns, the last of the `arguments`, need."""
+    """Emit a tile with only as many vectors as its columns need. Their number is the last of the `arguments`."""
     if vectors == 1:
         _emit_tile(builder, 1, arguments)
         return
@@ -113,7 +113,7 @@ def _tile(context: Any, scale: Any, operands: Any) -> Any:
 
 
 def padded(columns: int) -> int:
-    """The next number of columns that `product` stores without a mask."""
+    """Round a number of columns up to the next one that `product` stores without a mask."""
     return -(-columns // LANES) * LANES
 
 
@@ -127,10 +127,10 @@ def product(
     adds: int,
     upper: int,
 ) -> None:
-    """target[i, j] = scale x the sum over k of left[k, i] right[k, j], plus what it held if it `ADDS`.
+    """Set target[i, j] to scale times the sum over k of left[k, i] * right[k, j], or add that if `adds` is `ADDS`.
 
-    A matrix is its address and the steps of its indices, in entries. The last index of `right` and of `target` has a
-    step of one. `shape` is the ranges of i, j and k. With `UPPER`, entries with j < i may be left out.
+    Each matrix is given as its address and the strides of its indices, in entries. The last index of `right` and of
+    `target` has a stride of one. `shape` is the ranges of i, j and k. With `UPPER`, entries with j < i may be left out.
     """
     rows, columns, depth = shape
     for i in range(0, rows, _ROWS):
