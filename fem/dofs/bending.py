@@ -36,24 +36,26 @@ class TwistRate:
 
 @dataclass(frozen=True, eq=False)
 class BendingDofs:
+    """The out-of-plane DOFs of a mesh: those of each element and stiffener, and the map from the free ones."""
+
     of_elements: Indices
     twist_rates: dict[int, TwistRate]
-    """By the number of the beam, like `section_twists`."""
+    """The twist rates of the warping stiffeners, keyed by the beam's index."""
     section_twists: dict[int, Indices]
-    """(edges, 4): a flanged section's own twist and its rate, at the start and the end of each of its edges."""
+    """Keyed by beam, (edges, 4) DOFs: a flanged section's own twist and its rate, at the start and end of each edge."""
     expansion: csr_array
-    """From the free DOFs, which are all lengths, to all of them."""
+    """The map from the free DOFs, which are all scaled to lengths, to all the DOFs."""
 
 
 def _corners_at_ends(mesh: Mesh, edges: Indices, side: int = 0) -> Indices:
-    """(edges, 2): 3 * element + local vertex at the ends of directed edges, in the first or second element."""
+    """Return (edges, 2): 3 * element + local vertex at the ends of directed edges, in the element on `side` 0 or 1."""
     slots = mesh.edge_slots[edges, side]
     corners = np.column_stack([slots, slots - slots % 3 + NEXT[slots % 3]])
     return corners[:, ::-1] if side else corners
 
 
 def _cuts(mesh: Mesh, lines: list[Line]) -> tuple[Indices, np.ndarray, Array]:
-    """The inner edges, whether each is cut at either end, and the tangent there."""
+    """Return the inner edges, whether each is a cut at each of its two ends, and its tangents there."""
     every = np.arange(len(mesh.edges))
     ends = mesh.directed(every)
     chord = mesh.points[ends[:, 1]] - mesh.points[ends[:, 0]]
@@ -69,7 +71,10 @@ def _cuts(mesh: Mesh, lines: list[Line]) -> tuple[Indices, np.ndarray, Array]:
 
 
 def _twist_rates(problem: Problem, lines: list[Line], first: int) -> tuple[dict[int, TwistRate], Indices]:
-    """One DOF for each vertex and pair of perpendicular directions: crossing stiffeners share the plate's w_xy."""
+    """Number the twist rates of the warping stiffeners from `first`, and return them with the vertex of each.
+
+    There is one DOF for each vertex and pair of perpendicular directions, so crossing stiffeners share w_xy.
+    """
     sections = [beam.section for beam in problem.beams]
     warping = [
         k for k, section in enumerate(sections) if section.warps and not section.web_spring and len(lines[k].edges)
@@ -85,7 +90,10 @@ def _twist_rates(problem: Problem, lines: list[Line], first: int) -> tuple[dict[
 
 
 class _Numbering:
-    """Vertices come first with three DOFs each, then sectors with three, then mid-sides, then the stiffeners'."""
+    """Numbers the out-of-plane DOFs, and collects the constraints on them.
+
+    Vertices come first with three DOFs each, then sectors with three, then mid-sides, then the stiffeners' twists.
+    """
 
     def __init__(self, problem: Problem, mesh: Mesh, element: Element, supports: dict[Edge, Line]) -> None:
         self.mesh, self.length = mesh, max(problem.a, problem.b)
@@ -124,6 +132,7 @@ class _Numbering:
         return self.curvatures[_corners_at_ends(self.mesh, edges, side)]
 
     def join_sectors(self) -> None:
+        """Tie together the second derivatives that sectors share along a cut, and tie the twist rates to them."""
         vertices = self.mesh.directed(self.inner)[self.cut]
         columns = np.hstack([self.curvatures_at(self.inner, side)[self.cut] for side in (0, 1)])
         tangents = self.cut_tangents[self.cut]
@@ -137,7 +146,7 @@ class _Numbering:
             self.constraints.add(line.ends.ravel(), columns, row.reshape(-1, 4))
 
     def join_sections(self) -> None:
-        """Flanged sections that continue each other in line have one twist, and one rate of it, where they meet."""
+        """Give flanged sections that continue each other in line the same twist and rate of twist where they meet."""
         ends = []
         for number, dofs in self.section_twists.items():
             pairs = self.mesh.stiffeners[number]
@@ -152,7 +161,7 @@ class _Numbering:
                 self.constraints.add(np.full(2, vertex), columns, np.array([[1, -sign], [1, -1]]))
 
     def hold_derivative(self, line: Line, across: bool) -> None:
-        """The slope along or across a line vanishes, and so does that slope's derivative along the curve."""
+        """Constrain the slope along or across a line to zero, and also that slope's derivative along the line."""
         vertices, tangents = line.ends.ravel(), line.tangents.reshape(-1, 2)
         direction, turning = tangents, self.length * line.curvatures.reshape(-1, 2)
         if across:
@@ -171,14 +180,17 @@ class _Numbering:
             self.constraints.add(len(self.mesh.points) + line.edges, self.first_side + line.edges[:, None])
 
     def hold_sections(self, line: Line, rate: bool) -> None:
-        """The twist, or its rate, of flanged sections where they meet a line that they do not run along."""
+        """Constrain the twist, or its rate, of flanged sections where they meet a line that they do not run along."""
         for number, dofs in self.section_twists.items():
             pairs = self.mesh.stiffeners[number]
             met = np.isin(pairs, line.ends[~np.isin(line.edges, self.beams[number].edges)])
             self.constraints.add(pairs[met], dofs[:, int(rate) :: 2][met][:, None])
 
     def mid_side_offsets(self, line: Line) -> csr_array:
-        """The slope is zero on the curve, so at the chord's middle it is the curvature times the gap between them."""
+        """Return the matrix that corrects the mid-side slopes along a curved line whose rotation is held.
+
+        The slope is zero on the curve, so at the chord's middle it is the curvature times the gap between them.
+        """
         low, high = self.mesh.edges[line.edges].T
         normal = left_of(self.mesh.points[high] - self.mesh.points[low])
         normal /= np.linalg.norm(normal, axis=1, keepdims=True)
@@ -188,7 +200,7 @@ class _Numbering:
 
 
 def _require_support(mesh: Mesh, supports: dict[Edge, Line], length: float) -> None:
-    """Each rigid movement w = c0 + c1 x + c2 y must meet a support or a spring."""
+    """Raise `CaseError` unless a support or a spring resists each rigid movement w = c0 + c1 x + c2 y."""
     rows = [np.zeros((3, 3))]
     for edge, line in supports.items():
         if edge.support in ("simple", "clamped"):
@@ -202,6 +214,7 @@ def _require_support(mesh: Mesh, supports: dict[Edge, Line], length: float) -> N
 
 
 def bending_dofs(problem: Problem, mesh: Mesh, element: Element, supports: dict[Edge, Line]) -> BendingDofs:
+    """Number the out-of-plane DOFs of a mesh, and eliminate those that the supports constrain."""
     numbering = _Numbering(problem, mesh, element, supports)
     _require_support(mesh, supports, numbering.length)
     if element.vertex_hessians:

@@ -19,7 +19,7 @@ from platemodel.arrays import Array, Indices
 
 
 class Reflection(NamedTuple):
-    """A mirror gives each DOF's value, times its sign, to its image. A DOF whose sign is zero is left out."""
+    """A mirror's action on the DOFs: each value, times its sign, goes to its image. A sign of zero leaves a DOF out."""
 
     images: Indices
     signs: Array
@@ -34,15 +34,18 @@ class Reflection(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class MirroredDofs:
-    """A structure's DOFs. Pins against rigid movement are not symmetric, so here they count as free."""
+    """A structure's DOFs as the search for symmetry needs them.
+
+    Pins against rigid movement are not symmetric, so here they count as free.
+    """
 
     vertices: Array
-    """Of the plate."""
+    """The (n, 2) vertices of the plate's mesh."""
     reflection: Callable[[Mirror], Reflection | None]
     gather: csr_array
-    """The elements' DOFs from the structure's."""
+    """The map from the structure's DOFs to the elements' DOFs."""
     expansion: csr_array
-    """The latter from the free DOFs and the pins."""
+    """The map from the free DOFs and the pins to the structure's DOFs."""
     pins: Indices = field(default_factory=lambda: np.empty(0, np.intp))
     rigid: Array = field(default_factory=lambda: np.empty((0, 0)))
     """(free DOFs and pins, pins): the rigid movements, each of which moves one pin by one."""
@@ -53,29 +56,29 @@ class MirroredDofs:
 
     @cached_property
     def units(self) -> Array:
-        """What turns each DOF into a length."""
+        """The factor that turns each of the structure's DOFs into a length."""
         sizes = abs(self.expansion) @ np.ones(self.expansion.shape[1])
         return np.divide(1, sizes, out=np.zeros_like(sizes), where=sizes > 0)
 
     def pinned(self, displacement: Array) -> Array:
-        """That of the free DOFs, from one that moves the pins."""
+        """Remove the rigid movement from a displacement that moves the pins, and return its free DOFs."""
         return (displacement - self.rigid @ displacement[self.pins])[self._free] if len(self.pins) else displacement
 
     def unpinned(self, vector: Array) -> Array:
-        """With zeros for the pins."""
+        """Return a vector on the free DOFs with zeros inserted for the pins."""
         whole = np.zeros(self.expansion.shape[1])
         whole[self._free] = vector
         return whole
 
     def with_reactions(self, force: Array) -> Array:
-        """The transpose of `pinned`."""
+        """Return a force on the free DOFs with the pins' reactions inserted. This is the transpose of `pinned`."""
         whole = self.unpinned(force)
         if len(self.pins):
             whole[self.pins] = -whole @ self.rigid
         return whole
 
     def asymmetry(self, reflection: Reflection, displacement: Array) -> float:
-        """What a mirror changes in a displacement of the free DOFs, but for a rigid movement, as a fraction of it."""
+        """Return the relative change that a mirror makes to a displacement of the free DOFs, rigid movement apart."""
         values, units = self.expansion @ self.unpinned(displacement), self.units * np.abs(reflection.signs)
         change = units * (reflection.signs * values[reflection.images] - values)
         if len(self.pins):
@@ -86,14 +89,17 @@ class MirroredDofs:
 
 @dataclass(frozen=True, eq=False)
 class SymmetryClasses:
-    """A `SymmetricBasis`, with the bases of the other classes after its own. They move the pins too."""
+    """A `SymmetricBasis`. `bases` holds the symmetric class first, then the others; all of them may move the pins."""
 
     dofs: MirroredDofs
     bases: Sequence[csr_array]
 
     @classmethod
     def of(cls, dofs: MirroredDofs, reflections: Sequence[Reflection]) -> "SymmetryClasses | None":
-        """For one mirror or two. None unless the supports are symmetric, so that the classes hold every DOF."""
+        """Split the DOFs into classes by one mirror or two.
+
+        Return None if the supports are not symmetric, since the classes then do not span every DOF.
+        """
         size, sides = dofs.expansion.shape[1], []
         for each in reflections:
             rows = np.flatnonzero((each.signs != 0) & (np.arange(len(each.images)) <= each.images))
@@ -117,7 +123,7 @@ class SymmetryClasses:
 
     @cached_property
     def expansions(self) -> list[csr_array]:
-        """The elements' DOFs from those of each class."""
+        """For each class, the map from its DOFs to the elements' DOFs."""
         to_elements = self.dofs.gather @ self.dofs.expansion
         return [csr_array(to_elements @ basis) for basis in self.bases]
 

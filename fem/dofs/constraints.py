@@ -24,25 +24,25 @@ class Constraints:
     _values: list[Array] = field(default_factory=list)
 
     def add(self, groups: Indices, columns: Indices, values: Array | float = 1.0) -> None:
-        """One equation for each row of `columns`, which is (equations, terms)."""
+        """Add one equation for each row of the (equations, terms) DOFs `columns`, with the coefficients `values`."""
         if len(groups):
             self._groups.append(groups)
             self._columns.append(columns)
             self._values.append(np.broadcast_to(values, columns.shape))
 
     def residual(self, vectors: Array) -> Array:
-        """(equations, k): by how much each of (size, k) vectors misses each equation."""
+        """Return the (equations, k) residuals of (size, k) vectors."""
         parts = [np.einsum("et,etk->ek", v, vectors[c]) for c, v in zip(self._columns, self._values, strict=True)]
         return np.vstack([np.zeros((0, vectors.shape[1])), *parts])
 
     def shared_columns(self) -> csr_array:
-        """(equations, shared): each equation's terms in the shared DOFs."""
+        """Return the (equations, shared) coefficients of the shared DOFs."""
         starts = np.cumsum(np.concatenate([[0], *(np.full(len(each), each.shape[1]) for each in self._columns)]))
         columns, values = (np.concatenate([each.ravel() for each in part]) for part in (self._columns, self._values))
         return csr_array((values, columns, starts), (len(starts) - 1, self.size))[:, self.size - self.shared :]
 
     def eliminate(self) -> tuple[csr_array, Indices]:
-        """The (size, free) map, and the DOF that each free one equals."""
+        """Return the (size, free) map from the free DOFs to all of them, and the DOF that each free one equals."""
         if not self._groups:
             return _substitution(self.size, np.empty(0, np.intp), np.empty((0, 0), np.intp), np.empty((0, 0)))
         blocks, columns = self._dense_blocks()
@@ -65,7 +65,7 @@ class Constraints:
         return expansion @ second, free[kept]
 
     def _dense_blocks(self) -> tuple[Array, Indices]:
-        """(groups, rows, columns) padded with zeros, and the DOF in each column."""
+        """Return the equations as (groups, rows, columns) blocks padded with zeros, and the DOF in each column."""
         _, row_group = np.unique(np.concatenate(self._groups), return_inverse=True)
         terms = np.concatenate([np.full(len(c), c.shape[1]) for c in self._columns])
         row = np.repeat(np.arange(len(row_group)), terms)
@@ -82,20 +82,20 @@ class Constraints:
 
 
 def allowed_movements(misfit: Array, rigid: Array) -> Array:
-    """The combinations of (DOFs, k) `rigid` movements that meet the equations, which each misses by its `misfit`."""
+    """Return the combinations of (DOFs, k) `rigid` movements that meet equations with these residuals, `misfit`."""
     squares, movements = np.linalg.eigh(misfit.T @ misfit / max(len(misfit), 1))
     return rigid @ movements[:, squares < 1e-9]
 
 
 def pins_against(movements: Array) -> Indices:
-    """One DOF to fix for each rigid movement. Balanced loads leave the pins unloaded."""
+    """Choose one DOF to fix for each rigid movement. Balanced loads leave these pins unloaded."""
     if not movements.size:
         return np.empty(0, dtype=np.intp)
     return qr(movements.T, mode="r", pivoting=True)[1][: movements.shape[1]]
 
 
 def satisfying(rows: Array) -> tuple[csr_array, Indices]:
-    """As `Constraints.eliminate`, for a few independent equations that each span many DOFs."""
+    """Eliminate a few independent equations that each span many DOFs. The result is as `Constraints.eliminate`'s."""
     size = rows.shape[1]
     bound = qr(rows, mode="r", pivoting=True)[1][: len(rows)] if len(rows) else np.empty(0, np.intp)
     free = np.delete(np.arange(size), bound)
@@ -106,9 +106,10 @@ def satisfying(rows: Array) -> tuple[csr_array, Indices]:
 
 
 def null_space(equations: csr_array) -> tuple[csr_array, Indices]:
-    """As `Constraints.eliminate`, for equations of order one that fall into no small groups, but are mostly short.
+    """Eliminate equations of order one that are mostly short, but fall into no small groups.
 
-    Each round solves, for one DOF each, as many of the shortest as do not hold each other's.
+    The result is as `Constraints.eliminate`'s. Each round solves as many of the shortest equations as it can, each for
+    one DOF that the others of that round do not contain.
     """
     size = equations.shape[1]
     basis, kept = csr_array(eye_array(size)), np.arange(size)
@@ -147,7 +148,7 @@ def _rank_within(groups: Indices) -> Indices:
 
 
 def _row_reduce(blocks: Array, eligible: np.ndarray) -> Indices:
-    """Gauss-Jordan with complete pivoting on every block at once, in place. Returns each row's pivot column, or -1."""
+    """Reduce all blocks in place by Gauss-Jordan with complete pivoting, and return each row's pivot column, or -1."""
     pivots = np.full(blocks.shape[:2], -1)
     active = np.arange(len(blocks))
     while True:
@@ -166,7 +167,7 @@ def _row_reduce(blocks: Array, eligible: np.ndarray) -> Indices:
 
 
 def _substitution(size: int, bound: Indices, columns: Indices, rows: Array) -> tuple[csr_array, Indices]:
-    """The map for reduced equations `rows` on `columns`, each of which gives one `bound` DOF."""
+    """Return the map from the free DOFs, and those DOFs, for reduced equations that each give one `bound` DOF."""
     is_free = np.ones(size, dtype=bool)
     is_free[bound] = False
     free, number = np.flatnonzero(is_free), np.cumsum(is_free) - 1

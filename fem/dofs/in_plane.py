@@ -22,16 +22,16 @@ from platemodel.structure.edges import InPlane, bending_shapes, in_plane_conditi
 
 @dataclass(frozen=True, eq=False)
 class InPlaneDofs:
-    """The DOFs are u and v of each node, then the movements of the straight sides."""
+    """The in-plane DOFs of a mesh: u and v of each node, then the movements of the straight sides."""
 
     of_elements: Indices
     unpinned: csr_array
-    """All DOFs, from those that the edges leave free."""
+    """The map to all in-plane DOFs from those that the edge conditions leave free."""
     pins: Indices
-    """Those of the latter that are fixed against the `rigid` movements."""
+    """The columns of `unpinned` that are fixed, to stop the `rigid` movements."""
     rigid: Array
     positions: Array
-    """Of the nodes."""
+    """(nodes, 2): the coordinates of the nodes."""
     sides: Sequence[MeshSide]
     conditions: Sequence[InPlane]
     level: tuple[int, ...]
@@ -44,20 +44,20 @@ class InPlaneDofs:
 
 @dataclass(frozen=True, eq=False)
 class StraightSides:
-    """Each of these `nodes` moves along its normal by a combination of `movements`."""
+    """The constraints of the straight sides: each of `nodes` moves along its normal by a sum of `movements`."""
 
     nodes: Indices
     normals: Array
     movements: Array
     """(nodes, movements): shifts, turns and bending shapes."""
     rigid: Array
-    """(movements, 3): their amounts in the two translations and the rotation of the whole plate."""
+    """(movements, 3): the amount of each movement in the two translations and the rotation of the whole plate."""
     turns: dict[str, int]
-    """The movement that each named rotation is."""
+    """The column of `movements` for each named rotation."""
 
 
 def _number_nodes(degree: int, mesh: Mesh) -> Indices:
-    """(elements, nodes): vertices keep their numbers, and the nodes of an edge ascend from its lower vertex."""
+    """Return (elements, nodes) numbers. Vertices keep theirs, and an edge's nodes ascend from its lower vertex."""
     vertices, edges, elements = len(mesh.points), len(mesh.edges), len(mesh.triangles)
     steps = np.arange(degree - 1)
     forward = (mesh.triangles < mesh.triangles[:, NEXT])[..., None]
@@ -67,6 +67,7 @@ def _number_nodes(degree: int, mesh: Mesh) -> Indices:
 
 
 def in_plane_dofs(problem: Problem, mesh: Mesh, degree: int, supports: dict[Edge, Line]) -> InPlaneDofs:
+    """Number the in-plane DOFs of a mesh, apply the edge conditions, and pin any rigid movement that is left."""
     nodes = _number_nodes(degree, mesh)
     centre, size = mesh.points.mean(axis=0), max(problem.a, problem.b)
     corners = (mesh.points[mesh.triangles] - centre) / size
@@ -107,7 +108,8 @@ def in_plane_dofs(problem: Problem, mesh: Mesh, degree: int, supports: dict[Edge
 def rest_as_row(mesh: Mesh, degree: int, size: int, rest: Rest) -> Array:
     """Return a rest as a row on `size` in-plane DOFs."""
     row, places = np.zeros(size), np.linspace(0, 1, degree + 1)
-    weights = np.linalg.solve(np.vander(places, increasing=True).T, 1 / np.arange(1, degree + 2))  # Newton and Cotes's
+    # The Newton-Cotes rule.
+    weights = np.linalg.solve(np.vander(places, increasing=True).T, 1 / np.arange(1, degree + 2))
     values = (np.column_stack([1 - places, places]) * weights[:, None]) @ rest.weights
     np.add.at(row, 2 * nodes_along(mesh, degree, mesh.find_edges(rest.pairs))[..., None] + np.arange(2), values)
     return row
@@ -116,7 +118,7 @@ def rest_as_row(mesh: Mesh, degree: int, size: int, rest: Rest) -> Array:
 def straight_sides(
     problem: Problem, sides: Sequence[MeshSide], conditions: Sequence[InPlane], places: Array, positions: Array
 ) -> StraightSides:
-    """`places` are the nodes' `positions`, centred and scaled to order one."""
+    """Return the movements left to the straight sides. `places` are `positions`, centred and scaled to order one."""
     chosen = [(side, each) for side, each in zip(sides, conditions, strict=True) if each.kind == "straight"]
     by_side = [np.unique(side.nodes) for side, _ in chosen]
     nodes = np.concatenate([np.empty(0, np.intp), *by_side])

@@ -12,6 +12,7 @@ from platemodel.arrays import Indices
 
 
 def mirrored_dofs(space: Space) -> MirroredDofs:
+    """Return the DOFs of a plate's space in the form that the search for symmetry needs."""
     in_plane, split = space.in_plane, space.bending_size
     parts = space.mesh.points, partial(_reflection, space), csr_array(eye_array(space.expansion.shape[0]))
     if in_plane is None or not len(in_plane.pins):
@@ -22,13 +23,13 @@ def mirrored_dofs(space: Space) -> MirroredDofs:
 
 
 def _reflection(space: Space, mirror: Mirror) -> Reflection | None:
-    """None unless the mesh and its stiffeners are their own images."""
+    """Return a mirror's action on the DOFs, or None unless it maps the mesh and its stiffeners onto themselves."""
     mesh, (x, y, z) = space.mesh, mirror.signs
     if (vertices := mirror.images(mesh.points)) is None:
         return None
     if (elements := mirror.images(space.corners.mean(axis=1))) is None:
         return None
-    # The movements of straight sides keep no sign, and follow from their nodes.
+    # The movements of straight sides keep a sign of zero, which leaves them out: they follow from their nodes.
     found = Reflection(np.arange(space.expansion.shape[0]), np.zeros(space.expansion.shape[0]))
     corners = (vertices[mesh.triangles][:, :, None] == mesh.triangles[elements][:, None]).argmax(axis=2)
     count = 6 if space.element.vertex_hessians else 3
@@ -48,7 +49,7 @@ def _reflection(space: Space, mirror: Mirror) -> Reflection | None:
 
 
 def _add_twist_rates(space: Space, mirror: Mirror, vertices: Indices, found: Reflection) -> bool:
-    """Whether each has an image. For stiffeners along the axes they are w_xy."""
+    """Add the twist rates to `found`, and return whether each has an image. Along the axes they are w_xy."""
     mesh, rates = space.mesh, np.full(len(vertices), -1)
     for number, rate in space.twist_rates.items():
         rates[mesh.directed(mesh.find_edges(mesh.stiffeners[number]))] = rate.dofs
@@ -58,7 +59,10 @@ def _add_twist_rates(space: Space, mirror: Mirror, vertices: Indices, found: Ref
 
 
 def _add_section_twists(space: Space, mirror: Mirror, vertices: Indices, found: Reflection) -> bool:
-    """Whether each has an image. Seen from the other direction a twist changes its sign, and its rate does not."""
+    """Add the flanged sections' twists to `found`, and return whether each has an image.
+
+    Seen from the other direction a twist changes its sign, and its rate does not.
+    """
     if not space.section_twists:
         return True
     mesh = space.mesh

@@ -26,7 +26,10 @@ def _reference() -> Polynomials:
 
 
 def _to_reference(corners: Array, signs: Array) -> Array:
-    """(elements, 21, 21): the reference DOFs, whose mid-side slopes follow the medians, from the element's."""
+    """Return the (elements, 21, 21) maps from each element's DOFs to those of the reference triangle.
+
+    The reference triangle's mid-side slopes are taken along the medians.
+    """
     jacobian = jacobians(corners)
     change = np.zeros((len(corners), 21, 21))
     rule = chain_rule(jacobian)
@@ -47,6 +50,8 @@ def _to_reference(corners: Array, signs: Array) -> Array:
 
 
 class Argyris:
+    """The Argyris triangle. `Element` explains its attributes."""
+
     vertex_hessians = True
     side_slopes = True
     conforming = True
@@ -63,7 +68,7 @@ class Argyris:
 
     @staticmethod
     def basis(corners: Array, signs: Array, points: Array) -> Array:
-        """(elements, points, 6, 21)"""
+        """Return w and its derivatives for each DOF, as (elements, points, 6, 21)."""
         values = _reference()(points)
         physical = chain_rule(inverse(jacobians(corners)))[:, None] @ values
         return (physical.reshape(len(corners), -1, 21) @ _to_reference(corners, signs)).reshape(physical.shape)

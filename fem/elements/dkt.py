@@ -26,7 +26,7 @@ def _cubic() -> Polynomials:
 
 
 def _nodal_slopes(corners: Array) -> Array:
-    """(elements, 6, 2, 9): both slopes at the vertices and mid-sides, from the DOFs."""
+    """Return the (elements, 6, 2, 9) maps from the DOFs to both slopes at the three vertices and three mid-sides."""
     slopes = np.zeros((len(corners), 6, 2, 9))
     for k in range(3):
         slopes[:, k, :, 3 * k + 1 : 3 * k + 3] = np.eye(2)
@@ -41,6 +41,8 @@ def _nodal_slopes(corners: Array) -> Array:
 
 
 class Dkt:
+    """The discrete Kirchhoff triangle. `Element` explains its attributes."""
+
     vertex_hessians = False
     side_slopes = False
     conforming = False
@@ -56,7 +58,7 @@ class Dkt:
 
     @staticmethod
     def basis(corners: Array, signs: Array, points: Array) -> Array:
-        """(elements, points, 6, 9)"""
+        """Return w and its derivatives for each DOF, as (elements, points, 6, 9)."""
         count = len(corners)
         quadratic = lagrange_basis(2, corners, points)
         fields = quadratic.reshape(count, -1, 6) @ _nodal_slopes(corners).reshape(count, 6, 18)

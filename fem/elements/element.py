@@ -7,7 +7,10 @@ from platemodel.arrays import Array, Indices
 
 
 class Element(Protocol):
-    """Its DOFs are w, the two slopes and any Hessian of each vertex in turn, then any slopes of the sides."""
+    """A triangle for plate bending.
+
+    Its DOFs are w, the two slopes and any Hessian of each vertex in turn, then any slopes of the sides.
+    """
 
     vertex_hessians: bool
     """Whether w_xx, w_yy and w_xy are DOFs at the vertices. If not, stiffeners interpolate their twist themselves."""
@@ -20,26 +23,28 @@ class Element(Protocol):
     needs_even_divisions: bool
     """Whether a structured mesh must have a line through the middle of each sub-panel."""
     in_plane_degree: int
-    """Of the Lagrange triangle for u and v that goes with it."""
+    """The degree of the Lagrange triangle for u and v that goes with this element."""
     quadrature_degree: int
     line_points: int
-    """Gauss points along an edge."""
+    """The number of Gauss points along an edge."""
     cells_per_half_wave: float
-    """The density of a first mesh."""
+    """The number of cells that a first mesh has along each half-wave of a buckle."""
     hinge_peak: float
     """The least ratio of the curvature at a side to that at the centre that shows a plastic hinge on that side."""
     hinge_offset: float
-    """The turn between that side and the centre acts as if it lay this fraction of the depth from the side.
+    """How far from its side a spread hinge appears to lie, as a fraction of the element's depth.
 
-    It is measured on the collapse of clamped strips and squares, and serves only to estimate errors.
+    The rotation between the side and the centre acts as if it were concentrated there.
+
+    The figure is measured on the collapse of clamped strips and squares, and serves only to estimate errors.
     """
     sampling_divisions: int
     """The most parts into which a side need be cut to draw the element smoothly."""
     dofs_per_triangle: tuple[float, float]
-    """Out of the plane and in it, on a large mesh."""
+    """The numbers of bending DOFs and of in-plane DOFs per triangle, on a large mesh."""
 
     def basis(self, corners: Array, signs: Array, points: Array) -> Array:
-        """(elements, points, 6, DOFs): w and its derivatives, in the order of `platemodel.kinematics.ORDERS`.
+        """Return (elements, points, 6, DOFs): w and its derivatives, in the order of `platemodel.kinematics.ORDERS`.
 
         `corners` is (elements, 3, 2). `signs` is +1 where a side's DOF is the slope to its left, else -1. The reference
         `points` are (points, 2), or (elements, points, 2).
@@ -48,7 +53,8 @@ class Element(Protocol):
     def interpolation(
         self, corners: Array, signs: Array, points: Array, rows: Indices | slice = slice(None)
     ) -> Callable[[Array], Array]:
-        """Maps (elements, DOFs) to (rows, points, 6), as `basis` would, but without forming it if that pays.
+        """Return a function from (elements, DOFs) values to (rows, points, 6) derivatives of w.
 
-        `rows` name the element that each row of `points` lies in, so that one may serve for many.
+        It gives what `basis` would, but need not form the basis. `rows` names the element that each row of `points`
+        lies in, so that one element may serve many rows.
         """

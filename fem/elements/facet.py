@@ -23,7 +23,7 @@ _SQUARE = np.array([[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]])
 
 @cache
 def lobatto_points(degree: int) -> Array:
-    """The nodes along a side, from 0 to 1."""
+    """Return the Gauss-Lobatto points from 0 to 1, which are the nodes along a side."""
     inner = legendre.Legendre.basis(degree).deriv().roots().real
     return np.concatenate([[0.0], (1 + (inner - inner[::-1]) / 2) / 2, [1.0]])
 
@@ -33,25 +33,27 @@ def lobatto_weights(degree: int) -> Array:
 
 
 def legendre_table(degree: int, places: Array) -> Array:
-    """(3, ..., degree + 1): Legendre's polynomials on [0, 1], and their first two derivatives."""
+    """Return Legendre's polynomials on [0, 1] and their first two derivatives, as (3, ..., degree + 1)."""
     values, unit = legendre.legvander(2 * places - 1, degree), np.eye(degree + 1)
     return np.array([values[..., : len(c)] @ c for c in (legendre.legder(unit, order, 2) for order in range(3))])
 
 
 def line_basis(nodes: Array, places: Array) -> Array:
-    """(3, ..., nodes): Lagrange's polynomials on a line, and their first two derivatives."""
+    """Return Lagrange's polynomials for nodes on [0, 1] and their first two derivatives, as (3, ..., nodes)."""
     degree = len(nodes) - 1
     return legendre_table(degree, places) @ np.linalg.inv(legendre_table(degree, nodes)[0])
 
 
 def _products(exponents: Indices, points: Array, derivatives: int) -> Array:
-    """(..., derivatives, functions): products of Legendre's polynomials in the two coordinates."""
+    """Return products of Legendre's polynomials in the two coordinates, as (..., derivatives, functions)."""
     x, y = (legendre_table(int(exponents.max()), points[..., axis])[..., exponents[:, axis]] for axis in (0, 1))
     return np.stack([x[i] * y[j] for i, j in ORDERS[:derivatives]], axis=-2)
 
 
 class Facet:
-    """The reference element. Its nodes are the corners, those along each side in its direction, then those inside.
+    """The reference facet, with 3 or 4 sides.
+
+    Its nodes are the corners, then those along each side in its direction, then those inside.
 
     Its bending DOFs are w at the nodes, then the outward slope at each side's Gauss points.
     """
@@ -88,17 +90,17 @@ class Facet:
         self.bending_size = len(self.nodes) + sides * degree
 
     def values(self, points: Array, derivatives: int = 6) -> Array:
-        """(..., derivatives, nodes): the nodal functions at reference points."""
+        """Return the shape functions and their derivatives at reference points, as (..., derivatives, nodes)."""
         return _products(self._exponents, points, derivatives) @ self._to_nodal
 
     def moments(self, points: Array) -> Array:
-        """(..., functions): an orthonormal basis of the polynomials that a moment may be."""
+        """Return an orthonormal basis of the moments' polynomials at reference points, as (..., functions)."""
         return _products(self._moments, points, 1)[..., 0, :] @ self._to_orthonormal
 
     def rough_parts(self) -> Array:
-        """(2, points, nodes): from a strain at the nodes, its two highest orders along each reference direction.
+        """Return (2, points, nodes) maps from a nodal strain to its two highest orders along each reference direction.
 
-        A triangle has no such directions, and gives the same for both.
+        A triangle has no such directions, and gives the same map for both.
         """
         orders = self._moments if self.sides == 4 else np.tile(self._moments.sum(axis=1, keepdims=True), 2)
         values, parts = self.values(self.points, 1)[:, 0], []
@@ -109,23 +111,25 @@ class Facet:
         return np.array(parts)
 
     def jacobians(self, corners: Array) -> Array:
-        """(elements, 2, 2), of (elements, sides, 2) corners."""
+        """Return the (elements, 2, 2) Jacobians of elements with (elements, sides, 2) corners."""
         return (corners[:, [1, -1]] - corners[:, :1]).swapaxes(1, 2)
 
     def region(self, corners: Array, midside_offsets: Array, points: Array) -> tuple[Array, Array]:
-        """Reference points moved to fill the elements' curved outlines, and the factor on their areas."""
+        """Return reference points moved to fill the elements' curved outlines, and the factor on their areas."""
         return (
             curved_points(corners, midside_offsets, points) if self.sides == 3 else (points, np.ones((1, len(points))))
         )
 
     def gradients(self, corners: Array, points: Array) -> Array:
-        """(elements, points, 2, nodes)"""
+        """Return the x and y derivatives of the shape functions at reference points, as (elements, points, 2,
+        nodes)."""
         return inverse(self.jacobians(corners)).swapaxes(1, 2)[:, None] @ self.values(points, 3)[..., 1:, :]
 
     def deflection(self, corners: Array, midside_offsets: Array, points: Array) -> Callable[[Array], Array]:
-        """Maps (elements, bending DOFs, k) to (elements, points, 6, k): w, its slopes, and its Hessian with the kinks.
+        """Return a function that evaluates w, its slopes, and its Hessian including the kinks, at reference points.
 
-        A side with `midside_offsets` is a hole's free edge, which has no rotation of its own.
+        The function maps (elements, bending DOFs, k) to (elements, points, 6, k). A side with a nonzero mid-side offset
+        is a hole's curved free edge, which has no rotation of its own.
         """
         count, nodes, jacobian = len(corners), len(self.nodes), self.jacobians(corners)
         chords = np.roll(corners, -1, axis=1) - corners
@@ -156,10 +160,14 @@ class Facet:
 
 @cache
 def facet(sides: int, degree: int) -> Facet:
+    """Return the shared reference facet with this number of sides and this degree."""
     return Facet(sides, degree)
 
 
 def spread_kinks(degree: int) -> Array:
-    """(degree + 1, 2): at a line's Gauss points, the rate that does the work of a unit jump at its start or its end."""
+    """Spread a unit jump at the start or the end of a line into a rate that does the same work.
+
+    The result is (degree + 1, 2): the rate at the line's Gauss points, for each of the two ends.
+    """
     places, weights = line_rule(degree + 1)
     return line_basis(places, np.array([0.0, 1.0]))[0].T / weights[:, None] * [-1, 1]

@@ -12,7 +12,7 @@ from platemodel.arrays import Array
 
 @cache
 def reference_nodes(degree: int) -> Array:
-    """The vertices, the nodes along each side in its direction, then those inside."""
+    """Return the reference nodes: the vertices, then those along each side in its direction, then those inside."""
     steps = np.arange(1, degree)[:, None] / degree
     sides = [VERTICES[k] + steps * (VERTICES[NEXT[k]] - VERTICES[k]) for k in range(3)]
     inside = np.array([(i, j) for i in range(1, degree) for j in range(1, degree - i)]).reshape(-1, 2)
@@ -26,7 +26,7 @@ def _reference(degree: int) -> Polynomials:
 
 
 def lagrange_basis(degree: int, corners: Array, points: Array) -> Array:
-    """(elements, points, 3, nodes): the value and the x and y derivatives."""
+    """Return the shape functions and their x and y derivatives at reference points, as (elements, points, 3, nodes)."""
     rule = np.zeros((len(corners), 1, 3, 3))
     rule[..., 0, 0] = 1
     rule[:, 0, 1:, 1:] = inverse(jacobians(corners)).transpose(0, 2, 1)
@@ -34,7 +34,7 @@ def lagrange_basis(degree: int, corners: Array, points: Array) -> Array:
 
 
 def strain_rows(basis: Array) -> Array:
-    """(..., 3, 2 nodes): u_x, v_y and u_y + v_x from the DOFs, which are u and v of each node in turn."""
+    """Return the (..., 3, 2 * nodes) rows that give u_x, v_y and u_y + v_x from u and v of each node in turn."""
     rows = np.zeros((*basis.shape[:-2], 3, 2 * basis.shape[-1]))
     rows[..., 0, 0::2] = rows[..., 2, 1::2] = basis[..., 1, :]
     rows[..., 1, 1::2] = rows[..., 2, 0::2] = basis[..., 2, :]
@@ -42,7 +42,7 @@ def strain_rows(basis: Array) -> Array:
 
 
 def strain_interpolation(degree: int, corners: Array, points: Array) -> Callable[[Array], Array]:
-    """Maps the elements' DOFs to (elements, points, 3), as `strain_rows` would."""
+    """Return a function from the elements' DOFs to the (elements, points, 3) strains that `strain_rows` would give."""
     gradients = _reference(degree)(points, 3)[..., 1:, :]
     gradients = gradients.reshape(*points.shape[:-2], -1, gradients.shape[-1])
     # The two reference directions take the place of nodes.

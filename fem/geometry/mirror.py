@@ -13,7 +13,7 @@ _SAME = 1e-9
 
 @dataclass(frozen=True, eq=False)
 class Mirror:
-    """It multiplies x, y and z, measured from the `centre`, by its `signs`."""
+    """A reflection or half turn, which multiplies x, y and z, measured from `centre`, by `signs`."""
 
     signs: Signs
     centre: Array
@@ -21,7 +21,7 @@ class Mirror:
 
     @classmethod
     def of(cls, signs: Signs, vertices: Array) -> "Mirror":
-        """About the middle of the plate that has these (n, 2) vertices, in its mid-plane."""
+        """Return the mirror about the middle of a plate with these (n, 2) vertices, centred in its mid-plane."""
         low, high = vertices.min(axis=0), vertices.max(axis=0)
         return cls(signs, np.append((low + high) / 2, 0.0), _SAME * float((high - low).max()))
 
@@ -31,16 +31,16 @@ class Mirror:
         return self.signs[0] * self.signs[1] * self.signs[2]
 
     def __call__(self, points: Array) -> Array:
-        """Of points with two coordinates or three."""
+        """Return the images of points that have two or three coordinates."""
         centre = self.centre[: points.shape[-1]]
         return centre + (points - centre) * self.signs[: len(centre)]
 
     def images(self, points: Array) -> Indices | None:
-        """Which of the points each one goes to. None if any goes elsewhere."""
+        """Return the index of each point's image among the points, or None if any image is not one of them."""
         return self.found(self(points), points)
 
     def found(self, sought: Array, points: Array) -> Indices | None:
-        """Which of the `points` each one `sought` is. None if any is not among them."""
+        """Return the index in `points` of each point `sought`, or None if any is not among them."""
         from scipy.spatial import KDTree  # slow to import, and a linear analysis does not need it
 
         tree = KDTree(points, balanced_tree=False, compact_nodes=False)

@@ -11,7 +11,7 @@ from platemodel.kinematics import ORDERS
 
 @cache
 def _derivative_table(degree: int) -> tuple[Indices, Array]:
-    """The exponents of the monomials, and their derivatives as combinations of the same monomials."""
+    """Return the exponents of the monomials, and their derivatives as combinations of the same monomials."""
     powers = [(i, total - i) for total in range(degree + 1) for i in range(total + 1)]
     table = np.zeros((len(powers), len(ORDERS), len(powers)))
     for column, (i, j) in enumerate(powers):
@@ -30,7 +30,7 @@ class Polynomials:
         self._table = table if coefficients is None else table @ coefficients
 
     def __call__(self, points: Array, derivatives: int = 6) -> Array:
-        """(..., derivatives, functions) at (..., 2) reference points."""
+        """Evaluate the basis at (..., 2) reference points, as (..., derivatives, functions)."""
         ladder = np.ones((self.degree + 1, *points.shape))
         for power in range(self.degree):
             ladder[power + 1] = ladder[power] * (points - 1 / 3)
@@ -40,5 +40,6 @@ class Polynomials:
         return values.reshape(*points.shape[:-1], *table.shape[1:])
 
     def dual(self, functionals: Array) -> "Polynomials":
-        """The basis on which the functionals, given as rows of values on the monomials, are the identity."""
+        """Return the basis that is dual to the functionals, which are given as rows of their values on the
+        monomials."""
         return Polynomials(self.degree, np.linalg.inv(functionals).astype(float))

@@ -6,6 +6,6 @@ from platemodel.arrays import Indices
 
 
 def runs(counts: Indices) -> tuple[Indices, Indices]:
-    """For runs of given lengths laid end to end: each item's run, and its place in it."""
+    """For runs of these lengths laid end to end, return the run of each item and its index within that run."""
     run = np.repeat(np.arange(len(counts)), counts)
     return run, np.arange(len(run)) - (np.cumsum(counts) - counts)[run]

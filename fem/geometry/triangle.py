@@ -10,7 +10,7 @@ NEXT = np.array([1, 2, 0])
 
 
 def jacobians(corners: Array) -> Array:
-    """(elements, 2, 2): dx/dxi of triangles given as (elements, 3, 2)."""
+    """Return the (elements, 2, 2) Jacobians dx/dxi of triangles with (elements, 3, 2) corners."""
     return (corners[:, 1:] - corners[:, :1]).transpose(0, 2, 1)
 
 
@@ -24,7 +24,7 @@ def inverse(matrix: Array) -> Array:
 
 
 def chain_rule(matrix: Array) -> Array:
-    """(elements, 6, 6): turns derivatives in one set of coordinates into those along the columns of `matrix`."""
+    """Return (elements, 6, 6) maps from derivatives along the axes to derivatives along the columns of `matrix`."""
     first, second = matrix[:, :, 0], matrix[:, :, 1]
     rule = np.zeros((len(matrix), 6, 6))
     rule[:, 0, 0] = 1
@@ -36,7 +36,8 @@ def chain_rule(matrix: Array) -> Array:
 def curved_points(corners: Array, midside_offsets: Array, points: Array) -> tuple[Array, Array]:
     """Return reference points moved to fill triangles with curved sides, and the factor on their areas.
 
-    The polynomials stay those of the straight triangle, continued beyond it. Only the region changes.
+    `midside_offsets` is (elements, 3, 2): the vector from the middle of each chord to its curve. The polynomials stay
+    those of the straight triangle, continued beyond it. Only the region changes.
     """
     if not midside_offsets.any():
         return points, np.ones((1, len(points)))

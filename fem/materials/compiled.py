@@ -1,8 +1,8 @@
-"""`SectionState` as compiled loops, for a range of points.
+"""The stress update of `SectionState` as compiled loops, for a range of points.
 
-It takes one fibre of about a hundred points at a time, so that its rows stay in the first cache. They lie in one work
-array at fixed distances, which shows the compiler that they do not overlap, and so lets it vectorise long formulas.
-A stiffener's fibre is treated as a plate's layer whose second and third components are zero.
+The update takes one fibre of about a hundred points at a time, so that its rows stay in the first cache. They lie in
+one work array at fixed distances, which shows the compiler that they do not overlap, and so lets it vectorise long
+formulas. A stiffener's fibre is treated as a plate's layer whose second and third components are zero.
 """
 
 import numpy as np
@@ -12,15 +12,15 @@ from platemodel.arrays import Array, Indices
 from platemodel.kernels.compiling import compiled, compiled_in_place
 
 STRAINS = 6
-"""The most that a section has. The fibres' weights are padded to so many."""
+"""The largest number of generalised strains that a section has. The fibres' weights are padded to this number."""
 _CHUNK = 128
 # Rows that are a power of two apart would compete for the same places in the cache.
 _ROW = _CHUNK + 8
-# Where each quantity starts in the work array. These have a value for every point.
+# The offsets of the quantities in the work array. Those of this first group have a value for every point.
 _GENERAL, _RELIEVED, _INITIAL, _ELASTIC, _RELIEF, _EXCESS, _LOSS, _ALONG = (
     _ROW * row for row in (0, 6, 12, 15, 18, 21, 22, 28)
 )
-# These have one for each point that yields.
+# The quantities of this second group have a value for each point that yields.
 _STRESS, _MEAN, _SHEAR, _START, _MULTIPLIER, _NEXT, _EQUIVALENT, _DECAY, _STRAIN, _LIMIT, _SLOPE, _LOW, _HIGH, _END = (
     _ROW * row for row in (34, *range(37, 50))
 )
@@ -29,7 +29,7 @@ _SECOND, _THIRD = _ROW, 2 * _ROW
 
 @compiled_in_place
 def _harden(work: Array, count: int, curve: Array) -> None:
-    """The yield stress and its slope at the plastic strain. `curve` has the rows of a `Hardening`."""
+    """Write the yield stress and its slope at each point's plastic strain. `curve` has the rows of a `Hardening`."""
     for piece in range(curve.shape[1]):
         start, stress, rise = curve[0, piece], curve[1, piece], curve[2, piece]
         for p in range(count):
@@ -39,12 +39,12 @@ def _harden(work: Array, count: int, curve: Array) -> None:
 
 @compiled_in_place
 def _return_to_yield(work: Array, count: int, moduli: Array, curve: Array) -> None:
-    """The multipliers of `return_plane_stress`, from the squares of the trial's mean stress and of its shears."""
+    """Solve for the multipliers as `return_plane_stress` does, from the squared mean and shears of the trial stress."""
     bulk, shear = moduli[0], moduli[1]
     for p in range(count):
         work[_STRAIN + p], work[_LOW + p], work[_HIGH + p] = work[_START + p], 0.0, np.inf
     _harden(work, count, curve)
-    # The same shrinking of all components, at the first slope, is exact for a fibre and a good start for a layer.
+    # Start by shrinking all components alike, at the first slope. That is exact for a fibre, and close for a layer.
     for p in range(count):
         square, limit = work[_MEAN + p] + work[_SHEAR + p], work[_LIMIT + p]
         stiffness, size = bulk * work[_MEAN + p] + shear * work[_SHEAR + p], np.sqrt(square)
@@ -69,7 +69,7 @@ def _return_to_yield(work: Array, count: int, moduli: Array, curve: Array) -> No
             work[_NEXT + p] = multiplier - (limit - equivalent) * equivalent**2 / rate
         if not astray:
             return
-        for p in range(count if curve.shape[1] > 1 else 0):  # kinks in a table can make it cycle
+        for p in range(count if curve.shape[1] > 1 else 0):  # kinks in a hardening curve can make Newton cycle
             misfit = work[_LIMIT + p] / work[_EQUIVALENT + p] - 1
             if misfit < 0:
                 work[_LOW + p] = work[_MULTIPLIER + p]
@@ -81,7 +81,10 @@ def _return_to_yield(work: Array, count: int, moduli: Array, curve: Array) -> No
 
 @compiled_in_place
 def _trial_stress(work: Array, size: int, weights: Array, moduli: Array) -> int:
-    """The number of a fibre's points that yield. Its stress is the elastic one less the plastic strain's relief."""
+    """Compute one fibre's trial stress, and return the number of its points that yield.
+
+    The trial stress is the elastic stress less the relief, which is the modulus times the plastic strain.
+    """
     for c in range(3):
         w0, w1, w2, w3, w4, w5 = weights[c]
         modulus, stress, initial = moduli[c], work[_ELASTIC + c * _ROW :], work[_INITIAL + c * _ROW :]
@@ -100,7 +103,7 @@ def _trial_stress(work: Array, size: int, weights: Array, moduli: Array) -> int:
 
 @compiled_in_place
 def _flow(work: Array, size: int, points: Indices, accumulated: Array, moduli: Array, curve: Array) -> None:
-    """Finds the `points` that yield, returns their stress, and brings their relief up to date."""
+    """List the yielding points in `points`, return their stress to the yield surface, and update their relief."""
     count = 0
     for p in range(size):
         points[np.uint32(count)] = p
@@ -130,9 +133,9 @@ def _flow(work: Array, size: int, points: Indices, accumulated: Array, moduli: A
 def _soften(
     softening: Array, first: int, size: int, area: float, weights: Array, moduli: Array, work: Array, points: Indices
 ) -> None:
-    """What the yielding `points` of one fibre take from the upper triangle of the sections' tangent."""
+    """Subtract the stiffness that one fibre's yielding `points` lose from the upper triangle of `softening`."""
     bulk, shear = moduli[0], moduli[1]
-    for p in range(len(points)):  # The return has finished with the rows that this uses.
+    for p in range(len(points)):  # These rows are free again after the return mapping.
         multiplier, slope = work[_MULTIPLIER + p], max(work[_SLOPE + p], LEAST_TANGENT_SLOPE * shear)
         one, other = bulk / (1 + bulk * multiplier), shear / (1 + shear * multiplier)
         s0, s1, s2 = work[_STRESS + p], work[_STRESS + _SECOND + p], work[_STRESS + _THIRD + p]
@@ -162,7 +165,7 @@ def _soften(
 
 @compiled_in_place
 def _relieve(work: Array, size: int, area: float, weights: Array) -> None:
-    """Adds one fibre's relief to that of the resultants."""
+    """Add one fibre's relief to the relief of the stress resultants."""
     for i in range(STRAINS):
         w0, w1, w2 = area * weights[0, i], area * weights[1, i], area * weights[2, i]
         total = work[_RELIEVED + i * _ROW :]
@@ -196,7 +199,7 @@ def _fibres(
     moduli: Array,
     curve: Array,
 ) -> int:
-    """The number that yield in one chunk, whose strains and initial stress are in `work`."""
+    """Update all fibres of the chunk of points whose strains and initial stress are in `work`; count the yielding."""
     components, total = max(len(before), len(after)) - 2, 0
     for fibre in range(len(areas)):
         for c in range(3):
@@ -243,11 +246,12 @@ def integrate(
     moduli: Array,
     curve: Array,
 ) -> int:
-    """The number of fibres that yield at the points from `low` to `high`.
+    """Integrate the sections at the points from `low` to `high`, and return the number of fibres that yield.
 
     It writes the `resultants`, the `softening`, which is the tangent less the `elasticity`, and the changes to the
-    plastic state `after`, except into those that are empty. `before` is empty if nothing has yielded, and `initial`, in
-    the stress components, if there is none. `weights` is (fibres, 3, `STRAINS`). The last two `moduli` are equal.
+    plastic state `after`; an empty output array is skipped. `before` is empty if nothing has yielded. `initial` is the
+    initial stress in the stress components, and is empty if there is none. `weights` is (fibres, 3, `STRAINS`). The
+    last two `moduli` are equal.
     """
     work, points, total = np.zeros(_END), np.empty(_CHUNK + 1, np.int64), 0
     for first in range(low, high, _CHUNK):

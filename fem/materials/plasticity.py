@@ -14,7 +14,7 @@ from platemodel.arrays import Array
 from platemodel.case.tables import Material
 
 TO_COMPONENTS = np.array([[1, 1, 0], [1, -1, 0], [0, 0, 2]]) * np.sqrt([[1], [3], [3]]) / 2
-"""From the plane stress [x, y, xy]."""
+"""The matrix that turns a plane stress [x, y, xy] into the mean stress and the two shears."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,11 +24,12 @@ class Hardening:
     strains: Array
     stresses: Array
     slopes: Array
-    """From each point on."""
+    """The hardening slope from each of the `strains` onwards."""
 
     @classmethod
     def of(cls, material: Material, fy: float | None = None) -> "Hardening":
-        """With another yield stress `fy`, a curve keeps its shape and a slope its value."""
+        """Return a material's hardening. Another yield stress `fy` scales a curve, and leaves a single slope as it
+        is."""
         if material.curve:
             strains, stresses = np.array(material.curve).T
             stresses = stresses * (fy / stresses[0] if fy else 1.0)
@@ -37,7 +38,7 @@ class Hardening:
         return cls(np.zeros(1), np.array([fy or material.fy], dtype=float), np.array([slope]))
 
     def __call__(self, strain: Array) -> tuple[Array, Array]:
-        """The yield stress and its slope."""
+        """Return the yield stress and its slope at these equivalent plastic strains."""
         if len(self.strains) == 1:
             return self.stresses[0] + self.slopes[0] * strain, self.slopes[0]
         piece = np.searchsorted(self.strains, strain, side="right") - 1
@@ -46,19 +47,19 @@ class Hardening:
 
 @dataclass(frozen=True, eq=False)
 class Flow:
-    """The return of points whose trial stress lies outside the yield surface."""
+    """The result of the return mapping, at the points whose trial stress lies outside the yield surface."""
 
     moduli: Array
-    """(components, 1)"""
+    """(components, 1): the elastic modulus of each component."""
     stress: Array
-    """(components, points)"""
+    """(components, points): the stress after the return."""
     multiplier: Array
-    """The step's plastic strain is this times the stress, and its norm is the equivalent one."""
+    """The step's plastic strain is this times the stress. The norm of that is the equivalent plastic strain."""
     slope: Array
-    """Of the hardening."""
+    """The hardening slope at each point."""
 
     def tangent(self) -> Array:
-        """(components, components, points)"""
+        """Return the consistent tangent, as (components, components, points)."""
         left = self.moduli / (1 + self.moduli * self.multiplier)
         relaxed = left * self.stress
         slope = np.maximum(self.slope, LEAST_TANGENT_SLOPE * self.moduli[-1, 0])
@@ -69,7 +70,7 @@ class Flow:
 
 
 def return_plane_stress(trial: Array, accumulated: Array, moduli: Array, hardening: Hardening) -> Flow:
-    """For (3, points) trial stresses (Simo and Taylor, 1986).
+    """Return (3, points) trial stresses to the yield surface, by the method of Simo and Taylor (1986).
 
     Each component shrinks by a factor of its own, which leaves one equation for each point.
     """
@@ -89,20 +90,23 @@ def return_plane_stress(trial: Array, accumulated: Array, moduli: Array, hardeni
             break
         decay = moduli[:, 0] @ (squares / shrink) / square
         step = multiplier - misfit / (slope + (ratio - slope * multiplier) * decay)
-        if len(hardening.strains) > 1:  # kinks in a table can make it cycle
+        if len(hardening.strains) > 1:  # kinks in a hardening curve can make Newton cycle
             low, high = np.where(misfit < 0, multiplier, low), np.where(misfit > 0, multiplier, high)
             astray = ((step <= low) | (step >= high)) & (np.abs(misfit) > CONSISTENCY)
             step = np.where(astray, (low + high) / 2, step)
         multiplier = step
         shrink = 1 + moduli * multiplier
         stress = trial / shrink
-        if len(hardening.strains) == 1 and worst**2 < CONSISTENCY:  # the step has squared it
+        if len(hardening.strains) == 1 and worst**2 < CONSISTENCY:  # the last Newton step has squared the misfit
             break
     return Flow(moduli, stress, multiplier, slope)
 
 
 def return_uniaxial(trial: Array, accumulated: Array, moduli: Array, hardening: Hardening) -> Flow:
-    """For (1, points) trial stresses of fibres. Exact, since yield stress + E strain is piecewise linear too."""
+    """Return the (1, points) trial stresses of fibres to the yield stress.
+
+    No iteration is needed, since the yield stress plus E times the plastic strain is piecewise linear too.
+    """
     young, size = moduli[0, 0], np.abs(trial[0])
     knots, reach = hardening.stresses + young * hardening.strains, size + young * accumulated
     piece = 0 if len(knots) == 1 else np.searchsorted(knots, reach) - 1

@@ -14,7 +14,7 @@ from platemodel.recovery.stress import PlasticState, PlateStress
 class _LayerState:
     rows: Array
     earlier: Array | None
-    """The rows of the state before."""
+    """The `rows` of the previous state."""
 
     @property
     def strain(self) -> Array:

@@ -11,14 +11,16 @@ from platemodel.arrays import Array, Indices
 from platemodel.problem.plate import Problem
 from platemodel.sections.beam import BeamSection
 
-# What seven points typically leave in a collapse load. It sizes the first layers, and then their error is measured.
+# The error that seven points through the thickness typically leave in a collapse load. It sets the first number of
+# layers, whose error is then measured.
 _LAYER_ERROR = 1e-3
-# The rows of a plastic state: the plastic strain's components, a squared stress for yield, and the equivalent strain.
+# The rows of a plastic state: the plastic strain's components, the squared stress above which the point yields, and the
+# equivalent plastic strain.
 PLASTIC_STRAIN, _THRESHOLD, ACCUMULATED = slice(-2), -2, -1
 
 
 def layers(cells: int) -> tuple[Array, Array]:
-    """Levels and thicknesses, from face to face of a unit plate: four-point Lobatto on `cells` in each half.
+    """Return the levels and weights of four-point Lobatto rules on `cells` cells in each half of a unit thickness.
 
     The rule is exact for the elastic and for the fully plastic moment, and has points on the faces, which yield first.
     """
@@ -30,13 +32,17 @@ def layers(cells: int) -> tuple[Array, Array]:
 
 
 def layer_cells(problem: Problem) -> int:
+    """Return the number of Lobatto cells in each half of the thickness that the problem's tolerance calls for."""
     return int(np.clip(np.ceil(np.sqrt(2 * _LAYER_ERROR / problem.tolerance)), 1, 4)) * 2**problem.layer_halvings
 
 
 class SectionLaw:
-    """`weights` is (components, fibres, strains): each fibre's strain from the section's generalised strains.
+    """The plastic law of a cross-section, integrated over its fibres or layers.
 
-    A plastic state is (rows, fibres, points), with the rows named above. It is None until something yields.
+    `weights` is (components, fibres, strains), and gives each fibre's strain from the section's generalised strains.
+
+    A plastic state is (rows, fibres, points), with the rows `PLASTIC_STRAIN`, `_THRESHOLD` and `ACCUMULATED`. It is
+    None until something yields.
     """
 
     def __init__(self, hardening: Hardening, weights: Array, areas: Array, moduli: Array, elasticity: Array) -> None:
@@ -51,11 +57,12 @@ class SectionLaw:
         self._finer: Callable[[], SectionLaw] | None = None
 
     def finer(self) -> "SectionLaw":
-        """With layers half as thick. A stiffener's fibres stay as they are."""
+        """Return the law with layers half as thick. A stiffener's fibres stay as they are."""
         return self if self._finer is None else self._finer()
 
     @classmethod
     def plate(cls, problem: Problem, t: float, fy: float | None = None, cells: int | None = None) -> "SectionLaw":
+        """Return the layered law of a plate of thickness `t`, with its own yield stress `fy` if that is given."""
         cells = cells or layer_cells(problem)
         levels, thicknesses = layers(cells)
         from_strain = np.linalg.inv(TO_COMPONENTS).T[:, None]
@@ -68,6 +75,7 @@ class SectionLaw:
 
     @classmethod
     def beam(cls, problem: Problem, section: BeamSection) -> "SectionLaw":
+        """Return the law of a stiffener's section, whose fibres carry axial stress only."""
         young, hardening = problem.case.material.E, Hardening.of(problem.case.material, section.fy)
         return cls(hardening, section.weights[None], section.areas, np.array([young]), young * section.products)
 
@@ -77,7 +85,7 @@ class SectionLaw:
         return plastic
 
     def carried(self, plastic: Array, earlier: Array | None, carry: float) -> Array:
-        """A new state, with the fraction `carry` of the flow since the state `earlier` added again."""
+        """Return a new plastic state, with the fraction `carry` of the flow since the state `earlier` added again."""
         ahead = plastic.copy() if earlier is None else plastic - earlier
         ahead *= carry
         ahead += plastic
@@ -86,7 +94,7 @@ class SectionLaw:
 
 
 class SectionState:
-    """Sections at (strains, points), from the plastic state `before`.
+    """The stresses in cross-sections with (strains, points) strains, reached in one step from the state `before`.
 
     `initial` is a plane stress (3, points) in every layer of a plate.
     """
@@ -130,7 +138,7 @@ class SectionState:
         return plastic
 
     def tangent(self) -> Array:
-        """(strains, strains, points), with one point for all if none yields."""
+        """Return the (strains, strains, points) tangent. If no point yields, the last axis has length one."""
         law = self._law
         if self._flow is None:
             return law.elasticity[..., None]
@@ -144,11 +152,11 @@ class SectionState:
 
 
 def _threshold(yield_stress: Array) -> Array:
-    """The squared stress above which a point yields."""
+    """Return the squared stress above which a point yields."""
     return YIELD_MARGIN * yield_stress**2
 
 
 def _put(rows: Array, columns: Indices, values: Array) -> None:
-    """Row by row, which is several times faster than one assignment with two indices."""
+    """Set `rows[:, columns] = values` row by row, which is several times faster than that one assignment."""
     for row, entries in zip(rows, values, strict=True):
         row[columns] = entries

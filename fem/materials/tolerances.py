@@ -6,6 +6,9 @@ This module imports nothing, because the kernels are compiled again after a chan
 CONSISTENCY = 1e-12
 """The relative distance from the yield surface at which the return of a stress ends."""
 LEAST_TANGENT_SLOPE = 1e-8
-"""Without hardening a fully plastic section has no stiffness. This much, in the tangent only, keeps it solvable."""
+"""The least hardening slope in the tangent, as a fraction of the last elastic modulus.
+
+Without hardening a fully plastic section has no stiffness, and this keeps its tangent solvable.
+"""
 YIELD_MARGIN = 1 + 2e-9
 """A factor on the squared yield stress. It keeps a point that has just been returned elastic."""
