@@ -24,16 +24,19 @@ from platemodel.system import RefinementHint
 _PLACES = np.vstack([(VERTICES + VERTICES[NEXT]) / 2, VERTICES.mean(axis=0)])
 # The least bending strain of a hinge, in yield strains.
 _PLASTIC = 3.0
-# The fractions of the tolerance from which the error calls for a row of thin elements, and that the row is to leave.
+# The error calls for a row of thin elements above _TOO_MUCH of the tolerance, and the row is sized to leave _LEFT of
+# it.
 _TOO_MUCH, _LEFT = 0.75, 0.55
-# In thicknesses, and at least in depths of that row: the depth of a second one, which holds the yielding beside it.
+# A second row holds the yielding beside the first. It is _OUTER_ROW thicknesses deep, and at least _LEAST_OUTER_ROW
+# times as deep as the first.
 _OUTER_ROW, _LEAST_OUTER_ROW = 2.0, 3.0
-# How far a chord may lie from its curve, in depths of the first row. It then costs less than the row's offset.
+# How far a chord may lie from its curve, in depths of the first row. That gap then causes less error than the hinge's
+# offset within the row.
 _SAG = 0.25
 
 
 class Hinges:
-    """Those of a solution. Their errors are relative, as the tolerance is."""
+    """The plastic hinges of a solution, and the relative error that spreading each of them causes."""
 
     def __init__(self, space: Space, hint: RefinementHint) -> None:
         mesh, material = space.mesh, space.problem.case.material
@@ -53,7 +56,8 @@ class Hinges:
         at_line, within = (np.abs(dot(movement.hessian[elements, place], across)) for place in (sides, -1))
         hinged = strains > _PLASTIC * (material.fy or np.inf) / material.E
         hinged &= at_line > space.element.hinge_peak * within
-        if has_in_plane(space.problem.case.load):  # Hinges decide less, so they wait until no other refinement is left.
+        # Under in-plane load hinges matter less, so they wait until no other refinement is left.
+        if has_in_plane(space.problem.case.load):
             hinged &= self._depths < 2 * least_height(space)
 
         # The offset shortens the span, and the load that a span carries goes with its inverse square.
@@ -63,14 +67,14 @@ class Hinges:
         self._errors = 2 * hint.sensitivity * lost / (slopes or 1.0)
 
     def held_by(self, finer: Mesh) -> tuple[Mesh, float]:
-        """The next level's mesh with the rows that the hinges need, and the error that they leave."""
+        """Add the rows of thin elements that the hinges need to the next level's mesh; return it and the error left."""
         problem, mesh = self._problem, self._mesh
         errors = self._errors * _can_have_rows(problem, mesh)[self._edges]
         in_rows = np.isin(self._edges, mesh.find_edges(mesh.hinges))
         if errors.sum() > _TOO_MUCH * problem.tolerance:
             depth = _LEFT * problem.tolerance / (errors / self._depths).sum()
             depth = max(depth, MERGED * max(problem.a, problem.b))
-        elif in_rows.any() and not len(finer.hinges):  # It was made afresh.
+        elif in_rows.any() and not len(finer.hinges):  # The finer mesh was made afresh, without rows.
             depth = float(np.median(self._depths[in_rows]))
         else:
             return finer, float(self._errors.sum())
@@ -82,7 +86,7 @@ class Hinges:
 
 
 def _can_have_rows(problem: Problem, mesh: Mesh) -> Mask:
-    """The edges that are straight, or may become so. A polygon's corners would stiffen any other curved line."""
+    """Mark the hinge lines that are straight, or may be made so. A polygon's corners would stiffen other curves."""
     supports = supported_lines(problem, mesh)
     straight = np.count_nonzero(mesh.midside_offsets, axis=1) == 0
     for edge, line in supports.items():

@@ -18,21 +18,23 @@ from platemodel.arrays import Array, Indices, Mask
 from platemodel.kinematics import Kinematics
 from platemodel.system import RefinementHint
 
-# The fraction of the roughness to refine, and the least and greatest fraction of the elements that may take.
+# Refine the elements that hold _BULK of the roughness, but between _FEWEST and _MOST of all the elements.
 _BULK, _FEWEST, _MOST = 0.8, 0.06, 0.3
-# Fewer are refined if the number of elements would grow by more than this, as it can where they are long.
-# The second figure holds from so many elements on, where a level that is finer than it need be costs seconds.
+# Fewer are refined if the number of elements would grow by more than _MOST_GROWTH, as it can where they are long. From
+# _MANY elements on, the limit is _MOST_LATE_GROWTH, since a level that is finer than it need be then costs seconds.
 _MOST_GROWTH, _MOST_LATE_GROWTH, _MANY = 3.2, 2.0, 380
 # The fraction of the roughness whose elements are halved twice, if they are few.
 _CONCENTRATED = 0.6
-# No element is split that is lower than this many thicknesses for each degree of its in-plane field, or it would chase
-# every hinge without end. Where the answer is decided, the second figure holds instead, and for its longest side.
+# No element is split whose height is below _FINEST thicknesses for each degree of its in-plane field, or refinement
+# would chase every hinge without end. Where the answer is decided, _FINEST_DECIDING applies instead, to the longest
+# side.
 _FINEST, _FINEST_DECIDING = 0.6, 0.25
-# What the latter leaves in the load that crushes a corner: 0.03% to 0.18% against elements of a quarter of the size.
+# The error that _FINEST_DECIDING leaves in the load that crushes a corner: 0.03% to 0.18% against elements of a quarter
+# of the size.
 _LEFT_AT_FINEST = 1.5e-3
-# The tolerance for which those figures hold. They shrink with its root.
+# The tolerance for which the least sizes and their error hold. Below it they shrink with its square root.
 _USUAL_TOLERANCE = 3e-3
-# The weight of a hinge, about that of a jump of the same size on one side.
+# The weight of a hinge in the roughness, about that of a jump of the same size on one side.
 _HINGE = 1.0
 
 _PLACES, _WEIGHTS = line_rule(3)
@@ -40,7 +42,7 @@ _ON_SIDES = (VERTICES[:, None] + _PLACES[:, None] * (VERTICES[NEXT] - VERTICES)[
 
 
 def _roughness(space: Space, values: Kinematics) -> Array:
-    """For each element, the work of its jumps in face strain: quadratic in them below yield, and linear above."""
+    """Return each element's roughness: the work of its jumps in face strain, quadratic below yield and linear above."""
     problem, mesh, material = space.problem, space.mesh, space.problem.case.material
     first, second = mesh.edge_slots.T
     smooth = (first != second) & ~hinge_lines(problem, mesh, space.supports)  # there the strains do jump
@@ -62,7 +64,7 @@ def _roughness(space: Space, values: Kinematics) -> Array:
 
 
 def _leading(roughness: Array, bulk: float, fewest: float, most: float) -> np.ndarray:
-    """The roughest elements that hold `bulk` of the sum, within these fractions of their number."""
+    """Mark the roughest elements that hold `bulk` of the sum, but between the fractions `fewest` and `most` of all."""
     ranked = np.sort(roughness)[::-1]
     count = np.clip(np.searchsorted(np.cumsum(ranked), bulk * ranked.sum()), fewest * len(ranked), most * len(ranked))
     # The margin keeps mirror images together, and so the mesh symmetric.
@@ -70,12 +72,13 @@ def _leading(roughness: Array, bulk: float, fewest: float, most: float) -> np.nd
 
 
 def _concentrated(roughness: Array) -> np.ndarray:
-    """The elements that hold most of the roughness, or none unless they are few."""
+    """Mark the elements that hold most of the roughness if they are few, and otherwise none."""
     leading = _leading(roughness, _CONCENTRATED, 0, _MOST)
     return leading & (np.count_nonzero(leading) <= _FEWEST * len(leading))
 
 
 def edges_of(mesh: Mesh, chosen: np.ndarray) -> np.ndarray:
+    """Mark the edges of the chosen elements, and the longest edges that must be split with them."""
     marked = np.zeros(len(mesh.edges), dtype=bool)
     marked[mesh.element_edges[chosen]] = True
     return with_longest_edges(mesh, marked)
@@ -86,18 +89,18 @@ def _strictness(space: Space) -> float:
 
 
 def _size_unit(space: Space) -> float:
-    """Of the least sizes. A thick plate's is set by its width."""
+    """Return the length in which the least element sizes are measured. In a thick plate the width sets it."""
     problem = space.problem
     return min(problem.t, min(problem.a, problem.b) / 80) * space.element.in_plane_degree * _strictness(space)
 
 
 def least_height(space: Space) -> float:
-    """Of an element that is split for its roughness alone."""
+    """Return the height below which an element is not split for its roughness alone."""
     return _FINEST * _size_unit(space)
 
 
 def graded(space: Space, vertices: Indices) -> Mesh | None:
-    """With the elements at these vertices halved down to the least size. None if they are already near it."""
+    """Halve the elements at these vertices down to the least size. Return None if they are already near it."""
     mesh, least = space.mesh, _FINEST_DECIDING * _size_unit(space)
     halvings = 0
     while (marked := np.isin(mesh.edges, vertices).any(axis=1) & (mesh.lengths > least)).any():
@@ -106,7 +109,10 @@ def graded(space: Space, vertices: Indices) -> Mesh | None:
 
 
 def adapted(space: Space, hint: RefinementHint) -> tuple[Mesh, float, float]:
-    """The refined mesh, the fraction of the roughness that lay in the elements that were split, and `Adapted.floor`."""
+    """Refine a mesh where the hint's solution is roughest.
+
+    Return the new mesh, the fraction of the roughness that lay in the elements that were split, and `Adapted.floor`.
+    """
     mesh, unit = space.mesh, _size_unit(space)
     longest = mesh.lengths[mesh.element_edges].max(axis=1)
     heights = determinant(jacobians(space.corners)) / longest
@@ -136,7 +142,10 @@ def adapted(space: Space, hint: RefinementHint) -> tuple[Mesh, float, float]:
 
 
 def _split(mesh: Mesh, chosen: Mask, twice: Mask) -> Mesh:
-    """Where a few elements hold most of the roughness, halving them `twice` saves a whole level."""
+    """Halve the `chosen` elements, and halve those in `twice` again.
+
+    Where a few elements hold most of the roughness, halving them twice saves a whole level.
+    """
     marked = edges_of(mesh, chosen)
     finer = subdivided(mesh, marked)
     if not twice.any():

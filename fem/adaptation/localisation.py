@@ -14,13 +14,14 @@ from platemodel.arrays import Array, Indices
 _PLACES = np.vstack([VERTICES, (VERTICES + VERTICES[NEXT]) / 2])
 # A place takes part in the mechanism if it has this fraction of the largest strain.
 _LEADING = 0.6
-# A vertex is crushed if its membrane strain is so many times the mean strain of the plate, and has faded to this
-# fraction at the middles of the sides around it.
+# A vertex is crushed if its membrane strain is _PEAKED times the mean strain of the plate, and has faded to _FADED of
+# that peak at the middles of the sides around it.
 _PEAKED, _FADED = 5.0, 0.6
 
 
 def crushed_vertices(space: Space, mechanism: Array | None) -> Indices:
-    """On the boundary, as where the stress on a free edge reaches yield at a corner."""
+    """Return the boundary vertices that a mechanism crushes, as where a free edge's stress reaches yield at a
+    corner."""
     if mechanism is None:
         return np.empty(0, dtype=np.intp)
     mesh, values = space.mesh, ElementInterpolator(space, np.arange(len(space.corners)), _PLACES)(mechanism)

@@ -17,12 +17,13 @@ from platemodel.kinematics import InitialShape
 from platemodel.problem.plate import Problem
 from platemodel.sections.beam import AXIAL, SLOPE_AND_TWIST, WAGNER, BeamSection
 
-# In sizes of the plate: the distance that keeps one beam's plastic strain out of the average of another part.
+# The distance, in sizes of the plate, by which each beam's gauge points are moved away, so that its plastic strain is
+# never averaged with that of another part.
 _APART = 100.0
 
 
 def axial_stress(stress: Array, tangents: Array) -> Array:
-    """The normal stress along directions."""
+    """Return the normal stress along unit `tangents`, from (..., 3) plane stresses."""
     return np.sum(stress * second_derivative(tangents, tangents), axis=-1)
 
 
@@ -36,7 +37,7 @@ class BeamBlock(ElementBlock):
     problem: Problem
     section: BeamSection
     beams: Indices
-    """The one that each element belongs to."""
+    """The index of the beam that each element belongs to."""
     tangents: Array
 
     @property
@@ -49,7 +50,7 @@ class BeamBlock(ElementBlock):
         return *(array.tobytes() for array in arrays), self.twist_stiffness, self.section.fy, self.slopes.shape[1:]
 
     def inertia(self) -> Array:
-        """Area, static moment about the web, and polar moment, on w and the angle of twist."""
+        """Return the 2 x 2 inertia on w and the angle of twist, from the area, static moment and polar moment."""
         places = [[AXIAL, SLOPE_AND_TWIST], [SLOPE_AND_TWIST, WAGNER]]
         return self.problem.case.material.density * self.section.moments[places]
 
@@ -74,7 +75,7 @@ class BeamBlock(ElementBlock):
 
     @property
     def gauge_radius(self) -> float:
-        """The weight then integrates to the depth of the section."""
+        """The radius over which strain is averaged, chosen so that the weight integrates to the section's depth."""
         return 15 / 16 * max(self.problem.t, float(np.ptp(self.section.heights)))
 
     def gauge_positions(self) -> Array:
@@ -84,13 +85,13 @@ class BeamBlock(ElementBlock):
 
 @cache
 def _differentiation(count: int) -> Array:
-    """The derivative at the Gauss points of the polynomial through values at them."""
+    """Return the matrix that differentiates the polynomial through values at `count` Gauss points, at those points."""
     places, powers = line_rule(count)[0][:, None], np.arange(count)
     return powers * places ** np.maximum(powers - 1, 0) @ np.linalg.inv(places**powers)
 
 
 def beam_blocks(space: Space, number: int, owned: Mask) -> Iterator[ElementBlock]:
-    """The edges of one stiffener that lie beside `owned` elements; then the spring of its web, if it has one."""
+    """Yield the block of one stiffener's edges beside `owned` elements, then its web's spring if it has one."""
     problem, count = space.problem, space.element.line_points
     beam = problem.beams[number]
     places, weights = line_rule(count)

@@ -22,7 +22,7 @@ class LineRows:
     slope: Array
     curvature: Array
     twist: Array
-    """Of the stiffener's section."""
+    """The angle of twist of the stiffener's section."""
     twist_rate: Array
     distortion: Array
     """The plate's slope across the line, less the section's twist."""
@@ -31,7 +31,7 @@ class LineRows:
 
 
 def hermite_rows(lengths: Array, places: Array) -> tuple[Array, Array]:
-    """(edges, places, 4): a cubic and its derivative, from the value and the derivative at each end."""
+    """Return (edges, places, 4) rows for a cubic and for its derivative, from the value and derivative at each end."""
     s, r, length = places, 1 - places, lengths[:, None, None]
     scale = length ** np.array([0, 1, 0, 1])
     value = np.column_stack([r * r * (1 + 2 * s), s * r * r, s * s * (1 + 2 * r), -s * s * r])
@@ -40,7 +40,10 @@ def hermite_rows(lengths: Array, places: Array) -> tuple[Array, Array]:
 
 
 def line_rows(space: Space, pairs: Indices, places: Array, beam: int | None = None) -> LineRows:
-    """At `places` between 0 and 1 along the edges `pairs`, which are all the edges of `beam` if that is given."""
+    """Return the rows at `places` between 0 and 1 along the edges `pairs`.
+
+    If `beam` is given, `pairs` must be all the edges of that beam.
+    """
     mesh = space.mesh
     edges = mesh.find_edges(pairs)
     elements = mesh.edge_slots[edges, 0] // 3
@@ -89,12 +92,12 @@ def line_rows(space: Space, pairs: Indices, places: Array, beam: int | None = No
 
 
 def _widened(rows: dict[str, Array], count: int) -> dict[str, Array]:
-    """With zeros for so many more DOFs."""
+    """Pad each of the rows with zeros for `count` more DOFs."""
     return {name: np.pad(row, ((0, 0), (0, 0), (0, count))) for name, row in rows.items()}
 
 
 def edge_points(mesh: Mesh, edges: Indices, places: Array) -> tuple[Indices, Array, Array]:
-    """The element beside each edge, the points of its curve at `places`, and the curve's derivative there."""
+    """Return the element beside each edge, the points of its curve at `places`, and the curve's derivative there."""
     start, end = mesh.points[mesh.directed(edges).T][:, :, None]
     midside_offsets, s = mesh.midside_offsets[edges][:, None], places[..., None]
     points = start + s * (end - start) + 4 * s * (1 - s) * midside_offsets

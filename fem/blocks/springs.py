@@ -14,7 +14,7 @@ from platemodel.arrays import Array, Indices, dot, left_of
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class SpringBlock(ElementBlock):
-    """It has no strains. Its second slope is the angle through which the spring is turned."""
+    """Rotational springs along lines. They have no strains, and their second slope is the angle of the spring."""
 
     @property
     def join_key(self) -> Hashable:
@@ -39,6 +39,7 @@ def spring_block(points: Array, weights: Array, angle: Array, dofs: Indices, sti
 
 
 def edge_springs(space: Space, edges: Indices, stiffness: float) -> SpringBlock:
+    """Return the rotational springs along edges of the mesh, with this stiffness per length."""
     places, weights = line_rule(space.element.line_points)
     elements, points, velocity = edge_points(space.mesh, edges, places)
     speed = np.sqrt(dot(velocity, velocity))

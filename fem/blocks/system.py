@@ -26,19 +26,21 @@ _ASYMMETRY = 1e-5
 
 
 def _reflections(dofs: MirroredDofs, mirrors: Sequence[Signs]) -> dict[Mirror, Reflection]:
-    """Of those mirrors that keep the mesh."""
+    """Return the action on the DOFs of each of the mirrors that maps the mesh onto itself."""
     every = (Mirror.of(signs, dofs.vertices) for signs in mirrors)
     return {mirror: found for mirror in every if (found := dofs.reflection(mirror)) is not None}
 
 
 class BlockSystem:
+    """A base for systems that assemble their matrices and forces from element blocks."""
+
     def __init__(self, problem: Problem, assembler: Assembler, partition: Partition | None) -> None:
         self.problem, self.assembler, self.partition = problem, assembler, partition or Partition()
         self.size: int = assembler.expansion.shape[1]
         self._blocks: list[ElementBlock] | None = None
 
     def _make_blocks(self) -> Iterator[ElementBlock]:
-        """This rank's."""
+        """Yield the element blocks that this MPI rank owns."""
         raise NotImplementedError
 
     @property
@@ -50,7 +52,8 @@ class BlockSystem:
         raise NotImplementedError
 
     def blocks(self) -> Iterator[ElementBlock]:
-        """Kept for the next call unless they are large, as on a fine mesh whose elements all differ."""
+        """Yield this rank's blocks, and cache them unless they are large, as on a fine mesh whose elements all
+        differ."""
         if self._blocks is not None:
             yield from self._blocks
             return
@@ -107,7 +110,8 @@ class BlockSystem:
         return sum((self.problem.stress(self.problem.load(name), points) for name in prestress.loads), np.zeros(3))
 
     def _resultants(self, prestress: Prestress) -> Iterator[tuple[ElementBlock, Array]]:
-        """(elements, points, 3) for each block that has strains: the forces that work on its `quadratic` ones."""
+        """Yield each block that has strains, with the (elements, points, 3) forces that work on its `quadratic`
+        strains."""
         values = None if prestress.displacement is None else self.assembler.expansion @ prestress.displacement
         for block in self.blocks():
             if block.elasticity.size:

@@ -19,7 +19,10 @@ from platemodel.problem.plate import Problem
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class PlateBlock(ElementBlock):
-    """The stretches are the three membrane strains, the slopes are w_x and w_y, and the motion is w."""
+    """Plate triangles of one thickness.
+
+    The stretches are the three membrane strains, the slopes are w_x and w_y, and the motion is w.
+    """
 
     problem: Problem
     thickness: float
@@ -58,14 +61,14 @@ class PlateBlock(ElementBlock):
 
 
 def principal_range(stress: Array) -> Array:
-    """The least and the greatest principal value among (..., 3) plane stresses."""
+    """Return the least and the greatest principal value among (..., 3) plane stresses."""
     x, y, shear = np.moveaxis(stress, -1, 0)
     centre, radius = (x + y) / 2, np.hypot((x - y) / 2, shear)
     return np.array([(centre - radius).min(), (centre + radius).max()])
 
 
 def _congruence(space: Space, elements: Indices) -> tuple[Indices, Indices]:
-    """One element of each distinct shape, and each element's shape. Shapes are equal to about twelve digits."""
+    """Return one element of each distinct shape, and each element's shape. Shapes match to about twelve digits."""
     sides = jacobians(space.corners[elements]).reshape(-1, 4)
     midside_offsets = space.mesh.midside_offsets[space.mesh.element_edges[elements]].reshape(-1, 6)
     mantissa, exponent = np.frexp(np.hstack([sides, midside_offsets]))
@@ -77,7 +80,7 @@ def _congruence(space: Space, elements: Indices) -> tuple[Indices, Indices]:
 
 
 def plate_block(space: Space, elements: Indices) -> PlateBlock:
-    """Of elements that have one thickness."""
+    """Build the block of these elements, which must all have the same thickness."""
     problem, t = space.problem, float(space.thickness[elements[0]])
     distinct, shape = _congruence(space, elements)
     points, weights = triangle_rule(space.element.quadrature_degree)

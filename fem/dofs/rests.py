@@ -1,7 +1,7 @@
 """How a plate rests on its supported edges, where no edge stops it from moving in its plane as a rigid body.
 
-Each rest holds a mean movement of some edges. A load in balance puts no force on the rests, but a mode may, and a
-deflection in the plane is measured from them. A free edge is never one.
+A rest is a constraint that holds a mean movement of some edges at zero. A load in balance puts no force on the rests,
+but a mode may, and a deflection in the plane is measured from them. A free edge is never a rest.
 """
 
 from collections.abc import Callable, Iterator
@@ -19,11 +19,11 @@ from platemodel.structure.bounds import ends_of
 
 
 class Rest(NamedTuple):
-    """Holds the sum over some edges of the mean of `weights` times the movement."""
+    """A constraint on some edges: the sum over them of the mean of `weights` times the movement is zero."""
 
     pairs: Indices
     weights: Array
-    """(edges, 2 ends, 2), linear along each edge."""
+    """(edges, 2 ends, 2): the weights on u and v, which vary linearly along each edge."""
 
 
 def rests(

@@ -18,21 +18,24 @@ from platemodel.structure.edges import InPlane, Side
 
 # A side is straight if no normal on it differs more from their mean.
 _STRAIGHT = 0.02
-# A side that is held along itself takes a force in that direction, unless one across it is there to do so.
+# The holding score of a side that is held along itself. It takes a force in that direction, unless a side across that
+# direction is there to do so.
 _ALONG_SIDE = 0.1
 
 
 @dataclass(frozen=True, eq=False)
 class MeshSide:
+    """A `Side` with its in-plane nodes and normals on a mesh."""
+
     side: Side
     nodes: Indices
     """(edges, degree + 1): the in-plane nodes along each of its edges."""
     normals: Array
-    """(edges, degree + 1, 2): the curve's outward normal at each."""
+    """(edges, degree + 1, 2): the curve's outward normal at each node."""
 
 
 def nodes_along(mesh: Mesh, degree: int, edges: Indices) -> Indices:
-    """(edges, degree + 1), in the direction that has each edge's first element on the left."""
+    """Return the (edges, degree + 1) in-plane nodes along edges, ordered with each edge's first element on the left."""
     ends, steps = mesh.directed(edges), np.arange(degree - 1)
     forward = ends[:, :1] < ends[:, 1:]
     between = len(mesh.points) + (degree - 1) * edges[:, None] + np.where(forward, steps, steps[::-1])
@@ -40,7 +43,10 @@ def nodes_along(mesh: Mesh, degree: int, edges: Indices) -> Indices:
 
 
 def mesh_sides(problem: Problem, mesh: Mesh, degree: int, supports: dict[Edge, Line]) -> list[MeshSide]:
-    """Neighbours in line with equal in-plane conditions are one side. Free holes and free inner lines are none."""
+    """Split the supported lines into sides.
+
+    Neighbours in line with equal in-plane conditions make one side. Free holes and free inner lines make none.
+    """
     groups: dict[tuple[object, ...], tuple[Edge, list[Indices]]] = {}
     for edge, line in supports.items():
         decides = edge.support == "symmetry" or (edge.support == "clamped" and edge.in_plane == "free")
@@ -59,7 +65,7 @@ def mesh_sides(problem: Problem, mesh: Mesh, degree: int, supports: dict[Edge, L
 
 
 def _runs(mesh: Mesh, line: Line) -> Indices:
-    """For each edge, the number of the run from corner to corner that it is in."""
+    """Return for each edge of a line the number of the run, from corner to corner, that it is in."""
     edge, end = np.nonzero(line.smooth)
     size = len(line.edges) + len(mesh.points)
     graph = coo_array((np.ones(len(edge)), (edge, len(line.edges) + line.ends[edge, end])), shape=(size, size))
@@ -67,7 +73,7 @@ def _runs(mesh: Mesh, line: Line) -> Indices:
 
 
 def _eccentric_ends(problem: Problem, mesh: Mesh) -> tuple[Indices, Array]:
-    """The vertices at which eccentric stiffeners end, and their directions there."""
+    """Return the vertices at which eccentric stiffeners end, and the stiffeners' directions there."""
     vertices, directions = [np.empty(0, np.intp)], [np.empty((0, 2))]
     for beam, pairs in zip(problem.beams, mesh.stiffeners, strict=True):
         if beam.section.eccentric:
@@ -109,7 +115,7 @@ def _name(problem: Problem, mesh: Mesh, side: Side, edges: Indices) -> str:
 
 
 def holding_scores(side: MeshSide, condition: InPlane, level: Collection[int]) -> Array:
-    """(edges, nodes, 2): how nearly a side's support holds each component of force. It is zero if it does not.
+    """Return (edges, nodes, 2) scores of how nearly a side's support holds each component of force, or zero if not.
 
     At a corner a force goes to the side that scores highest. `level` are the axes along which supports are kept level.
     """

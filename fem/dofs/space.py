@@ -17,7 +17,10 @@ from platemodel.problem.plate import Problem
 
 
 class Space:
-    """`expansion` turns a displacement, which holds the free DOFs, into the values of all DOFs, which elements use."""
+    """The shape functions and DOFs of a flat plate on one mesh.
+
+    `expansion` turns a displacement, which holds the free DOFs, into the values of all DOFs, which elements use.
+    """
 
     def __init__(self, problem: Problem, mesh: Mesh) -> None:
         self.problem, self.mesh = problem, mesh
@@ -45,21 +48,24 @@ class Space:
 
     @cached_property
     def hinge_lines(self) -> Indices:
-        """For each straight edge on which a plastic hinge can form, its number of elements; else 0."""
+        """For each edge, its number of elements if it is straight and a plastic hinge can form on it, or else 0."""
         mesh, straight = self.mesh, ~self.mesh.midside_offsets.any(axis=1)
         return (hinge_lines(self.problem, mesh, self.supports) & straight) * np.bincount(mesh.element_edges.ravel())
 
     def reference(self, elements: Indices, points: Array) -> Array:
-        """The reference coordinates of (elements, points, 2)."""
+        """Return the reference coordinates of (elements, points, 2) points of the plate."""
         corners = self.corners[elements]
         return (points - corners[:, :1]) @ inverse(jacobians(corners)).transpose(0, 2, 1)
 
     def bending_basis(self, elements: Indices, reference: Array) -> Array:
-        """(elements, points, 6, DOFs)"""
+        """Return w and its derivatives for each bending DOF at reference points, as (elements, points, 6, DOFs)."""
         return self.element.basis(self.corners[elements], self.signs[elements], reference)
 
     def in_plane_basis(self, elements: Indices, reference: Array) -> Array:
-        """(elements, points, 3, nodes), with no nodes where the problem has no in-plane DOFs."""
+        """Return the in-plane shape functions and their x and y derivatives, as (elements, points, 3, nodes).
+
+        There are no nodes if the problem has no in-plane DOFs.
+        """
         if not self.in_plane_dofs.size:
             return np.empty((len(elements), reference.shape[-2], 3, 0))
         return lagrange_basis(self.element.in_plane_degree, self.corners[elements], reference)
@@ -70,5 +76,6 @@ class Space:
         )
 
     def positions(self, elements: Indices, reference: Array) -> Array:
+        """Return the (elements, points, 2) coordinates in the plate of reference points."""
         corners = self.corners[elements]
         return corners[:, :1] + reference @ jacobians(corners).transpose(0, 2, 1)

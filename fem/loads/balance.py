@@ -2,7 +2,7 @@
 
 Edges that are `held` or `fixed` carry all that they can, as constraints. What would still move the plate as a rigid
 body goes to the supported edges, as a load: a uniform shear on the two that adjoin the patch, as at the supports of a
-girder, and any rest to the clamped ones, as at the root of a cantilever. A free edge carries nothing.
+girder, and any remainder to the clamped ones, as at the root of a cantilever. A free edge carries nothing.
 """
 
 from collections.abc import Sequence
@@ -27,7 +27,9 @@ _ROUNDING = 1e-9
 
 
 class Balance:
-    """Works on the pieces of all the sides at once. A traction is (pieces, 2 ends, 2), and linear along each piece.
+    """Finds the support forces that balance edge patches.
+
+    It works on the pieces of all the sides at once. A traction is (pieces, 2 ends, 2), and linear along each piece.
 
     A resultant is the work on three rigid movements: the two translations, and a turn about the plate's middle.
     """
@@ -77,13 +79,13 @@ class Balance:
         )
 
     def _rigid(self, points: Array) -> Array:
-        """(..., 2, 3): the three rigid movements at (..., 2) points."""
+        """Return the three rigid movements at (..., 2) points, as (..., 2, 3)."""
         bounds = self._problem.bounds
         places = (points - bounds.origin - np.divide(bounds.extents, 2)) / max(bounds.extents)
         return np.concatenate([np.broadcast_to(np.eye(2), (*places.shape, 2)), left_of(places)[..., None]], axis=-1)
 
     def _resultants(self, tractions: Array) -> Array:
-        """(3, ...): of tractions that may have further axes."""
+        """Return the (3, ...) resultants of (pieces, 2 ends, 2, ...) tractions."""
         return np.einsum("p,ef,peir,pfi...->r...", self._lengths, _PRODUCTS, self._rigid(self._ends), tractions)
 
     def _patch_resultant(self, patch: EdgePatch) -> Array:
@@ -98,7 +100,7 @@ class Balance:
         return np.array([each.side.facing in names for each in self._sides])[self._side]
 
     def _holding(self) -> Array:
-        """(pieces, 2 ends, 2, 3): the part of each rigid movement that the conditions in the plane forbid."""
+        """Return the part of each rigid movement that the in-plane conditions forbid, as (pieces, 2 ends, 2, 3)."""
         rigid = self._rigid(self._ends)
         forbidden = np.zeros_like(rigid)
         for number, (side, condition) in enumerate(zip(self._sides, self._conditions, strict=True)):
@@ -125,6 +127,6 @@ class Balance:
         return tractions
 
     def _clamps(self, patches: Sequence[EdgePatch]) -> Mask:
-        """The clamped pieces, but for those under a patch, and those beside a flange, which only brace it."""
+        """Mark the clamped pieces, except those on a patched side and those beside a flange, which only brace it."""
         flanged = (side for side, flange in self._problem.case.flanges if flange)
         return self._with_support("clamped") & ~self._facing(*flanged, *(patch.edge for patch in patches))

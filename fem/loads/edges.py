@@ -26,9 +26,9 @@ class EdgeForces(NamedTuple):
 
     edges: Indices
     places: Array
-    """(edges, points): between 0 and 1 along each directed edge."""
+    """(edges, points): the points' positions between 0 and 1 along each directed edge."""
     forces: Array
-    """(edges, points, 2)"""
+    """(edges, points, 2): the force along x and y at each point."""
 
 
 def edge_forces(problem: Problem, mesh: Mesh, balance: Balance, name: LoadName, count: int) -> Iterator[EdgeForces]:
@@ -45,13 +45,13 @@ def edge_forces(problem: Problem, mesh: Mesh, balance: Balance, name: LoadName, 
 
 
 def balance_of(space: Space) -> Balance:
-    """Return the supports in the plane of the beam model."""
+    """Return the `Balance` of the beam model's in-plane supports."""
     assert space.in_plane is not None
     return Balance(space.problem, space.mesh, space.in_plane.sides, space.in_plane.conditions, space.supports)
 
 
 def in_plane_forces(space: Space, ends: StiffenerEnds, name: LoadName) -> Iterator[NodalForces]:
-    """With the end forces of the stiffeners."""
+    """Yield a load's in-plane nodal forces on the edges, including the end forces of the stiffeners."""
     problem = space.problem
     for edges, places, forces in edge_forces(problem, space.mesh, balance_of(space), name, space.element.line_points):
         elements, points, _ = edge_points(space.mesh, edges, places)

@@ -17,14 +17,16 @@ _BATCH = 512
 
 
 def patch_forces(space: Space, name: LoadName) -> Iterator[NodalForces]:
+    """Yield the nodal forces of each patch that a load presses on the plate's face."""
     for number, patch in enumerate(space.problem.load(name).patches):
         yield _patch_force(space, patch, f"{name}.patches.{number}")
 
 
 def clipped_rule(corners: Array, half: Array, count: int = 3) -> tuple[Array, Array]:
-    """Points and weights exact to degree 2 `count` - 1, over triangles cut to the rectangle |x|, |y| <= half.
+    """Return points and weights over triangles that are clipped to the rectangle |x|, |y| <= `half`.
 
-    Each triangle is sliced at every x where its cut outline has a corner, which leaves trapezia.
+    The rule is exact to degree 2 `count` - 1. Each triangle is sliced at every x where its cut outline has a corner,
+    which leaves trapezia.
     """
     start, chord = corners, corners[:, NEXT] - corners
     with np.errstate(divide="ignore", invalid="ignore"):

@@ -26,7 +26,10 @@ _IN_LINE = 1e-3
 
 
 class StiffenerEnds:
-    """Each end's `beam`, its `edge` among that beam's, which `end` of the edge it is, and its vertex."""
+    """The ends of the stiffeners, and the share of the edge stress that each gets.
+
+    For each end, `beam` is its beam, `edge` its edge among that beam's, and `end` which end of that edge it is.
+    """
 
     def __init__(self, problem: Problem, mesh: Mesh) -> None:
         self._problem = problem
@@ -44,12 +47,12 @@ class StiffenerEnds:
         self._loaded = np.zeros(len(rows))
         """The fraction of the edge stress that acts on each end."""
         self._middles = self.points.copy()
-        """Where that stress is taken, the same for a whole line."""
+        """The point at which each end's edge stress is evaluated, which is the same for a whole line."""
         for line in self._lines():
             self._load_line(line)
 
     def _lines(self) -> Iterator[Indices]:
-        """The ends that lie on one straight line, of the beams that have as many pointing each way along it."""
+        """Yield the ends on each straight line, keeping the beams that have as many ends pointing each way along it."""
         waiting = np.ones(len(self.points), dtype=bool)
         reach = _IN_LINE * max(self._problem.bounds.extents)
         while waiting.any():
@@ -87,15 +90,15 @@ class StiffenerEnds:
         return stress
 
     def tensions(self, load: Load) -> Array:
-        """(ends,): the stress that acts on each."""
+        """Return the tensile stress that a load puts on each end."""
         return self._loaded * self._stresses(load)
 
     def forces(self, load: Load) -> Array:
-        """(ends, 2): the resultant in the plane on each end."""
+        """Return the (ends, 2) in-plane force that a load puts on each end."""
         return (self.tensions(load) * self._areas)[:, None] * self._outward
 
     def remarks(self) -> Remarks:
-        """For stiffeners that end on a loaded edge and get none of its stress."""
+        """Yield a remark on each stiffener that ends on a loaded edge and gets none of its stress."""
         problem = self._problem
         stressed = sum(np.abs(self._stresses(load)) for load in problem.loads) * self._areas > 0
         for number in np.unique(self.beam[stressed & self._on_boundary & (self._loaded == 0)]):
@@ -104,6 +107,7 @@ class StiffenerEnds:
 
 
 def end_forces(space: Space, ends: StiffenerEnds, load: Load) -> Iterator[NodalForces]:
+    """Yield the nodal forces and moments of the edge stress on the stiffeners' end sections."""
     tensions = ends.tensions(load) * (2 * ends.end - 1)
     for number in np.unique(ends.beam[tensions != 0]):
         chosen = ends.beam == number

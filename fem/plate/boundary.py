@@ -17,11 +17,13 @@ from platemodel.settings import LoadName
 
 
 class EdgeNodes:
+    """The in-plane nodes on the plate's sides, and the `Boundary` that the check of statics needs."""
+
     def __init__(self, space: Space, in_plane: InPlaneDofs, assembler: Assembler, ends: StiffenerEnds) -> None:
         self._space, self._in_plane, self._assembler, self._ends = space, in_plane, assembler, ends
         self._nodes = np.unique(np.concatenate([side.nodes.ravel() for side in in_plane.sides]))
         self.dofs: Indices = space.first_in_plane_dof + 2 * self._nodes[:, None] + np.arange(2)
-        """(nodes, 2)"""
+        """(nodes, 2): the DOFs u and v of each node."""
 
     def _holders(self) -> Indices:
         scores = np.zeros((len(self._in_plane.sides), *self.dofs.shape))

@@ -28,6 +28,8 @@ def _family(case: Case) -> MeshFamily:
 
 
 class PlateDiscretisation:
+    """The `Discretisation` of a flat plate with beam stiffeners by triangles, refined evenly or adaptively."""
+
     def __init__(self, case: Case, partition: Partition | None = None) -> None:
         self._family, self._partition = _family(case), partition
         self.problem = self._family.problem
@@ -36,7 +38,10 @@ class PlateDiscretisation:
         self._refined_fractions: dict[int, float] = {}
 
     def contraction(self, level: int) -> float:
-        """Second order: DKT's own rate, and that of Argyris at crossing stiffeners and in plastic zones."""
+        """Return the error's ratio between levels, for convergence at second order.
+
+        That is DKT's own rate, and the rate of Argyris at crossing stiffeners and in plastic zones.
+        """
         if level in self._refined_fractions:
             return min(max(1 - 0.75 * self._refined_fractions[level], 0.4), 0.7)
         if self._curved_stiffener:  # its straight pieces converge at first order

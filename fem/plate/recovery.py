@@ -1,4 +1,4 @@
-"""The `Recovery` of the beam model: that of any flat plate, and what only the elements know."""
+"""The `Recovery` of the beam model, which adds in-plane movement and plastic elements to `PlateRecovery`."""
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
@@ -39,7 +39,7 @@ class BeamModelRecovery(PlateRecovery):
         return lambda displacement: at(self._space.expansion @ displacement)
 
     def _interpolator(self, points: Array) -> Callable[[Array], Array]:
-        """Return what gives the movement in the plane at (n, 2) points, from the values of all DOFs."""
+        """Return a function from the values of all DOFs to the in-plane movement at (n, 2) points."""
         space = self._space
         point, elements, reference = Locator(space.mesh, space.problem.strakes)(points)
         basis = space.in_plane_basis(elements, reference[:, None])[:, :, 0]
@@ -52,7 +52,10 @@ class BeamModelRecovery(PlateRecovery):
         return movement
 
     def _in_plane(self, displacement: Array) -> Array | None:
-        """The pins against rigid movement lie anywhere, so the plate is first set back on its supported edges."""
+        """Return the (n, 2) in-plane movement of the sampling points, or None if it is not solved for.
+
+        The pins against rigid movement lie anywhere, so the plate is first set back on its supported edges.
+        """
         space, dofs = self._space, self._space.in_plane
         if dofs is None or not space.problem.solved_prestress:
             return None

@@ -17,7 +17,7 @@ from platemodel.recovery.peaks import PeakSearch
 
 
 class _LocalInterpolation(PlateInterpolation):
-    """Of the deflection alone, in these elements alone."""
+    """Interpolates only the deflection, and only in one rank's elements."""
 
     def __init__(self, space: Space, elements: Indices, local: LocalNumbering) -> None:
         space = copy(space)
@@ -36,6 +36,8 @@ class _LocalInterpolation(PlateInterpolation):
 
 
 class PlateSubdomain:
+    """The `Subdomain` of a flat plate."""
+
     def __init__(self, space: Space, elements: Indices, local: LocalNumbering) -> None:
         self.dofs, self._bending_size = local.free, int(np.searchsorted(local.free, space.bending_size))
         self._interpolation = _LocalInterpolation(space, elements, local)

@@ -39,6 +39,8 @@ _BLOCKS, _BLOCK_SIZES = 64, (512, 2048)
 
 
 class PlateSystem(BlockSystem):
+    """The `System` of a flat plate with beam stiffeners on one mesh."""
+
     def __init__(
         self, problem: Problem, mesh: Mesh, partition: Partition | None = None, mesh_notices: Sequence[Notice] = ()
     ) -> None:
@@ -99,7 +101,7 @@ class PlateSystem(BlockSystem):
         return max(compression, -low), max(largest, -low, high)
 
     def _on_first_rank(self, forces: Iterable[NodalForces]) -> Array:
-        """Every rank works such terms out, so that all meet the same errors, and only the first counts them."""
+        """Assemble forces on every rank, so that all raise the same errors, but return zeros except on the first."""
         force = self.assembler.vector(forces)
         return force if self.partition.rank == 0 else np.zeros(self.size)
 
@@ -147,7 +149,8 @@ class PlateSystem(BlockSystem):
         return [*self._mesh_notices, *notices("symmetry", self._uncut_sections()), *notices("meaning", remarks)]
 
     def _uncut_sections(self) -> Remarks:
-        """Only a mesh knows of a stiffener that lies on a line of symmetry under another name."""
+        """Yield a remark on each stiffener that lies on a line of symmetry under another name, as only the mesh
+        shows."""
         mesh = self.space.mesh
         mirrors = [line.edges for edge, line in self.space.supports.items() if edge.support == "symmetry"]
         for beam, pairs in zip(self.problem.beams, mesh.stiffeners, strict=True):

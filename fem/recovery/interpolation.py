@@ -13,7 +13,7 @@ from platemodel.recovery.interpolation import Sampling
 
 _BATCH = 2048
 _KEPT_ELEMENTS = 12_000
-# The small triangles that a picture has, about; and the elements from which their vertices alone will do.
+# A picture has about _SAMPLED_CELLS small triangles. From _FINE_MESH elements on, their vertices alone will do.
 _SAMPLED_CELLS, _FINE_MESH = 8000, 20_000
 
 
@@ -28,7 +28,10 @@ class _Batch:
 
 
 class ElementInterpolator:
-    """Gives (elements, points) values at reference points. What that takes is kept between calls if it is small."""
+    """Evaluates a displacement at reference points of some elements, as (elements, points) values.
+
+    The tables that this takes are kept between calls if they are small.
+    """
 
     def __init__(self, space: Space, elements: Indices, reference: Array) -> None:
         self._space, self._elements, self._reference = space, elements, reference
@@ -54,12 +57,15 @@ class ElementInterpolator:
 
 
 def flattened(values: Kinematics) -> Kinematics:
-    """(elements, points) values as one list of points."""
+    """Reshape (elements, points) values into one list of points."""
     return values.map(lambda field: field.reshape(-1, *field.shape[2:]))
 
 
 class PointInterpolator:
-    """Gives the mean over the elements that hold each of `count` points, from the pairs of `point` and `element`."""
+    """Evaluates a displacement at `count` points, as the mean over the elements that hold each.
+
+    `point`, `element` and `reference` have one entry for each pair of a point and an element that holds it.
+    """
 
     def __init__(self, space: Space, count: int, point: Indices, element: Indices, reference: Array) -> None:
         self._count, self._interpolate = count, ElementInterpolator(space, element, reference[:, None])
@@ -77,7 +83,7 @@ class PointInterpolator:
 
 @cache
 def triangle_lattice(divisions: int) -> tuple[Array, Indices]:
-    """The reference triangle cut into divisions^2 small ones."""
+    """Return the points and triangles that cut the reference triangle into divisions^2 small ones."""
     i, j = np.nonzero(np.add.outer(np.arange(divisions + 1), np.arange(divisions + 1)) <= divisions)
     number = np.full((divisions + 2, divisions + 2), -1)
     number[i, j] = np.arange(len(i))
@@ -88,7 +94,7 @@ def triangle_lattice(divisions: int) -> tuple[Array, Indices]:
 
 
 def sample(space: Space, only: Indices | None = None) -> Sampling:
-    """A lattice in each element, or `only` in some. Points on the sides are not merged, so that stress jumps show."""
+    """Sample each element, or `only` some, on a lattice. Points on the sides are not merged, so stress jumps show."""
     elements = np.arange(len(space.corners))
     fewest = 2 if len(elements) < _FINE_MESH else 1
     divisions = int(np.clip(np.sqrt(_SAMPLED_CELLS / len(elements)), fewest, space.element.sampling_divisions))
