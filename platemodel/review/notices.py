@@ -254,8 +254,7 @@ def _stiffeners(case: Case) -> Remarks:
                     yield key, f"plate.holes.{number} cuts it in two"
         if section is None and given.stands_for:
             text = "it is a beam on one line, and may be far off for a trapezoid, which holds the plate on two"
-            cure = "run or convert the EBPlate file itself with --set analysis.model=shell, or give a section"
-            yield key, f"{text} and can distort. For shells, {cure}"
+            yield key, f"{text} and can distort. For shells, give it a section"
         if section is None and "side" in given.model_fields_set:
             yield f"{key}.side", "it has no effect: a stiffener given by numbers lies in the mid-plane"
         if section is None and given.gamma is None and given.inertia is None:

@@ -76,7 +76,7 @@ def _symmetric(stiffeners: list[dict[str, Any]], axis: str, span: float) -> bool
     )
 
 
-def _stiffeners(document: Document, load: dict[str, Any], shell: bool) -> list[dict[str, Any]]:
+def _stiffeners(document: Document, load: dict[str, Any], model: str) -> list[dict[str, Any]]:
     plate, count = document.plate, document.plate["Number of stiffeners"]
     if count.number != len(document.stiffeners):
         raise count.refuse(f"the file lists {len(document.stiffeners)}")
@@ -91,7 +91,7 @@ def _stiffeners(document: Document, load: dict[str, Any], shell: bool) -> list[d
         if not 0 <= place <= spans[axis]:
             raise given["Location"].refuse(f"it lies outside the plate, which spans {spans[axis]:g} cm")
         others = [other for kind, other in places if kind == axis]
-        stiffeners.append({axis: millimetres(place), **properties(given, plate, others, spans[axis], shell)})
+        stiffeners.append({axis: millimetres(place), **properties(given, plate, others, spans[axis], model)})
 
     # Where the direction of an axis is not established, the file is read only if the answer cannot depend on it.
     even = {axis: _symmetric(stiffeners, axis, millimetres(span)) for axis, span in spans.items()}
@@ -107,21 +107,23 @@ def _analysis(plate: Entries, load: dict[str, Any], stiffeners: list[dict[str, A
     eta = _unloading(plate)
     if eta is None or "compression_x" not in load:
         return {"type": "LBA"}
-    if not any("y" in each and (each.get("delta") or "section" in each) for each in stiffeners):
+    if not any("y" in each and any(map(each.get, ("delta", "area", "section"))) for each in stiffeners):
         raise eta.refuse("it leaves the longitudinal stress on the stiffeners, and no longitudinal one has an area")
     return {"type": "LBA", "compression_x_on": "stiffeners"}
 
 
-def _asks_for_shells(overrides: Mapping[str, Any]) -> bool:
+def _model(overrides: Mapping[str, Any]) -> str:
+    """Return the `analysis.model` that the overrides ask for."""
     own = {key: value for key, value in overrides.items() if key.partition(".")[0].strip().lower() == "analysis"}
     table = overridden({"analysis": {}}, own)["analysis"]
-    return isinstance(table, dict) and Analysis(**table).model == "shell"
+    return Analysis(**table).model if isinstance(table, dict) else "auto"
 
 
 def read_ebplate(path: Path, overrides: Mapping[str, Any]) -> dict[str, Any]:
     """The case that an EBPlate file describes. An option that cannot be carried over raises `CaseError`, by name.
 
-    The `overrides` are applied to it. If they ask for the shell model, trapezoids become sections.
+    The `overrides` are applied to it. If they ask for the beam model, trapezoids become the beams that EBPlate makes
+    of them, in place of sections.
     """
     document = parse(read_text(path, 1), str(path))
     plate = document.plate
@@ -130,7 +132,7 @@ def read_ebplate(path: Path, overrides: Mapping[str, Any]) -> dict[str, Any]:
         raise plate["Poisson Ratio"].refuse("it must lie between -1 and 0.5")
     _refuse_options(plate)
     load = _load(plate)
-    stiffeners = _stiffeners(document, load, _asks_for_shells(overrides))
+    stiffeners = _stiffeners(document, load, _model(overrides))
     data = {
         "title": document.title,
         "plate": {"a": a, "b": b, "t": t},

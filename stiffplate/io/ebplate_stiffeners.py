@@ -1,12 +1,14 @@
-"""The properties of a stiffener in an EBPlate file: Gamma, Teta and Delta for a beam, or a section for shells."""
+"""A stiffener of an EBPlate file, as a section where its dimensions give one, and otherwise as a beam."""
 
 import math
 from typing import Any, NamedTuple
 
+from platemodel.errors import CaseError
 from stiffplate.io.ebplate_syntax import Entries
 
 _BY_NUMBERS, _TRAPEZOID = 0, 3
 _NAMES = {"gamma": "Gamma", "theta": "Teta", "delta": "Delta"}
+_ONLY_TRAPEZOIDS = "only a trapezoid's dimensions (3) are understood"
 # Stored numbers belong to the dimensions beside them if they are within this fraction, and the rounding of 3 decimals.
 _AGREE, _ROUNDING = 0.02, 5e-4
 
@@ -74,11 +76,11 @@ class _Trapezoid(NamedTuple):
 
 
 def _numbers(shape: _Trapezoid, plate: Entries, room: tuple[float, float], b: float) -> dict[str, float]:
+    """Return gamma, theta and delta as EBPlate works them out from the dimensions, relative to the side `b`."""
     t, nu = shape.t, plate["Poisson Ratio"].number
     area, inertia, torsion = shape.constants(plate["Effective width parameter"].positive * t, room)
     unit = b * t**3 / (12 * (1 - nu**2))
-    values = {"gamma": inertia / unit, "theta": torsion / (2 * (1 + nu)) / unit, "delta": area / (b * t)}
-    return {key: float(f"{value:.6g}") for key, value in values.items()}
+    return {"gamma": inertia / unit, "theta": torsion / (2 * (1 + nu)) / unit, "delta": area / (b * t)}
 
 
 def _require_agreement(given: Entries, stored: dict[str, float], readings: list[dict[str, float]]) -> None:
@@ -106,31 +108,70 @@ def _section(given: Entries, shape: _Trapezoid, span: float) -> dict[str, Any]:
     return {"shape": "trapezoid"} | {key: float(f"{millimetres(size):.6g}") for key, size in sizes.items()}
 
 
-def properties(given: Entries, plate: Entries, others: list[float], span: float, shell: bool) -> dict[str, Any]:
-    """`span` is the plate's extent across the stiffener, and `others` the places of those parallel to it."""
+def _rooms(given: Entries, others: list[float], span: float) -> tuple[float, float]:
+    """Return the plating on each side of a stiffener's centre line: up to the edge, or halfway to the next one."""
+    place = given["Location"].number
+    below = min([place, *((place - other) / 2 for other in others if other < place)])
+    above = min([span - place, *((other - place) / 2 for other in others if other > place)])
+    return below, above
+
+
+def _as_section(
+    given: Entries, plate: Entries, stored: dict[str, float], room: tuple[float, float], span: float
+) -> dict[str, Any]:
+    """Return the section that a stiffener's dimensions describe, or raise `CaseError` with the reason why not."""
+    if given["Type"].number != _TRAPEZOID:
+        raise given["Type"].refuse(f"{_ONLY_TRAPEZOIDS}; for shells, convert the file and give it a section")
+    shape = _Trapezoid.of(given, plate["Thickness"].number)
+    if any(stored.values()):
+        # Neither where EBPlate cuts the plating off, nor the side that a transverse stiffener refers to, is known.
+        sides, rooms = (plate["Height"].number, span), (room, (math.inf, math.inf))
+        _require_agreement(given, stored, [_numbers(shape, plate, each, side) for side in sides for each in rooms])
+    return _section(given, shape, span)
+
+
+def _absolute(numbers: dict[str, float], plate: Entries) -> dict[str, float]:
+    """Turn gamma, theta and delta into constants in mm, which stay the same if the plate is changed later."""
+    b, t = (millimetres(plate[name].number) for name in ("Height", "Thickness"))
+    nu = plate["Poisson Ratio"].number
+    unit = b * t**3 / (12 * (1 - nu**2))
+    constants = {
+        "inertia": numbers["gamma"] * unit,
+        "torsion_constant": numbers["theta"] * unit * 2 * (1 + nu),
+        "area": numbers["delta"] * b * t,
+    }
+    return {key: float(f"{value:.6g}") for key, value in constants.items()}
+
+
+def properties(given: Entries, plate: Entries, others: list[float], span: float, model: str) -> dict[str, Any]:
+    """Return the keys of the case that describe one stiffener, apart from its place.
+
+    Args:
+        given: The stiffener's lines of the file.
+        plate: The plate's lines.
+        others: The places of the stiffeners that are parallel to it, in cm.
+        span: The plate's extent across it, in cm.
+        model: `analysis.model`. With `beam` it is EBPlate's beam. With `shell` its dimensions must give a section, and
+            with `auto` they do if they can.
+    """
     stored = {key: given.number(name, 0.0) for key, name in _NAMES.items()}
     for key, value in stored.items():
         if value < 0:
             raise given[_NAMES[key]].refuse("it cannot be negative")
-    b, has_numbers = plate["Height"].number, any(stored.values())
-    kind = given.number("Type", _BY_NUMBERS)
-    if has_numbers and (not shell or kind == _BY_NUMBERS):
-        if span != b:
-            cause = "whether a transverse stiffener's Gamma, Teta and Delta refer to Width or Height is not known"
-            raise given["Orientation"].refuse(
-                f"{cause}; give it in the case file by inertia, torsion_constant and area"
-            )
-        return {**stored, "stands_for": "trapezoid"} if kind == _TRAPEZOID else stored
-    if kind != _TRAPEZOID:
-        cure = "for shells, convert the file and give it a section" if has_numbers else "give Gamma, Teta and Delta"
-        raise given["Type"].refuse(f"only a trapezoid's dimensions (3) are understood; {cure}")
-    shape, place = _Trapezoid.of(given, plate["Thickness"].number), given["Location"].number
-    below = min([place, *((place - other) / 2 for other in others if other < place)])
-    above = min([span - place, *((other - place) / 2 for other in others if other > place)])
-    if not shell:
-        return {**_numbers(shape, plate, (below, above), b), "stands_for": "trapezoid"}
-    if has_numbers:
-        # Neither where EBPlate cuts the plating off, nor the side that a transverse stiffener refers to, is known.
-        rooms = (below, above), (math.inf, math.inf)
-        _require_agreement(given, stored, [_numbers(shape, plate, room, side) for side in (b, span) for room in rooms])
-    return {"section": _section(given, shape, span)}
+    b, kind, room = plate["Height"].number, given.number("Type", _BY_NUMBERS), _rooms(given, others, span)
+    if kind != _TRAPEZOID and not any(stored.values()):
+        raise given["Type"].refuse(f"{_ONLY_TRAPEZOIDS}; give Gamma, Teta and Delta")
+    if kind != _BY_NUMBERS and model != "beam":
+        try:
+            return {"section": _as_section(given, plate, stored, room, span)}
+        except CaseError:
+            if model == "shell":
+                raise
+    if not any(stored.values()):
+        stored = _numbers(_Trapezoid.of(given, plate["Thickness"].number), plate, room, b)
+    elif span != b:
+        cause = "whether a transverse stiffener's Gamma, Teta and Delta refer to Width or Height is not known"
+        raise given["Orientation"].refuse(f"{cause}; give it in the case file by inertia, torsion_constant and area")
+    if kind == _BY_NUMBERS:
+        return stored
+    return {**_absolute(stored, plate), "stands_for": "trapezoid"} if kind == _TRAPEZOID else _absolute(stored, plate)

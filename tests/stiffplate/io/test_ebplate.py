@@ -24,7 +24,9 @@ FRENCH = {
 }
 TRAPEZOID = {"Type": 3, "Dimension 1": 15, "Dimension 2": 12.5, "Dimension 3": 7.5, "Dimension 4": 1.2}
 STORED = {"Gamma": 25.46, "Teta": 5.487, "Delta": 0.107}
-SHELL = {"analysis.model": "shell"}
+SHELL, BEAM = {"analysis.model": "shell"}, {"analysis.model": "beam"}
+# b D / E of the plate that `text` gives by default, in mm^4.
+UNIT = 2000 * 20**3 / (12 * (1 - 0.3**2))
 
 
 def text(a=300, b=200, t=2, top=100, bottom=100, shear=0, stiffeners=()):
@@ -83,15 +85,32 @@ def test_french_labels_and_any_way_of_saving_give_the_same_case(load, encoding):
 
 
 def test_a_trapezoids_dimensions_give_the_numbers_that_ebplate_stores_for_them(load):
-    (stiffener,) = load(text(stiffeners=[TRAPEZOID])).stiffeners
-    assert stiffener.gamma == pytest.approx(25.46, abs=0.005)
-    assert stiffener.delta == pytest.approx(0.107, abs=0.0005)
-    assert stiffener.theta == pytest.approx(5.487, rel=2e-3)
+    (stiffener,) = load(text(stiffeners=[TRAPEZOID]), overrides=BEAM).stiffeners
+    assert stiffener.inertia / UNIT == pytest.approx(25.46, abs=0.005)
+    assert stiffener.area / (2000 * 20) == pytest.approx(0.107, abs=0.0005)
+    assert stiffener.torsion_constant / 2.6 / UNIT == pytest.approx(5.487, rel=2e-3)
 
 
-def test_numbers_go_before_dimensions_and_inactive_stiffeners_are_left_out(load):
+def test_ebplates_own_beam_has_the_factor_of_its_stored_numbers(load):
+    relative = stiffplate.solve(load(text(stiffeners=[STORED])))
+    beam = stiffplate.solve(load(text(stiffeners=[TRAPEZOID | STORED]), overrides=BEAM))
+    assert beam.load_factors[0] == pytest.approx(relative.load_factors[0], rel=1e-5)
+    assert beam.model == "beam" and any("far off" in warning for warning in beam.warnings)
+
+
+@pytest.mark.parametrize("model", ["auto", "beam"])
+@pytest.mark.parametrize("stiffener", [TRAPEZOID, TRAPEZOID | STORED, TRAPEZOID | {"Gamma": 3}, STORED | {"Type": 1}])
+def test_a_stiffener_with_dimensions_stays_the_same_on_a_thicker_plate(load, stiffener, model):
+    case = load(text(stiffeners=[stiffener]), overrides={"analysis.model": model})
+    by_set = load(text(stiffeners=[stiffener]), overrides={"analysis.model": model, "plate.t": 30})
+    assert by_set == case.replace({"plate.t": 30})  # as a sweep makes it
+    (kept,) = by_set.stiffeners
+    assert kept == case.stiffeners[0] and (kept.gamma, kept.theta, kept.delta) == (None, None, None)
+
+
+def test_numbers_go_before_dimensions_that_do_not_give_them_and_inactive_stiffeners_are_left_out(load):
     case = load(text(stiffeners=[TRAPEZOID | {"Gamma": 3}, {"Active": 0, "Type": 9}]))
-    assert [(s.gamma, s.theta, s.delta) for s in case.stiffeners] == [(3, 0, 0)]
+    assert [(s.inertia, s.torsion_constant, s.area) for s in case.stiffeners] == [pytest.approx((3 * UNIT, 0, 0), 1e-5)]
 
 
 def test_what_cannot_change_the_answer_is_not_refused(load):
@@ -181,13 +200,10 @@ def test_a_title_needs_no_hash_sign(load):
 
 
 @pytest.mark.parametrize("stored", [{}, STORED])
-def test_a_trapezoid_is_a_beam_with_a_warning_or_else_shells_on_its_centre_lines(load, stored):
+def test_a_trapezoid_is_a_section_on_its_centre_lines(load, stored):
     content = text(stiffeners=[TRAPEZOID | stored])
-    result = stiffplate.solve(load(content))
-    assert result.model == "beam"
-    assert any("far off" in warning and "analysis.model=shell" in warning for warning in result.warnings)
-
-    (stiffener,) = load(content, overrides={"Analysis.Model": "Shell"}).stiffeners
+    (stiffener,) = load(content).stiffeners
+    assert load(content, overrides={"Analysis.Model": "Shell"}).stiffeners == (stiffener,)
     section = stiffener.section
     assert (section.shape, section.h, section.t, stiffener.gamma) == ("trapezoid", 150, 12, None)
     # The web's outer face runs from (62.5, 10) to (37.5, 160). Both ends of its centre line are half a wall inside.
@@ -195,7 +211,13 @@ def test_a_trapezoid_is_a_beam_with_a_warning_or_else_shells_on_its_centre_lines
         assert ((62.5 - n) * 150 - (z - 10) * 25) / math.hypot(150, 25) == pytest.approx(6, abs=1e-3)
 
 
-def test_numbers_alone_stay_a_beam_without_that_warning(load):
+@pytest.mark.slow
+def test_a_trapezoid_is_solved_by_shells_and_comes_close_to_ebplates_factor(load):
+    result = stiffplate.solve(load(text(top=200, bottom=-200, stiffeners=[TRAPEZOID | STORED])))
+    assert (result.model, result.load_factors[0]) == ("shell", pytest.approx(3.7846, rel=0.03))
+
+
+def test_numbers_alone_stay_a_beam_without_a_warning(load):
     content = text(stiffeners=[{"Gamma": 5}])
     assert load(content, overrides=SHELL).stiffeners == load(content).stiffeners
     assert not stiffplate.solve(load(content)).warnings
@@ -214,7 +236,7 @@ def test_numbers_alone_stay_a_beam_without_that_warning(load):
 )
 def test_what_cannot_become_shells_is_refused_by_name(load, changes, named):
     content = text(stiffeners=[TRAPEZOID | changes])
-    assert load(content).stiffeners[0].gamma
+    assert load(content).stiffeners[0].inertia
     with pytest.raises(CaseError, match=named):
         load(content, overrides=SHELL)
 
