@@ -29,7 +29,10 @@ def axial_stress(stress: Array, tangents: Array) -> Array:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class BeamBlock(ElementBlock):
-    """The strains are those of `platemodel.sections.beam`. The slopes are w' and the rate of twist."""
+    """Beam elements of one section.
+
+    The strains are those of `platemodel.sections.beam`. The slopes are w' and the rate of twist.
+    """
 
     quadratic = (AXIAL, WAGNER, SLOPE_AND_TWIST)
     by_element = (*ElementBlock.by_element, "beams", "tangents")
