@@ -7,6 +7,8 @@ from platemodel.problem.plate import Problem
 
 
 class MeshFamily(Protocol):
+    """A sequence of ever finer meshes of one plate, numbered by level."""
+
     @property
     def problem(self) -> Problem:
         """The problem, with the bounding box that only the mesher can know for a mesh file."""
@@ -17,10 +19,10 @@ class MeshFamily(Protocol):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """From reading and tracing a mesh file."""
+        """The warnings from reading and tracing a mesh file."""
 
     def elements(self, level: int) -> float:
-        """About how many triangles a level has, found without making them."""
+        """Estimate the number of triangles in a level, without making them."""
 
     def mesh(self, level: int) -> Mesh:
-        """Level 0 has the size `analysis.mesh_size` if that is given."""
+        """Return the mesh of a level. Level 0 has the size `analysis.mesh_size` if that is given."""

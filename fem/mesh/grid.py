@@ -17,7 +17,8 @@ from platemodel.structure.edges import resists_turning
 MERGED = 2e-4
 # How fast the half-wave to be resolved may grow with the distance from a feature.
 _GROWTH = 1.2
-# For a hinge that decides the ultimate load: its own row, as a fraction of the strip; and the half-waves along it.
+# Where a hinge decides the ultimate load, it gets its own row of cells, _HINGE_ROW as wide as the hinge strip. The grid
+# also resolves _HINGE_WAVES half-waves along it.
 _HINGE_ROW, _HINGE_WAVES = 0.25, 3
 
 
@@ -44,9 +45,10 @@ class Resolution:
 
 
 class Grid:
-    """`lines` and `features`, each for x and for y, add to those of the plate itself.
+    """The graded grid lines of a rectangle, for every level of refinement.
 
-    If it is `hinged`, the sides that resist turning decide the ultimate load.
+    `lines` and `features`, each given for x and for y, add to those of the plate itself. `hinged` means that the hinges
+    on the sides that resist turning decide the ultimate load.
     """
 
     ratio = 1.5
@@ -76,7 +78,8 @@ class Grid:
         return np.sort(lines)
 
     def _load_lines(self, axis: int) -> Array:
-        """Where a load or the residual stress jumps, or a hinge ends."""
+        """Return the coordinates along an axis at which a load or the residual stress jumps, or a hinge's strip
+        ends."""
         lines = list(self.problem.residual.jumps(axis)) if self.problem.residual else []
         for low, high, _ in self._patch_spans(axis):
             lines += [low, high]
@@ -96,7 +99,7 @@ class Grid:
         return self._beside_held_sides(axis, _HINGE_ROW * self._strip(axis)) if self._hinged else []
 
     def _patch_spans(self, axis: int) -> list[tuple[float, float, float]]:
-        """The ends along an axis of each patch that the analysis uses, and the patch's least size."""
+        """Return the ends along an axis of each patch that the analysis uses, with the patch's least size."""
         spans = []
         for load in self.problem.loads:
             for patch in load.patches if self._bends else ():
@@ -142,7 +145,7 @@ class Grid:
         return features
 
     def _singular(self, side: str) -> bool:
-        """Whether a side has a point of unbounded stress."""
+        """Return whether a side has a point of unbounded stress."""
         problem, edge = self.problem, self.problem.edge(side)
         for other in SIDES[2:] if side in SIDES[:2] else SIDES[:2]:
             if {edge.support, problem.edge(other).support} == {"clamped", "free"}:
@@ -155,7 +158,7 @@ class Grid:
         return False
 
     def _density(self, axis: int, level: int) -> tuple[Array, Array]:
-        """(spans, samples): places between neighbouring lines, and the number of cells wanted up to each."""
+        """Return (spans, samples) places between neighbouring lines, and the number of cells wanted up to each."""
         lines = self._lines[axis]
         places = lines[:-1, None] + np.diff(lines)[:, None] * (1 - np.cos(np.linspace(0, np.pi, 129))) / 2
         middles = (places[:, 1:] + places[:, :-1]) / 2
@@ -168,6 +171,7 @@ class Grid:
         return places, np.hstack([np.zeros((len(cells), 1)), np.cumsum(cells, axis=1)])
 
     def counts(self, axis: int, level: int) -> Array:
+        """Return the number of cells in each span between the required lines of an axis."""
         if self._fixed:
             return np.ceil(np.diff(self._lines[axis]) / self._fixed - 1e-9).clip(1)
         wanted = self._density(axis, level)[1][:, -1]
@@ -180,6 +184,7 @@ class Grid:
         return counts
 
     def coordinates(self, axis: int, level: int) -> Array:
+        """Return the coordinates of all the grid lines along an axis."""
         lines, counts = self._lines[axis], self.counts(axis, level).astype(int)
         if self._fixed:
             spans = [np.linspace(*ends, count + 1) for ends, count in zip(pairwise(lines), counts, strict=True)]

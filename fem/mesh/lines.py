@@ -19,11 +19,11 @@ STRAIGHT_KINK, CURVED_KINK = 0.02, 0.15
 
 @dataclass(frozen=True, eq=False)
 class Line:
-    """Edges with one role. Arrays over their ends are (edges, 2, ...)."""
+    """Mesh edges that have one role, such as a support or a stiffener. Arrays over their ends are (edges, 2, ...)."""
 
     edges: Indices
     ends: Indices
-    """Vertices, in the order that has the edge's first element on the left."""
+    """Each edge's two vertices, in the order that has its first element on the left."""
     tangents: Array
     """Unit tangents of the curve, pointing from the first end to the second."""
     curvatures: Array
@@ -33,6 +33,7 @@ class Line:
 
 
 def trace(mesh: Mesh, edges: Indices) -> Line:
+    """Return the `Line` of these edges, with the tangents, curvatures and corners of the curve that they follow."""
     ends = mesh.directed(edges)
     chord = mesh.points[ends[:, 1]] - mesh.points[ends[:, 0]]
     length = np.linalg.norm(chord, axis=1, keepdims=True)
@@ -62,7 +63,7 @@ def trace(mesh: Mesh, edges: Indices) -> Line:
 
 
 def supported_lines(problem: Problem, mesh: Mesh) -> dict[Edge, Line]:
-    """The edges under each distinct set of conditions. Holes are free unless they are named."""
+    """Group the mesh's edges by their support conditions. Holes are free unless the case names them."""
     case = problem.case
     conditions = {Edge(support="free"): 0}
     role = np.full(len(mesh.edges), -1)
@@ -80,7 +81,7 @@ def supported_lines(problem: Problem, mesh: Mesh) -> dict[Edge, Line]:
 
 
 def strake_borders(problem: Problem, mesh: Mesh) -> Indices:
-    """The edges between elements of different thickness."""
+    """Return the edges between elements of different thickness."""
     if not problem.strakes:
         return np.empty(0, dtype=np.intp)
     first, second = problem.strakes.thickness(mesh.points[mesh.triangles].mean(axis=1))[mesh.edge_slots.T // 3]
@@ -88,7 +89,7 @@ def strake_borders(problem: Problem, mesh: Mesh) -> Indices:
 
 
 def hinge_lines(problem: Problem, mesh: Mesh, supports: dict[Edge, Line]) -> Mask:
-    """The edges along stiffeners, borders of strakes, and supports that take a moment."""
+    """Mark the edges on which a hinge can form: stiffeners, borders of strakes, and supports that take a moment."""
     on_line, inner = np.zeros(len(mesh.edges), dtype=bool), mesh.edge_slots[:, 0] != mesh.edge_slots[:, 1]
     for edge, line in supports.items():
         on_line[line.edges] = resists_turning(edge) | inner[line.edges]
@@ -98,7 +99,7 @@ def hinge_lines(problem: Problem, mesh: Mesh, supports: dict[Edge, Line]) -> Mas
 
 
 def named_line(mesh: Mesh, name: str, key: str) -> Indices:
-    """The vertex pairs of a line. The name's letter case matters only where the mesh has names that differ in it."""
+    """Return a named line's vertex pairs. Letter case matters only where the mesh has names that differ in it."""
     matches = [name] if name in mesh.lines else [known for known in mesh.lines if known.casefold() == name.casefold()]
     if len(matches) == 1 and len(mesh.lines[matches[0]]):
         return mesh.lines[matches[0]]

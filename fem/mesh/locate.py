@@ -14,10 +14,13 @@ _SLACK = 1e-7
 
 
 class Locator:
-    """A grid of bins, as dense as the vertices are, each listing the elements whose boxes reach into it."""
+    """Finds the elements that hold points, through a grid of bins that is as dense as the vertices are.
+
+    Each bin lists the elements whose bounding boxes reach into it.
+    """
 
     def __init__(self, mesh: Mesh, strakes: Strakes | None = None) -> None:
-        """With `strakes`, a point on the border of one is only in the elements that have the thickness at the point."""
+        """Build the bins. With `strakes`, a point on a border is found only in elements of the point's thickness."""
         corners, midside_offsets = mesh.points[mesh.triangles], mesh.midside_offsets[mesh.element_edges]
         self._strakes, self._centres = strakes, corners.mean(axis=1)
         self._origins = corners[:, 0]
@@ -44,7 +47,10 @@ class Locator:
         return bins[:, 0] * self._bins + bins[:, 1]
 
     def __call__(self, points: Array) -> tuple[Indices, Indices, Array]:
-        """Every pair of a point and an element that holds it, in the points' order, with the reference coordinates."""
+        """Return the point, element and reference coordinates of each pair of a point and an element that holds it.
+
+        The pairs come in the order of the points.
+        """
         bins = self._number(self._bin(points))
         point, place = runs(self._starts[bins + 1] - self._starts[bins])
         element = self._members[self._starts[bins][point] + place]
@@ -61,7 +67,7 @@ class Locator:
 
 
 class PartLocator(Locator):
-    """Finds only the `chosen` elements."""
+    """A `Locator` that finds only the `chosen` elements."""
 
     def __init__(self, mesh: Mesh, strakes: Strakes | None, chosen: Mask) -> None:
         super().__init__(mesh, strakes)

@@ -22,7 +22,7 @@ _VERTICES = 22
 
 
 def _neighbours(space: Space) -> Indices:
-    """(elements, 3): the element across each side, or the element itself where the strains may jump."""
+    """Return (elements, 3): the element across each side, or the element itself where the strains may jump."""
     mesh = space.mesh
     cut = np.zeros(len(mesh.edges), dtype=bool)
     for edges in (*map(mesh.find_edges, mesh.stiffeners), *(line.edges for line in space.supports.values())):
@@ -42,7 +42,10 @@ def _patch(space: Space, neighbours: Indices, element: int) -> Indices:
 
 
 def _fit(offsets: Array) -> Array:
-    """(3, samples): value and gradient at the origin of the least-squares cubic, or less in a narrow strip."""
+    """Return (3, samples) weights that give the value and gradient at the origin of a least-squares cubic.
+
+    The degree is lowered where the samples cannot fix a cubic, as in a narrow strip.
+    """
     extent = np.abs(offsets).max(axis=0)
     for degree in (3, 2, 1):
         basis = Polynomials(degree)
@@ -53,7 +56,7 @@ def _fit(offsets: Array) -> Array:
 
 
 def _fits(points: Array, point: Indices, samples: Array, patches: list[Indices]) -> list[csr_array]:
-    """Three (points, samples) matrices for the value and gradient, as the mean over the patches of each point."""
+    """Return three (points, samples) matrices for the value and gradient, as the mean over each point's patches."""
     weights = np.hstack([_fit(samples[patch] - points[k]) for patch, k in zip(patches, point, strict=True)])
     rows = np.repeat(point, [len(patch) for patch in patches])
     places, shape = (rows, np.concatenate(patches)), (len(points), len(samples))
@@ -63,7 +66,10 @@ def _fits(points: Array, point: Indices, samples: Array, patches: list[Indices])
 def recovered(
     space: Space, plain: Interpolator, points: Array, point: Indices, element: Indices, imperfection: Surface | None
 ) -> Interpolator:
-    """`plain` with better curvatures and stretches. Each `point` lies in its `element`."""
+    """Wrap the interpolator `plain` so that its curvatures and membrane strains come from patch recovery.
+
+    `point` and `element` pair the index of each of `points` with each element that holds it.
+    """
     mesh, neighbours = space.mesh, _neighbours(space)
     patches = [_patch(space, neighbours, start) for start in element]
     _, by_x, by_y = _fits(points, point, mesh.points, [np.unique(mesh.triangles[patch]) for patch in patches])

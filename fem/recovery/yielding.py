@@ -25,10 +25,10 @@ def replay(
     path: Sequence[Increment],
     states: Sequence[int],
 ) -> Iterator[tuple[int, int, Array, Array]]:
-    """Takes blocks along a path of the values of all DOFs, since a path does not keep its plastic states.
+    """Recompute the plastic states of blocks along a path, which stores only the values of all DOFs.
 
-    For each of the `states` and each block that has yielded in it: their two indices, the (fibres, elements, points)
-    equivalent plastic strain, and each element's strain over a gauge length.
+    For each of the `states` and each block that has yielded in it, yield the state's index, the block's index, the
+    (fibres, elements, points) equivalent plastic strain, and each element's strain over a gauge length.
     """
     found: dict[int, dict[int, Array]] = {index: {} for index in states}
     for number, block in enumerate(blocks):
@@ -49,6 +49,6 @@ def replay(
 
 
 def beam_elements(problem: Problem, block: BeamBlock, strains: Array, gauge_strains: Array) -> PlasticElements:
-    """Of a block that holds one beam, from what `replay` gives."""
+    """Return the `PlasticElements` of a block that holds one beam, from the strains that `replay` yields."""
     points = np.dstack([block.points, block.section.weights[strains.argmax(axis=0), BENDING]])
     return PlasticElements(problem.beams[block.beams[0]].key, points, strains.max(axis=0), gauge_strains)

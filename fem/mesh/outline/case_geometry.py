@@ -12,7 +12,7 @@ from platemodel.case.tables import EdgePatch, Hole, pair
 from platemodel.errors import CaseError
 from platemodel.problem.plate import Problem
 
-# Points closer than this fraction of the plate's diagonal are one.
+# Points closer than this fraction of the plate's diagonal count as the same.
 RELATIVE_TOLERANCE = 1e-5
 
 
@@ -39,7 +39,7 @@ def with_sides(outline: Outline, taken: set[str]) -> Outline:
 
 
 def _hole_edge(hole: Hole, tolerance: float) -> list[Segment]:
-    """A hole's edge, clockwise."""
+    """Return the segments of a hole's edge, clockwise."""
     centre = complex(*hole.centre)
     width, height = hole.size or (hole.diameter or 0.0,) * 2
     radius = min(hole.corner_radius if hole.size else np.inf, width / 2, height / 2)
@@ -61,7 +61,7 @@ def _hole_edge(hole: Hole, tolerance: float) -> list[Segment]:
 
 
 def with_holes(outline: Outline, holes: tuple[Hole, ...]) -> Outline:
-    """They may cut the straight borders of strakes, which are therefore drawn again afterwards."""
+    """Add holes to an outline. They may cut the straight borders of strakes, which are therefore drawn again."""
     borders = [each for each in outline.segments if holes and each.is_bare and isinstance(each.curve, StraightLine)]
     outline = replace(outline, segments=tuple(each for each in outline.segments if each not in borders))
     for index, hole in enumerate(holes):
@@ -89,7 +89,7 @@ def with_holes(outline: Outline, holes: tuple[Hole, ...]) -> Outline:
 
 
 def _snapped_end(tip: complex, tail: complex, outline: Outline, reach: float) -> complex:
-    """A stiffener's end, moved along it onto an edge or line that it misses by no more than `reach`."""
+    """Move a stiffener's end `tip` along the stiffener onto an edge or line that it misses by at most `reach`."""
     direction = (tip - tail) / abs(tip - tail)
     curves = [segment.curve for segment in outline.segments if distance(segment.curve, tip) <= reach]
     places = [
@@ -102,7 +102,8 @@ def _snapped_end(tip: complex, tail: complex, outline: Outline, reach: float) ->
 
 def with_stiffeners(outline: Outline, problem: Problem) -> Outline:
     """Add the stiffeners that are placed by coordinates. They stop at holes and at the plate's edge."""
-    # Those on a mesh's groups came with their numbers in the case, which joined pieces before them have shifted.
+    # Stiffeners on a mesh's groups carry their numbers in the case. Turn those into beam indices, which differ once
+    # pieces have been joined.
     index_of = {beam.numbers[0]: index for index, beam in enumerate(problem.beams)}
     renumbered = (replace(each, beams=frozenset(index_of[k] for k in each.beams)) for each in outline.segments)
     outline = replace(outline, segments=tuple(renumbered))
@@ -132,6 +133,7 @@ def with_stiffeners(outline: Outline, problem: Problem) -> Outline:
 
 
 def with_strakes(outline: Outline, problem: Problem) -> Outline:
+    """Add the borders of the strakes to an outline."""
     for start, end in problem.strakes.borders():
         if dist(start, end) > 10 * outline.tolerance:
             outline = outline.with_line(complex(*start), complex(*end))
@@ -144,7 +146,7 @@ def with_strakes(outline: Outline, problem: Problem) -> Outline:
 
 
 def _with_vertices_on(outline: Outline, origin: complex, direction: complex) -> Outline:
-    """Wherever an unbounded line crosses the outer boundary."""
+    """Add a vertex wherever an unbounded line crosses the outer boundary."""
     pieces = (
         each.split(each.curve.crossings(origin, direction, outline.tolerance), outline.tolerance)
         if each.place == "outer"
@@ -162,7 +164,7 @@ def _ends(patch: EdgePatch, outline: Outline) -> list[complex]:
 
 
 def patch_ends(outline: Outline, problem: Problem) -> list[complex]:
-    """The points of the boundary at which an edge patch starts or stops."""
+    """Return the points of the boundary at which an edge patch starts or stops."""
     return [end for load in problem.loads for patch in load.edge_patches for end in _ends(patch, outline)]
 
 

@@ -13,7 +13,7 @@ from platemodel.errors import CaseError
 
 
 def section_groups(cells: Cells) -> list[str]:
-    """A group's name for each section. One that is only part of what its name stands for is called `name=thickness`."""
+    """Return a group name for each section. One that covers only part of its name's cells gets `name=thickness`."""
     uses, names = Counter(section.name for section in cells.sections), []
     for section in cells.sections:
         size = sum(map(len, cells.regions.get(section.name, ())))
@@ -23,7 +23,7 @@ def section_groups(cells: Cells) -> list[str]:
 
 
 def cell_groups(cells: Cells) -> dict[str, list[Indices]]:
-    """Blocks of cells by name, as the labels of their corners."""
+    """Return each named group's blocks of cells, as the labels of their corners."""
     by_thickness: dict[str, list[Indices]] = defaultdict(list)
     for name, section in zip(section_groups(cells), cells.sections, strict=True):
         by_thickness[name] += section.corners
@@ -40,16 +40,16 @@ def _spelling(cells: Cells, known: list[str], name: str, key: str) -> str:
 
 
 def _members(surface: Surface, blocks: list[Indices]) -> Indices:
-    """The surface's triangles that make up these cells."""
+    """Return the surface's triangles that make up these cells."""
     mesh = surface.mesh
     own = triangles_of([surface.vertex[surface.cells.rows(labels)] for labels in blocks], surface.points)
-    # Each is the one on the left of its first side.
+    # Each triangle is found as the element on the left of its first side.
     edges = mesh.find_edges(own[:, :2])
     return mesh.edge_slots[edges, (mesh.directed(edges)[:, 0] != own[:, 0]).astype(np.intp)] // 3
 
 
 def strake_zones(surface: Surface, plate: Plate) -> tuple[dict[int, Mask], list[str]]:
-    """The surface's triangles under the keys of `GroupPlaces.strakes`, and any doubts about the groups."""
+    """Mark each strake's triangles, keyed as `GroupPlaces.strakes` is, and return any warnings about the groups."""
     cells, zones, warnings = surface.cells, dict[int, Mask](), []
     groups = cell_groups(cells)
     for by_group, run in groupby(enumerate(plate.strakes), key=lambda each: each[1].group is not None):
@@ -69,6 +69,6 @@ def strake_zones(surface: Surface, plate: Plate) -> tuple[dict[int, Mask], list[
 
 
 def edges_round(surface: Surface, zone: Mask) -> Indices:
-    """Those within the plate, and those on its boundary."""
+    """Return the edges round a zone of triangles, both within the plate and on its boundary."""
     mesh = surface.mesh
     return np.flatnonzero(np.bincount(mesh.element_edges[zone].ravel(), minlength=len(mesh.edges)) == 1)

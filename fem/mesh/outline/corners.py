@@ -12,9 +12,9 @@ Mask = NDArray[np.bool_]
 
 # A polygon that turns by more than this has a corner: an octagon is an octagon, and nine sides make a circle.
 CORNER = np.radians(41)
-# At the tip of a curve, towards which the turns grow from both sides, the limit is this instead.
+# At the tip of a curve, towards which the turns grow from both sides, this limit replaces CORNER.
 TIP = np.radians(70)
-# Turns "grow" by at least this factor from one vertex to the next.
+# Turns count as growing if they rise by at least this factor from one vertex to the next.
 GROWING = 1.15
 # A vertex that turns this many times more than its neighbours suggest is a corner.
 ABRUPT = 2.5
@@ -23,6 +23,8 @@ CLEAR_ANGLE, CLEAR_RATIO = np.radians(80), 5.0
 
 
 class Breaks(NamedTuple):
+    """Where a polygon breaks into smooth curves, and where that is in doubt, as masks over its vertices."""
+
     cuts: Mask
     """Corners, and the points at which a straight part meets a curved one."""
     weak_corners: Mask
@@ -32,20 +34,20 @@ class Breaks(NamedTuple):
 
 
 def _rises_to(turn: Array, side: int) -> Mask:
-    """Whether the two vertices before (side 1) or after (side -1) each one turn its way, the nearer one more."""
+    """Mark the vertices whose two neighbours before (side 1) or after (side -1) turn the same way, the nearer more."""
     near, far = (np.roll(turn, side * steps) * np.sign(turn) for steps in (1, 2))
     return (near > 0) & (near <= CORNER) & (near > GROWING * abs(far))
 
 
 def _tips(turn: Array) -> Mask:
-    """The vertices, alone or in pairs, towards which the signed turns grow from both sides."""
+    """Mark the vertices, alone or in pairs, towards which the signed turns grow from both sides."""
     before, after = _rises_to(turn, 1), _rises_to(turn, -1)
     first_of_pair = before & np.roll(after, -1) & (turn * np.roll(turn, -1) > 0)
     return (before & after) | first_of_pair | np.roll(first_of_pair, 1)
 
 
 def _weak_corners(turn: Array, corner: Mask) -> Mask:
-    """`turn` is signed, and zero where the polygon runs straight on or ends."""
+    """Mark the corners that might lie on a curve. `turn` is signed, and zero where the polygon is straight or ends."""
     size = abs(turn)
     weak = _tips(turn)
     for side in (1, -1):
@@ -60,7 +62,7 @@ def _weak_corners(turn: Array, corner: Mask) -> Mask:
 
 
 def find_breaks(points: Points, middle: Mask, noise: float, closed: bool) -> Breaks:
-    """Where a polygon is to be cut into smooth curves.
+    """Find where to cut a polygon into smooth curves.
 
     A `closed` polygon does not repeat its first point. `middle` marks the mid-side nodes of second-order cells, and
     `noise` is how far rounding may have moved a point.

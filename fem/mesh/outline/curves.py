@@ -31,18 +31,18 @@ class StraightLine:
         return np.full(np.shape(t), self.end - self.start)
 
     def locate(self, points: ArrayLike) -> Array:
-        """The parameters of the curve's nearest points."""
+        """Return the parameter of the curve's nearest point to each of the points."""
         return np.clip(((np.asarray(points) - self.start) / (self.end - self.start)).real, 0, 1)
 
     def part(self, first: float, last: float) -> "StraightLine":
         return StraightLine(complex(self.at(first)), complex(self.at(last)))
 
     def samples(self) -> Array:
-        """Parameters close enough for their chords to stand for the curve."""
+        """Return parameters that are close enough for their chords to stand for the curve."""
         return np.array([0.0, 1.0])
 
     def crossings(self, origin: complex, direction: complex, tolerance: float) -> list[float]:
-        """The parameters at which an unbounded line with a unit direction crosses or touches the curve."""
+        """Return the parameters at which an unbounded line with a unit direction crosses or touches the curve."""
         first, last = (((end - origin) / direction).imag for end in (self.start, self.end))
         return [first / (first - last)] if first * last < 0 and min(abs(first), abs(last)) > tolerance else []
 
@@ -51,9 +51,9 @@ class StraightLine:
 class Arc:
     centre: complex
     spoke: complex
-    """From the centre to the start."""
+    """The vector from the centre to the start."""
     sweep: float
-    """Positive anticlockwise."""
+    """The angle that the arc covers, positive anticlockwise."""
 
     def at(self, t: ArrayLike) -> Points:
         return self.centre + self.spoke * np.exp(1j * self.sweep * np.asarray(t))
@@ -144,7 +144,7 @@ def distance(curve: Curve, points: ArrayLike) -> Array:
 
 
 def fit_line_or_arc(points: Points, tolerance: float) -> StraightLine | Arc | None:
-    """The straight line or else the circular arc from the first point to the last that passes them all, if any."""
+    """Fit a straight line, or else a circular arc, through all the points from first to last; None if neither fits."""
     start, end = complex(points[0]), complex(points[-1])
     if start != end and distance(StraightLine(start, end), points).max() <= tolerance:
         return StraightLine(start, end)
@@ -166,7 +166,7 @@ def fit_line_or_arc(points: Points, tolerance: float) -> StraightLine | Arc | No
 
 
 def crossing_edges(points: Points, pairs: Indices) -> NDArray[np.bool_]:
-    """The straight edges that meet another elsewhere than at a shared vertex."""
+    """Mark the straight edges that meet another elsewhere than at a shared vertex."""
     from scipy.spatial import KDTree
 
     start, end = points[pairs].T

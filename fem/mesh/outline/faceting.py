@@ -14,7 +14,7 @@ _TURN = np.pi / 12
 
 
 def _polygon(segment: Segment, size: float) -> list[Segment]:
-    """Its corners lie just beyond the curve, so that the strake keeps its area."""
+    """Replace a curved segment by a polygon whose corners lie just beyond it, so that the strake keeps its area."""
     t = parameters(segment, size, _TURN)
     t = t if len(t) > 2 else np.linspace(0, 1, 3)
     points = segment.curve.at(t)

@@ -19,7 +19,7 @@ def _known_spelling(name: str, known: list[str]) -> str | None:
 
 
 def file_outline(surface: Surface, case: Case) -> Outline:
-    """Groups that the case does not name are left out, so that they put no needless lines into the mesh."""
+    """Trace a mesh file's outline with the groups that the case names. Others would only add needless mesh lines."""
     wanted = {f"edges.{name}": name for name in case.edges if name != "all"}
     wanted |= {f"stiffeners.{k}.line": given.line for k, given in enumerate(case.stiffeners) if given.line is not None}
     patches = {"load": case.load.edge_patches, "dead_load": case.dead_load.edge_patches}

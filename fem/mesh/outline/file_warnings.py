@@ -17,7 +17,7 @@ from platemodel.case.tables import Plate
 from platemodel.problem.plate import Problem
 
 MOST_LISTED = 30
-# As many as a case may have.
+# The largest number of strakes that a case may have.
 MOST_STRAKES = 500
 
 
@@ -27,7 +27,7 @@ def _listed(entries: list[str]) -> str:
 
 
 def _lie_on(surface: Surface, rows: Indices, segments: list[Segment], tolerance: float) -> bool:
-    """Whether line cells, given by the rows of their ends, all follow these segments."""
+    """Return whether line cells, given by the rows of their ends, all follow these segments."""
     ends = surface.nodes[rows]
     if not segments or not np.isfinite(ends).all():
         return False
@@ -39,7 +39,7 @@ def _lie_on(surface: Surface, rows: Indices, segments: list[Segment], tolerance:
 
 
 def _place(surface: Surface, name: str, rows: Indices, tolerance: float) -> str | None:
-    """The keys that put a stiffener where a group of beams is, if there are such."""
+    """Return the TOML keys that put a stiffener where a group of beams lies, or None if no keys can."""
     try:
         surface.mesh.find_edges(surface.vertex[rows])
     except ValueError:
@@ -76,7 +76,7 @@ def _beam_warnings(surface: Surface, outline: Outline, case: Case) -> list[str]:
 
 
 def _section_cells(surface: Surface) -> tuple[Points, Indices]:
-    """The centre of each cell of each section, and the number of that section, in the sections' order."""
+    """Return the centre of each cell of each section, and the number of that section, in the sections' order."""
     blocks = [(number, block) for number, section in enumerate(surface.cells.sections) for block in section.corners]
     labels = np.vstack([np.pad(np.sort(block), ((0, 0), (0, 4 - block.shape[1])), "edge") for _, block in blocks])
     numbers = np.repeat([number for number, _ in blocks], [len(block) for _, block in blocks])
@@ -85,7 +85,7 @@ def _section_cells(surface: Surface) -> tuple[Points, Indices]:
 
 
 def _strake_lines(sections: list[ShellSection], names: list[str], needed: Mask, plate: Plate) -> str:
-    """What to put into the case so that it has the file's thicknesses."""
+    """Return the text that tells the user what to put into the case so that it has the file's thicknesses."""
     values = {section.thickness for section in sections}
     if len(values) == 1 and (only := values.pop()) and not plate.strakes:
         return f". To use it, give t = {only:g} under [plate]"
@@ -130,5 +130,8 @@ def _thickness_warnings(surface: Surface, problem: Problem) -> list[str]:
 
 
 def unused_data_warnings(surface: Surface, outline: Outline, problem: Problem) -> list[str]:
-    """`outline` has all the case's stiffeners on it, so that a beam counts as used however its stiffener is placed."""
+    """Return warnings about the beams and thicknesses of a mesh file that the case does not use.
+
+    `outline` must have all the case's stiffeners on it, so that a beam counts as used however its stiffener is placed.
+    """
     return _beam_warnings(surface, outline, problem.case) + _thickness_warnings(surface, problem)

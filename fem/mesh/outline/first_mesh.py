@@ -48,7 +48,7 @@ def _split_to(mesh: GeometricMesh, size: float, turn: float) -> GeometricMesh:
 
 
 def _worth_keeping(mesh: GeometricMesh, problem: Problem, size: float, fineness: float) -> bool:
-    """Whether a file's cells make a good first level: few, well shaped, and with no patch to follow."""
+    """Return whether a file's cells make a good first level: few, well shaped, and with no patch to follow."""
     few = max(0 if problem.nonlinear else FEW_TRIANGLES * fineness**2, 2 * _triangle_count(mesh.chords.outline, size))
     patched = any(load.patches or load.edge_patches for load in problem.loads)
     shaped = mesh.angles.min() > MIN_ANGLE and mesh.angles.max() < MAX_ANGLE
@@ -64,7 +64,7 @@ def _has_gmsh() -> bool:
 
 
 def _singular(outline: Outline, problem: Problem) -> list[Singularity]:
-    """Where a patch on the edge ends, stress jumps but stays finite."""
+    """Return the outline's singular points, and the ends of edge patches, where stress jumps but stays finite."""
     found = singularities(outline, problem.case)
     return found + [
         Singularity(end, 1.0, supported=False, strong=False) for end in case_geometry.patch_ends(outline, problem)
@@ -72,7 +72,7 @@ def _singular(outline: Outline, problem: Problem) -> list[Singularity]:
 
 
 def family(case: Case) -> MeshHierarchy:
-    """The meshes of a plate with holes, with stiffeners that do not span a rectangle, or from a mesh file."""
+    """Return the meshes of a plate with holes, with stiffeners that do not span a rectangle, or from a mesh file."""
     surface: Surface | None = None
     if case.panel.mesh is None:
         problem = Problem.rectangle(case)

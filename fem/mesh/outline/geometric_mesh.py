@@ -24,7 +24,7 @@ class Chords:
     outline: Outline
     points: Points
     pairs: Indices
-    """(k, 2), in the direction of the segment."""
+    """(k, 2): the two vertices of each edge, in the direction of its segment."""
     segment: Indices
     spans: Array
     """(k, 2): the curve's parameters at the two ends."""
@@ -55,7 +55,7 @@ class Chords:
         return np.where(self.curved, 2 * np.angle((end - self.middles) / (self.middles - start)), 0.0)
 
     def halved(self, marked: NDArray[np.bool_]) -> "Chords":
-        """The marked edges split on their curves. The new vertices come last, in the order of those edges."""
+        """Split the marked edges on their curves. The new vertices come last, in the order of those edges."""
         new = len(self.points) + np.arange(np.count_nonzero(marked))
 
         def halves(ends: np.ndarray, middle: np.ndarray) -> np.ndarray:
@@ -88,7 +88,7 @@ class GeometricMesh:
 
     @cached_property
     def angles(self) -> Array:
-        """(elements, 3): between the chords at each vertex, negative if the triangle is turned over."""
+        """(elements, 3): the angle between the chords at each vertex, negative if the triangle is turned over."""
         corners = self.points[self.triangles]
         return np.angle((corners[:, PREVIOUS] - corners) / (corners[:, NEXT] - corners))
 
@@ -105,19 +105,19 @@ class GeometricMesh:
         return -turns[self.topology.element_edges] * np.sign(self.triangles[:, NEXT] - self.triangles) / 2
 
     def tight_angles(self, fraction: float = TIGHT_FRACTION) -> NDArray[np.bool_]:
-        """(elements, 3): the angles of which bulging curves use up more than this fraction."""
+        """Mark the (elements, 3) angles of which bulging curves use up more than this fraction."""
         on_outline = np.isin(self.topology.element_edges, self._chord_edges)
-        # An angle between two segments, such as the cusp where a stiffener touches a hole, is as the plate has it.
+        # belongs to the plate => x
         allowed = np.where(on_outline & on_outline[:, PREVIOUS], self.angles + 0.01, fraction * self.angles)
         return self._bulges + self._bulges[:, PREVIOUS] > allowed
 
     def tight_chords(self) -> NDArray[np.bool_]:
-        """The chords whose curves make an angle tight."""
+        """Mark the chords whose curves make an angle tight."""
         tight = self.tight_angles()
         return np.isin(self._chord_edges, self.topology.element_edges[(tight | tight[:, NEXT]) & (self._bulges > 0)])
 
     def with_swapped_diagonals(self) -> "GeometricMesh":
-        """With the diagonals swapped that make an angle tight. In a cusp this helps where shorter edges do not."""
+        """Swap the diagonals that make an angle tight. In a cusp this helps where shorter edges do not."""
         result, mesh = self, self.topology
         tight = self.tight_angles()
         for ends in mesh.edges[np.setdiff1d(mesh.element_edges[tight | tight[:, NEXT]], self._chord_edges)]:
@@ -147,7 +147,7 @@ class GeometricMesh:
 
 
 def snap_to_outline(outline: Outline, points: Points, triangles: Indices) -> GeometricMesh | None:
-    """An existing mesh with its vertices moved exactly onto the outline, or None if its edges do not follow it."""
+    """Move a mesh's vertices exactly onto the outline. Return None if its edges do not follow the outline."""
     mesh, points = Mesh(coordinates(points), triangles), points.copy()
     pairs, spans = [], []
     for segment in outline.segments:

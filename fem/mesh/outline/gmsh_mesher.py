@@ -1,4 +1,4 @@
-"""Triangles between given edges, by gmsh."""
+"""Triangulation of the area between given edges, by gmsh."""
 
 import threading
 from collections.abc import Iterator
@@ -58,7 +58,7 @@ def load_gmsh() -> Any:
 
 @contextmanager
 def _model(options: dict[str, float]) -> Iterator[Any]:
-    """An empty model, after which gmsh is as it was found."""
+    """Yield an empty gmsh model with these options, and afterwards leave gmsh as it was found."""
     gmsh = load_gmsh()
     with _LOCK, stack_limit_kept():
         borrowed = gmsh.isInitialized()
@@ -83,7 +83,7 @@ def _model(options: dict[str, float]) -> Iterator[Any]:
 
 
 def _loops(chords: Chords, place: str) -> list[list[int]]:
-    """The edges of each closed loop of the boundary, in order."""
+    """Return the edges of each closed loop of the boundary, in order."""
     edges = np.flatnonzero(np.array([segment.place == place for segment in chords.outline.segments])[chords.segment])
     leaving, loops = dict(zip(chords.pairs[edges, 0].tolist(), edges.tolist(), strict=True)), []
     while leaving:
@@ -155,7 +155,10 @@ def _triangulated(chords: Chords, size: float, growth: float) -> GeometricMesh |
 
 
 def generate_mesh(chords: Chords, size: float, growth: float) -> GeometricMesh:
-    """A mesh with these edges, or their halves where a curve leaves a triangle no room."""
+    """Triangulate within these edges, halving any whose curve leaves a triangle no room.
+
+    `size` is the largest element size, and `growth` how fast sizes may grow with the distance from short edges.
+    """
     for _ in range(_MAX_ATTEMPTS):
         # gmsh may never return from edges that cross.
         tangled = crossing_edges(chords.points, chords.pairs)

@@ -11,14 +11,14 @@ from platemodel.structure.regions import GroupPlaces, Region
 
 
 def _sides(segments: list[Segment]) -> tuple[Array, Indices]:
-    """(k, 2, 2) chords that join exactly, and the segment of each."""
+    """Return (k, 2, 2) chords of the segments that join exactly, and the segment of each chord."""
     lines = [np.concatenate([[each.start], each.polyline[1:-1], [each.end]]) for each in segments]
     sides = np.concatenate([np.column_stack([line[:-1], line[1:]]) for line in lines])
     return coordinates(sides), np.repeat(np.arange(len(lines)), [len(line) - 1 for line in lines])
 
 
 def _middle(segments: list[Segment]) -> Point:
-    """The point of a line that is nearest to its centroid."""
+    """Return the point of a line that is nearest to its centroid."""
     centres = [complex(segment.curve.at(0.5)) for segment in segments]
     centroid = complex(np.average(centres, weights=[segment.length for segment in segments]))
     feet = (complex(segment.curve.at(segment.curve.locate(centroid))) for segment in segments)
@@ -27,7 +27,7 @@ def _middle(segments: list[Segment]) -> Point:
 
 
 def group_places(outline: Outline, case: Case) -> GroupPlaces:
-    """`outline` is the file's, with nothing added yet."""
+    """Locate the groups that a case uses for strakes and stiffeners. `outline` is the file's, with nothing added."""
     if not case.panel.strakes:
         return GroupPlaces()
     segments = list(outline.segments)

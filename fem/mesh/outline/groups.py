@@ -17,7 +17,7 @@ class Group(NamedTuple):
 
 
 def _in_line(surface: Surface, edges: Indices) -> Mask:
-    """The edges that run on into another without a corner, each being the other's straightest continuation."""
+    """Mark the edges that run on into another without a corner, each being the other's straightest continuation."""
     from scipy.sparse import csr_array
 
     ends = surface.mesh.edges[edges]
@@ -32,7 +32,7 @@ def _in_line(surface: Surface, edges: Indices) -> Mask:
 
 
 def _covers_area(surface: Surface, member: Mask) -> bool:
-    """Whether the set holds many whole triangles, and all of those round some inner vertex."""
+    """Return whether a node set holds many whole triangles, and all of those round some inner vertex."""
     mesh = surface.mesh
     full = member[mesh.triangles].all(axis=1)
     surrounded = member.copy()
@@ -42,7 +42,7 @@ def _covers_area(surface: Surface, member: Mask) -> bool:
 
 
 def _line_through_corners(surface: Surface, name: str, member: Mask, edges: Indices) -> Group:
-    """Of the edges that join two vertices of a set, those that belong to its lines and do not merely link them."""
+    """Keep the edges between a set's vertices that belong to its lines, and drop those that merely link the lines."""
     mesh = surface.mesh
     rim = np.intersect1d(edges, mesh.boundary)
     if len(np.unique(mesh.edges[rim])) == member.sum():
@@ -81,7 +81,7 @@ def _vertices(surface: Surface, rows: Indices) -> Mask:
 
 
 def _beside_cells(surface: Surface, blocks: list[Indices], edges: Indices) -> Indices:
-    """Those of the edges that are sides of these cells, provided that they reach the same vertices."""
+    """Keep only the edges that are sides of these cells, provided that they still reach all the same vertices."""
     sides = [np.empty(0, dtype=np.intp)]
     for labels in blocks:
         corners = surface.vertex[surface.cells.rows(labels)]
@@ -92,7 +92,7 @@ def _beside_cells(surface: Surface, blocks: list[Indices], edges: Indices) -> In
 
 
 def _node_set(surface: Surface, name: str) -> Group:
-    """The edges that a set of nodes stands for; none if it covers an area."""
+    """Return the edges that a set of nodes stands for, or none if it covers an area."""
     mesh, rows = surface.mesh, surface.cells.rows(surface.cells.node_sets[name])
     member = _vertices(surface, rows)
     edges = np.flatnonzero(member[mesh.edges].all(axis=1) & surface.is_cell_side)
@@ -132,14 +132,14 @@ def _line_cells(surface: Surface, name: str) -> Group:
 
 
 def group_names(surface: Surface) -> list[str]:
-    """The groups that are lines. Line cells go before a set of nodes of the same name."""
+    """Return the names of the groups that are lines. Line cells win over a node set of the same name."""
     lines = {name.casefold() for name in surface.cells.lines}
     sets = [name for name in surface.cells.node_sets if name.casefold() not in lines]
     return [*surface.cells.lines, *(name for name in sets if len(_node_set(surface, name).edges))]
 
 
 def find_group(surface: Surface, name: str) -> Group:
-    """The edges of one of `group_names`, and any doubts about them."""
+    """Return the edges of one of `group_names`, with any warnings about them."""
     group = _line_cells(surface, name) if name in surface.cells.lines else _node_set(surface, name)
     if warning := surface.cells.group_warnings.get(name.casefold()):
         group.warnings.append(warning)
