@@ -107,7 +107,7 @@ class GeometricMesh:
     def tight_angles(self, fraction: float = TIGHT_FRACTION) -> NDArray[np.bool_]:
         """Mark the (elements, 3) angles of which bulging curves use up more than this fraction."""
         on_outline = np.isin(self.topology.element_edges, self._chord_edges)
-        # belongs to the plate => x
+        # An angle between two segments, such as the cusp where a stiffener touches a hole, is fixed by the outline.
         allowed = np.where(on_outline & on_outline[:, PREVIOUS], self.angles + 0.01, fraction * self.angles)
         return self._bulges + self._bulges[:, PREVIOUS] > allowed
 
