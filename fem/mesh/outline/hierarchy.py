@@ -14,17 +14,18 @@ from platemodel.arrays import Array, Indices
 from platemodel.errors import CaseError
 from platemodel.problem.plate import Problem
 
-# The error that a singular point leaves falls by 4^ORDER from level to level, if at most DEEPEST halvings achieve it.
+# The error that a singular point leaves falls by 4^ORDER from level to level, provided that this takes no more than
+# DEEPEST halvings.
 ORDER = 1.5
 DEEPEST = 8
-# In thicknesses: the shortest edge that grading makes on the first level of a plastic analysis.
+# The shortest edge, in thicknesses, that grading makes on the first level of a plastic analysis.
 YIELD_ZONE = 4
 # Above this many triangles, the first mesh is not made merely to count them.
 COUNTED_UP_TO = 20_000
 
 
 def _stiffener_edges(chords: Chords, index: int, problem: Problem) -> Indices:
-    """A stiffener's vertex pairs, in order and each in its direction."""
+    """Return a stiffener's vertex pairs in order along it, each pointing in its direction."""
     segments, beam = chords.outline.segments, problem.beams[index]
     edges = np.flatnonzero(np.array([index in segment.beams for segment in segments])[chords.segment])
     pairs = chords.pairs[edges]
@@ -35,6 +36,7 @@ def _stiffener_edges(chords: Chords, index: int, problem: Problem) -> Indices:
 
 
 def solver_mesh(mesh: GeometricMesh, problem: Problem) -> Mesh:
+    """Convert a geometric mesh to the `Mesh` that the solver uses, with its named lines, stiffeners and curves."""
     chords, segments = mesh.chords, mesh.chords.outline.segments
     names = sorted({name for segment in segments for name in segment.names})
     return Mesh(
@@ -75,7 +77,7 @@ class MeshHierarchy:
 
     @cached_property
     def _vertices(self) -> Indices:
-        """Those of the singular points, which refinement does not renumber."""
+        """The vertex of each singular point, whose number refinement does not change."""
         return np.array([np.argmin(abs(self._base.points - point.point)) for point in self._singular], dtype=np.intp)
 
     @cached_property
@@ -97,7 +99,7 @@ class MeshHierarchy:
         return np.floor(np.log2(self._shortest / floor))
 
     def _extra_halvings(self, level: int) -> Array:
-        """How often a level halves the edges at each singular point, besides halving every edge."""
+        """Return how often a level halves the edges at each singular point, besides halving every edge."""
         if self.problem.plastic:
             # Yielding bounds the stress, while strain still grows without limit: grading deeper would only trip the
             # strain limit in a zone smaller than the plate is thick.
@@ -107,13 +109,16 @@ class MeshHierarchy:
             # At the floor, a point with an exponent of a half or more leaves too little error to matter.
             left = self._max_halvings - level - sum(map(self._extra_halvings, range(level)))
             return np.where(self._severe, self._depths - 1, np.clip(left, 0, self._depths - 1))
-        # Going twice as deep at strong points saves a linear analysis its last and dearest level.
+        # Going twice as deep at strong points saves a linear analysis its last and most costly level.
         ahead = np.array([point.strong and not self.problem.nonlinear for point in self._singular], dtype=bool)
         rings = self._depths - 1 + ahead * np.clip(self._max_halvings + 1 - 3 * self._depths, 0, self._depths)
         return np.clip(rings, 0, np.maximum(self._max_halvings - self._depths, 0))
 
     def elements(self, level: int) -> float:
-        """Infinite for a level that cannot be made, since to stop grading would only hide the error that remains."""
+        """Estimate the number of triangles in a level.
+
+        It is infinite for a level that cannot be made, since to stop grading would only hide the error that remains.
+        """
         if self._guess > COUNTED_UP_TO:
             return self._guess * 4.0**level
         if level > 1 and np.any(

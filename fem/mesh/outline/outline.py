@@ -15,7 +15,7 @@ Place = Literal["outer", "hole", "inside"]
 
 @dataclass(frozen=True, eq=False)
 class Segment:
-    """Segments that meet have exactly equal ends. On the boundary the plate lies to the left."""
+    """A curve of an outline. Segments that meet have exactly equal ends. On the boundary the plate lies to the left."""
 
     curve: Curve
     start: complex
@@ -26,7 +26,7 @@ class Segment:
     strakes: frozenset[int] = frozenset()
     """The groups of cells that it bounds, by their keys in `GroupPlaces.strakes`."""
     movable_start: bool = False
-    """A closed curve whose start is no particular point, and may move to wherever it is first cut."""
+    """Whether it is a closed curve whose start is no particular point, and may move to wherever it is first cut."""
 
     @property
     def is_bare(self) -> bool:
@@ -42,7 +42,7 @@ class Segment:
         return float(abs(np.diff(self.polyline)).sum())
 
     def split(self, parameters: Iterable[float], tolerance: float) -> list["Segment"]:
-        """The pieces between these parameters, none shorter than `tolerance`."""
+        """Split the segment at these parameters, into pieces no shorter than `tolerance`."""
         cuts, gap = sorted(parameters), tolerance / self.length
         if not cuts:
             return [self]
@@ -63,7 +63,7 @@ def straight(start: complex, end: complex, place: Place) -> Segment:
 
 
 def winding(segments: Iterable[Segment], points: Points) -> np.ndarray:
-    """How often closed loops of segments run anticlockwise round each point."""
+    """Return how often closed loops of segments run anticlockwise round each point."""
     angle = np.zeros(len(points))
     for segment in segments:
         spokes = segment.polyline - points[:, None]
@@ -73,11 +73,13 @@ def winding(segments: Iterable[Segment], points: Points) -> np.ndarray:
 
 @dataclass(frozen=True, eq=False)
 class Outline:
+    """A plate's boundary and inner lines."""
+
     segments: tuple[Segment, ...]
     tolerance: float
-    """Points closer than this are one."""
+    """The distance within which two points count as the same."""
     warnings: tuple[str, ...] = ()
-    """What was doubtful in the mesh file that it was traced from."""
+    """Warnings about what was doubtful in the mesh file that the outline was traced from."""
 
     @property
     def boundary(self) -> list[Segment]:
@@ -85,7 +87,7 @@ class Outline:
 
     @cached_property
     def box(self) -> tuple[complex, complex]:
-        """The lower left and upper right corners."""
+        """The lower left and upper right corners of the bounding box."""
         points = np.concatenate([segment.polyline for segment in self.boundary])
         return complex(points.real.min(), points.imag.min()), complex(points.real.max(), points.imag.max())
 
@@ -99,7 +101,7 @@ class Outline:
         return sum(float(cross(line[:-1], line[1:]).sum()) for line in lines) / 2
 
     def with_vertex(self, point: complex) -> "Outline":
-        """The outline with a vertex at this point, if it lies on a segment."""
+        """Return the outline with a vertex added at this point, if the point lies on a segment."""
         pieces = (
             segment.split([float(segment.curve.locate(point))], self.tolerance)
             if distance(segment.curve, point) <= self.tolerance
@@ -109,7 +111,10 @@ class Outline:
         return replace(self, segments=tuple(piece for group in pieces for piece in group))
 
     def with_line(self, start: complex, end: complex, beams: frozenset[int] = frozenset()) -> "Outline":
-        """The outline with the parts of a straight line that lie on the plate, along other segments or across them."""
+        """Return the outline with the parts of a straight line added that lie on the plate.
+
+        The line may run along other segments or across them. `beams` are the stiffeners that lie on it.
+        """
         line, tolerance = StraightLine(start, end), self.tolerance
         direction = (end - start) / abs(end - start)
         segments: list[Segment] = []

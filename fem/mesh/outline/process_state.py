@@ -10,7 +10,8 @@ from contextlib import ExitStack, contextmanager
 
 @contextmanager
 def settings_kept() -> Iterator[None]:
-    """gmsh adds to two search paths, sets the locale, and resets the handlers of SIGTERM and others."""
+    """Restore on exit what gmsh changes: two search paths, the locale, and the handlers of SIGTERM and other
+    signals."""
     with ExitStack() as restore:
         restore.callback(locale.setlocale, locale.LC_ALL, locale.setlocale(locale.LC_ALL))
         for name in ("PATH", "PYTHONPATH"):
@@ -25,7 +26,10 @@ def settings_kept() -> Iterator[None]:
 
 
 def _export(name: str) -> None:
-    """`os.environ` does not see what C code sets, though child processes do. So it still has the caller's value."""
+    """Reset an environment variable to its value in `os.environ`.
+
+    `os.environ` does not see what C code sets, though child processes do. So it still has the caller's value.
+    """
     if name in os.environ:
         os.putenv(name, os.environ[name])
     else:
@@ -34,7 +38,7 @@ def _export(name: str) -> None:
 
 @contextmanager
 def stack_limit_kept() -> Iterator[None]:
-    """gmsh lifts the limit for its recursions, so it is put back only once the mesh is made."""
+    """Restore the stack limit on exit. gmsh lifts it for its recursions, so this must enclose the whole meshing."""
     with ExitStack() as restore:
         if sys.platform != "win32":
             import resource

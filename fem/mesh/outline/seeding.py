@@ -8,7 +8,7 @@ from fem.mesh.outline.geometric_mesh import Chords
 from fem.mesh.outline.outline import Outline, Segment, winding
 from platemodel.arrays import Array
 
-# Twelve edges round a circle.
+# The largest angle that a curve may turn along one edge, which gives twelve edges round a circle.
 TURN = np.pi / 6
 # How fast edges may lengthen with the distance from a short one.
 GROWTH = 0.7
@@ -17,7 +17,7 @@ ASPECT = 4.0
 
 
 def widest_panel(outline: Outline) -> float:
-    """About the width of the widest panel between edges and inner lines, which bounds a local mode's half-wave.
+    """Estimate the width of the widest panel between edges and inner lines, which bounds a local mode's half-wave.
 
     The bounding box knows nothing of this for a plate that is skew, bent or turned, or for stiffeners that slope.
     """
@@ -38,7 +38,7 @@ def widest_panel(outline: Outline) -> float:
 
 
 def parameters(segment: Segment, size: float, turn: float) -> Array:
-    """Of the ends of chords that are no longer than `size`, and along which the curve turns by at most `turn`."""
+    """Return the curve's parameters at the ends of chords that are at most `size` long and turn by at most `turn`."""
     t, velocity = segment.curve.samples(), segment.curve.velocity(segment.curve.samples())
     need = np.maximum(abs(np.diff(segment.polyline)) / size, abs(np.angle(velocity[1:] / velocity[:-1])) / turn)
     total = np.concatenate([[0], np.cumsum(need)])
@@ -83,7 +83,10 @@ def _too_long(chords: Chords, size: float, growth: float) -> NDArray[np.bool_]:
 
 
 def seed_edges(outline: Outline, size: float, fineness: float) -> Chords:
-    """Edges no longer than `size`. `fineness` divides the angle that one may turn through, and the rate of growth."""
+    """Divide an outline into edges no longer than `size`.
+
+    `fineness` divides both the angle that an edge may turn through and the rate at which edges grow.
+    """
     chords = _evenly(outline, size, TURN / fineness)
     for _ in range(40):
         marked = _too_long(chords, size, GROWTH / fineness)

@@ -34,7 +34,7 @@ class Singularity:
 class _Ray:
     angle: float
     kind: str
-    """A support, or "line" for a stiffener or inner support, which close by is rigid beside the plate."""
+    """The kind of support, or "line" for a stiffener or inner support, which at close range acts as a rigid line."""
     edge: Edge
     beams: frozenset[int]
     curvature: float
@@ -52,7 +52,8 @@ def _conditions(segment: Segment, case: Case) -> Edge:
 
 
 def _bending(first: str, second: str, angle: float) -> float:
-    """The least exponent of a wedge between two kinds of edge; infinite if the deflection is smooth enough."""
+    """Return the least exponent of a wedge between two kinds of edge, or infinity if the deflection is smooth
+    enough."""
     kinds = {first, second}
     if kinds <= {"simple", "symmetry"}:
         # The plate's equation splits into two of Laplace's, so w = r^n sin(n theta) or r^(2 - n) sin(n theta).
@@ -87,7 +88,7 @@ def _exponent(first: _Ray, second: _Ray, angle: float) -> float:
 
 
 def _sectors(rays: list[_Ray]) -> Iterator[tuple[_Ray, _Ray, float]]:
-    """The wedges of plate round a point, with their angles."""
+    """Yield the wedges of plate round a point, each as its two rays and its angle."""
 
     def bearing(ray: _Ray) -> float:
         # A line that is tangent to the boundary has to sort on the plate's side of it.
@@ -101,6 +102,7 @@ def _sectors(rays: list[_Ray]) -> Iterator[tuple[_Ray, _Ray, float]]:
 
 
 def singularities(outline: Outline, case: Case) -> list[Singularity]:
+    """Find the singular points of an outline: its corners, and the places where supports change or stiffeners end."""
     rays: dict[complex, list[_Ray]] = defaultdict(list)
     for segment in outline.segments:
         edge, inside = _conditions(segment, case), segment.place == "inside"

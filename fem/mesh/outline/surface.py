@@ -15,23 +15,25 @@ from platemodel.errors import CaseError
 
 @dataclass(frozen=True, eq=False)
 class Surface:
+    """A mesh file's cells as a flat triangulation, with the links back to the file's nodes."""
+
     cells: Cells
     points: Points
     """The corner nodes, in an order that does not depend on the file's numbering."""
     mesh: Mesh
     vertex: Indices
-    """For each node of the file its place in `points`, or -1."""
+    """For each node of the file, its index in `points`, or -1."""
     nodes: Points
     """Every node of the file, projected onto the plate's plane."""
     middle_rows: Indices
-    """For each edge of `mesh` the place in `nodes` of its mid-side node, or NO_NODE."""
+    """For each edge of `mesh`, the index in `nodes` of its mid-side node, or NO_NODE."""
     is_cell_side: NDArray[np.bool_]
     """False for the edges of `mesh` that are diagonals of the file's quadrilaterals."""
     noise: float
     """How far rounding may have moved a node."""
 
     def middles(self, edges: Indices) -> Points:
-        """The mid-side nodes of these edges, or NaN."""
+        """Return the mid-side node of each of these edges, or NaN where there is none."""
         rows = self.middle_rows[edges]
         return np.where(rows == NO_NODE, np.nan, self.nodes[rows])
 
@@ -53,7 +55,7 @@ def _rounding_error(xyz: Array, local_rounding: float) -> float:
 
 
 def _flattened(xyz: Array, used: Indices, noise: float) -> Points:
-    """Coordinates in the nearest coordinate plane, onto which a tilted surface is turned by the least rotation."""
+    """Return coordinates in the nearest coordinate plane, onto which a tilted surface is turned by least rotation."""
     centre = xyz[used].mean(axis=0)
     local = xyz[used] - centre
     normal = np.linalg.eigh(local.T @ local)[1][:, 0]
@@ -73,7 +75,7 @@ def _flattened(xyz: Array, used: Indices, noise: float) -> Points:
 
 
 def _split_quadrilaterals(quads: Indices, points: Points) -> Indices:
-    """Two triangles for each quadrilateral, by the diagonal that leaves the smaller one larger."""
+    """Split each quadrilateral into two triangles, by the diagonal that makes the smaller one larger."""
     a, b, c, d = points[quads].T
     sign = np.sign(cross(c - a, d - b))
     first = np.minimum(sign * cross(b - a, c - a), sign * cross(c - a, d - a))
@@ -88,7 +90,7 @@ def _split_quadrilaterals(quads: Indices, points: Points) -> Indices:
 
 
 def triangles_of(blocks: list[Indices], points: Points) -> Indices:
-    """Anticlockwise. A quadrilateral is halved in the same way whatever other cells come with it."""
+    """Return the cells as anticlockwise triangles. A quadrilateral is split alike whatever cells come with it."""
     parts = []
     for corners in blocks:
         if corners.shape[1] == 4:
@@ -145,7 +147,7 @@ def _check_connectivity(mesh: Mesh, points: Points) -> None:
 
 
 def _node_rows(cells: Cells, corners: int, labels: Indices) -> Indices:
-    """Positions in the file's nodes in place of labels. A mid-side node that is left out stays NO_NODE."""
+    """Replace node labels by indices into the file's nodes. A mid-side node that is left out stays NO_NODE."""
     given = labels != NO_NODE
     given[:, :corners] = True
     rows = np.full(labels.shape, NO_NODE)
@@ -154,6 +156,7 @@ def _node_rows(cells: Cells, corners: int, labels: Indices) -> Indices:
 
 
 def flat_surface(cells: Cells) -> Surface:
+    """Triangulate a mesh file's cells, or raise `CaseError` if they are not one flat, connected surface."""
     faces = [(corners, nodes[:, : 2 * corners]) for corners, nodes in cells.faces if len(nodes)]
     if not faces or not len(cells.labels):
         hint = "gmsh saves them only if the surface is in a physical group, once any group is defined"

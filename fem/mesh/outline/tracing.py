@@ -18,7 +18,7 @@ CELL_SIDES = 4
 
 
 def _curves(points: Points, breaks: Breaks, noise: float) -> Iterator[tuple[Curve, Points]]:
-    """The smooth curves of a polygon, each with its points. A closed polygon repeats its first point."""
+    """Yield the smooth curves of a polygon, each with its points. A closed polygon repeats its first point."""
     closed = bool(points[0] == points[-1])
     cuts = np.flatnonzero(breaks.cuts)
     if closed and len(cuts):
@@ -30,7 +30,7 @@ def _curves(points: Points, breaks: Breaks, noise: float) -> Iterator[tuple[Curv
 
 
 def _chains(pairs: Indices) -> Iterator[list[int]]:
-    """Edges joined end to end for as long as they do not branch, as lists of vertices. Loops keep their direction."""
+    """Join edges end to end until they branch, and yield each chain's vertices. Loops keep their direction."""
     around: dict[int, list[int]] = defaultdict(list)
     for start, end in pairs.tolist():
         around[start].insert(0, end)
@@ -46,7 +46,7 @@ def _chains(pairs: Indices) -> Iterator[list[int]]:
 
 
 def _polygon(surface: Surface, chain: Indices) -> tuple[Points, Mask]:
-    """The points of a chain of vertices, with its mid-side nodes unless they all lie on their chords."""
+    """Return a chain's points and which of them are mid-side nodes. Those are left out if all lie on their chords."""
     points = surface.points[chain]
     middles = surface.middles(surface.mesh.find_edges(np.column_stack([chain[:-1], chain[1:]])))
     chords = np.diff(points)
@@ -57,7 +57,7 @@ def _polygon(surface: Surface, chain: Indices) -> tuple[Points, Mask]:
 
 
 def _unbroken(curve: Curve) -> bool:
-    """Whether a closed curve passes its start without a corner."""
+    """Return whether a closed curve passes its start without a corner."""
     leaving, arriving = curve.velocity([0.0, 1.0])
     return bool(abs(np.angle(leaving / arriving)) < 1e-9)
 
@@ -78,7 +78,10 @@ def _doubts(weak_corners: Points, weak_curves: Points) -> list[str]:
 
 
 def trace_outline(surface: Surface, lines: dict[str, Indices], strakes: dict[int, Indices]) -> Outline:
-    """`lines` holds the edges of the mesh that belong to each name, and `strakes` those round each group of cells."""
+    """Trace a surface's boundary and inner lines as smooth curves.
+
+    `lines` holds the edges of the mesh that belong to each name, and `strakes` those round each group of cells.
+    """
     mesh, groups = surface.mesh, [*lines.values(), *strakes.values()]
     tolerance = max(RELATIVE_TOLERANCE * float(np.hypot(*np.ptp(mesh.points, axis=0))), 3 * surface.noise)
     member = np.zeros((len(mesh.edges), len(groups)), dtype=bool)

@@ -10,7 +10,7 @@ from fem.mesh.readers.cells import KEY, Cells
 from fem.mesh.readers.text import read_bytes
 from platemodel.errors import CaseError
 
-# The first that matches decides. The names are meshio's.
+# The first signature that matches decides the format. The names are meshio's.
 _SIGNATURES = {
     "med": rb"(?s)\A\x89HDF.*ENS_MAA",
     "vtk": rb"\A\s*# vtk DataFile",
@@ -48,7 +48,7 @@ def _read(path: Path, data: bytes, kind: str | None) -> Cells:
 
 
 def read_cells(path: Path) -> Cells:
-    """The cells and groups of the mesh file at `path`. Whatever is wrong with it becomes a `CaseError`."""
+    """Read the cells and groups of the mesh file at `path`. Whatever is wrong with it becomes a `CaseError`."""
     if not path.is_file():
         raise CaseError(KEY, f"there is no file {str(path)!r}")
     data = read_bytes(path)

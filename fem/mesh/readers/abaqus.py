@@ -48,7 +48,7 @@ class _Elements:
 
 
 def _shape(block: Block) -> tuple[int, int]:
-    """The numbers of corners and of nodes that are read for an element type."""
+    """Return the numbers of corners and of nodes that are read for a block's element type."""
     kind = block.required("TYPE").upper()
     if face := _FACE.fullmatch(kind):
         nodes = int(face[1] or face[2])
@@ -90,7 +90,7 @@ def _blocks_of(instance: Instance, *keywords: str) -> list[Block]:
 
 
 def _read_nodes(instance: Instance, sets: Sets) -> Indices:
-    """The labels of an instance's nodes, in the order of their lines."""
+    """Add an instance's nodes to their sets, and return their labels in the order of their lines."""
     labels = [np.empty(0, dtype=np.intp)]
     for block in _blocks_of(instance, "NODE"):
         labels.append(np.array([sets.label(fields(line)[0], instance, line) for line in block.data], dtype=np.intp))
@@ -113,7 +113,7 @@ def _read_elements(instance: Instance, sets: Sets) -> list[_Elements]:
 
 
 def _in_set(tables: list[_Elements], members: Indices) -> list[tuple[_Elements, Indices]]:
-    """The tables that have elements with these labels, each with their rows."""
+    """Return the tables that have elements with these labels, each with the rows of those elements."""
     return [(table, rows) for table in tables if len(rows := np.flatnonzero(np.isin(table.labels, members)))]
 
 
@@ -153,7 +153,7 @@ def _thickness(block: Block) -> float | None:
 
 
 def _add_sections(cells: Cells, scopes: list[Instance], sets: Sets, tables: list[_Elements]) -> None:
-    """The thicknesses of cells, and the beams. A truss without a section only marks a line, as gmsh writes them."""
+    """Add the cells' thicknesses and the beams. A truss without a section only marks a line, as gmsh writes them."""
     plain, with_section = sets.plain_names(), [np.empty(0, dtype=np.intp)]
     for instance in scopes:
         for block in _blocks_of(instance, *_SECTIONS):
@@ -178,7 +178,7 @@ def _add_sections(cells: Cells, scopes: list[Instance], sets: Sets, tables: list
 
 
 def _add_bare_beams(cells: Cells, ends: Indices, kind: str) -> None:
-    """Beams without a section go by the name of a set that holds just them, or else by their element type."""
+    """Add beams without a section, named after a set that holds just them, or else after their element type."""
     name = next((name for name, blocks in cells.lines.items() if np.array_equal(blocks[0], ends)), None)
     if name is None:
         name = kind
@@ -208,6 +208,7 @@ def _check_elements(tables: list[_Elements], node_labels: Indices) -> None:
 
 
 def read(path: Path) -> Cells:
+    """Read the mesh of an Abaqus or CalculiX input deck."""
     blocks = read_blocks(path)
     _check_keywords(blocks)
     scopes = instances(blocks)

@@ -30,7 +30,7 @@ def _numbers(line: SourceLine, count: int) -> Array:
 
 
 def _placement(block: Block) -> Frame:
-    """A translation, and then a rotation about the line from one point to another."""
+    """Return an *INSTANCE's frame: a translation, and then a rotation about the line from one point to another."""
     from scipy.spatial.transform import Rotation
 
     if len(block.data) > 2:
@@ -46,7 +46,7 @@ def _placement(block: Block) -> Frame:
 
 
 def _nodal_system(block: Block) -> Frame:
-    """*SYSTEM: the origin, a point on the x axis, and a point in the xy plane. Each may be left out from the last."""
+    """Return a *SYSTEM's frame from its origin, a point on x and a point in the xy plane. The last may be left out."""
     if not block.data:
         return Frame()
     given = len(fields(block.data[0]))
@@ -60,7 +60,10 @@ def _nodal_system(block: Block) -> Frame:
 
 
 def node_positions(instance: Instance) -> tuple[Array, float]:
-    """The global coordinates of an instance's nodes in the order of their lines, and their `Cells.local_rounding`."""
+    """Return the global coordinates of an instance's nodes in the order of their lines, and their rounding error.
+
+    The rounding error is for `Cells.local_rounding`.
+    """
     system, positions, rounding = Frame(), [np.empty((0, 3))], 0.0
     for block in instance.blocks:
         if block.keyword == "SYSTEM":
@@ -78,7 +81,10 @@ def node_positions(instance: Instance) -> tuple[Array, float]:
 
 
 def instances(blocks: list[Block]) -> list[Instance]:
-    """The assembly comes last. Parts that it does not use are left out; a deck without instances uses them all."""
+    """Sort a deck's blocks into instances, with the assembly last.
+
+    Parts that the assembly does not use are left out. A deck without instances uses them all.
+    """
     assembly = current = Instance("")
     parts: dict[str, Instance] = {}
     placed: list[Instance] = []

@@ -15,21 +15,24 @@ _LONGEST_GENERATED = 10**7
 
 
 class Sets:
-    """`kind` is NSET or ELSET. A set of an instance has the full name `Instance.Set`. Letter case is ignored."""
+    """The node sets and element sets of a deck.
+
+    `kind` is NSET or ELSET. A set of an instance has the full name `Instance.Set`. Letter case is ignored.
+    """
 
     def __init__(self, instances: list[Instance]) -> None:
         self._instances = {instance.name.casefold(): instance for instance in instances}
         self._offsets = {instance: index * LABEL_RANGE for index, instance in enumerate(instances)}
         *parts, assembly = instances
         if len(parts) == 1 and not any(block.keyword in ("NODE", "ELEMENT") for block in assembly.blocks):
-            # Its labels can only mean those of the one part.
+            # The assembly's labels can only mean those of the one part.
             self._offsets[assembly] = self._offsets[parts[0]]
         self._members: dict[tuple[str, str], Indices] = {}
         self._spellings: dict[str, str] = {}
         self._short_names: dict[str, str] = {}
 
     def label(self, entry: str, instance: Instance, line: SourceLine) -> int:
-        """Of a node or element, written as `7` or as `Instance.7`."""
+        """Return the deck-wide label of a node or element that is written as `7` or as `Instance.7`."""
         prefix, _, number = entry.rpartition(".")
         if prefix and number.isdigit():
             instance, entry = self._instance(prefix, line), number
@@ -56,7 +59,8 @@ class Sets:
         return next((self._members[kind, key] for key in keys if (kind, key) in self._members), None)
 
     def listed(self, kind: str, block: Block, instance: Instance) -> Indices:
-        """The members that the data lines of *NSET or *ELSET give, as labels, ranges or other sets of this kind."""
+        """Return the members that the data lines of *NSET or *ELSET give, as labels, ranges or other sets of this
+        kind."""
         if "INSTANCE" in block.parameters:
             instance = self._instance(block.parameters["INSTANCE"], block.line)
         labels, parts = [], []
@@ -85,20 +89,20 @@ class Sets:
         return np.arange(first, last + 1, step)
 
     def plain_names(self) -> dict[str, str]:
-        """By full name in `casefold` form: the name without its instance, unless another set has that too."""
+        """Map each casefolded full name to the name without its instance, unless another set has that name too."""
         uses = Counter(name.casefold() for name in self._short_names.values())
         return {
             key: name if uses[name.casefold()] == 1 else self._spellings[key] for key, name in self._short_names.items()
         }
 
     def by_name(self, kind: str) -> dict[str, Indices]:
-        """Every set, under its full name and its plain one."""
+        """Return the members of every set, under both its full name and its plain one."""
         plain = self.plain_names()
         sets = {key: members for (other, key), members in self._members.items() if other == kind}
         return {name: members for key, members in sets.items() for name in (plain[key], self._spellings[key])}
 
     def undefined(self, kind: str, labels: Indices) -> dict[str, str]:
-        """A warning for each set with members that are not among these labels."""
+        """Return a warning for each set with members that are not among these labels."""
         return {
             name.casefold(): f"the set {name!r} lists number {missing[0] % LABEL_RANGE}, which the file does not define"
             for name, members in self.by_name(kind).items()
@@ -106,7 +110,7 @@ class Sets:
         }
 
     def clashes(self) -> dict[str, str]:
-        """A warning for each set of the assembly that hides a different one of an instance."""
+        """Return a warning for each set of the assembly that hides a different set of an instance."""
         warnings = {}
         for (kind, key), members in self._members.items():
             short = self._short_names[key].casefold()

@@ -21,7 +21,7 @@ _MORE_PARAMETERS = re.compile(r"[a-z][a-z ]*=|(gen|gener\w*|internal|unsorted|co
 
 @dataclass(eq=False)
 class Block:
-    """Keywords and the names of parameters are in capitals, without blanks."""
+    """A keyword line with its data lines. The keyword and the parameters' names are in capitals, without blanks."""
 
     keyword: str
     parameters: dict[str, str]
@@ -41,7 +41,7 @@ def fields(line: SourceLine) -> list[str]:
 
 
 def _in_full(word: str, known: tuple[str, ...]) -> str:
-    """A word may be cut short for as long as it stays distinct."""
+    """Expand an abbreviated word, which may be cut short for as long as it stays distinct among the `known` ones."""
     matches = [name for name in known if name.startswith(word)]
     return matches[0] if len(matches) == 1 else word
 
@@ -60,7 +60,7 @@ def _keyword_block(line: SourceLine) -> Block:
 
 
 def _joined_lines(path: Path) -> list[SourceLine]:
-    """Without comments and empty lines, and with each keyword on one line."""
+    """Return a file's lines without comments and empty lines, and with each keyword joined onto one line."""
     lines: list[SourceLine] = []
     for line in read_lines(path):
         text = line.text.strip()
@@ -76,7 +76,7 @@ def _joined_lines(path: Path) -> list[SourceLine]:
 
 
 def _entries(files: tuple[Path, ...]) -> Iterator[Block | SourceLine]:
-    """The keywords and data lines of the last of these files, which the others include."""
+    """Yield the keywords and data lines of the last of these files. The files before it are those that include it."""
     for line in _joined_lines(files[-1]):
         if not line.text.startswith("*"):
             yield line

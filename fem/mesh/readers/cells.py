@@ -11,7 +11,7 @@ from platemodel.errors import CaseError
 
 KEY = "plate.mesh"
 SOLID = "it has solid cells; give the plate's mid-surface, meshed with triangles or quadrilaterals"
-# In place of a mid-side node that a cell leaves out.
+# Stands in place of a mid-side node that a cell leaves out.
 NO_NODE = -1
 
 
@@ -31,37 +31,37 @@ class BeamGroup:
     """Line cells that are structural members, and not only marks on an edge."""
 
     name: str
-    """A key of `Cells.lines`."""
+    """The group's name, which is a key of `Cells.lines`."""
     ends: Indices
     has_section: bool
 
 
 @dataclass(eq=False)
 class Cells:
-    """Nodes are referred to by their labels."""
+    """The nodes, cells and groups of a mesh file. Nodes are referred to by their labels."""
 
     labels: Indices
     points: Array
-    """(nodes, 3)"""
+    """(nodes, 3): the coordinates of the nodes, in the order of `labels`."""
     faces: list[tuple[int, Indices]] = field(default_factory=list)
     """Blocks of cells, each with its number of corners. A row holds the corners, then any mid-side nodes."""
     lines: dict[str, list[Indices]] = field(default_factory=lambda: defaultdict(list))
-    """Blocks of line cells by group: (k, 2), their ends."""
+    """Each group's blocks of line cells, as the (k, 2) labels of their ends."""
     regions: dict[str, list[Indices]] = field(default_factory=lambda: defaultdict(list))
-    """Blocks of faces by group: (k, 3) or (k, 4), their corners."""
+    """Each group's blocks of faces, as the (k, 3) or (k, 4) labels of their corners."""
     node_sets: dict[str, Indices] = field(default_factory=dict)
     cells_beside: dict[str, list[Indices]] = field(default_factory=dict)
-    """By node set: the corners of the cells in a set of the same name, as Abaqus/CAE writes one for an edge."""
+    """For each node set, the corners of the cells in a set of the same name, as Abaqus/CAE writes one for an edge."""
     sections: list[ShellSection] = field(default_factory=list)
     beams: list[BeamGroup] = field(default_factory=list)
     local_rounding: float = 0.0
     """How far rounding may have moved a node that is given in a local system, which `points` no longer show."""
     warnings: list[str] = field(default_factory=list)
     group_warnings: dict[str, str] = field(default_factory=dict)
-    """Those that matter only to a case that uses the group, by its name in `casefold` form."""
+    """Warnings that matter only to a case that uses a group, keyed by the group's casefolded name."""
 
     def rows(self, labels: ArrayLike) -> Indices:
-        """The positions in `points` of the nodes with these labels."""
+        """Return the indices in `points` of the nodes with these labels."""
         labels, order = np.asarray(labels), np.argsort(self.labels, kind="stable")
         found = order[np.minimum(np.searchsorted(self.labels[order], labels), len(order) - 1)]
         if np.any(missing := self.labels[found] != labels):
@@ -70,7 +70,10 @@ class Cells:
 
 
 def last_digit(numbers: Array) -> float:
-    """The step of the last digit if the numbers have few, as Nastran's small fields and single precision do."""
+    """Return the step of the last digit if the numbers have few, as in Nastran's small fields or single precision.
+
+    Otherwise return zero.
+    """
     largest = float(abs(numbers).max(initial=0))
     if not 0 < largest < np.inf:
         return 0.0

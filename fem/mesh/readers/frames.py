@@ -29,7 +29,7 @@ class Frame:
         return self.origin + local @ self.axes
 
     def rounding(self, local: Array) -> float:
-        """How far rounding may have moved these points, or zero if their global coordinates will show that."""
+        """Return how far rounding may have moved these points, or zero if their global coordinates will show that."""
         if self.kind == "R":
             is_global = not self.origin.any() and np.array_equal(self.axes, np.eye(3))
             return 0.0 if is_global else last_digit(local)
@@ -46,7 +46,7 @@ def unit(vector: Array, line: SourceLine) -> Array:
 
 
 def axes_from(z: Array, towards_x: Array, line: SourceLine) -> Array:
-    """Right-handed axes from the direction of z and a vector in the xz plane."""
+    """Return right-handed axes from the direction of z and a vector in the xz plane."""
     z = unit(z, line)
     y = unit(np.cross(z, towards_x), line)
     return np.array([np.cross(y, z), y, z])

@@ -27,12 +27,12 @@ def _only(parent: Any, what: str) -> str:
 
 
 def _table(dataset: Any) -> np.ndarray:
-    """MED stores a table column by column."""
+    """Return a dataset as a table, which MED stores column by column."""
     return dataset[()].reshape(dataset.attrs["NBR"], -1, order="F")
 
 
 def _groups(entities: Any, families: Any) -> dict[str, Indices]:
-    """The rows in each group. Every node or cell is in one family, and a family in any number of groups."""
+    """Return the rows in each group. Every node or cell is in one family, and a family in any number of groups."""
     numbers = defaultdict(list)
     for family in families.values():
         if "GRO" in family:
@@ -47,9 +47,10 @@ def _groups(entities: Any, families: Any) -> dict[str, Indices]:
 
 
 def _join_reversed(cells: Cells, groups: dict[str, list[Indices]], parts: str) -> None:
-    """gmsh puts the curves that physical group 7 holds reversed into G_1D_-7, whatever the name of the group.
+    """Merge the groups that gmsh splits off for reversed parts, or warn where that is not possible.
 
-    Surfaces go into G_2D_-7.
+    gmsh puts the curves that physical group 7 holds reversed into G_1D_-7, whatever the name of the group. Surfaces go
+    into G_2D_-7.
     """
     for name in [name for name in groups if re.fullmatch(r"G_[12]D_-\d+", name)]:
         if name.replace("-", "") in groups:
@@ -63,6 +64,7 @@ def _join_reversed(cells: Cells, groups: dict[str, list[Indices]], parts: str) -
 
 
 def read(path: Path) -> Cells:
+    """Read the mesh of a MED file."""
     try:
         import h5py
     except ImportError as error:

@@ -1,4 +1,4 @@
-"""Every other format, through meshio."""
+"""The mesh formats that have no reader of their own, read through meshio."""
 
 import contextlib
 import io
@@ -49,7 +49,7 @@ def _load(path: Path, kind: str | None) -> Any:
 
 
 def _check_count(mesh: Any, data: bytes) -> None:
-    """meshio keeps only the last piece of a .vtu file."""
+    """Raise `CaseError` if a .vtu file has cells that were not read. meshio keeps only its last piece."""
     counts = [int(count) for count in re.findall(rb"<Piece\s[^>]*NumberOfCells\s*=\s*[\"']\s*(\d+)", data)]
     found = sum(len(block.data) for block in mesh.cells)
     if len(counts) > 1:
@@ -59,7 +59,7 @@ def _check_count(mesh: Any, data: bytes) -> None:
 
 
 def _sections(mesh: Any) -> list[ShellSection]:
-    """One for each value of a cell array that is named as a thickness."""
+    """Return one section for each value of a cell array that is named as a thickness."""
     sections = []
     for name in filter(_THICKNESS.fullmatch, mesh.cell_data):
         faces = [
@@ -78,7 +78,7 @@ def _sections(mesh: Any) -> list[ShellSection]:
 
 
 def _tag_names(mesh: Any, array: str, tag: int, dimension: int) -> list[str]:
-    """The groups that one value of an integer array on lines or on faces stands for."""
+    """Return the names of the groups that one value of an integer array on lines or on faces stands for."""
     if "-" in array:  # meshio stores sets as one array that is named after all of them
         return array.split("-")[tag : tag + 1] if tag >= 0 else []
     named = [name for name, value in mesh.field_data.items() if np.array_equal(value, [tag, dimension])]
@@ -107,7 +107,10 @@ def _add_groups(cells: Cells, mesh: Any, index: int, corners: int) -> None:
 
 
 def read(path: Path, data: bytes, kind: str | None) -> Cells:
-    """`data` is the file's content, and `kind` meshio's name for its format, or None to go by the suffix."""
+    """Read a mesh through meshio.
+
+    `data` is the file's content, and `kind` meshio's name for its format, or None to go by the suffix.
+    """
     mesh = _load(path, kind)
     if kind == "vtu":
         _check_count(mesh, data)

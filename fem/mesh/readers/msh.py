@@ -17,7 +17,7 @@ from fem.mesh.readers.text import decoded
 from platemodel.arrays import Array, Indices
 from platemodel.errors import CaseError
 
-# Corners and nodes by element type.
+# The numbers of corners and of nodes of each of gmsh's element types.
 _TYPES = {15: (1, 1), 1: (2, 2), 8: (2, 3), 2: (3, 3), 9: (3, 6), 3: (4, 4), 16: (4, 8), 10: (4, 9)}
 _SOLID_TYPES = (4, 5, 6, 7, 11, 12, 13, 14, 17, 18, 19)
 
@@ -50,7 +50,10 @@ def _nodes_2(section: Section) -> Iterator[tuple[Indices, Array]]:
 
 
 def _elements_2(section: Section) -> Iterator[_Block]:
-    """A row of text is: number, type, count of tags, tags, nodes. Binary rows come in runs with a common header."""
+    """Yield the elements of a version 2 file.
+
+    A row of text is: number, type, count of tags, tags, nodes. Binary rows come in runs with a common header.
+    """
     count, numbers = section.leading_count(), section.rest().tolist()
     rows = defaultdict(list)
     position = in_run = found = 0
@@ -73,7 +76,10 @@ def _elements_2(section: Section) -> Iterator[_Block]:
 
 
 def _block_headers(section: Section) -> Iterator[tuple[int, int, int, int]]:
-    """For each block of version 4: the entity's dimension and tag, a third number, and the count of rows."""
+    """Yield for each block of version 4 the entity's dimension and tag, a third number, and the count of rows.
+
+    The third number is the parametric flag for nodes, and the type for elements.
+    """
     blocks, total = section.take("size", 4 if section.version > 4 else 2)[:2]
     for _ in range(blocks):
         (dimension, entity, third), count = section.take("int", 3).tolist(), section.one("size")
@@ -101,7 +107,7 @@ def _elements_4(section: Section) -> Iterator[_Block]:
 
 
 def _entity_groups(section: Section) -> dict[tuple[int, int], list[int]]:
-    """The physical groups of each point, curve and surface, by its dimension and tag."""
+    """Return the physical groups of each point, curve and surface, keyed by its dimension and tag."""
     groups = {}
     for dimension, count in enumerate(section.take("size", 4)):
         for _ in range(count):
@@ -117,6 +123,7 @@ def _entity_groups(section: Section) -> dict[tuple[int, int], list[int]]:
 
 
 def read(data: bytes) -> Cells:
+    """Read the mesh from the content of a gmsh file."""
     nodes: list[tuple[Indices, Array]] = []
     faces: list[tuple[int, Indices]] = []
     members: list[tuple[int, int, Indices]] = []
