@@ -14,7 +14,7 @@ from platemodel.structure.bounds import SIDES, Point
 
 
 def grid_cells(x: Array, y: Array) -> tuple[Array, Indices]:
-    """The vertices, and the four corners of each cell, anticlockwise from the lowest."""
+    """Return a grid's vertices, and the four corners of each cell, anticlockwise from the lowest."""
     number = np.arange(len(x) * len(y)).reshape(len(x), len(y))
     points = np.stack(np.meshgrid(x, y, indexing="ij"), axis=-1).reshape(-1, 2)
     cells = np.stack([number[:-1, :-1], number[1:, :-1], number[1:, 1:], number[:-1, 1:]], axis=-1).reshape(-1, 4)
@@ -22,7 +22,7 @@ def grid_cells(x: Array, y: Array) -> tuple[Array, Indices]:
 
 
 def grid_mesh(problem: Problem, x: Array, y: Array, points: Array, triangles: Indices) -> Mesh:
-    """With the sides and the stiffeners on their grid lines. The first `points` are those of `grid_cells`."""
+    """Return a mesh with the sides and the stiffeners on their grid lines. `points` starts as in `grid_cells`."""
 
     def line(start: Point, end: Point) -> Indices:
         first, last = (np.array([np.abs(x - at[0]).argmin(), np.abs(y - at[1]).argmin()]) for at in (start, end))
@@ -40,12 +40,14 @@ def grid_mesh(problem: Problem, x: Array, y: Array, points: Array, triangles: In
 
 
 def _collapses_in_bending(problem: Problem) -> bool:
-    """Whether the ultimate load is sought under transverse load alone, so that hinges decide it."""
+    """Return whether the ultimate load is sought under transverse load alone, so that hinges decide it."""
     to_collapse = problem.targets == (inf,) and problem.case.analysis.mesh_size is None
     return to_collapse and not has_in_plane(problem.case.load)
 
 
 class RectangleFamily:
+    """The `MeshFamily` of a plain rectangle, whose triangles split the cells of a graded grid."""
+
     ratio = Grid.ratio
     warnings = ()
 
@@ -58,7 +60,8 @@ class RectangleFamily:
         return 2 * float(self._grid.counts(0, level).sum() * self._grid.counts(1, level).sum())
 
     def _axis(self, axis: int, level: int) -> tuple[Array, Array]:
-        """The grid lines, and for each cell +1 in the first half of its sub-panel, -1 in the second, 0 in between."""
+        """Return the grid lines, and for each cell +1 in the first half of its sub-panel, -1 in the second, 0
+        between."""
         lines = self._grid.coordinates(axis, level)
         borders = np.abs(lines - self._grid.panels[axis][:, None]).argmin(axis=1)
         return lines, np.concatenate([np.sign(n - 1 - 2 * np.arange(n)) for n in np.diff(borders)])

@@ -11,12 +11,12 @@ from platemodel.arrays import Array, Indices, dot, left_of
 
 # An edge that reaches no more than this many times the row's depth from the hinge is left whole.
 _NEAR_ENOUGH = 1.3
-# In lengths of an edge: how far from its middle another one is sought, along its line and to the side.
+# How far from an edge's middle another edge is sought, along its line and to the side, in lengths of the edge.
 _BEYOND, _ASIDE = 1.25, 0.02
 
 
 def edges_along(mesh: Mesh, candidates: Indices, other: Mesh, edges: Indices) -> Indices:
-    """The candidates that lie on those edges of another mesh of the plate, or go on from them for about as far."""
+    """Return the candidates that lie on these `edges` of another mesh, or continue them by about their length."""
     from scipy.spatial import KDTree  # slow to import
 
     ours, theirs = mesh.points[mesh.edges[candidates]].mean(axis=1), other.points[other.edges[edges]]
@@ -29,7 +29,10 @@ def edges_along(mesh: Mesh, candidates: Indices, other: Mesh, edges: Indices) ->
 
 
 def straightened(mesh: Mesh, midside_offsets: float) -> Mesh:
-    """Replace the curved hinges by chords this close to them, since a thin element cannot follow a curve."""
+    """Replace the curved hinges by chords that lie within the distance `midside_offsets` of them.
+
+    A thin element cannot follow a curve.
+    """
     while (
         wanting := np.linalg.norm(mesh.midside_offsets[edges := mesh.find_edges(mesh.hinges)], axis=1) > midside_offsets
     ).any():
@@ -39,7 +42,8 @@ def straightened(mesh: Mesh, midside_offsets: float) -> Mesh:
 
 
 def with_row(mesh: Mesh, depth: float) -> Mesh:
-    """Each edge that leaves a hinge is cut at `depth` from it, or at its middle if that is nearer."""
+    """Add a row along the hinges, by cutting each edge that leaves one at `depth`, or at its middle if that is
+    nearer."""
     spanning = np.isin(mesh.edges, mesh.hinges).sum(axis=1) == 2
     spanning[mesh.find_edges(mesh.hinges)] = False
     mesh = subdivided(mesh, spanning)
@@ -54,7 +58,11 @@ def with_row(mesh: Mesh, depth: float) -> Mesh:
 
 
 def _reach(mesh: Mesh, leaving: Indices) -> Array:
-    """For vertex pairs whose first lies on a hinge: the second's distance from the rays along the hinge from there."""
+    """Return how far each edge that leaves a hinge reaches from it.
+
+    The first vertex of each pair lies on the hinge. The distance is the second's, from the rays along the hinge that
+    start at the first.
+    """
     rays = np.vstack([mesh.hinges, mesh.hinges[:, ::-1]])
 
     def starts(pairs: Indices) -> coo_array:

@@ -10,12 +10,15 @@ PREVIOUS = NEXT[NEXT]
 
 
 def _remoteness(mesh: Mesh) -> Array:
-    """Of each vertex from the middle of the mesh. The axes count unequally, so that only mirror images tie."""
+    """Return each vertex's distance from the mesh's middle. The axes count unequally, so only mirror images tie."""
     return np.abs(mesh.points - (mesh.points.min(axis=0) + mesh.points.max(axis=0)) / 2) @ np.array([1, np.pi])
 
 
 def split_triangles(mesh: Mesh, points: Array, middle: Indices) -> Indices:
-    """`middle` is the new vertex on each edge, or -1. A triangle with one, two or three makes two, three or four."""
+    """Return the triangles after splitting edges. `middle` is the new vertex on each edge, or -1 for none.
+
+    A triangle with one, two or three new vertices becomes two, three or four triangles.
+    """
     cut = middle[mesh.element_edges] >= 0
     # Turn each triangle so that its cut edges come first.
     order = (np.argmax(cut & ~cut[:, PREVIOUS], axis=1)[:, None] + np.arange(3)) % 3
@@ -37,13 +40,13 @@ def split_triangles(mesh: Mesh, points: Array, middle: Indices) -> Indices:
 
 
 def _third_sides(mesh: Mesh, sides: np.ndarray) -> np.ndarray:
-    """(elements, 3): the other side of each triangle that has two of these, and may be its own mirror image."""
+    """Mark (elements, 3): the other side of each triangle that has two of `sides` and may be its own mirror image."""
     remoteness = _remoteness(mesh)[mesh.triangles]
     return sides[:, NEXT] & sides[:, PREVIOUS] & np.isclose(remoteness, remoteness[:, NEXT], 1e-9, 0)
 
 
 def with_longest_edges(mesh: Mesh, marked: np.ndarray) -> np.ndarray:
-    """The marked edges, and the longest of every triangle that has one. This keeps the triangles from thinning."""
+    """Also mark the longest edge of every triangle that has a marked edge. This keeps the triangles from thinning."""
     lengths = mesh.lengths[mesh.element_edges]
     longest = lengths >= lengths.max(axis=1, keepdims=True) * (1 - 1e-9)
     # A triangle that is its own mirror image, with two longest edges, can only be split alike on all three.
@@ -58,20 +61,20 @@ def with_longest_edges(mesh: Mesh, marked: np.ndarray) -> np.ndarray:
 
 
 def with_mirror_images_alike(mesh: Mesh, marked: np.ndarray) -> np.ndarray:
-    """The marked edges, and the third of every triangle that has two and may be its own mirror image."""
+    """Also mark the third edge of every triangle that has two marked edges and may be its own mirror image."""
     third = _third_sides(mesh, marked[mesh.element_edges])
     return marked | (np.bincount(mesh.element_edges[third], minlength=len(marked)) > 0)
 
 
 def subdivided(mesh: Mesh, marked: np.ndarray, places: Array | float = 0.5) -> Mesh:
-    """A straight edge is cut at its fraction `places`. A curved one is halved, on the arc through its midpoint."""
+    """Split the marked edges: a straight one at its fraction `places`, a curved one at the middle of its arc."""
     middle = np.where(marked, len(mesh.points) + np.cumsum(marked) - 1, -1)
     first, last = mesh.points[mesh.edges.T]
     places = np.where(mesh.midside_offsets.any(axis=1), 0.5, places)[:, None]
     points = np.vstack([mesh.points, ((1 - places) * first + places * last + mesh.midside_offsets)[marked]])
 
     def halves(pairs: Indices) -> tuple[Indices, np.ndarray]:
-        """The pairs in their order, each cut one as its two halves; and (pairs, 2), which halves exist."""
+        """Return the pairs in order, each cut one as its two halves, and a (pairs, 2) mask of the halves that exist."""
         centre = middle[mesh.find_edges(pairs)]
         both = np.column_stack([pairs[:, 0], np.where(centre < 0, pairs[:, 1], centre), centre, pairs[:, 1]])
         exists = np.column_stack([np.ones(len(pairs), dtype=bool), centre >= 0])

@@ -12,10 +12,12 @@ from platemodel.arrays import Array, Indices
 
 @dataclass(frozen=True, eq=False)
 class Mesh:
+    """A plane mesh of triangles, with the lines that supports, stiffeners, curves and hinges follow."""
+
     points: Array
-    """(vertices, 2), all of them used."""
+    """(vertices, 2): the coordinates. Every vertex belongs to a triangle."""
     triangles: Indices
-    """(elements, 3), anticlockwise."""
+    """(elements, 3): the vertices of each triangle, anticlockwise."""
     lines: Mapping[str, Indices] = field(default_factory=dict)
     """Vertex pairs (k, 2) by the name that `[edges]` may use, on the boundary or inside."""
     stiffeners: tuple[Indices, ...] = ()
@@ -38,7 +40,7 @@ class Mesh:
 
     @cached_property
     def edges(self) -> Indices:
-        """(edges, 2), the lower vertex first."""
+        """(edges, 2): the two vertices of each edge, the lower number first."""
         return np.column_stack(np.divmod(self._numbering[0], len(self.points)))
 
     @cached_property
@@ -47,11 +49,11 @@ class Mesh:
 
     @property
     def element_edges(self) -> Indices:
-        """(elements, 3)"""
+        """(elements, 3): the edge from each vertex of a triangle to the next."""
         return self._numbering[1]
 
     def find_edges(self, pairs: Indices) -> Indices:
-        """The numbers of the edges with these ends, in either order."""
+        """Return the numbers of the edges with these ends, in either order. Raise `ValueError` if one is no edge."""
         keys, known = self._keys(pairs), self._numbering[0]
         found = np.minimum(np.searchsorted(known, keys), len(known) - 1)
         if np.any(known[found] != keys):
@@ -73,7 +75,7 @@ class Mesh:
         return np.flatnonzero(self.edge_slots[:, 0] == self.edge_slots[:, 1])
 
     def directed(self, edges: Indices) -> Indices:
-        """(k, 2): the ends of edges, ordered so that their first element lies on the left."""
+        """Return the (k, 2) ends of edges, ordered so that each edge's first element lies on its left."""
         element, local = np.divmod(self.edge_slots[edges, 0], 3)
         return np.column_stack([self.triangles[element, local], self.triangles[element, NEXT[local]]])
 
@@ -92,7 +94,7 @@ class Mesh:
 
     @cached_property
     def midside_offsets(self) -> Array:
-        """(edges, 2): from the middle of each edge to the middle of its curve; zero on straight edges."""
+        """(edges, 2): the vector from the middle of each edge to the middle of its curve; zero on straight edges."""
         midside_offsets = np.zeros((len(self.edges), 2))
         midside_offsets[self.find_edges(self.curved)] = self.midpoints - self.points[self.curved].mean(axis=1)
         return midside_offsets

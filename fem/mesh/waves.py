@@ -29,7 +29,7 @@ class Zones:
 
 
 def panel_lines(problem: Problem, axis: int, strakes: bool = True) -> Array:
-    """The coordinates along an axis, from the origin, of the edges and of the stiffeners that cross the whole plate.
+    """Return the coordinates along an axis, from the origin, of the edges and the stiffeners that cross the plate.
 
     The borders of strakes count too, unless `strakes` is false.
     """
@@ -67,7 +67,7 @@ def _candidates(problem: Problem, load: Load) -> tuple[Array, Array]:
 
 
 def _quotients(problem: Problem, load: Load, low: Array, high: Array) -> tuple[Array, Array]:
-    """Each zone's least buckling factor, infinite if it has none, and the half-waves that give it."""
+    """Return each zone's least buckling factor, infinite if it has none, and the half-waves that give it."""
     rigidity = problem.rigidities
     envelope = np.pi / (high - low)
     centres = (low + high) / 2 + problem.origin
@@ -89,7 +89,7 @@ def _quotients(problem: Problem, load: Load, low: Array, high: Array) -> tuple[A
 
 
 def buckling_zones(problem: Problem) -> Zones:
-    """The zones whose rough factor is near enough to the least that they might hold a wanted mode."""
+    """Return the zones whose rough buckling factor is so near the least that they might hold a wanted mode."""
     analysis = problem.case.analysis
     found, least = [(np.empty((0, 2)),) * 3], np.inf
     for load in problem.loads if analysis.type not in ("LA", "MNA") else ():
@@ -110,7 +110,7 @@ def buckling_zones(problem: Problem) -> Zones:
 
 
 def overall_half_waves(problem: Problem) -> Array:
-    """Along x and y: the half-waves that the plate as a whole needs, whatever its in-plane load."""
+    """Return the half-waves along x and y that the mesh must resolve everywhere, whatever the in-plane load."""
     case, extents = problem.case, np.array([problem.a, problem.b])
     stretch = (problem.rigidities[0, 0] / problem.rigidities[1, 1]) ** 0.25
     waves = np.minimum(extents, 1.5 * np.array([problem.b * stretch, problem.a / stretch]))

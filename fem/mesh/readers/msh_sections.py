@@ -13,7 +13,7 @@ _FORMAT = re.compile(rb"\s*(\d(?:\.\d)?)0*\s+([01])\s+([48])[ \t]*\r?\n(.{4})?",
 
 
 class Section:
-    """Hands out its numbers in turn. Their `kind` is "int", "size" or "real"."""
+    """A section of a gmsh file, whose numbers are read in turn. Their `kind` is "int", "size" or "real"."""
 
     def __init__(self, name: str, body: bytes, header: re.Match[bytes]) -> None:
         self.name, self.body = name, body
@@ -43,7 +43,8 @@ class Section:
         return start
 
     def records(self, count: int, *layout: tuple[str, int]) -> list[np.ndarray]:
-        """`count` rows, each with so many numbers of each kind: one (count, width) array for each part of a row."""
+        """Read `count` rows, whose parts `layout` gives as (kind, width). Return a (count, width) array for each
+        part."""
         count, widths = int(count), [int(width) for _, width in layout]
         if min(count, *widths) < 0 or max(widths) > len(self.body):
             raise self.error("it has an impossible count")
@@ -69,7 +70,7 @@ class Section:
         return int(self.take(kind, 1)[0])
 
     def leading_count(self) -> int:
-        """The count that starts a section of version 2, which is text even in a binary file."""
+        """Read the count that starts a section of version 2, which is text even in a binary file."""
         if not self.binary:
             return self.one("size")
         match = re.match(rb"\s*(\d+)\r?\n", self.body)
@@ -79,7 +80,7 @@ class Section:
         return int(match[1])
 
     def rest(self) -> np.ndarray:
-        """All the numbers that are left, as "int"."""
+        """Read all the numbers that are left, as "int"."""
         left = (len(self.body) - self._position) // 4 if self.binary else len(self._all_words()) - self._position
         return self.take("int", left)
 
@@ -89,7 +90,7 @@ class Section:
 
 
 def sections(data: bytes) -> Iterator[Section]:
-    """In the order of the file. Any of them may come more than once."""
+    """Yield a gmsh file's sections in their order. Any of them may come more than once."""
     header, position = None, 0
     while start := _START.search(data, position):
         name = start[1].decode()

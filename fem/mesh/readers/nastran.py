@@ -57,7 +57,7 @@ _MESHERS = re.compile(rb"\$ (Created by Gmsh|Nastran file written by meshio)")
 
 
 def _refuse_unknown_elements(cards: list[Card]) -> None:
-    """To skip one would leave a hole in the plate."""
+    """Raise `CaseError` for a card that may be an unknown element, since to skip it would leave a hole in the plate."""
     for card in cards:
         if _SOLIDS.fullmatch(card.name):
             raise CaseError(KEY, SOLID)
@@ -67,7 +67,7 @@ def _refuse_unknown_elements(cards: list[Card]) -> None:
 
 
 def _thickness(element: Card, shell: Card | None) -> float | None:
-    """From the element's corner thicknesses, or else from its property card."""
+    """Return an element's thickness, from its corner thicknesses or else from its property card."""
     nominal = real_or_none(shell.text(2)) if shell is not None and shell.name in _PLAIN_SHELLS else None
     if element.name not in _RELATIVE_FLAG:
         return nominal
@@ -103,9 +103,10 @@ def _add_faces(cells: Cells, cards: list[Card]) -> None:
 
 
 def _add_lines(cells: Cells, cards: list[Card], from_mesher: bool) -> None:
-    """Grouped by property number.
+    """Add the line elements, grouped by property number.
 
-    A blank one is that of BAROR or BEAMOR, or else the element's number. The group "0" holds all that are blank.
+    A blank property number is that of BAROR or BEAMOR, or else the element's number. The group "0" holds all that are
+    blank.
     """
     defaults = {card.name: card.integer(1, 0) for card in cards if card.name in _DEFAULTS.values()}
     with_section = {"CONROD"} | {str(card.integer(0)) for card in cards if card.name in _LINE_PROPERTIES}
@@ -136,6 +137,7 @@ def _ending_warnings(lines: list[SourceLine], end: int) -> list[str]:
 
 
 def read(path: Path) -> Cells:
+    """Read the mesh of a Nastran bulk data file."""
     lines = bulk_lines(path)
     end = next((index for index, line in enumerate(lines) if is_end(line)), len(lines))
     cards = read_cards(lines[:end], _WANTED)

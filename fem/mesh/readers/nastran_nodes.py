@@ -17,7 +17,7 @@ def _coordinates(card: Card, start: int) -> list[float]:
 
 
 class _Systems:
-    """Each is worked out when first needed, since it may rest on others that come later in the file."""
+    """The coordinate systems of a file. Each is computed when first needed, since it may depend on later ones."""
 
     def __init__(self, cards: list[Card], grids: list[Card]) -> None:
         self._default = next((card.integer(1, 0) for card in cards if card.name == "GRDSET"), 0)
@@ -65,7 +65,7 @@ class _Systems:
 
 
 def grid_points(cards: list[Card]) -> Cells:
-    """The nodes, as yet without cells."""
+    """Return `Cells` that hold the grid points, and as yet no cells."""
     grids = [card for card in cards if card.name == "GRID"]
     systems = _Systems(cards, grids)
     points = np.array([_coordinates(card, 2) for card in grids]).reshape(-1, 3)

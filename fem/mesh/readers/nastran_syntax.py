@@ -18,7 +18,7 @@ _MOST_REPLICATED = 2_000_000
 class Card:
     name: str
     fields: list[str]
-    """From the second field on, without the continuation markers."""
+    """The fields from the second on, without the continuation markers."""
     line: SourceLine
     marker: str = ""
     """What the next continuation of this card starts with, after its + or *."""
@@ -44,7 +44,7 @@ def is_end(line: SourceLine) -> bool:
 
 
 def _uncommented(path: Path) -> list[SourceLine]:
-    """Lines that start with # or // are OptiStruct's comments."""
+    """Return a file's lines without comments, including OptiStruct's, which start with # or //."""
     lines = (SourceLine(path, line.number, line.text.partition("$")[0].rstrip()) for line in read_lines(path))
     return [line for line in lines if line.text and not line.text.lstrip().startswith(("#", "//"))]
 
@@ -76,12 +76,12 @@ def _from_bulk_on(lines: list[SourceLine]) -> list[SourceLine]:
 
 
 def bulk_lines(path: Path) -> list[SourceLine]:
-    """From any BEGIN BULK on. The files that are included before it need not be there."""
+    """Return the lines from any BEGIN BULK on, with their includes. Files included before it need not exist."""
     return _from_bulk_on(list(_with_includes(_from_bulk_on(_uncommented(path)), (path,))))
 
 
 def _split(line: SourceLine, wanted: Container[str]) -> Card:
-    """One line as a card. A continuation keeps its first field as its name."""
+    """Split one line into a card. A continuation keeps its first field as its name."""
     text = line.text.upper().expandtabs(8)
     first_word = re.split(r"[\s,*]", text.lstrip(), maxsplit=1)[0]
     if first_word in wanted and "," in text:
@@ -103,7 +103,7 @@ def _split(line: SourceLine, wanted: Container[str]) -> Card:
 
 
 def _joined(rows: list[Card]) -> list[Card]:
-    """A continuation follows its parent, or stands anywhere and repeats the parent's marker."""
+    """Join continuations to their cards. Each follows its parent, or stands anywhere and repeats its marker."""
     markers = {row.marker for row in rows} - {""}
     cards: list[Card] = []
     detached: dict[str, Card] = {}
@@ -124,7 +124,7 @@ def _joined(rows: list[Card]) -> list[Card]:
 
 
 def _replica(pattern: Card, previous: Card) -> Card:
-    """In a pattern, = copies a field of the card before, == all that remain, and *x or *(x) adds x."""
+    """Apply a replication pattern to the previous card: = copies a field, == all the rest, and *x or *(x) adds x."""
     fields: list[str] = []
     for index, field in enumerate(pattern.fields):
         if field == "==":
@@ -141,7 +141,7 @@ def _replica(pattern: Card, previous: Card) -> Card:
 
 
 def _replicated(cards: list[Card], wanted: Container[str]) -> list[Card]:
-    """With the replication of the wanted cards carried out. =n or =(n) applies the last pattern n more times."""
+    """Carry out the replication of the wanted cards. =n or =(n) applies the last pattern n more times."""
     result: list[Card] = []
     pattern = None
     for card in cards:
@@ -169,7 +169,7 @@ def _replicated(cards: list[Card], wanted: Container[str]) -> list[Card]:
 
 
 def read_cards(lines: list[SourceLine], wanted: Container[str]) -> list[Card]:
-    """All the cards on these lines. Only those with a `wanted` name are checked and replicated."""
+    """Return all the cards on these lines. Only those with a `wanted` name are checked and replicated."""
     rows = []
     for line in lines:
         if _BEGIN_BULK.match(line.text):

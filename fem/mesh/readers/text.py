@@ -29,7 +29,7 @@ class SourceLine(NamedTuple):
         return int(field)
 
     def real(self, field: str) -> float:
-        """A blank field is zero."""
+        """Parse a real number of this line. A blank field is zero."""
         value = real_or_none(field or "0")
         if value is None:
             raise self.error(f"expected a number, and found {field[:40]!r}")
@@ -42,7 +42,7 @@ def real_or_none(field: str) -> float | None:
 
 
 def read_bytes(path: Path) -> bytes:
-    """A file's content. Text in UTF-16 or UTF-32 comes as UTF-8, and a byte-order mark is dropped."""
+    """Return a file's content, with UTF-16 or UTF-32 text turned into UTF-8, and any byte-order mark dropped."""
     try:
         if path.stat().st_size > MEGABYTES * 2**20:
             raise CaseError(KEY, f"the file is above the limit of {MEGABYTES} MB; a coarse mesh gives the same answer")
@@ -55,7 +55,7 @@ def read_bytes(path: Path) -> bytes:
 
 
 def decoded(data: bytes) -> str:
-    """The text of a deck, or of the names in a binary file."""
+    """Decode the text of a deck, or the names in a binary file."""
     match = recognise(data, mesh=True)
     assert match is not None  # Any bytes are Latin-1.
     return plain(match)
@@ -66,7 +66,7 @@ def read_lines(path: Path) -> list[SourceLine]:
 
 
 def _in_any_case(folder: Path, parts: tuple[str, ...]) -> Path:
-    """The path as Windows would find it."""
+    """Return the path below `folder` as Windows would find it, ignoring letter case."""
     for part in parts:
         if folder.is_dir() and not (folder / part).exists():
             part = next((entry.name for entry in folder.iterdir() if entry.name.casefold() == part.casefold()), part)
@@ -75,7 +75,7 @@ def _in_any_case(folder: Path, parts: tuple[str, ...]) -> Path:
 
 
 def included_file(line: SourceLine, name: str, parents: tuple[Path, ...]) -> Path:
-    """The file that `line` includes. `parents` are the files being read, from the main one to that of the line."""
+    """Find the file that `line` includes. `parents` are the files being read, from the main one to the line's own."""
     written = PureWindowsPath(name)
     if written.anchor:
         candidates = [Path(written.as_posix())]
