@@ -30,7 +30,6 @@ def _whole(value: Any) -> Any:
 Number = Annotated[float, Field(strict=True), AfterValidator(_moderate)]
 Positive = Annotated[float, Field(strict=True, gt=0), AfterValidator(_moderate), AfterValidator(_not_minute)]
 NonNegative = Annotated[float, Field(strict=True, ge=0), AfterValidator(_moderate)]
-Point = tuple[Number, Number]
 Whole = BeforeValidator(_whole)
 """Lets a strict integer be written 3.0, as a sweep's range gives it."""
 
@@ -78,8 +77,9 @@ def _spellings(table: type[Table]) -> tuple[dict[str, str], dict[tuple[str, str]
     choices = {
         (name, word.lower()): word
         for name, field in table.model_fields.items()
-        if get_origin(field.annotation) is Literal
-        for word in get_args(field.annotation)
+        for kind in (field.annotation, *get_args(field.annotation))
+        if get_origin(kind) is Literal
+        for word in get_args(kind)
         if isinstance(word, str)
     }
     return {name.lower(): name for name in table.model_fields}, choices

@@ -5,6 +5,8 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from platemodel.case.base import Number, Positive, Table
+from platemodel.case.quantities import Length, Measures, Strength
+from platemodel.case.units import FREQUENCY
 from platemodel.errors import CaseError
 
 
@@ -38,13 +40,13 @@ class CheckSettings(Table):
     """The two extreme factors on [load] of a repeated load, such as [-1, 1]."""
     cycles: Annotated[float, Field(strict=True, ge=1)] | None = None
     """How many times the load is repeated."""
-    fatigue_strength: Positive | None = None
+    fatigue_strength: Strength | None = None
     """The design stress range that the governing detail bears for that many cycles."""
     service_factor: Positive = 1.0
     """The factor on [load] at which deflection and frequency are checked."""
-    max_deflection: Positive | None = None
+    max_deflection: Length | None = None
     """The largest deflection allowed in service."""
-    min_frequency: Positive | None = None
+    min_frequency: Annotated[Positive, Measures(FREQUENCY)] | None = None
     """The lowest natural frequency allowed, in cycles per unit of time."""
 
     @model_validator(mode="after")

@@ -116,7 +116,7 @@ def case_error(error: ValidationError, prefix: str = "") -> CaseError:
     else:
         cause = _CAUSES[kind].format(input=quoted(given), **context) if kind in _CAUSES else first["msg"].lower()
         if kind in ("float_type", "int_type") and isinstance(given, str):
-            cause += "; write it with a decimal point, and without quotes or a unit"
+            cause += "; this key has no unit. Write it with a decimal point, and without quotes"
     return CaseError(".".join(filter(None, path)), cause)
 
 

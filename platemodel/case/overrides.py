@@ -17,7 +17,7 @@ _LISTS: tuple[str, ...] = (
     "curve",
 )
 _LISTS += ("walls", "diaphragms", "supports", "wall_pressures", "line_loads")
-_EDGE_STRESSES = ("compression_x", "compression_y", "pressure", "moment_y", "moment_z")
+_EDGE_STRESSES = ("compression_x", "compression_y", "pressure", "moment", "moment_y", "moment_z")
 
 
 def overridden(data: dict[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:

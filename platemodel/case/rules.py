@@ -32,13 +32,18 @@ _DIMENSIONS = {
 }
 
 
-def check_case(case: CaseTables) -> None:
-    """Raise `CaseError` at the first rule that the case breaks."""
+def check_structure(case: CaseTables) -> None:
+    """Raise `CaseError` unless the case has one plate with an outline, or one member."""
     if (case.plate is None) == (case.member is None):
         cause = "is required, unless the case has a [member]" if case.plate is None else "cannot be given with [member]"
         raise CaseError("plate", cause)
     if case.plate is not None:
         _check_plate(case.plate)
+
+
+def check_case(case: CaseTables) -> None:
+    """Raise `CaseError` at the first rule that the case breaks, once `check_structure` has passed it."""
+    if case.plate is not None:
         _check_holes_and_strakes("plate", case.plate)
         check_plate_keys(case)
         _check_girder(case)
@@ -256,7 +261,9 @@ def _acts(load: Load) -> bool:
 def _check_analysis(case: CaseTables) -> None:
     kind = case.analysis.type
     if kind != "frequency" and not _acts(case.load) and not (kind == "LA" and _acts(case.dead_load)):
-        keys = "compression_x, compression_y, shear, axial_force, moment, pressure, patches or edge_patches"
+        keys = (
+            "compression_x, compression_y, shear, axial_force, moment, pressure, patches or edge_patches"
+        )
         if case.member is not None:
             keys = "axial_force, moment_y, moment_z, torque, wall_pressures, line_loads or patches"
         raise CaseError("load", f"there is no load; give {keys}")

@@ -6,8 +6,12 @@ from typing import Any, Self
 from pydantic import model_validator
 
 from platemodel.case.overrides import overridden
-from platemodel.case.rules import check_case
+from platemodel.case.quantities import without_marks
+from platemodel.case.rules import check_case, check_structure
+from platemodel.case.shear_force import with_shear_stress
 from platemodel.case.tables import CaseTables
+from platemodel.case.unit_rules import check_units
+from platemodel.case.units import Dimension
 
 
 class Case(CaseTables):
@@ -26,7 +30,26 @@ class Case(CaseTables):
         check = self.check.model_copy(update={"imperfections": "standard"})
         return self.model_copy(update={"imperfection": (), "check": check})
 
+    def without_shear_force(self) -> Self:
+        """Return a copy whose loads keep only the stress of a `shear_force`, so that parts of it can be cut out."""
+        loads = {name: getattr(self, name) for name in ("load", "dead_load")}
+        changes = {
+            name: load.model_copy(update={"shear_force": None})
+            for name, load in loads.items()
+            if load.shear_force is not None
+        }
+        return self.model_copy(update=changes)
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
+        # The case is frozen, and this is the one place where it is completed.
+        measured: dict[str, Dimension] = {}
+        vars(self).update({name: without_marks(vars(self)[name], name, measured) for name in self.model_fields_set})
+        check_units(self, measured)
+        if measured:
+            vars(self)["units"] = "N-mm"
+            self.model_fields_set.add("units")
+        check_structure(self)
+        vars(self).update({name: with_shear_stress(self, name, vars(self)[name]) for name in ("load", "dead_load")})
         check_case(self)
         return self

@@ -9,15 +9,40 @@ from pydantic import (
     Field,
     TypeAdapter,
     ValidationError,
+    ValidationInfo,
     WrapValidator,
     field_validator,
     model_serializer,
     model_validator,
 )
 
-from platemodel.case.base import NonNegative, Number, Point, Positive, Table, Whole
+from platemodel.case.base import NonNegative, Number, Positive, Table, Whole
 from platemodel.case.check_settings import CheckSettings
 from platemodel.case.messages import quoted
+from platemodel.case.quantities import (
+    Coordinate,
+    Force,
+    Inertia,
+    Length,
+    Measures,
+    Moment,
+    Point,
+    Rigidity,
+    Strength,
+    Stress,
+)
+from platemodel.case.units import (
+    AREA,
+    DENSITY,
+    LENGTH,
+    LINE_STIFFNESS,
+    RIGIDITY,
+    ROTATIONAL_STIFFNESS,
+    STIFFNESS,
+    STRESS,
+    UnitError,
+    quantity,
+)
 from platemodel.errors import CaseError, Unsupported
 from platemodel.version import FORMAT
 
@@ -42,7 +67,10 @@ def _either(forms: str) -> WrapValidator:
     def validate(value: Any, inner: Callable[[Any], Any]) -> Any:
         try:
             return inner(value)
-        except ValidationError:
+        except ValidationError as error:
+            for finding in error.errors():
+                if isinstance(cause := finding.get("ctx", {}).get("error"), UnitError):
+                    raise cause from None
             raise CaseError("", f"must be {forms}, not {quoted(value)}") from None
 
     return WrapValidator(validate)
@@ -52,14 +80,17 @@ def _formula(value: Any) -> Any:
     if not isinstance(value, str):
         return value
     formula = "".join(value.lower().split()).removeprefix("+")
-    if not _AMPLITUDE.fullmatch(formula):
+    if _AMPLITUDE.fullmatch(formula):
+        return formula
+    if not re.match(r"-?[\d.]+[a-z]", formula):
         raise ValueError
-    return formula
+    return quantity(value, LENGTH)
 
 
-EdgeStress = Annotated[Number | tuple[Number, Number], _either("a finite number, or a list of two")]
+EdgeStress = Annotated[Stress | tuple[Stress, Stress], _either("a finite number, or a list of two")]
+EndMoments = Annotated[Moment | tuple[Moment, Moment], _either("a finite number, or a list of two")]
 Amplitude = Annotated[
-    Number | str,
+    Annotated[Coordinate | str, Field(union_mode="left_to_right")],
     BeforeValidator(_formula),
     _either('a finite number, a fraction of a, b, t or h like "b/250", or "ec3"'),
 ]
@@ -74,36 +105,36 @@ class Hole(Table):
     """A round hole (`diameter`) or a rectangular one (`size`)."""
 
     centre: Point
-    diameter: Positive | None = None
-    size: tuple[Positive, Positive] | None = None
-    corner_radius: NonNegative = 0.0
+    diameter: Length | None = None
+    size: tuple[Length, Length] | None = None
+    corner_radius: Annotated[NonNegative, Measures(LENGTH)] = 0.0
 
 
 class Rigidities(Table):
     """Orthotropic bending rigidities per unit width; H = D1 + 2 Dxy."""
 
-    Dx: Positive
-    Dy: Positive
-    D1: Number
-    Dxy: Positive
+    Dx: Rigidity
+    Dy: Rigidity
+    D1: Annotated[Number, Measures(RIGIDITY)]
+    Dxy: Rigidity
 
 
 class Strake(Table):
     """A zone of another thickness, on the plate's mid-plane. A range that is left out is the plate's whole."""
 
-    x: tuple[Number, Number] | None = None
-    y: tuple[Number, Number] | None = None
+    x: tuple[Coordinate, Coordinate] | None = None
+    y: tuple[Coordinate, Coordinate] | None = None
     group: str | None = None
     """A named group of the mesh's cells, instead of x and y."""
-    t: Positive
+    t: Length
 
 
 class Plate(Table):
-    a: Positive | None = None
+    a: Length | None = None
     """Length along x."""
-    b: Positive | None = None
+    b: Length | None = None
     """Width along y."""
-    t: Positive
+    t: Length
     """Thickness."""
     mesh: str | None = None
     """A flat mesh file, instead of a and b."""
@@ -119,12 +150,12 @@ class Wall(Table):
     name: Annotated[str, Field(min_length=1, max_length=100)]
     points: Annotated[tuple[Point, ...], Field(min_length=2, max_length=MOST_FLATS + 1)]
     """[y, z] of the ends and folds of its centre line."""
-    t: Positive
-    fy: Positive | None = None
+    t: Length
+    fy: Strength | None = None
     """The material's by default."""
     holes: Annotated[tuple[Hole, ...], Field(max_length=500)] = ()
     strakes: Annotated[tuple[Strake, ...], Field(max_length=500)] = ()
-    residual_stress: Annotated[tuple[tuple[Number, Number], ...], Field(max_length=200)] = ()
+    residual_stress: Annotated[tuple[tuple[Number, Stress], ...], Field(max_length=200)] = ()
     """[fraction of its line, stress along x] pairs, positive in tension and linear between them."""
 
 
@@ -144,9 +175,9 @@ def _support_alone(value: Any) -> Any:
 class Member(Table):
     """A straight member along x, with a section of flat walls in y and z."""
 
-    length: Positive
+    length: Length
     walls: Annotated[tuple[Wall, ...], Field(min_length=1, max_length=MOST_FLATS)]
-    diaphragms: Annotated[tuple[Number, ...], Field(max_length=MOST_SUPPORTS)] = ()
+    diaphragms: Annotated[tuple[Coordinate, ...], Field(max_length=MOST_SUPPORTS)] = ()
     """The x at which the section keeps its shape."""
     left: Annotated[End, BeforeValidator(_support_alone)] = End()
     right: Annotated[End, BeforeValidator(_support_alone)] = End()
@@ -160,24 +191,24 @@ def _axis_names(value: Any) -> Any:
 class Support(Table):
     """A brace, a bearing or a spring on a member, or a frame under a plate."""
 
-    x: Number | None = None
+    x: Coordinate | None = None
     """Left out, it runs along the whole length."""
-    y: Number | None = None
+    y: Coordinate | None = None
     """On a plate: the line along x that is held."""
     at: Point | None = None
     """On a member: a point [y, z] of the section. Left out, it holds the whole section."""
     hold: Annotated[tuple[Literal["x", "y", "z"], ...], BeforeValidator(_axis_names)] = ()
     """The directions. A plate's support holds z."""
-    spring: Positive | None = None
+    spring: Annotated[Positive, Measures(STIFFNESS, LINE_STIFFNESS)] | None = None
     """A stiffness in place of a rigid hold; per length if the support runs along a line."""
-    length: Positive | None = None
+    length: Length | None = None
     """The length along x over which a support at one point spreads its force; 10 thicknesses by default."""
 
 
 class Flange(Table):
-    width: Positive
-    t: Positive
-    fy: Positive | None = None
+    width: Length
+    t: Length
+    fy: Strength | None = None
     """The material's by default."""
 
 
@@ -192,15 +223,15 @@ class Flanges(Table):
 
 
 class Material(Table):
-    E: Positive = 210000.0
+    E: Strength = 210000.0
     nu: Annotated[float, Field(strict=True, gt=-1, lt=0.5)] = 0.3
-    fy: Positive | None = None
+    fy: Strength | None = None
     """Yield stress."""
-    hardening: NonNegative | None = None
+    hardening: Annotated[NonNegative, Measures(STRESS)] | None = None
     """Slope of stress over plastic strain; E / 10000 by default."""
-    curve: Annotated[tuple[tuple[NonNegative, Positive], ...], Field(max_length=1000)] | None = None
+    curve: Annotated[tuple[tuple[NonNegative, Strength], ...], Field(max_length=1000)] | None = None
     """[plastic strain, stress] pairs from [0, fy] on, instead of `hardening`; level after the last."""
-    density: Positive = 7.85e-9
+    density: Annotated[Positive, Measures(DENSITY)] = 7.85e-9
     """Mass per volume; the default is steel in N, mm and s."""
 
 
@@ -211,7 +242,7 @@ class Edge(Table):
     """`rigid` keeps the whole end section of a girder plane, and lets it turn."""
     turns: Annotated[bool, Field(strict=True)] | None = None
     """Whether a straight edge can turn in the plane. By default it does if its stress is not uniform."""
-    rotational_spring: NonNegative = 0.0
+    rotational_spring: Annotated[NonNegative, Measures(ROTATIONAL_STIFFNESS)] = 0.0
     """Moment per length per radian."""
 
     @model_serializer(mode="wrap")
@@ -225,15 +256,15 @@ _PLAIN_EDGE = Edge()
 
 class Section(Table):
     shape: Literal["flat", "tee", "angle", "trapezoid", "tube"]
-    h: Positive
+    h: Length
     """Overall height from the plate's face; a tube's outer diameter."""
-    t: Positive
+    t: Length
     """Thickness of the web or wall."""
-    flange_width: Positive | None = None
+    flange_width: Length | None = None
     """Overall width of the flange of a tee or angle; of a trapezoid's, between its walls' centre lines."""
-    flange_thickness: Positive | None = None
+    flange_thickness: Length | None = None
     """`t` by default."""
-    base_width: Positive | None = None
+    base_width: Length | None = None
     """A trapezoid's width at the plate, between its walls' centre lines."""
 
 
@@ -242,8 +273,8 @@ class Stiffener(Table):
 
     wall: str | None = None
     """On a member: the wall that it stands on, in whose axes it is placed."""
-    y: Number | None = None
-    x: Number | None = None
+    y: Coordinate | None = None
+    x: Coordinate | None = None
     start: Point | None = None
     end: Point | None = None
     line: str | None = None
@@ -254,15 +285,15 @@ class Stiffener(Table):
     """GJ / (b sqrt(Dx Dy))."""
     delta: NonNegative | None = None
     """Area / (b t)."""
-    inertia: NonNegative | None = None
-    torsion_constant: NonNegative | None = None
-    area: NonNegative | None = None
+    inertia: Inertia | None = None
+    torsion_constant: Inertia | None = None
+    area: Annotated[NonNegative, Measures(AREA)] | None = None
     stands_for: Literal["trapezoid"] | None = None
     """The section that the numbers were worked out from. It changes no answer, and brings a warning."""
     section: Section | None = None
     side: Literal["+z", "-z", "both"] = "+z"
     """The face on which a section stands."""
-    fy: Positive | None = None
+    fy: Strength | None = None
     """The material's by default."""
 
     @model_serializer(mode="wrap")
@@ -274,8 +305,8 @@ class Patch(Table):
     """A force along +z, spread evenly over a rectangle."""
 
     centre: Point
-    size: tuple[Positive, Positive]
-    force: Number
+    size: tuple[Length, Length]
+    force: Force
     wall: str | None = None
     """On a member: the wall in whose axes it is given."""
 
@@ -291,9 +322,9 @@ class LineLoad(Table):
 
     at: Point
     """A point [y, z] of the section."""
-    force: Point
+    force: tuple[Force, Force]
     """The whole force along y and z."""
-    x: tuple[Number, Number] | None = None
+    x: tuple[Coordinate, Coordinate] | None = None
     """[from, to]; the whole length by default."""
 
 
@@ -309,9 +340,9 @@ class EdgePatch(Table):
     """A force in the plane, pushing inwards, spread evenly over part of an edge."""
 
     edge: Side
-    centre: Number
-    length: Positive
-    force: Number
+    centre: Coordinate
+    length: Length
+    force: Force
 
 
 class Load(Table):
@@ -319,23 +350,37 @@ class Load(Table):
     """Positive in compression: one value, or those at bottom and top."""
     compression_y: EdgeStress = 0.0
     """Positive in compression: one value, or those at left and right."""
-    shear: Number = 0.0
-    axial_force: Number = 0.0
+    shear: Stress = 0.0
+    shear_force: Force | None = None
+    """Instead of `shear`, which the case then sets to this over b t. Beside two moments it must equal their gradient."""
+    axial_force: Force = 0.0
     """Along x on the whole cross-section, positive in compression."""
-    moment: EdgeStress = 0.0
+    moment: EndMoments = 0.0
     """On the whole cross-section, positive if it compresses the top: one value, or those at left and right."""
     pressure: EdgeStress = 0.0
     """Along +z: one value, or those at bottom and top."""
     patches: Annotated[tuple[Patch, ...], Field(max_length=500)] = ()
     edge_patches: Annotated[tuple[EdgePatch, ...], Field(max_length=500)] = ()
-    moment_y: EdgeStress = 0.0
+    moment_y: EndMoments = 0.0
     """On a member, positive if it compresses larger z: one value, or those at the left and the right end."""
-    moment_z: EdgeStress = 0.0
+    moment_z: EndMoments = 0.0
     """On a member, positive if it compresses larger y: one value, or those at the left and the right end."""
-    torque: Number = 0.0
+    torque: Moment = 0.0
     """About x on a member's right end, which is then free to twist."""
     wall_pressures: Annotated[tuple[WallPressure, ...], Field(max_length=500)] = ()
     line_loads: Annotated[tuple[LineLoad, ...], Field(max_length=500)] = ()
+
+    @field_validator("shear_force")
+    @classmethod
+    def _instead_of_shear(cls, force: float | None, earlier: ValidationInfo) -> float | None:
+        if earlier.data.get("shear"):
+            raise CaseError("", "give either it or shear, which is the same load as a stress")
+        return force
+
+    @model_serializer(mode="wrap")
+    def _shear_only_if_given(self, plain: Callable[[Self], dict[str, Any]]) -> dict[str, Any]:
+        # The force is stored without its stress, so that it stays the same when b or t is changed.
+        return {key: value for key, value in plain(self).items() if key != "shear" or self.shear_force is None}
 
 
 class Imperfection(Table):
@@ -351,9 +396,9 @@ class Imperfection(Table):
 
 class ResidualStress(Table):
     kind: Literal["parabolic", "thermal", "weld"]
-    sigma0: Number | None = None
+    sigma0: Stress | None = None
     """Parabolic: sigma0 of Skaloud and Donea (II.2). Thermal: their alpha E T1. Weld: the tension, fy by default."""
-    width: Positive | None = None
+    width: Length | None = None
     """Weld: the width of the tension block on each side of a weld; 3 t by default."""
     along: Literal["x", "y", "both"] = "x"
     """Weld: the direction of the edges and stiffeners that are welded."""
@@ -368,7 +413,7 @@ class Analysis(Table):
     modes: ModeCount = 1
     tolerance: Annotated[float, Field(strict=True, ge=1e-10, lt=1)] | None = None
     """The relative error to refine to."""
-    mesh_size: Positive | None = None
+    mesh_size: Length | None = None
     """Fixes the mesh: no refinement, no estimate."""
     basis: Literal["polynomial", "column"] = "polynomial"
     terms: tuple[TermCount, TermCount] | None = None
@@ -380,7 +425,7 @@ class Analysis(Table):
     """The load factor to stop at, exactly."""
     history: Annotated[tuple[Number, ...], Field(max_length=1000)] | None = None
     """Load factors to reach in turn, such as [1, 0, -1], instead of `until`."""
-    deflection_limit: Positive | None = None
+    deflection_limit: Length | None = None
     """The deflection that counts as failure."""
     strain_limit: Positive = 0.05
     """The equivalent plastic strain that counts as failure."""
@@ -408,6 +453,8 @@ class CaseTables(Table):
 
     format: Literal[1] = 1
     title: str = ""
+    units: Literal["N-mm"] | None = None
+    """Says that bare numbers are in N, mm and s. Any quantity that is written with a unit sets it."""
     plate: Plate | None = None
     member: Member | None = None
     """Instead of `plate`."""

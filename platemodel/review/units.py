@@ -49,7 +49,7 @@ def mesh_unit_remarks(problem: Problem) -> Remarks:
 def _default_modulus(problem: Problem, span: float) -> Remarks:
     """Question the default E, which is in N and mm, if the sizes or strengths seem to be in other units."""
     material, t = problem.case.material, problem.t
-    if "E" in material.model_fields_set:
+    if "E" in material.model_fields_set or problem.case.units:
         return
     # A cold-formed section in millimetres is as narrow and as thin, but far longer.
     short = max(problem.case.panel.a or problem.a, problem.case.panel.b or problem.b) <= 1000

@@ -64,9 +64,10 @@ def solve_as(
     resume: bool = False,
 ) -> Result:
     """`solve`, for a caller that may have chosen the model already."""
+    as_given, case = case, case.without_shear_force()
     require_possible(case)
     keep_freed_memory()
-    again = partial(solve_as, case, choice, None, checkpoint, resume)
+    again = partial(solve_as, as_given, choice, None, checkpoint, resume)
     # The job comes first, since PETSc brings a BLAS of its own.
     with job(case, again) as (backend, warnings), one_thread():
         choice, checkpoints = choice or _agreed_choice(case, backend), None
@@ -84,7 +85,7 @@ def solve_as(
         if checkpoints is not None and result.status == "interrupted":
             checkpoints.write()
     warnings += [notice("run", "", text) for text in (checkpoints.warnings if checkpoints else ())]
-    changes = {"case": filled(case), "model_reason": choice.reason}
+    changes = {"case": filled(as_given), "model_reason": choice.reason}
     return result.model_copy(update=changes).noting([*choice.notices, *warnings])
 
 

@@ -25,7 +25,7 @@ _SLIPS = (
     (r'"[^"]*\\', "a backslash starts an escape; write a path with / or in single quotes"),
     (r"(?<![\w.])\.\d|\d\.(?![\d])", "a decimal point needs a digit on each side, as in 0.5 and 5.0"),
     (r"=\s*[+-]?[\d.]+[ ']\d", "write the number without a thousands mark"),
-    (r"=\s*[+-]?[\d.]+\s*[A-Za-z]", "write the number without a unit; all units must be consistent"),
+    (r"=\s*[+-]?[\d.]+\s*[A-Za-z]", 'a number with its unit needs quotes, as in "12 mm"'),
     (r"=\s*[+-]?[\d.]+\s*[-+*/^]", "write the value itself, since TOML has no arithmetic"),
     (r"=\s*[+-]?[A-Za-z]", 'text needs quotes, as in "clamped"'),
     (r"^\s*(;|//|%)", "a comment starts with #"),

@@ -8,7 +8,8 @@ from platemodel.errors import CaseError
 
 _TEXT_KEYS = re.compile(r"title|plate\.mesh|imperfection\.(.*\.)?file|stiffeners\..*\.line", re.IGNORECASE)
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
-_BARE_WORD = re.compile(r"""("[^"]*"|'[^']*')|(?<=[=\[,])\s*([+-]?[A-Za-z][\w/.-]*)\s*(?=[,\]}])""")
+_WORD, _QUANTITY = r"[+-]?[A-Za-z][\w/.-]*", r"[+-]?[\d.]+(?:[eE][+-]?\d+)?+ *[A-Za-z][\w/.*^· -]*"
+_BARE_WORD = re.compile(rf"""("[^"]*"|'[^']*')|(?<=[=\[,])\s*({_WORD}|{_QUANTITY})\s*(?=[,\]}}])""")
 
 
 def split_setting(setting: str, example: str = "plate.t=14") -> tuple[str, str]:

@@ -25,7 +25,7 @@ MISTAKES = [
     ({"plate.t": -1}, "plate.t", "greater than 0"),
     ({"plate.t": math.nan}, "plate.t", "nan"),
     ({"plate.t": True}, "plate.t", "not true"),
-    ({"plate.t": "12 mm"}, "plate.t", "without quotes or a unit"),
+    ({"plate.t": "12"}, "plate.t", "without quotes"),
     ({"plate.t": 1e200}, "plate.t", "limit"),
     ({"plate.t": None}, "plate.t", "required"),
     ({"plate.b": None}, "plate.b", "required"),

@@ -47,7 +47,7 @@ def test_a_file_in_capitals(tmp_path):
     ("line", "words"),
     [
         ("t = 10,5", "decimal point"),
-        ("t = 10 mm", "without a unit"),
+        ("t = 10 mm", "unit needs quotes"),
         ("t = .5", "digit on each side"),
         ("t = 1 000", "thousands"),
         ("t = thick", "quotes"),
