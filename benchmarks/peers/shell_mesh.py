@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from platemodel.arrays import Array, Indices
-from platemodel.case.base import Point
+from platemodel.case.quantities import Point
 from platemodel.case.schema import Case
 from platemodel.case.tables import Hole, Stiffener
 

@@ -261,9 +261,7 @@ def _acts(load: Load) -> bool:
 def _check_analysis(case: CaseTables) -> None:
     kind = case.analysis.type
     if kind != "frequency" and not _acts(case.load) and not (kind == "LA" and _acts(case.dead_load)):
-        keys = (
-            "compression_x, compression_y, shear, axial_force, moment, pressure, patches or edge_patches"
-        )
+        keys = "compression_x, compression_y, shear, axial_force, moment, pressure, patches or edge_patches"
         if case.member is not None:
             keys = "axial_force, moment_y, moment_z, torque, wall_pressures, line_loads or patches"
         raise CaseError("load", f"there is no load; give {keys}")

@@ -32,11 +32,14 @@ class Case(CaseTables):
 
     def without_shear_force(self) -> Self:
         """Return a copy whose loads keep only the stress of a `shear_force`, so that parts of it can be cut out."""
-        loads = {name: getattr(self, name) for name in ("load", "dead_load")}
+        return self.with_shear_force_of(CaseTables())
+
+    def with_shear_force_of(self, other: CaseTables) -> Self:
+        """Return a copy with another case's `shear_force`, which undoes `without_shear_force`."""
         changes = {
-            name: load.model_copy(update={"shear_force": None})
-            for name, load in loads.items()
-            if load.shear_force is not None
+            name: getattr(self, name).model_copy(update={"shear_force": getattr(other, name).shear_force})
+            for name in ("load", "dead_load")
+            if getattr(self, name).shear_force != getattr(other, name).shear_force
         }
         return self.model_copy(update=changes)
 

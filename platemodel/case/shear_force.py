@@ -3,6 +3,7 @@
 from math import hypot, isclose
 
 from platemodel.case.tables import CaseTables, Load, pair
+from platemodel.case.units import FORCE
 from platemodel.errors import CaseError
 
 # A table of forces is rounded, so a shear force may differ by this fraction from the gradient of its moments.
@@ -22,9 +23,8 @@ def with_shear_stress(case: CaseTables, key: str, load: Load) -> Load:
     if not gradient and case.plate is not None and case.plate.b is not None:
         stress = load.shear_force / (case.plate.b * case.plate.t)
     elif not isclose(abs(load.shear_force), gradient, rel_tol=_ROUNDING):
-        given, needed = (
-            f"{force / 1e3:.5g} kN" if case.units else f"{force:.5g}" for force in (load.shear_force, gradient)
-        )
+        size, unit = (FORCE.size, f" {FORCE.unit}") if case.units else (1, "")
+        given, needed = (f"{force / size:.5g}{unit}" for force in (load.shear_force, gradient))
         cure = "give the moments at both ends" if case.member else "leave it out, or give one moment"
         raise CaseError(key, f"is {given}, and the gradient of the moments gives {needed}. They must agree; {cure}")
     return load.model_copy(update={"shear": stress})

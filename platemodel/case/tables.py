@@ -352,7 +352,7 @@ class Load(Table):
     """Positive in compression: one value, or those at left and right."""
     shear: Stress = 0.0
     shear_force: Force | None = None
-    """Instead of `shear`, which the case then sets to this over b t. Beside two moments it must equal their gradient."""
+    """Instead of `shear`, which the case sets to this over b t. Beside two moments it must equal their gradient."""
     axial_force: Force = 0.0
     """Along x on the whole cross-section, positive in compression."""
     moment: EndMoments = 0.0

@@ -43,6 +43,7 @@ def check(case: Case, *, progress: "Callable[[Progress], None] | None" = None) -
 
 
 def verify(case: Case, solver: Solver) -> Verification:
+    as_given, case = case, case.without_shear_force()
     require_real_stress(case, "a check")
     require_possible(case)
     read_known_cases(case)
@@ -50,6 +51,7 @@ def verify(case: Case, solver: Solver) -> Verification:
     # The checks of size are no part of the verdict, and leave no record.
     require_no_slips(Runs(solver), case)
     result = cross_check(runs.solve(_anchored(case), "the case"))
+    result = result.model_copy(update={"case": result.case.with_shear_force_of(as_given)})
     runs.warnings += [str(each) for each in result.notices if not _covered_by_checks(each)]
     case = _in_range(case, result)
     decisions = list(_decisions(runs, case))
