@@ -14,15 +14,19 @@ from stiffplate.linalg.distribution import Distribution
 
 
 class Factor(Protocol):
+    """A factorised symmetric matrix."""
+
     @property
     def negative_inertia(self) -> int:
         """The number of negative eigenvalues of the factorised matrix."""
 
     def solve(self, vectors: Array) -> Array:
-        """For one vector, or several as columns."""
+        """Solve for one right-hand side, or for several as columns."""
 
 
 class Backend(Protocol):
+    """The factorisations, eigenvalue iterations and reductions of one process or of a group of ranks."""
+
     @property
     def name(self) -> Literal["scipy", "slepc"]: ...
 
@@ -37,22 +41,23 @@ class Backend(Protocol):
         """Whether every rank hands its result to a caller. If not, only the first does."""
 
     def restricted(self, dofs: Indices, size: int) -> "Backend":
-        """The same for vectors and matrices that have, on this rank, only these ascending DOFs of `size` in all."""
+        """Return a backend for vectors and matrices that span, on this rank, only these ascending DOFs out of
+        `size`."""
 
     def allreduce_sum(self, terms: Array) -> Array:
-        """The sum over the ranks."""
+        """Return the sum of `terms` over the ranks."""
 
     def allreduce_max(self, value: float) -> float:
-        """The maximum over the ranks."""
+        """Return the maximum of `value` over the ranks."""
 
     def allgather(self, values: Array) -> Array:
-        """Every rank's values, along a new first axis."""
+        """Return every rank's values, stacked along a new first axis."""
 
     def broadcast(self, value: Any) -> Any:
-        """The first rank's value, which must survive pickling."""
+        """Return the first rank's value, which must survive pickling."""
 
     def factorise(self, matrix: Matrix | Packed, definite: bool = False, rough: bool = False) -> Factor | None:
-        """None if the matrix is singular, or if it has to be `definite` and is not.
+        """Factorise a symmetric matrix. Return None if it is singular, or if it has to be `definite` and is not.
 
         A `rough` factor has the exact inertia, but may solve to four or five digits only, which is enough for an
         iteration or a norm.
@@ -67,7 +72,8 @@ class Backend(Protocol):
         count: int,
         tolerance: float,
     ) -> Array:
-        """Eigenvectors, as columns, of `geometric` x = nu `shifted()` x for the `count` largest nu; fewer if some fail.
+        """Solve `geometric` x = nu `shifted()` x, and return as columns the eigenvectors of the `count` largest nu.
 
-        `shifted` gives a positive definite matrix, for a backend that needs more of it than its `factor`.
+        There are fewer if some do not converge. `shifted` gives a positive definite matrix, for a backend that needs
+        more of it than its `factor`. `start` is the iteration's first vector.
         """

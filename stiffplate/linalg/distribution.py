@@ -14,33 +14,36 @@ from platemodel.arrays import Array, Matrix
 
 
 class Distribution(Protocol):
-    """Every method but `whole_size` and `local` is collective. Several vectors may be given as columns."""
+    """The way in which vectors are spread over the ranks.
+
+    Every method but `whole_size` and `local` is collective. Several vectors may be given as columns.
+    """
 
     def whole_size(self, local_size: int) -> int: ...
 
     def assemble(self, terms: Array) -> Array:
-        """The local vector of the sum of all ranks' terms."""
+        """Sum all ranks' terms, and return this rank's local vector of the sum."""
 
     def dot(self, first: Array, second: Array) -> Any:
-        """`first @ second` of the whole vectors."""
+        """Return `first @ second` of the whole vectors, given their local parts."""
 
     def synchronised(self, vector: Array) -> Array:
-        """With each copy of an entry made equal to its owner's, where BLAS may have rounded them differently."""
+        """Return the vector with each copy of an entry set to its owner's, since BLAS may round them differently."""
 
     def local(self, whole: Array) -> Array: ...
 
     def whole(self, local: Array) -> Array:
-        """On every rank."""
+        """Gather the whole vector on every rank."""
 
     def on_first_rank(self, local: Array) -> Array:
-        """The whole vector there. What the other ranks get has no meaning."""
+        """Gather the whole vector on the first rank. What the other ranks get has no meaning."""
 
     def dense(self, terms: Matrix) -> Array:
-        """The whole of a tiny matrix, on every rank."""
+        """Sum all ranks' terms of a tiny matrix into a dense array on every rank."""
 
 
 class Replicated:
-    """Every rank holds whole vectors, as a single process does."""
+    """The `Distribution` in which every rank holds whole vectors, as a single process does."""
 
     def __init__(self, allreduce_sum: Callable[[Array], Array] = lambda terms: terms) -> None:
         self._allreduce_sum = allreduce_sum

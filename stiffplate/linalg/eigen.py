@@ -36,9 +36,9 @@ class Unproven(Exception):
 @dataclass(frozen=True, eq=False)
 class Eigenpairs:
     values: Array
-    """Ascending. There may be fewer than were asked for."""
+    """The eigenvalues in ascending order. There may be fewer than were asked for."""
     vectors: Array
-    """As columns."""
+    """The eigenvectors, as columns."""
 
 
 class _ClassMode(NamedTuple):
@@ -55,7 +55,10 @@ def lowest_eigenpairs(
     guess: float | None = None,
     classes: Sequence[Indices] = (),
 ) -> Eigenpairs:
-    """`guess` is near the first eigenvalue. `classes` are sets of unknowns that neither matrix couples."""
+    """Return the `count` lowest positive eigenvalues of (stiffness - value * geometric) x = 0, with their vectors.
+
+    `guess` is near the first eigenvalue. `classes` are sets of unknowns that neither matrix couples.
+    """
     size = stiffness.shape[0]
     if backend.name != "scipy" or len(classes) < 2:
         return _unsplit(backend, stiffness, geometric, count, guess)
@@ -131,7 +134,7 @@ class _ShiftInvert:
         return self._distribution.local(self._random.standard_normal(self._size)) / np.sqrt(self._diagonal)
 
     def _project(self, vectors: Array, count: int) -> Eigenpairs:
-        """Rayleigh-Ritz, which also merges the vectors of several runs."""
+        """Return the Rayleigh-Ritz eigenpairs in the span of `vectors`, which may come from several runs."""
         if not vectors.shape[1]:
             return Eigenpairs(np.empty(0), vectors)
         gram, work = (
@@ -145,14 +148,17 @@ class _ShiftInvert:
         return Eigenpairs(1 / inverses[real], vectors @ (basis @ mixes[:, real]))
 
     def _settled(self, pairs: Eigenpairs, factor: Factor) -> bool:
-        """Whether the residuals are small in the energy norm; `factor` is that of K."""
+        """Return whether the residuals are small in the energy norm. `factor` is the factorised K."""
         forces = self._distribution.assemble(
             self._stiffness @ pairs.vectors - self._geometric @ pairs.vectors * pairs.values
         )
         return bool(np.all(np.diag(self._distribution.dot(forces.T, factor.solve(forces))) < 1e-11))
 
     def _bracket(self, factor: Factor) -> float | None:
-        """A value just below the first eigenvalue, if any, by bisection: for when those of the other sign hide it."""
+        """Find by bisection a value just below the first eigenvalue, or None if there is no such eigenvalue.
+
+        This serves when eigenvalues of the other sign hide it from the iteration.
+        """
         vector = self._start()
         for _ in range(4):
             force = self._distribution.assemble(self._geometric @ vector)
@@ -178,13 +184,15 @@ class _ShiftInvert:
         )
 
     def _below(self, guess: float, gap: float) -> tuple[float, Factor]:
-        """A shift below the first eigenvalue, as near as `gap` if the guess is that good."""
+        """Return a shift below the first eigenvalue and its factor. It is within `gap` if the guess is that good."""
         for shift in guess * np.array([1 - gap, 1 - 5 * gap, 0.8, 0.5, 0.1, 0.01, 0]):
             if factor := self._definite(shift):
                 return shift, factor
         raise NotDefinite
 
     def _proven(self, pairs: Eigenpairs, margin: float) -> bool:
+        """Return whether the inertia count finds exactly these eigenvalues below the last one less a relative
+        `margin`."""
         limit = pairs.values[-1] * (1 - margin)
         expected = int(np.count_nonzero(pairs.values < limit))
         factor = self._backend.factorise(self._at(limit), definite=not expected)

@@ -15,10 +15,11 @@ class Factorised:
     negative_inertia: int
     solve: Callable[[Array], Array]
     halves: tuple[Callable[[Array], Array], Callable[[Array], Array]] | None = None
-    """Where the matrix was factorised as C C^T: the solves with C and with C^T."""
+    """The solves with C and with C^T, if the matrix was factorised as C C^T."""
 
 
 def factorise_dense(matrix: Array, definite: bool) -> Factorised | None:
+    """Factorise a dense symmetric matrix. Return None if it is singular, or has to be `definite` and is not."""
     factors, failed = lapack.dpotrf(matrix.T, lower=True, clean=False)
     if not failed:
         return Factorised(
@@ -48,7 +49,10 @@ def factorise_dense(matrix: Array, definite: bool) -> Factorised | None:
 
 
 def factorise_superlu(matrix: csr_array, definite: bool) -> Factorised | None:
-    """With pivots on the diagonal, LU is LDL^T and Sylvester's law gives the inertia."""
+    """Factorise a sparse symmetric matrix. Return None if it is singular, or has to be `definite` and is not.
+
+    With pivots on the diagonal, LU is LDL^T and Sylvester's law gives the inertia.
+    """
     from scipy.sparse.linalg import splu
 
     # A symmetric matrix's rows are its columns. SciPy would sort them in place, and other matrices share the pattern.

@@ -7,5 +7,5 @@ import numpy as np
 
 @cache
 def keep_freed_memory() -> None:
-    """glibc keeps up to twice the largest block that it has seen freed, so show it a large one. It is never touched."""
+    """Free one large untouched block, since glibc keeps up to twice the largest block that it has seen freed."""
     np.empty(16_000_000, np.uint8)

@@ -18,11 +18,14 @@ if TYPE_CHECKING:
     from stiffplate.linalg.multifrontal.pattern import MultifrontalPattern
 
 _DENSE_UP_TO = 260
-# From so many entries, the few factorisations of a linear analysis save the time that numba takes to load.
+# From this number of matrix entries on, even the few factorisations of a linear analysis save the time that numba takes
+# to load.
 _COMPILED_FROM = 400_000
 
 
 class SerialBackend:
+    """The `Backend` of a single process."""
+
     name: Literal["scipy", "slepc"] = "scipy"
     partition = Partition()
     distribution = Replicated()

@@ -1,4 +1,5 @@
-"""The threads of an analysis. It shares its work between them itself and keeps BLAS to one, whose idle threads spin."""
+"""The threads of an analysis. It shares out its own work, and keeps BLAS to one thread, since idle BLAS threads
+spin."""
 
 import os
 import threading
@@ -13,7 +14,7 @@ _MOST_CORES = 8
 
 
 def allowed_cores() -> int:
-    """For the analysis's own threads. A limit that the user has set for BLAS or OpenMP holds for them too."""
+    """Return the number of cores for the analysis's threads. A user's limit for BLAS or OpenMP holds for them too."""
     limits = [int(value) for name in _LIMITS if (value := os.environ.get(name, "")).isdecimal() and int(value)]
     usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     return min(usable, *limits or [_MOST_CORES])
@@ -34,7 +35,7 @@ _running: list[Any] = []
 
 @contextmanager
 def one_thread() -> Iterator[None]:
-    """Unless the user has chosen a number of threads.
+    """Limit BLAS to one thread within the block, unless the user has chosen a number of threads.
 
     Most libraries have one limit for the whole process. A solve that starts during another finds that at one, and so
     would leave it there, unless it puts back what the first of them found.

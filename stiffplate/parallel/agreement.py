@@ -11,7 +11,7 @@ from platemodel.case.schema import Case
 
 
 def all_alike(comm: Any, value: object) -> bool:
-    """Whether every rank has the same data. Collective.
+    """Return whether every rank has the same data. Collective.
 
     A case counts with the content of its files. What is not data, such as a function or an iterator, is left out.
     """
@@ -38,7 +38,7 @@ def _data(value: Any) -> object:
 
 
 def _content(name: str) -> bytes | None:
-    """None for a file that cannot be read, which is for its reader to report."""
+    """Return a file's digest, or None if it cannot be read, which is for its reader to report."""
     try:
         with open(name, "rb") as file:
             return hashlib.file_digest(file, "sha256").digest()

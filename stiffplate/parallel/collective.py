@@ -12,8 +12,8 @@ from typing import Any, NoReturn
 from platemodel.errors import CaseError
 from stiffplate.parallel.ranks import callers_communicator, duplicate, world
 
-# Seconds that a rank with an error waits for the others to meet the same one. Bad input and interrupts nearly always
-# come to all, and a caller may mean to go on after them, so they are given several times as long.
+# A rank with an error waits _GRACE seconds for the others to meet the same one. Bad input and interrupts nearly always
+# come to all, and a caller may mean to go on after them, so they are given _PATIENCE times as long.
 _GRACE, _PATIENCE = 3.0, 7
 _POLL = 1e-3
 _SHARING = threading.RLock()
@@ -21,7 +21,7 @@ _unheeded: list[int] = []
 
 
 def wait(done: Callable[[], object], seconds: float = float("inf")) -> bool:
-    """Whether it came true in time. Sleeps, where MPI's own waiting would keep a core busy."""
+    """Poll `done`, and return whether it came true in time. This sleeps, where MPI's waiting would keep a core busy."""
     deadline = time.monotonic() + seconds
     while not done():
         if time.monotonic() > deadline:
@@ -67,11 +67,11 @@ def only_thread_with_partners() -> Iterator[None]:
 
 @contextmanager
 def collective_errors(comm: Any) -> Iterator[None]:
-    """All ranks leave the block in the same way: without an error, or with one.
+    """Make all ranks leave the block in the same way: all without an error, or all with one.
 
     A rank that fails while the others go on would leave them waiting in a collective call, so it ends the job.
     """
-    # On this, a rank that has failed cannot meet the collective calls of those that have not.
+    # On this duplicate communicator, a rank that has failed cannot meet the collective calls of those that have not.
     errors = duplicate(comm)
     try:
         yield

@@ -10,9 +10,9 @@ _WORDS = re.compile(r"malloc fails|not enough memory|can't start new thread", re
 
 
 def survives_shortage(error: BaseException) -> bool:
-    """Whether the error is a lack of memory, after which the caller may go on with what it had before.
+    """Return whether the error is a lack of memory, after which the caller may go on with what it had before.
 
-    Under several ranks that takes all of them to have met it together. If they have not, the job ends here.
+    Under MPI, all the ranks must have met it together. If they have not, the job ends here.
     """
     disguised = getattr(error, "ierr", None) == _PETSC_NO_MEMORY or _WORDS.search(str(error))
     if not (isinstance(error, MemoryError) or disguised):

@@ -12,9 +12,9 @@ from platemodel.kernels.columns import add_columns
 from platemodel.kernels.compiling import compiled_in_place
 from platemodel.kernels.tiles import ADDS, SETS, UPPER, WHOLE, product
 
-# A panel is eliminated in blocks of so many columns, and those in strips.
+# A panel is eliminated in blocks of _BLOCK columns, and each block in strips of _STRIP columns.
 _BLOCK, _STRIP = 64, 4
-# A product takes so many columns and rows of a panel at a time, which stay in the cache.
+# A product takes _DEPTH columns and _ROWS rows of a panel at a time, which stay in the cache.
 _DEPTH, _ROWS = 128, 256
 
 
@@ -22,9 +22,9 @@ _DEPTH, _ROWS = 128, 256
 def _subtract_columns(
     panel: Array, signs: Array, since: int, until: int, first: int, last: int, target: tuple[int, int], adds: int
 ) -> None:
-    """Takes what the panel's columns from `since` to `until` leave on the front's columns from `first` to `last`.
+    """Subtract the update of the panel's columns `since` to `until` from the front's columns `first` to `last`.
 
-    `target` is the address of the first diagonal entry of the latter, and the step between them.
+    `target` is the address of the diagonal entry of column `first`, and the stride between the target's columns.
     """
     height, address = panel.shape[1], np.int64(panel.ctypes.data)
     for start in range(since, until, _DEPTH):
@@ -45,7 +45,7 @@ def _subtract_columns(
 
 @compiled_in_place
 def _eliminate_panel(panel: Array, signs: Array) -> int:
-    """The number of negative pivots, or -1 if one is zero or no number."""
+    """Factorise a panel in place. Return the number of negative pivots, or -1 if one is zero or not finite."""
     (width, height), negatives = panel.shape, 0
     for column in range(width):
         block, strip = column - column % _BLOCK, column - column % _STRIP
@@ -73,7 +73,7 @@ def _eliminate_panel(panel: Array, signs: Array) -> int:
 
 @compiled_in_place
 def _extend_add(update: Array, in_parent: Integers, first: int, last: int, target: Array, shift: int) -> None:
-    """Adds these columns of a child's update matrix to a part of its parent's front that starts at row `shift`."""
+    """Add these columns of a child's update matrix to the part of its parent's front that starts at row `shift`."""
     for column in range(first, last):
         values, rows, into = update[column, column:], in_parent[column:], target[in_parent[column] - shift]
         for row in range(len(values)):
@@ -101,9 +101,10 @@ def eliminate(
     sources: Integers,
     places: Integers,
 ) -> int:
-    """The number of negative pivots in these fronts; -1 if one is singular, or has to be `definite` and is not.
+    """Eliminate the fronts from `first` up to `last`, and return their number of negative pivots.
 
-    Each panel is worked out in `work`, and then rounded to the precision of the `factor`.
+    Return -1 if one is singular, or has to be `definite` and is not. Each panel is computed in `work`, and then rounded
+    to the precision of the `factor`. `Fronts` explains the index arrays.
     """
     negatives = 0
     for front in range(first, last):

@@ -17,7 +17,7 @@ _IMBALANCE = 30
 
 @compiled
 def _groups(starts: Integers, columns: Integers, longest_first: Integers) -> tuple[Integers, Integers]:
-    """Each row's group, and each group's leading row, which has every column that the others have."""
+    """Return each row's group, and each group's leading row, which has every column that the others have."""
     size = len(starts) - 1
     group, seen, leaders = np.empty(size, np.int32), np.empty(size, np.int32), np.empty(size, np.int32)
     group[:] = seen[:] = -1
@@ -41,7 +41,7 @@ def _groups(starts: Integers, columns: Integers, longest_first: Integers) -> tup
 
 
 def ordered_groups(starts: Integers, columns: Integers) -> tuple[Integers, csr_array]:
-    """For a pattern by rows: each unknown's group, numbered in the order of elimination, and the groups' graph."""
+    """Return each unknown's group, numbered in the order of elimination, and the groups' graph, for a CSR pattern."""
     size = len(starts) - 1
     group, leaders = _groups(starts, columns, np.argsort(-np.diff(starts), kind="stable"))
     count = len(leaders)
@@ -69,7 +69,10 @@ def _dissection(graph: csr_array, weights: Integers) -> Integers | None:
 
 
 def _minimum_degree(graph: csr_array) -> Integers:
-    """SciPy gives SuperLU's ordering only with a factor, so this asks for an incomplete one that keeps little."""
+    """Return SuperLU's minimum degree ordering of a graph.
+
+    SciPy gives it only with a factor, so this asks for an incomplete one that keeps little.
+    """
     dominant = csc_array(graph + diags_array(np.full(graph.shape[0], float(graph.shape[0]))))
     dominant.indices, dominant.indptr = dominant.indices.astype(np.intc), dominant.indptr.astype(np.intc)
     options = {"SymmetricMode": True}

@@ -22,7 +22,7 @@ _SINGLE_FROM = 100_000
 
 
 class MultifrontalPattern:
-    """Orders and analyses the pattern once."""
+    """A sparsity pattern that is ordered and analysed once, and then factorised for any values."""
 
     def __init__(self, matrix: csr_array | Packed) -> None:
         self._indices, self._starts, self._kind = matrix.indices, matrix.indptr, type(matrix)
@@ -39,7 +39,7 @@ class MultifrontalPattern:
         panels = np.diff(fronts.panel_starts)
         self._work = {run: np.zeros(panels[slice(*run)].max() + SPARE) for wave in self.waves for run in wave}
         self.room = int(np.diff(fronts.row_starts).max()) + SPARE
-        """For one front's part of a vector."""
+        """The length of a work array that holds any one front's part of a vector."""
         self.solve_layout = fronts.pivot_starts, fronts.row_starts, fronts.rows, fronts.panel_starts
         self.spare: list[Array] = []
         """The memory of factors that are no longer in use."""
@@ -49,7 +49,7 @@ class MultifrontalPattern:
         return type(matrix) is self._kind and all(_is_same_memory(*pair) or np.array_equal(*pair) for pair in pairs)
 
     def factorise(self, matrix: csr_array | Packed, definite: bool, rough: bool = False) -> Factorised | None:
-        """Of a matrix that `fits`. None if it is singular, or if it has to be `definite` and is not."""
+        """Factorise a matrix that `fits`. Return None if it is singular, or if it has to be `definite` and is not."""
         single = rough and self.fronts.panel_starts[-1] >= _SINGLE_FROM
         factor, negative_inertia = _Factor(self, np.float32 if single else np.float64), 0
         arguments = definite, np.ascontiguousarray(matrix.data, float), factor.panels, factor.signs, *self._layout
@@ -91,7 +91,7 @@ class _Factor:
         return self.upper(self.lower(vector) * self.signs)
 
     def lower(self, vector: Array) -> Array:
-        """With L. The answer is in the order of elimination."""
+        """Solve with L. The answer is in the order of elimination."""
         vector, pivots = np.asarray(vector, dtype=float)[self._order], self._pattern.fronts.pivot_starts
         for first, *others in self._pattern.waves:
             # Runs have later rows in common, so all but the first subtract from a vector of their own.
@@ -106,7 +106,7 @@ class _Factor:
         return vector
 
     def upper(self, vector: Array) -> Array:
-        """With the transpose of L, for a vector in the order of elimination."""
+        """Solve with the transpose of L, for a vector in the order of elimination."""
         vector, answer = np.array(vector, dtype=float), np.empty(len(vector))
         for wave in reversed(self._pattern.waves):
             concurrently([self._task(substitution.backward, run, vector) for run in wave])

@@ -9,19 +9,19 @@ from platemodel.kernels.compiling import compiled
 from stiffplate.linalg.multifrontal.symbolic import Fronts
 
 Run = tuple[int, int]
-"""The fronts from the first up to the second."""
+"""A range of consecutive fronts, from the first up to but not including the second."""
 
 # An entry of a front takes as long to add up and to solve with as this many operations of the elimination take.
 _ENTRY_COST = 30
 
 
 def waves(fronts: Fronts, cores: int) -> list[list[Run]]:
-    """The runs of one wave are independent, and need only those of the waves before."""
+    """Schedule the fronts as waves of runs. A wave's runs are independent, and need only those of earlier waves."""
     widths, heights = np.diff(fronts.pivot_starts), np.diff(fronts.row_starts).astype(float)
     work = np.append(0, np.cumsum(widths * (heights - widths / 2) ** 2 + _ENTRY_COST * heights**2))
 
     def shared(first: int, last: int, cores: int) -> list[list[Run]]:
-        """For whole subtrees."""
+        """Return the waves for a range of fronts that is made of whole subtrees."""
         if cores < 2 or last - first < 3:
             return [[(first, last)]]
         # The fronts after a cut are independent of those before it, up to the parent of the last of them.
@@ -38,7 +38,7 @@ def waves(fronts: Fronts, cores: int) -> list[list[Run]]:
 
 
 def stack_layout(fronts: Fronts, runs: list[Run]) -> tuple[Integers, int]:
-    """Where each front's update matrix starts, and the room for all. Each run has a part to itself."""
+    """Return where each front's update matrix starts, and the room for all. Each run has a part to itself."""
     sizes = (np.diff(fronts.row_starts) - np.diff(fronts.pivot_starts)) ** 2
     starts, total = np.empty(len(sizes), dtype=np.int64), 0
     for first, last in runs:
@@ -48,7 +48,10 @@ def stack_layout(fronts: Fronts, runs: list[Run]) -> tuple[Integers, int]:
 
 @compiled
 def _stacked(first: int, last: int, parents: Integers, sizes: Integers, starts: Integers, base: int) -> int:
-    """Fronts at even and at odd depths have a stack each, so that a parent's update never overlaps its children's."""
+    """Lay out one run's update matrices from `base` into `starts`, and return where they end.
+
+    Fronts at even and at odd depths have a stack each, so that a parent's update never overlaps its children's.
+    """
     side, held = np.zeros(len(parents) + 1, np.int64), np.zeros(len(parents) + 1, np.int64)
     for front in range(last - 1, first - 1, -1):
         side[front] = 1 - side[parents[front]]

@@ -12,36 +12,39 @@ from platemodel.arrays import Integers
 from platemodel.kernels.compiling import compiled
 from stiffplate.linalg.multifrontal.ordering import ordered_groups
 
-# In units of the time to pass on one entry of an update matrix: what a front costs however small it is, what a stored
-# zero costs in the solves, and what it costs in the elimination for each row of its front.
+# Three costs, in units of the time to pass on one entry of an update matrix: that of a front however small it is, that
+# of a stored zero in the solves, and that of a stored zero in the elimination for each row of its front.
 _FRONT_COST, _ZERO_COST, _ZERO_COST_PER_ROW = 500, 6, 0.08
 # A child with more pivots than this is kept apart from a parent that has other children, so that cores can share them.
 _WIDE = 48
 
 
 class Fronts(NamedTuple):
-    """In an order in which each subtree is consecutive and ends with its root. `*_starts` end with the total."""
+    """The structure of all fronts, in an order in which each subtree is consecutive and ends with its root.
+
+    Each `*_starts` array has the offset of every front, and then the total.
+    """
 
     order: Integers
-    """The unknowns, as they are eliminated. Rows below are places in this order."""
+    """The unknowns in the order of elimination. `rows` holds positions in this order."""
     parents: Integers
-    """The number of fronts, for a root."""
+    """The parent of each front. For a root it is the number of fronts."""
     pivot_starts: Integers
     row_starts: Integers
     rows: Integers
     in_parent: Integers
-    """For each of the `rows` that is no pivot, its place among the parent's."""
+    """For each of the `rows` that is not a pivot, its position among the parent's rows."""
     panel_starts: Integers
-    """Of each front's columns in the factor."""
+    """Where each front's columns start in the factor."""
     entry_starts: Integers
     sources: Integers
     """The entries of the matrix that each front takes."""
     places: Integers
-    """Where they go in its panel."""
+    """Where each of the `sources` goes in its front's panel."""
 
 
 def analyse(starts: Integers, columns: Integers) -> Fronts:
-    """For the pattern by rows of a symmetric matrix, with both triangles."""
+    """Find the fronts for the CSR pattern of a symmetric matrix, with both triangles stored."""
     group, graph = ordered_groups(starts, columns)
     graph_starts, neighbours = graph.indptr.astype(np.int32), graph.indices.astype(np.int32)
     front_of_group, parents, heights = _amalgamated(graph_starts, neighbours, np.bincount(group))
@@ -65,7 +68,7 @@ def analyse(starts: Integers, columns: Integers) -> Fronts:
 
 @compiled
 def _amalgamated(starts: Integers, neighbours: Integers, weights: Integers) -> tuple[Integers, Integers, Integers]:
-    """Each group's front, and each front's parent and number of rows."""
+    """Merge the groups into fronts. Return each group's front, and each front's parent and number of rows."""
     count = len(weights)
     parent, visited, below = np.empty(count + 1, np.int64), np.empty(count, np.int64), np.zeros(count, np.int64)
     children = np.zeros(count + 1, np.int64)
@@ -122,7 +125,10 @@ def _ascending_rows(
     parents: Integers,
     row_starts: Integers,
 ) -> Integers:
-    """Each of the `groups` in turn adds its places, from `firsts` to `ends`, to the fronts that have them as rows."""
+    """Return each front's rows in ascending order.
+
+    Each of the `groups` in turn adds its places, from `firsts` to `ends`, to the fronts that have them as rows.
+    """
     rows, filled, visited = np.empty(row_starts[-1], np.int32), row_starts.copy(), np.empty(len(parents), np.int64)
     visited[:] = -1
     for group in groups:
@@ -148,7 +154,7 @@ def _maps(
     row_starts: Integers,
     rows: Integers,
 ) -> tuple[Integers, Integers, Integers, Integers]:
-    """`Fronts.in_parent`, `entry_starts`, `sources` and `places`."""
+    """Return the arrays `in_parent`, `entry_starts`, `sources` and `places` of `Fronts`."""
     count = len(parents)
     in_parent, local = np.zeros(len(rows), np.int32), np.empty(len(order), np.int32)
     entry_starts = np.zeros(count + 1, np.int64)

@@ -31,7 +31,7 @@ class _Factor:
 
 
 class PetscBackend:
-    """On the ranks of `comm`, or on this one alone.
+    """The `Backend` on the ranks of `comm`, or on this rank alone if that is None.
 
     Once `stopping` is true on any rank, the next factorisation raises KeyboardInterrupt on all of them. Unless
     `all_report`, only the first rank's result will be used.
@@ -96,7 +96,7 @@ class PetscBackend:
         return factor
 
     def _solver(self, layout: Layout, terms: csr_array, busy: list[bool]) -> LinearSolver:
-        """One that holds the terms: if possible an idle one that has already analysed their pattern."""
+        """Return a solver filled with the terms: if possible an idle one that has already analysed their pattern."""
         idle = [solver for solver, in_use in zip(self._solvers, busy, strict=True) if not in_use]
         for solver in idle:
             if solver.layout is layout:
@@ -125,7 +125,7 @@ class PetscBackend:
         count: int,
         tolerance: float,
     ) -> Array:
-        """Krylov-Schur on (K - shift G)^-1 G, in the inner product of K - shift G.
+        """Find the eigenvectors by Krylov-Schur on (K - shift G)^-1 G, in the inner product of K - shift G.
 
         That is shift-and-invert, with the shift applied by the caller. SLEPc's own STSINVERT would take G as the inner
         product, which bending and shear make indefinite, and would factorise again what `factor` already holds.

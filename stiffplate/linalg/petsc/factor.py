@@ -55,7 +55,7 @@ class LinearSolver(ABC):
         """Factorise the scaled matrix, and count its negative pivots."""
 
     def factorise(self, terms: csr_array, definite: bool) -> int | None:
-        """Of the terms that `matrix` was just filled with. The number of negative pivots, or None if it fails."""
+        """Factorise the terms that `matrix` was just filled with. Return the number of negative pivots, or None."""
         self.matrix.getDiagonal(self.scale)
         # Powers of two change no digit.
         self.scale.array[:] = np.ldexp(1.0, -(np.frexp(self.scale.array_r)[1] // 2))
@@ -82,6 +82,8 @@ class LinearSolver(ABC):
 
 
 class MumpsSolver(LinearSolver):
+    """A `LinearSolver` that factorises in parallel by MUMPS."""
+
     _margin: int | None = None
     """ICNTL(14), the spare workspace in per cent, once that of the options has proved too small."""
 
@@ -128,7 +130,7 @@ class MumpsSolver(LinearSolver):
 
 
 class GatheredSolver(LinearSolver):
-    """The first rank gathers the matrix and factorises it as the serial backend does."""
+    """A `LinearSolver` whose first rank gathers the matrix and factorises it as the serial backend does."""
 
     def _configure(self) -> None:
         self._serial, self._inverse = SerialBackend(), _FirstRankInverse(self.layout, self.scale)

@@ -32,7 +32,7 @@ class Ghosted:
         by_owner = np.split(np.argsort(owners, kind="stable"), np.bincount(owners, minlength=comm.size).cumsum()[:-1])
         by_owner[comm.rank] = self.owned[:0]
         wanted = comm.alltoall([dofs[places] for places in by_owner])
-        # By neighbour: the ghosts that it owns, and the entries of which it has ghosts.
+        # For each neighbouring rank: the ghosts here that it owns, and the entries here of which it has ghosts.
         self._borrowed = {rank: places for rank, places in enumerate(by_owner) if len(places)}
         self._lent = {rank: np.searchsorted(dofs, numbers) for rank, numbers in enumerate(wanted) if len(numbers)}
 
@@ -50,7 +50,7 @@ class Ghosted:
         return vector
 
     def from_owned(self, values: Array) -> Array:
-        """The local vector, from the entries that each rank owns."""
+        """Return the local vector, ghosts included, from the entries that each rank owns."""
         vector = np.empty(len(self._dofs))
         vector[self.owned] = values
         return self._update_ghosts(vector)
@@ -100,7 +100,7 @@ class Ghosted:
         return self._gathered(self._dofs[self.owned])
 
     def _gathered(self, rows: np.ndarray) -> np.ndarray:
-        """Every rank's rows for its own entries, one rank after the other, on the first."""
+        """Gather on the first rank every rank's rows for its own entries, one rank after the other."""
         every = np.empty((0 if self.comm.rank else self.counts.sum(), *rows.shape[1:]), rows.dtype)
         counts = self.counts * prod(rows.shape[1:])
         self.comm.Gatherv(np.ascontiguousarray(rows), None if self.comm.rank else (every, counts))

@@ -29,11 +29,11 @@ class Layout:
         self._places = self._vectors.from_owned(numbers).astype(load()[1].IntType)
 
     def fits(self, terms: csr_array) -> bool:
-        """On this rank."""
+        """Return whether this rank's terms have the sparsity pattern of this layout."""
         return np.array_equal(terms.indptr, self._starts) and np.array_equal(terms.indices, self._indices)
 
     def matrix(self, terms: csr_array) -> Any:
-        """A new PETSc matrix that holds the sum of the ranks' terms."""
+        """Return a new PETSc matrix that holds the sum of the ranks' terms."""
         petsc = load()[1]
         sizes = len(self._owned), self.size
         matrix = petsc.Mat().createSBAIJ((sizes, sizes), 1, nnz=self._row_lengths(terms), comm=self.comm)
@@ -47,7 +47,7 @@ class Layout:
         return matrix
 
     def _row_lengths(self, terms: csr_array) -> tuple[np.ndarray, np.ndarray]:
-        """Room for each own row of the upper triangle, in this rank's columns and in those of later ranks."""
+        """Return the length of each own row of the upper triangle, in this rank's columns and in later ranks'."""
         rows, lengths = _filled_rows(terms)
         columns, places, ends = self._places[terms.indices], self._places[rows], np.cumsum(self._counts)
         limits = places, ends[np.searchsorted(ends, places, side="right")].astype(places.dtype)
@@ -72,7 +72,7 @@ class Layout:
         matrix.assemble()
 
     def renumbered(self, terms: csr_array) -> csr_array:
-        """In the rows and columns of PETSc's matrix."""
+        """Return the terms renumbered to the rows and columns of PETSc's matrix."""
         entries = terms.tocoo()
         places = self._places[entries.row], self._places[entries.col]
         return csr_array((entries.data, places), shape=(self.size, self.size))

@@ -37,7 +37,7 @@ def start(comm: Any) -> None:
 
 @cache
 def load() -> tuple[Any, Any, Any]:
-    """The modules MPI, PETSc and SLEPc."""
+    """Return the modules MPI, PETSc and SLEPc, starting them for this rank alone if need be."""
     return _import(together=False)
 
 
@@ -67,12 +67,12 @@ def _import(together: bool) -> tuple[Any, Any, Any]:
 
 @contextmanager
 def plain_errors() -> Iterator[None]:
-    """Turn PETSc's errors that the user can mend into those that say so."""
+    """Turn the PETSc errors that the user can mend into `CaseError` or `MemoryError`."""
     try:
         yield
     except BaseException as raised:
         options = [name for name in load()[1].Options().getAll() if name.startswith(_USERS)]
-        _count_as_used(options)  # The error is why they were not.
+        _count_as_used(options)  # The error is the reason that they went unread.
         # slepc4py 3.26 hands its errors on inside a SystemError.
         error: Any = raised.__cause__ if isinstance(raised, SystemError) else raised
         if not isinstance(error, load()[1].Error):
@@ -88,7 +88,7 @@ def plain_errors() -> Iterator[None]:
 
 
 def _count_as_used(names: Iterable[str]) -> None:
-    """At exit, newer versions of PETSc list on standard output each option that nothing has read."""
+    """Read these options, since at exit newer versions of PETSc list each unread option on standard output."""
     for name in names:
         load()[1].Options().getString(name, "")
 
@@ -98,7 +98,7 @@ def has_mumps() -> bool:
 
 
 def set_defaults(defaults: dict[str, object]) -> None:
-    """An option with its solver's prefix counts first, then one without, then the default."""
+    """Set the solvers' options. A user's option with its solver's prefix wins, then one without, then the default."""
     options = load()[1].Options()
     given = options.getAll()
     bare = {
@@ -116,7 +116,7 @@ def set_defaults(defaults: dict[str, object]) -> None:
 
 @contextmanager
 def overriding(name: str, value: object) -> Iterator[None]:
-    """An option that holds within the block only, since all solvers in the process read the same ones."""
+    """Set an option within the block only, since all solvers in the process read the same options."""
     options = load()[1].Options()
     before = options.getAll()
     options.setValue(name, value)
