@@ -12,30 +12,30 @@ from ritz.columns import Columns
 from ritz.polynomials import HELD, Piecewise
 
 Factor = tuple[bool, int]
-"""One direction's factor of a term: whether it belongs to the in-plane series, and its derivative."""
+"""One direction's factor of a term: whether it belongs to the in-plane series, and the order of its derivative."""
 
 BESIDE = 1e-9
-"""How far from a break a point lies on one side of it; far less than the narrowest piece."""
+"""The offset from a break at which a point counts as on one side of it; far less than the narrowest piece."""
 
 
 class Subdivision(NamedTuple):
-    """All that defines an `Axis`."""
+    """The definition of an `Axis`: its end supports, the breaks between its pieces, and each piece's degree."""
 
     ends: tuple[str, str]
     breaks: tuple[float, ...]
     degrees: tuple[int, ...]
     columns: int = 0
-    """If not zero, w has so many bar-buckling shapes instead of the polynomials."""
+    """If not zero, the number of bar-buckling shapes that w has instead of the polynomials."""
     keep: int = 0
-    """If not zero, w has only so many of the smoothest combinations of the polynomials."""
+    """If not zero, the number of the smoothest combinations of the polynomials to which w is cut down."""
     mirrored: bool = False
-    """Whether all is symmetric, so that the functions of w are to be even or odd."""
+    """Whether the problem is symmetric along the axis, so that each function of w is to be even or odd."""
     hinges: tuple[int, ...] = ()
     """The ends, 0 or 1, at which the polynomials are combined to have no curvature."""
     twists: int = 0
-    """The tees and angles that cross this axis. Each adds a last function, zero in the plate, for its own twist."""
+    """The number of tees and angles across this axis. Each adds a last function, zero in the plate, for its twist."""
     in_plane: tuple[int, ...] = ()
-    """The degrees of u and v, if they are needed."""
+    """The degree of u and v in each piece, if they are needed."""
     varying: bool = False
     """Whether coefficients other than linear ones are integrated."""
 
@@ -56,7 +56,7 @@ def _gauss(count: int) -> tuple[Array, Array]:
 
 
 def gauss(breaks: Array, counts: Sequence[int]) -> tuple[Array, Array]:
-    """Gauss's points and weights, with a count for each piece."""
+    """Return Gauss points and weights over the pieces between `breaks`, with a count of points for each piece."""
     pieces = [(low, high - low, *_gauss(count)) for low, high, count in zip(breaks, breaks[1:], counts, strict=False)]
     return (
         np.concatenate([low + width * points for low, width, points, _ in pieces]),
@@ -65,7 +65,7 @@ def gauss(breaks: Array, counts: Sequence[int]) -> tuple[Array, Array]:
 
 
 class Rule:
-    """Points with weights, and an axis's functions there."""
+    """An integration rule: points with weights, and an axis's functions at those points."""
 
     def __init__(self, values: Callable[[bool, Array], Array], points: Array, weights: Array) -> None:
         self.points = points
@@ -75,7 +75,7 @@ class Rule:
         self._norms: dict[Factor, Array] = {}
 
     def table(self, factor: Factor) -> Array:
-        """(points, functions)"""
+        """Return the (points, functions) values of a factor."""
         in_plane, derivative = factor
         if in_plane not in self._tables:
             self._tables[in_plane] = self._values(in_plane, self.points)
@@ -87,11 +87,13 @@ class Rule:
         return self._norms[factor]
 
     def sum(self, left: Factor, right: Factor, coefficients: Array | float = 1.0) -> Array:
-        """The weighted sum over the points of the products of two factors."""
+        """Return the matrix of the products of two factors, times `coefficients`, summed over the weighted points."""
         return (self.table(left).T * (self.weights * coefficients)) @ self.table(right)
 
 
 class Axis:
+    """The functions of w, and of u and v, along one side of the plate, with their integrals."""
+
     def __init__(self, plan: Subdivision) -> None:
         self.plan = plan
         self.breaks = np.array(plan.breaks)
@@ -100,7 +102,7 @@ class Axis:
         )
         self.stretching = Piecewise(1, plan.breaks, plan.in_plane) if plan.in_plane else None
         self.parity: Indices | None = None
-        """0 for each even function of w and 1 for each odd one, if they are such."""
+        """0 for each even function of w and 1 for each odd one, or None if they have no parity."""
         self._combinations: Array | None = None
         self._integrals: dict[tuple[Factor, Factor, bool], Array] = {}
         self._midpoints: Rule | None = None
@@ -114,7 +116,7 @@ class Axis:
             self._combinations, self.parity = self.bending.mirror() or (None, None)
 
     def values(self, in_plane: bool, x: Array, nudge: Array | float = 0.0) -> Array:
-        """(3, points, functions): values and two derivatives, in the piece that holds x + nudge."""
+        """Return (3, points, functions): the values and two derivatives, in the piece that holds x + nudge."""
         if in_plane:
             assert self.stretching is not None
             return self.stretching.values(x, nudge)
@@ -124,7 +126,7 @@ class Axis:
         return np.pad(table, ((0, 0), (0, 0), (0, self.plan.twists))) if self.plan.twists else table
 
     def mean_values(self, in_plane: bool, x: Array) -> Array:
-        """The same, with the mean of both sides at a break."""
+        """Return the same table as `values`, but with the mean of both sides at a break."""
         x, copies = np.unique(x, return_inverse=True)
         inner = self.breaks[1:-1]
         (on_break,) = (inner.searchsorted(x - BESIDE) != inner.searchsorted(x + BESIDE)).nonzero()
@@ -147,16 +149,19 @@ class Axis:
 
     @cached_property
     def rule(self) -> Rule:
-        """Exact for products of two functions and a line, or of three functions if coefficients vary."""
+        """A Gauss rule that is exact for two functions times a line, or for three functions if coefficients vary."""
         counts = [(3 * degree // 2 + 2 if self.plan.varying else degree + 1) for degree in self.resolution]
         return Rule(self.values, *gauss(self.breaks, counts))
 
     def lines(self, places: Array) -> Rule:
-        """The rule that adds up what acts on lines across this axis."""
+        """Return the rule that adds up what acts on lines across this axis, at these places."""
         return Rule(self.values, places, np.ones(len(places)))
 
     def stiffener_lines(self, places: Array, flanged: Indices, relative: bool = False) -> Rule:
-        """The same, where the slope on each flanged line is the section's own twist, or that less the plate's."""
+        """Return the rule for stiffeners' lines, on which the slope at each `flanged` one is the section's own twist.
+
+        If `relative`, it is that twist less the plate's slope.
+        """
 
         def values(in_plane: bool, x: Array) -> Array:
             table = self.values(in_plane, x)
@@ -168,20 +173,20 @@ class Axis:
         return Rule(values, places, np.ones(len(places)))
 
     def integral(self, left: Factor, right: Factor, tilted: bool = False) -> Array:
-        """The integrals of the products of two factors, times 1 - 2x if tilted."""
+        """Return the matrix of the integrals of the products of two factors, times 1 - 2x if `tilted`."""
         key = left, right, tilted
         if key not in self._integrals:
             self._integrals[key] = self._integrate(*key)
         return self._integrals[key]
 
     def mean(self, low: float, high: float) -> Array:
-        """The mean of each function of w over an interval."""
+        """Return the mean of each function of w over an interval."""
         points, weights = gauss(np.clip(self.breaks, low, high), [degree // 2 + 2 for degree in self.resolution])
         return weights @ self.values(False, points)[0] / (high - low)
 
     @cached_property
     def samples(self) -> tuple[Rule, Indices]:
-        """Even points in each piece, with a point on each side of every break, and the first point of each cell."""
+        """Evenly spaced points in each piece, one on each side of every break, and the first point of each cell."""
         counts = np.array([2 * ceil(1.25 * degree) for degree in self.resolution])
         lows, highs = self.breaks[:-1].copy(), self.breaks[1:].copy()
         lows[1:] += BESIDE
@@ -190,7 +195,7 @@ class Axis:
         return self.lines(points), np.delete(np.arange(len(points)), np.cumsum(counts + 1) - 1)
 
     def midpoints(self, steps: int) -> Rule:
-        """The middles of so many equal steps."""
+        """Return a rule with a point in the middle of each of `steps` equal steps."""
         rule = self._midpoints  # Read once, since a solve in another thread may replace it.
         if rule is None or len(rule.points) != steps:
             rule = self._midpoints = self.lines((np.arange(steps) + 0.5) / steps)
@@ -208,7 +213,10 @@ class Axis:
         return matrix
 
     def _without_end_curvature(self) -> Array:
-        """Each function less a multiple of a later one of the same piece, which keeps the matrices banded."""
+        """Return combinations of the functions that have no curvature at the hinged ends.
+
+        Each is a function less a multiple of a later one of the same piece, which keeps the matrices banded.
+        """
         combinations = np.eye(self.bending.size)
         for curvatures in self.bending.values(np.array(self.plan.hinges, dtype=float))[2]:
             curvatures = curvatures @ combinations
@@ -221,7 +229,7 @@ class Axis:
         return combinations
 
     def _smoothest(self) -> Array:
-        """The lowest vibration modes of a beam, among the polynomials."""
+        """Return the combinations of the polynomials that are the lowest vibration modes of a beam."""
         from scipy.linalg import eigh
 
         points, weights = gauss(self.breaks, [degree + 1 for degree in self.plan.degrees])
@@ -235,5 +243,5 @@ _kept_axis = lru_cache(maxsize=64)(Axis)
 
 
 def axis_for(plan: Subdivision) -> Axis:
-    """Small axes are kept, since they recur from plate to plate and cost as much to build as to solve with."""
+    """Return a subdivision's axis. Small ones are cached: they recur, and cost as much to build as to solve with."""
     return _kept_axis(plan) if plan.size <= 80 else Axis(plan)

@@ -20,7 +20,7 @@ _SCAN = np.arange(1, 12) / 12
 
 
 def first_guess(problem: Problem, count: int) -> Array:
-    """Positions that make each sub-panel's width times the root of its stress alike, as long plates would want."""
+    """Return positions that equalise each sub-panel's width times the root of its stress, as suits long plates."""
     y = np.linspace(0, problem.b, 201)
     load = problem.loads[0]
     # 4 and 5.34 are the buckling coefficients of a long, simply supported plate.
@@ -35,7 +35,9 @@ def _log_widths(positions: Sequence[float], b: float) -> Array:
 
 
 def optimum_positions(trials: Trials, lines: Sequence[TrialStiffener]) -> list[TrialStiffener]:
-    """Search over the logarithms of the sub-panels' widths, which keeps the stiffeners in order and on the plate.
+    """Return the stiffeners moved to the positions where, if rigid, they give the highest buckling factor.
+
+    The search is over the logarithms of the sub-panels' widths, which keeps the stiffeners in order and on the plate.
 
     The factor has a ridge wherever two sub-panels buckle together, on which a general search stalls. So the sub-panel
     that buckles is first narrowed, by ever smaller steps. That ends at the optimum if the stiffeners clamp the plate

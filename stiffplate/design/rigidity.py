@@ -35,7 +35,7 @@ def check_option(name: str, value: float | None, *, positive: bool = False) -> N
 
 
 def torsion_ratio(trials: Trials, beam: BeamSection, section: Section | None) -> float:
-    """theta / gamma. An open section counts as having none: however large, it would not clamp the plate."""
+    """Return a section's theta / gamma. It is zero for an open one, which however large would not clamp the plate."""
     if not beam.torsion_constant or (section is not None and section.shape not in ("trapezoid", "tube")):
         return 0.0
     if not beam.products[1, 1]:
@@ -44,7 +44,7 @@ def torsion_ratio(trials: Trials, beam: BeamSection, section: Section | None) ->
 
 
 def given_lines(trials: Trials, delta: float | None, theta_ratio: float | None) -> list[TrialStiffener]:
-    """The case's longitudinal stiffeners from the bottom up, with their own ratios unless others are given."""
+    """Return the case's longitudinal stiffeners from the bottom up, with their own ratios unless others are given."""
     check_option("delta", delta)
     check_option("theta_ratio", theta_ratio)
     lines = []
@@ -59,7 +59,7 @@ def given_lines(trials: Trials, delta: float | None, theta_ratio: float | None) 
 
 
 def rigidity_for(trials: Trials, lines: Sequence[TrialStiffener], target: float) -> float:
-    """The least gamma that gives the target factor, or infinity. The factor never falls as gamma grows."""
+    """Return the least gamma that gives the target factor, or infinity. The factor never falls as gamma grows."""
 
     def excess(gamma: float) -> float:
         return min(trials.factor(stiffeners(lines, gamma)) / target, 10.0) - 1
@@ -75,7 +75,7 @@ def rigidity_for(trials: Trials, lines: Sequence[TrialStiffener], target: float)
 
 
 def strict_rigidity(trials: Trials, lines: Sequence[TrialStiffener], rigid_factor: float) -> float | None:
-    """gamma*, from which on the stiffeners stay straight, or None if the factor only tends to the rigid one.
+    """Return gamma*, from which on the stiffeners stay straight, or None if the factor only tends to the rigid one.
 
     A finite gamma* is a corner, where the mode that bends the stiffeners overtakes one that does not. Beyond it the
     factor is level, which no root finder can use. So the rising branch is extended to the rigid factor, and the answer
@@ -88,7 +88,7 @@ def strict_rigidity(trials: Trials, lines: Sequence[TrialStiffener], rigid_facto
 
 
 def least_rigidity(case: Case, target: float, *, delta: float | None = None, theta_ratio: float | None = None) -> float:
-    """The least gamma at which the case's longitudinal stiffeners, where they stand, give a buckling factor.
+    """Return the least gamma at which the case's longitudinal stiffeners, where they stand, give a buckling factor.
 
     All get the same gamma. Returns `math.inf` if rigid ones fall short.
 

@@ -9,7 +9,7 @@ from platemodel.case.tables import Section, Stiffener
 from platemodel.errors import Unbuildable, Unsupported
 from stiffplate.design.trials import Trials
 
-# Stocky enough for their walls to stay flat in ordinary steels.
+# The default proportions of each shape, stocky enough for their walls to stay flat in ordinary steels.
 PROPORTIONS = {
     "flat": Section(shape="flat", h=10, t=1),
     "tee": Section(shape="tee", h=20, t=1, flange_width=14, flange_thickness=1.5),
@@ -20,7 +20,7 @@ PROPORTIONS = {
 
 
 def scaled(section: Section, height: float, *, rounded: bool = False) -> Section:
-    """The same proportions at another height, if wanted with each dimension rounded up to three digits."""
+    """Scale a section to another height. If `rounded`, each dimension is rounded up to three digits."""
     sizes = section.model_dump(exclude={"shape"}, exclude_none=True)
     sizes = {name: size * height / section.h for name, size in sizes.items()}
     return Section(shape=section.shape, **{name: _round_up(size) if rounded else size for name, size in sizes.items()})
@@ -34,9 +34,10 @@ def _round_up(size: float) -> float:
 def smallest_sections(
     trials: Trials, positions: Sequence[float], pattern: Stiffener, target: float, near: float | None = None
 ) -> list[Stiffener] | None:
-    """Stiffeners with the pattern's side and proportions, or None if none up to half the plate's width will do.
+    """Return the smallest stiffeners with the pattern's side and proportions that reach the target factor.
 
-    The search starts a little below the height `near`, if that is known to be close.
+    Return None if no height up to half the plate's width will do. The search starts a little below the height `near`,
+    if that is known to be close.
     """
     proportions = pattern.section
     assert proportions is not None

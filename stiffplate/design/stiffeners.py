@@ -46,7 +46,7 @@ class Design(Summarised, Record):
     message: str
     method: Method
     model: Literal["beam", "shell"] = "beam"
-    """That of `load_factor`."""
+    """The model that gave `load_factor`."""
     positions: list[float]
     """Each stiffener's y."""
     d_over_b: list[float]
@@ -55,24 +55,25 @@ class Design(Summarised, Record):
     theta_ratio: list[float]
     unstiffened_load_factor: float
     rigid_load_factor: float
-    """With rigid stiffeners at `positions`."""
+    """The buckling factor with rigid stiffeners at `positions`."""
     k: float | None
     """The largest critical edge stress with rigid stiffeners, over sigma_e."""
     target: float
     """The factor that `gamma` and the section are for."""
     gamma: float | None
-    """The least that reaches the target; None if no finite rigidity does."""
+    """The least gamma that reaches the target; None if no finite rigidity does."""
     gamma_star: float | None
-    """The least that gives the rigid factor in full. None if no finite rigidity does, or if a target was given."""
+    """The least gamma that gives the rigid factor in full. None if no finite rigidity does, or a target was given."""
     gamma_error_estimate: float | None
     lesser: list[tuple[float, float]]
     """Pairs of a lower factor and its least gamma, where no finite rigidity gives the rigid factor."""
     stiffeners: list[Stiffener]
-    """As designed: by a section if one was sized, and otherwise by gamma. Empty if the target is out of reach."""
+    """The designed stiffeners: by a section if one was sized, and else by gamma. Empty if the target is out of
+    reach."""
     load_factor: float | None
-    """With `stiffeners`."""
+    """The buckling factor with `stiffeners`."""
     error_estimate: float | None
-    """Of the factors."""
+    """The estimated relative error of the buckling factors."""
     warnings: tuple[str, ...]
     case: Case
     """The given case, with `stiffeners` as its longitudinal ones if there are any."""
@@ -232,7 +233,7 @@ def _delta(trials: Trials, stiffener: Stiffener) -> float:
 
 
 def _pattern(trials: Trials, shape: str | None) -> Stiffener | None:
-    """The stiffener whose section is to be scaled: the case's own, unless another shape is asked for."""
+    """Return the stiffener whose section is to be scaled: the case's own, unless another shape is asked for."""
     shape = None if shape is None else shape.lower()
     if shape is not None and shape not in PROPORTIONS:
         raise CaseError("shape", f'"{shape}" is not a known shape; {suggestion(shape, PROPORTIONS)}')
@@ -262,7 +263,7 @@ def _lines(
 def _rigidity(
     trials: Trials, lines: Sequence[TrialStiffener], rigid_factor: float, target: float | None
 ) -> tuple[float, float | None, float | None, str]:
-    """The target, gamma, gamma*, and what they mean in words."""
+    """Return the target factor, gamma, gamma*, and a message that says what they mean."""
     if target is not None:
         gamma = rigidity_for(trials, lines, target)
         if math.isinf(gamma):
@@ -285,7 +286,7 @@ def _largest_k(critical: Critical | None) -> float | None:
 def _gamma_error(
     trials: Trials, lines: Sequence[TrialStiffener], gamma: float | None, estimate: float | None, shortfall: float
 ) -> float | None:
-    """The factor's error and shortfall, divided by the factor's sensitivity to gamma just below the answer."""
+    """Estimate gamma's relative error: the factor's error and shortfall, over its sensitivity just below `gamma`."""
     if not gamma or estimate is None:
         return None
     below, at = (trials.factor(stiffeners(lines, fraction * gamma)) for fraction in (0.95, 1.0))

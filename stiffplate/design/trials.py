@@ -22,17 +22,20 @@ _PATH_KEYS = ("until", "history", "deflection_limit", "strain_limit", "both_sign
 
 
 class Trials:
-    """Every other stiffener, including one on an edge, stays as the case has it."""
+    """Solves and remembers the buckling of a case with trial stiffeners in place of its longitudinal ones.
+
+    Every other stiffener, including one on an edge, stays as the case has it.
+    """
 
     def __init__(self, case: Case, progress: Callable[[int], None] | None = None) -> None:
-        """All trials have one model: the shell model if the case asks for it or has flanges, and else beams."""
+        """Choose one model for all trials: the shell model if the case asks for it or has flanges, and else beams."""
         require_real_stress(case, "design")
         if case.panel.mesh is not None:
             raise Unsupported("plate.mesh", "design needs a rectangle, given by a and b")
         changes = dict.fromkeys(("imperfection", "probes", "analysis.modes", *(f"analysis.{k}" for k in _PATH_KEYS)))
         self.case = case.replace(changes | {"analysis.type": "LBA"})
         self.given = self.case
-        """As `case`, but without the method and the tolerance that the search settles on."""
+        """The same as `case`, but without the method and the tolerance that the search settles on."""
         self.problem = Problem.rectangle(self.case)
         self.beams = [
             beam for beam in self.problem.beams if beam.axis == 0 and 1e-9 < beam.position / self.problem.b < 1 - 1e-9
@@ -65,7 +68,8 @@ class Trials:
         return self._solved[key]
 
     def factor(self, stiffeners: Sequence[Stiffener]) -> float:
-        """Zero if the dead load alone buckles the plate, and infinite if the load cannot."""
+        """Return the buckling factor: zero if the dead load alone buckles the plate, and infinite if the load
+        cannot."""
         result = self.result(stiffeners)
         if result.load_factors:
             return result.load_factors[0]

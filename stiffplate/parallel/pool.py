@@ -57,7 +57,7 @@ def run_all(
 
 
 def _run_on_workers(work: bytes, item_count: int, count: int) -> Generator[tuple[int, Any], None, None]:
-    """Each worker gets all of the pickled `work` once, and from then on only the indices of its items."""
+    """Run the items on `count` workers. Each gets all the pickled `work` once, and then only its items' indices."""
     waiting = deque(range(item_count))
     workers: list[_Worker] = []
     try:
@@ -97,7 +97,7 @@ def _unpack(outcome: bytes, records: bytes) -> Any:
 
 
 def _may_fork() -> bool:
-    """Whether a worker can be a copy of this process, which saves it most of a second of imports.
+    """Return whether a worker can be a fork of this process, which saves it most of a second of imports.
 
     Another thread might hold a lock that the copy would wait on for ever. MPI and macOS's libraries do not survive.
     """

@@ -27,7 +27,7 @@ _chosen: ContextVar[Any] = ContextVar("chosen", default=_ALL_RANKS)
 
 
 def launched() -> tuple[int, int | None]:
-    """This process's rank and the number of ranks, as the launcher has them. Some launchers give no number."""
+    """Return this process's rank and the number of ranks, from the launcher. Some launchers give no number."""
     if _ignores_launcher():
         return 0, 1
     for size, rank in _LAUNCHERS:
@@ -44,13 +44,13 @@ def _ignores_launcher() -> bool:
 
 
 def _started() -> Any:
-    """mpi4py's module, if MPI is running."""
+    """Return mpi4py's MPI module if MPI is running, or else None."""
     mpi = sys.modules.get("mpi4py.MPI")
     return mpi if mpi and mpi.Is_initialized() and not mpi.Is_finalized() else None
 
 
 def is_one_of_several() -> bool:
-    """Whether the job has other processes, even if this one now works by itself. It starts nothing."""
+    """Return whether the job has other processes, even if this one now works by itself. This does not start MPI."""
     if _ignores_launcher():
         return False
     rank, ranks = launched()
@@ -58,12 +58,12 @@ def is_one_of_several() -> bool:
 
 
 def has_partners() -> bool:
-    """Whether `world` would give several ranks. Unlike that, it waits for none of them."""
+    """Return whether `world` would give several ranks, without waiting for them as `world` may."""
     return is_one_of_several() if _chosen.get() is _ALL_RANKS else _chosen.get() is not None
 
 
 def world() -> Any:
-    """The communicator of the ranks that work together, or None if this process works by itself.
+    """Return the communicator of the ranks that work together, or None if this process works by itself.
 
     The first call is collective.
     """
@@ -72,7 +72,7 @@ def world() -> Any:
 
 
 def callers_communicator() -> Any:
-    """That of which `world` is a duplicate. Nothing may be sent on it."""
+    """Return the communicator of which `world` is a duplicate, or None. Nothing may be sent on it."""
     if _chosen.get() is not _ALL_RANKS:
         return _chosen.get()
     expected = launched()[1]
@@ -102,14 +102,15 @@ def _duplicate_key() -> int:
 
 
 def duplicate(comm: Any) -> Any:
-    """The same ranks, on which no message meets one sent on `comm`. It is made once, and freed with `comm`."""
+    """Return a duplicate of `comm`, on which no message meets one sent on `comm`. It is made once, and freed with
+    it."""
     if (copy := comm.Get_attr(_duplicate_key())) is None:
         comm.Set_attr(_duplicate_key(), copy := comm.Dup())
     return copy
 
 
 def is_first() -> bool:
-    """Whether this is the rank that prints and writes."""
+    """Return whether this is the rank that prints and writes."""
     return (comm := callers_communicator()) is None or comm.rank == 0
 
 
@@ -123,7 +124,7 @@ def _working_with(comm: Any) -> Iterator[None]:
 
 
 def on_communicator(comm: Any) -> AbstractContextManager[None]:
-    """Within the block only the ranks of the caller's `comm` work together. None changes nothing."""
+    """Return a context in which only the ranks of the caller's `comm` work together. None changes nothing."""
     if comm is None:
         return nullcontext()
     mpi = _started()
@@ -133,5 +134,5 @@ def on_communicator(comm: Any) -> AbstractContextManager[None]:
 
 
 def serial_section() -> AbstractContextManager[None]:
-    """Within the block this rank works as a serial program would, and waits for no other."""
+    """Return a context in which this rank works as a serial program would, and waits for no other."""
     return _working_with(None)

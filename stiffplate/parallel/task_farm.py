@@ -21,7 +21,7 @@ _FIRST_WORKS_UP_TO = 4
 def run_on_ranks(
     function: Callable[[Item], Value], items: Sequence[Item], jobs: int | None, prepare: Callable[[], None] | None
 ) -> Generator[tuple[int, Value | Exception], None, None]:
-    """`pool.run_all` on at most `jobs` ranks. Each is given more as it finishes."""
+    """Do the work of `pool.run_all` on at most `jobs` ranks, giving each more items as it finishes."""
     if not has_worker_ranks():
         yield from on_root_rank(lambda items: list(run_on_ranks(function, items, jobs, prepare)))(items)
         return

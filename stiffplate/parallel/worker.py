@@ -31,7 +31,7 @@ _records: SimpleQueue[logging.LogRecord] = SimpleQueue()
 
 
 def attempt(function: Callable[[Item], Value], item: Item) -> Value | Exception:
-    """The function's value, or the exception that it raised."""
+    """Return the function's value, or the exception that it raised."""
     try:
         return function(item)
     except Exception as error:
@@ -58,7 +58,7 @@ def initialise(parent: int, work: bytes, log_levels: Mapping[str, int]) -> None:
 
 
 def run_item(index: int) -> tuple[bytes, bytes]:
-    """An item's outcome, and what was logged meanwhile. They are pickled here, where a failure breaks no executor."""
+    """Run an item; return its outcome and its log records, pickled here so that a failure breaks no executor."""
     outcome = attempt(_function, _items[index])
     records = cloudpickle.dumps([_records.get() for _ in range(_records.qsize())])
     if isinstance(outcome, Exception):

@@ -19,10 +19,11 @@ _is_root = ContextVar("is_root", default=False)
 
 
 def on_root_rank(function: Callable[Arguments, Value]) -> Callable[Arguments, Value]:
-    """Under several ranks, which all make the call, only the first runs the function. All get its value or its error.
+    """Wrap a function that all ranks call so that only the first runs it. All get its value or its error.
 
-    Meanwhile the worker ranks carry out what it asks of them through `start_on_worker_ranks`. The arguments say
-    what is asked, and must be alike on all ranks. Those that are keyword-only say how, and the first rank's count.
+    Meanwhile the worker ranks carry out what it asks of them through `start_on_worker_ranks`. The arguments say what is
+    asked, and must be alike on all ranks. Keyword-only arguments say how, and only the first rank's values of them are
+    used.
     """
 
     @wraps(function)
@@ -52,7 +53,7 @@ def on_root_rank(function: Callable[Arguments, Value]) -> Callable[Arguments, Va
 
 
 def has_worker_ranks() -> bool:
-    """Whether this is the root rank inside `on_root_rank`, with other ranks waiting for its tasks."""
+    """Return whether this is the root rank inside `on_root_rank`, with other ranks waiting for its tasks."""
     return _is_root.get() and world() is not None
 
 
@@ -63,7 +64,7 @@ def start_on_worker_ranks(task: Callable[[], object]) -> None:
 
 
 def picklable_error(error: BaseException) -> BaseException:
-    """The error, or its description if it would not survive being sent to another rank."""
+    """Return the error, or a `RuntimeError` that describes it if it would not survive being sent to another rank."""
     try:
         return pickle.loads(pickle.dumps(error))
     except Exception:

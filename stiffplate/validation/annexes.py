@@ -18,7 +18,7 @@ UNIT_STRESS = YOUNG * (T / A) ** 2
 
 
 def _case(cells: Sequence[Coefficient], method: str) -> Case:
-    """The plate at P = 1. Where it is symmetric, the quarter from its corner to its centre stands for it."""
+    """Return the case of a table's plate at P = 1. Where it is symmetric, a half or a quarter stands for it."""
     first = cells[0]
     plate, b = ANNEX_PLATES[first.table], A * first.b_over_a
     supports = zip(("left", "right", "bottom", "top"), plate.long_edges + plate.short_edges, strict=True)

@@ -22,7 +22,7 @@ from stiffplate.validation.tables import Printed, paper_numbers
 from stiffplate.validation.verdicts import Entry, Job
 
 Settings = dict[str, Any]
-"""Keys of `[analysis]`."""
+"""The keys of `[analysis]` for one way of solving."""
 
 B = 1000.0
 RITZ: Settings = {"method": "ritz", "tolerance": 2e-5}
@@ -47,18 +47,18 @@ def truncation(m: int, n: int) -> Settings:
 
 
 def _plate(a: float, b: float, edges: dict[str, str], load: dict[str, Any], settings: Settings, **more: Any) -> Case:
-    """Lengths are in units of B and stresses in units of its sigma_e, so that a load factor is a k."""
+    """Return a case whose lengths are in units of B and stresses in units of its sigma_e, so a load factor is a k."""
     stresses = {key: (SIGMA_E * np.array(value)).tolist() for key, value in load.items()}
     return Case(plate={"a": a * B, "b": b * B, "t": 10}, edges=edges, load=stresses, analysis=settings, **more)
 
 
 def _bending(s: float) -> dict[str, Any]:
-    """The stress falls by s times the compression. The larger of the two edge stresses is the unit (section 8.2)."""
+    """Return a stress that falls by s times the compression, with the larger edge stress as unit (section 8.2)."""
     return {"compression_x": np.array([1, 1 - s]) / max(1, s - 1)}
 
 
 def _lowest(case: Case, wanted: Callable[[Result, int], bool] = lambda result, mode: True) -> float:
-    """The lowest factor whose mode is a wanted one."""
+    """Return the lowest buckling factor whose mode is `wanted`, or NaN if none is found to its tolerance."""
     for modes in (1, 4, 16, 64):
         result = solve(case.replace({"analysis.modes": modes}))
         for mode, factor in enumerate(result.load_factors):
@@ -69,7 +69,7 @@ def _lowest(case: Case, wanted: Callable[[Result, int], bool] = lambda result, m
 
 
 def _parity(result: Result, mode: int, flipped: tuple[bool, bool]) -> int:
-    """1 if a mode stays the same when these axes are reversed, and -1 if it changes sign."""
+    """Return 1 if a mode stays the same when the `flipped` axes are reversed, and -1 if it changes sign."""
     fields = result.fields
     assert fields is not None and fields.modes is not None
     images = np.where(flipped, fields.points.max(axis=0) - fields.points, fields.points)
@@ -81,7 +81,7 @@ def _one_half_wave(result: Result, mode: int) -> bool:
 
 
 def compression(alpha: float, column: str, settings: Settings) -> float:
-    """Table I: a clamped plate, in one symmetry class."""
+    """Return k of table I: a clamped plate in compression, in one symmetry class."""
     along, across = PARITIES[column]
     if "terms" in settings:
         return _lowest(
@@ -93,19 +93,19 @@ def compression(alpha: float, column: str, settings: Settings) -> float:
 
 
 def bending(alpha: float, s: float, settings: Settings, edges: dict[str, str] = CLAMPED) -> float:
-    """Table II: a clamped plate."""
+    """Return k of table II: a clamped plate under compression and bending."""
     return _lowest(_plate(alpha, 1, edges, _bending(s), settings))
 
 
 def shear(alpha: float, column: str, settings: Settings) -> float:
-    """Table III: the lowest mode that is symmetric, or antisymmetric, about the centre."""
+    """Return k of table III: the lowest mode in shear that is symmetric, or antisymmetric, about the centre."""
     ends, kind = column.split()
     case = _plate(alpha, 1, CLAMPED if ends == "clamped" else FLANGES, {"shear": 1}, settings)
     return _lowest(case, lambda result, mode: _parity(result, mode, (True, True)) == (1 if kind == "symmetric" else -1))
 
 
 def half_wave(alpha: float, s: float, settings: Settings, **more: Any) -> float:
-    """Table IV: one half-wave between clamped flanges, though several shorter ones may buckle the panel sooner."""
+    """Return k of table IV: one half-wave between clamped flanges, though shorter ones may buckle the panel sooner."""
     if settings["method"] == "ritz":
         return _lowest(_plate(alpha, 1, FLANGES, _bending(s), settings, **more), _one_half_wave)
     # Refinement would chase the shorter waves. Half the length has none of the even ones.
@@ -121,12 +121,15 @@ def _worst_length(s: float, truncated: bool) -> float:
 
 
 def long_panel(s: float, settings: Settings) -> float:
-    """The last row of table IV: the least k over all lengths."""
+    """Return the last row of table IV: the least k over all lengths."""
     return half_wave(_worst_length(s, "terms" in settings), s, settings)
 
 
 def sub_panel(depth: float, column: str, settings: Settings) -> float:
-    """Table V: the clamped panel on the compressed side of a stiffener (k1) or on the other (k2), in pure bending."""
+    """Return k of table V: the clamped panel on a stiffener's compressed side (k1) or its other side (k2).
+
+    The web is in pure bending.
+    """
     panel, length = column.split()
     width, s = (depth, 2 * depth) if panel == "k1" else (1 - depth, 1 + 1 / (1 - 2 * depth))
     if length == "long":
@@ -135,7 +138,7 @@ def sub_panel(depth: float, column: str, settings: Settings) -> float:
 
 
 def rigidity(alpha: float, depth: float, delta: float, ratio: float, settings: Settings) -> float:
-    """Table VI: the gamma, with theta = ratio gamma, that raises k for one half-wave in pure bending to k*."""
+    """Return gamma of table VI, which with theta = ratio * gamma raises k for one half-wave in pure bending to k*."""
     if "terms" in settings:
         case = _plate(alpha, 1, FLANGES, _bending(2), settings, stiffeners=[{"y": depth * B, "gamma": 1}])
         return least_rigidity(case, TARGETS[depth], delta=delta, theta_ratio=ratio)
@@ -155,7 +158,10 @@ def _excess(gamma: float, alpha: float, depth: float, delta: float, ratio: float
 
 @cache
 def _series_rigidity(*panel: float) -> float:
-    """`least_rigidity` would also hold back the shorter waves, which the table leaves out."""
+    """Find table VI's gamma by the converged series.
+
+    `least_rigidity` will not do, since it would also hold back the shorter waves, which the table leaves out.
+    """
     excess = cache(lambda gamma: _excess(gamma, panel[0], panel[1], panel[2], panel[3], RITZ))
     for low, high in pairwise((0.0, 4.0, 12.0, 36.0, 1000.0)):
         if not excess(low) < 0:
@@ -166,7 +172,7 @@ def _series_rigidity(*panel: float) -> float:
 
 
 def numbers_in(column: str) -> list[float]:
-    """The values in a heading such as "d/b=1/3 delta=0"."""
+    """Return the values in a heading such as "d/b=1/3 delta=0"."""
     return [float(Fraction(word.partition("=")[2])) for word in column.split()]
 
 

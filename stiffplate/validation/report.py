@@ -119,7 +119,7 @@ class Validation(Record):
         return tables
 
     def _sections(self) -> list[tuple[str, list[list[object]], list[str]]]:
-        """Each table's title, rows and footnotes."""
+        """Return each table's title, rows and footnotes."""
         sections = []
         for (source, table), cells in self._by_table().items():
             notes = list(dict.fromkeys(cell.note for cell in cells if cell.note))

@@ -19,7 +19,7 @@ Edges = Literal["A", "B"]
 
 
 def web(slenderness: float, edges: Edges, kind: str, sigma0: float, **analysis: Any) -> Case:
-    """The paper's web, loaded by sigma_cr*, so that a load factor is sigma / sigma_cr*."""
+    """Return the paper's web, loaded by sigma_cr*, so that a load factor is sigma / sigma_cr*."""
     t = SIDE / slenderness
     flange = {"in_plane": "held" if edges == "A" else "straight"}
     return Case(
@@ -37,7 +37,10 @@ def reference_stress(slenderness: float) -> float:
 
 
 def critical_ratio(case: Case) -> float:
-    """sigma_cr / sigma_cr*. Where the residual stress alone buckles the web, minus the tension that flattens it."""
+    """Return sigma_cr / sigma_cr*, which is negative if the residual stress alone buckles the web.
+
+    Its size is then the tension that flattens the web.
+    """
     assert isinstance(case.load.compression_x, float)
     for tension in (0, 4, 16):
         result = solve(case.replace({"dead_load.compression_x": -tension * case.load.compression_x}))

@@ -7,7 +7,7 @@ from importlib.resources import files
 
 
 def read_rows(name: str) -> list[dict[str, str]]:
-    """The rows of one data file, whose opening `#` lines give its source."""
+    """Return the rows of one data file, skipping the opening `#` lines that give its source."""
     lines = (files(__package__) / "data" / name).read_text(encoding="utf-8").splitlines()
     return list(csv.DictReader(line for line in lines if not line.startswith("#")))
 
@@ -17,9 +17,9 @@ class AnnexPlate:
     """The supports of one annex table."""
 
     long_edges: tuple[str, str]
-    """At x = 0 and x = a."""
+    """The supports at x = 0 and x = a."""
     short_edges: tuple[str, str]
-    """At y = 0 and y = b."""
+    """The supports at y = 0 and y = b."""
     in_plane: str = "free"
 
 
@@ -53,7 +53,7 @@ class Coefficient:
     """
     printed: float
     corrected: float | None
-    """The converged value, where the print is a plain misprint."""
+    """The converged value, if the printed one is a plain misprint."""
 
     @property
     def value(self) -> float:

@@ -26,7 +26,7 @@ TOLERANCES = {
     "B.7": 0.05,
     **{f"C.{number}": 0.05 for number in range(1, 9)},
 }
-"""How far a print may lie from a computed value, beyond its own rounding."""
+"""How far a printed number may lie from a computed value, relatively, beyond its own rounding."""
 
 METHOD_TOLERANCES = {table: 0.01 if table.startswith("C") else 0.002 for table in TOLERANCES}
 """How far the Argyris value may lie from the Ritz value. Annex C is refined to 1% only, to keep the run short."""
@@ -46,7 +46,7 @@ class Entry:
     reconstructed: float | None = None
     """What the authors' own steps give with the fault that the errata name."""
     scale: float = 0.0
-    """What differences are relative to, if it is larger than the value itself."""
+    """The value that differences are measured against, if it is larger than the number itself."""
 
 
 @dataclass(frozen=True)
@@ -62,10 +62,10 @@ class Cell(Record):
     source: Source
     table: str
     cell: str
-    """Its row and column."""
+    """The cell's row and column."""
     printed: float
     truncated: float | None
-    """At the authors' truncation, where there is one."""
+    """The value at the authors' truncation of the series, where there is one."""
     computed: float | None
     """The converged Ritz value, or a constant's exact one. None only if the analysis failed."""
     argyris: float | None
@@ -77,7 +77,7 @@ class Cell(Record):
 
 @cache
 def errata() -> dict[tuple[str, str], tuple[Verdict, str]]:
-    """The verdict and the evidence, by table and cell."""
+    """Return the verdict and the evidence of each listed erratum, keyed by table and cell."""
     listed = tomllib.loads((files(__package__) / "data" / "errata.toml").read_text(encoding="utf-8"))["erratum"]
     return {
         (erratum["table"], cell): (erratum["verdict"], " ".join(erratum["evidence"].split()))
@@ -87,7 +87,7 @@ def errata() -> dict[tuple[str, str], tuple[Verdict, str]]:
 
 
 def judge(source: Source, entry: Entry) -> Cell:
-    """A cell passes if the methods agree, and the print is reproduced or is listed in the errata."""
+    """Judge a printed number. It passes if the methods agree, and it is reproduced or is listed in the errata."""
 
     def reproduces(value: float | None) -> bool:
         if value is None or not math.isfinite(value):
