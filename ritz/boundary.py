@@ -14,13 +14,14 @@ from ritz.kronecker import U, V
 
 
 class EdgePoints:
-    """The integration points along each side in turn."""
+    """The integration points along each side in turn, which stand in for the nodes of a mesh's boundary."""
 
     def __init__(self, problem: Problem, axes: tuple[Axis, Axis]) -> None:
         self._problem, self._axes = problem, axes
 
     def _edge(self, tables: Sequence[Array], side: int) -> Array:
-        """(functions along a side, 2): the entries for u and v of the functions that are not zero on it."""
+        """Return (functions along a side, 2): the entries for u and v of the functions that are not zero on that
+        side."""
         normal, far = divmod(side, 2)
         node = far * (len(self._axes[normal].breaks) - 1)
         return np.column_stack([tables[field].take(node, axis=normal) for field in (U, V)])
@@ -31,14 +32,14 @@ class EdgePoints:
         return float(axis.values(True, np.array([float(far)]))[0, 0, far * (len(axis.breaks) - 1)])
 
     def movements(self, series: Sequence[Array]) -> Array:
-        """(points, 2)"""
+        """Return the (points, 2) in-plane movement of the points, from the coefficients of each field."""
         tables = (self._axes[1 - side // 2].rule.table((True, 0)) for side in range(len(SIDES)))
         return np.vstack(
             [table @ self._edge(series, side) * self._end_value(side) for side, table in enumerate(tables)]
         )
 
     def forces(self, work: Sequence[Array]) -> Array:
-        """(points, 2): forces that do this work on the functions of the edges."""
+        """Return the (points, 2) forces that do this work on the functions of the edges."""
         forces = []
         for side, name in enumerate(SIDES):
             along = 1 - side // 2
@@ -54,7 +55,7 @@ class EdgePoints:
         return np.vstack(forces)
 
     def boundary(self, work: Mapping[LoadName, Sequence[Array]]) -> Boundary:
-        """`work` is that of each load."""
+        """Return the `Boundary` for the check of statics. `work` holds each load's work on the functions."""
         problem = self._problem
         ends = np.array([problem.bounds.side_ends(side) for side in SIDES])
         fractions = [self._axes[1 - side // 2].rule.points[:, None] for side in range(len(SIDES))]

@@ -9,7 +9,7 @@ from platemodel.arrays import Array
 
 
 def roots(count: int) -> Array:
-    """The first positive roots of tan k = k, which the paper numbers k_2, k_4 and so on."""
+    """Return the first `count` positive roots of tan k = k, which the paper numbers k_2, k_4 and so on."""
     pole = (np.arange(1, count + 1) + 0.5) * np.pi
     k = pole
     # Each pass gains more than a digit, since the map's slope is 1 / (1 + k^2) and k > 4.
@@ -33,7 +33,7 @@ def _quotient(numerator: Array, denominator: Array, where: Array) -> Array:
 
 
 class Columns:
-    """The first `size` shapes on the unit interval, for ends that are simple or clamped."""
+    """The first `size` buckling shapes of a bar on the unit interval, for ends that are simple or clamped."""
 
     def __init__(self, ends: tuple[str, str], size: int) -> None:
         self.ends = ends
@@ -48,7 +48,8 @@ class Columns:
             self.wave_numbers = roots(size)
 
     def values(self, x: Array, nudge: Array | float = 0.0) -> Array:
-        """(3, points, functions): (5.1), or (5.2) and (5.3), or half of (5.3), with two derivatives."""
+        """Return the shapes and two derivatives, as (3, points, functions): (5.1), (5.2) and (5.3), or half of
+        (5.3)."""
         k, x = self.wave_numbers, x[:, None]
         if self.ends == ("simple", "simple"):
             return np.array([np.sin(k * x), k * np.cos(k * x), -(k**2) * np.sin(k * x)])
@@ -82,7 +83,8 @@ class Columns:
         return Integrals(a, a**2, c, e, f)
 
     def integral(self, left: int, right: int, tilted: bool) -> Array | None:
-        """The integral of a product of two derivatives, times 1 - 2x if tilted, if the paper names it."""
+        """Return the integrals of a product of two derivatives, times 1 - 2x if `tilted`; None if the paper has
+        none."""
         known = self.integrals
         if tilted:
             return known.F if left == right == 0 else None
@@ -96,13 +98,13 @@ class Columns:
 
 
 def _propped(k: Array, s: Array, slope: float) -> Array:
-    """s - sin(ks) / sin(k), which is hinged at s = 0 and clamped at s = 1. `slope` is ds/dx."""
+    """Return s - sin(ks) / sin(k) and two derivatives, hinged at s = 0 and clamped at s = 1. `slope` is ds/dx."""
     wave = np.sin(k * s) / np.sin(k)
     return np.array([s - wave, slope * (1 - k * np.cos(k * s) / np.sin(k)), (slope * k) ** 2 * wave])
 
 
 def _propped_integrals(k: Array) -> tuple[Array, Array]:
-    """The integrals of f_m df_n/ds and of s f_m f_n, which give the paper's C' and F'.
+    """Return the integrals of f_m df_n/ds and of s f_m f_n, which give the paper's C' and F'.
 
     They are derived afresh, by parts from g'' = -k^2 g with g = sin(ks) / sin(k) and g(1) = g'(1) = 1.
     """

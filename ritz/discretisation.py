@@ -25,16 +25,21 @@ ENTRIES_PER_UNKNOWN = 8
 HARMLESS_ENTRIES = 4_000_000
 
 LARGEST_DENSE_CLASS = 330
-"""Beyond this a sparse factorisation finds a few modes sooner than LAPACK does."""
+"""Beyond this number of unknowns in a class, a sparse factorisation finds a few modes sooner than LAPACK does."""
 
 
 def discretise(problem: Problem, partition: Partition = Partition()) -> Discretisation:  # noqa: B008
-    """Raises `Unsupported` for what a series cannot represent, and `CaseError` for too few supports."""
+    """Return a problem's sequence of ever longer series.
+
+    Raise `Unsupported` for what a series cannot represent, and `CaseError` for too few supports.
+    """
     require_supported(problem)
     return Series(problem, partition)
 
 
 class Series:
+    """The `Discretisation` of a rectangular plate by a double series."""
+
     def __init__(self, problem: Problem, partition: Partition) -> None:
         self._problem = problem
         self._partition = partition
@@ -56,7 +61,10 @@ class Series:
         self._layouts = [layout(problem, axis, waves, self._mirrored[axis]) for axis in (0, 1)]
 
     def contraction(self, level: int) -> float:
-        """A level raises each degree by a quarter or more, and the error falls as a power of the degree at worst."""
+        """Return the error's ratio between levels.
+
+        A level raises each degree by a quarter or more, and the error falls as a power of the degree at worst.
+        """
         problem = self._problem
         if self._column:
             return 0.6
@@ -129,7 +137,7 @@ class Series:
         return plan._replace(mirrored=True) if self._mirrored[axis] and (even or self._column) else plan
 
     def _hinged(self, axis: int, end: int) -> bool:
-        """Whether no moment acts on this edge.
+        """Return whether no moment acts on the edge at this end of an axis.
 
         A series would find that by itself, but a stress on the edge is the last thing in it to converge.
         """
@@ -141,7 +149,7 @@ class Series:
         )
 
     def _columns(self, axis: int, level: int) -> int:
-        """The count that halves the error at each level.
+        """Return the number of bar shapes along an axis, chosen so that each level halves the error.
 
         The bar shapes are smooth, so a jump in curvature, at a spring or a stiffener that resists twist, leaves an
         error of 1/N, as does a stress at a clamped edge. Other errors fall as 1/N^3.
@@ -156,7 +164,7 @@ class Series:
         return count * 2**level if kinked or stresses else raised(count, level)
 
     def _entries(self, plans: tuple[Subdivision, Subdivision]) -> float:
-        """About how many entries of the fullest matrix are not zero."""
+        """Estimate the number of nonzero entries of the fullest matrix."""
         bending = coupling = 1.0
         for axis, plan in enumerate(plans):
             if self._harmonics[axis]:
@@ -171,6 +179,9 @@ class Series:
         return bending + (4 * coupling if self._problem.nonlinear else 0) + stretching
 
     def _overlaps(self, first: tuple[int, ...], second: tuple[int, ...]) -> int:
-        """Within a piece, Legendre polynomials give a band under linear coefficients, and a full block otherwise."""
+        """Count the pairs of functions that couple, for two series with these degrees in each piece.
+
+        Within a piece, Legendre polynomials give a band under linear coefficients, and a full block otherwise.
+        """
         pairs = zip(first, second, strict=False)
         return sum((one + 1) * (other + 1 if self._varying else min(other + 1, 9)) for one, other in pairs)

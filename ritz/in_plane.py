@@ -12,7 +12,7 @@ from ritz.axis import Axis
 
 
 def expansion(problem: Problem, axes: tuple[Axis, Axis]) -> Matrix:
-    """(coefficients of u and v, unknowns), sparse."""
+    """Return the sparse map from the in-plane unknowns to the coefficients of u and v."""
     lines = [axis.stretching.line() for axis in axes if axis.stretching is not None]
     index = np.arange(2 * lines[0].shape[1] * lines[1].shape[1]).reshape(2, lines[0].shape[1], -1)
     held = np.zeros(index.size, dtype=bool)
@@ -56,7 +56,10 @@ def expansion(problem: Problem, axes: tuple[Axis, Axis]) -> Matrix:
 
 
 def _bending_shapes(problem: Problem, axis: Axis, number: int) -> Array:
-    """(functions, shapes): the shapes that the series can tell apart, each exact at the ends and nearest in between."""
+    """Return the (functions, shapes) coefficients of those bending shapes that the series can tell apart.
+
+    Each is exact at the ends, and a least-squares fit in between.
+    """
     points = axis.rule.points
     table, weights = axis.rule.table((True, 0)), np.sqrt(axis.rule.weights)[:, None]
     length = problem.bounds.extents[number]
@@ -73,7 +76,7 @@ def _bending_shapes(problem: Problem, axis: Axis, number: int) -> Array:
 
 
 def _rigid_movements(lines: list[Array], a: float, b: float) -> Array:
-    """(coefficients of u and v, 3): the two translations and the rotation."""
+    """Return the two translations and the rotation, as (coefficients of u and v, 3)."""
     (one_x, x), (one_y, y) = lines
     one = np.outer(one_x, one_y)
     rotation = np.array([-b * np.outer(one_x, y), a * np.outer(x, one_y)]) / max(a, b)

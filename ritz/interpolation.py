@@ -18,19 +18,25 @@ _STRAINS = (Derivative(U, 1, 0),), (Derivative(V, 0, 1),), (Derivative(U, 0, 1),
 
 
 class SeriesInterpolation:
+    """The `Interpolation` of a double series."""
+
     def __init__(self, problem: Problem, axes: tuple[Axis, Axis], numbering: Numbering) -> None:
         self._problem, self._axes, self._numbering = problem, axes, numbering
         self._lengths = problem.a, problem.b
         self.size = numbering.size
 
     def coefficients(self, displacement: Array) -> Array:
-        """(along x, along y): those of w."""
+        """Return the coefficients of w, as (functions along x, functions along y)."""
         return self._numbering.expand(displacement)[W]
 
     def _interpolator(
         self, blank: Array, along_x: Callable[[Factor], Array], along_y: Callable[[Factor, Array], Array]
     ) -> Interpolator:
-        """`along_x` gives a factor's (points, functions), and `along_y` completes the sums made with those."""
+        """Return an interpolator that sums the series along x, and then along y.
+
+        `along_x` gives a factor's (points, functions) table, and `along_y` completes the sums made with it. `blank` is
+        zero at each point, or NaN outside the plate.
+        """
         a, b = self._lengths
 
         def interpolate(displacement: Array) -> Kinematics:
@@ -68,7 +74,7 @@ class SeriesInterpolation:
         return self.at(points)
 
     def sample_points(self) -> Array:
-        """(points, 2): the grid of the axes' samples, row by row along x."""
+        """Return the (points, 2) grid of the axes' samples, row by row along x."""
         x, y = (axis.samples[0].points for axis in self._axes)
         points = np.empty((len(x), len(y), 2))
         points[..., 0], points[..., 1] = self._lengths[0] * x[:, None], self._lengths[1] * y

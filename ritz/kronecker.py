@@ -1,6 +1,6 @@
 """Matrices of a double series, summed from one-dimensional matrices.
 
-A quadratic form is given by half: its matrix is the sum of the terms plus that sum's transpose.
+The terms give only half of a quadratic form: its matrix is the sum of the terms plus that sum's transpose.
 """
 
 from collections import defaultdict
@@ -35,11 +35,11 @@ class Block(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Numbering:
-    """The coefficients of w, u and v in turn, each row by row along x, and the unknowns that are left of them."""
+    """The order of the coefficients: w, u and v in turn, each row by row along x. It also maps the unknowns to them."""
 
     shapes: tuple[tuple[int, int], ...]
     expansion: Matrix | None
-    """Sparse, from the unknowns to all coefficients. None if they are the same."""
+    """The sparse map from the unknowns to all coefficients, or None if they are the same."""
     dense: bool
 
     def start(self, field: int) -> int:
@@ -54,7 +54,7 @@ class Numbering:
         return self.coefficients if self.expansion is None else int(self.expansion.shape[1])
 
     def split(self, coefficients: Array) -> list[Array]:
-        """Views of all coefficients, as a table for each field."""
+        """Split a vector of all coefficients into views, one table for each field."""
         return [
             coefficients[self.start(field) : self.start(field + 1)].reshape(shape)
             for field, shape in enumerate(self.shapes)
@@ -67,7 +67,7 @@ class Numbering:
         return force if self.expansion is None else force @ self.expansion
 
     def places(self, blocks: Sequence[Block]) -> tuple[Indices, Indices]:
-        """The row and the column of each entry of the blocks, among all coefficients."""
+        """Return the row and the column of each entry of the blocks, among all coefficients."""
         rows, columns = (
             np.concatenate(
                 [
@@ -83,6 +83,7 @@ class Numbering:
         return rows, columns
 
     def matrix(self, terms: Iterable[Term], blocks: Sequence[Block] = ()) -> Matrix:
+        """Assemble the symmetric matrix on the unknowns from the half that the terms and blocks give."""
         stacks = _stacks(terms)
         if self.dense and self.expansion is None:
             return self._dense(stacks, blocks)

@@ -18,7 +18,10 @@ LAYER_RATIO = 0.2
 
 
 def raised(degree: int, levels: int) -> int:
-    """Each level adds an even and an odd function at least, and a quarter, so that algebraic errors contract too."""
+    """Return a degree raised by this number of levels.
+
+    Each level adds at least an even and an odd function, and at least a quarter, so that algebraic errors contract too.
+    """
     for _ in range(levels):
         degree += max(2, ceil(degree / 4))
     return degree
@@ -30,23 +33,23 @@ class Grading:
 
     place: float
     width: float
-    """That of the first layer, signed."""
+    """The width of the first layer, with the sign of the side that it lies on."""
     first_level: int
     degree: int
-    """That of a new layer. It rises by `growth` at each later level."""
+    """The degree of a new layer. It rises by `growth` at each later level."""
     growth: float
 
 
 @dataclass(frozen=True)
 class Layout:
-    """Lengths are fractions of the side."""
+    """The pieces of one direction, their first degrees and their gradings. Lengths are fractions of the side."""
 
     breaks: tuple[float, ...]
     degrees: tuple[int, ...]
     gradings: tuple[Grading, ...]
 
     def at(self, level: int) -> tuple[tuple[float, ...], tuple[int, ...]]:
-        """The breaks and degrees of a level."""
+        """Return the breaks and degrees of a level."""
         breaks, degrees = list(self.breaks), [raised(degree, level) for degree in self.degrees]
         for grading in self.gradings:
             for layer, age in enumerate(range(level - grading.first_level, -1, -1)):
@@ -58,7 +61,7 @@ class Layout:
         return tuple(breaks), tuple(degrees)
 
     def shared(self, functions: int) -> tuple[int, ...]:
-        """Degrees that hold so many functions beyond the cubics, in proportion to the first level's."""
+        """Return degrees that hold this number of functions beyond the cubics, in proportion to the first level's."""
         degrees = [3] * len(self.degrees)
         for _ in range(functions):
             degrees[min(range(len(degrees)), key=lambda piece: (degrees[piece] - 2) / (self.degrees[piece] - 2))] += 1
@@ -66,6 +69,7 @@ class Layout:
 
 
 def layout(problem: Problem, axis: int, waves: Sequence[Wave], symmetric: bool) -> Layout:
+    """Cut an axis into pieces, with degrees that resolve the forecast waves."""
     lengths = problem.a, problem.b
     length = lengths[axis]
     breaks = _breaks(problem, axis, waves)
@@ -112,10 +116,10 @@ def _gradings(problem: Problem, axis: int, cuts: Sequence[float]) -> Iterator[Gr
 
 
 def _twist_kinks(problem: Problem, axis: int) -> dict[float, int]:
-    """Along an axis, the points at which a stiffener's torque jumps: at a crossing, and at a clamped edge.
+    """Map each point of an axis where a stiffener's torque jumps to the level at which its thin layers start.
 
-    Its rate of twist is w_xy, which the series keeps continuous, and zero on a clamped edge. Without thin layers
-    there, the error falls only as the square of the degree. Each point has the level at which its layers start.
+    The torque jumps at a crossing and at a clamped edge. The rate of twist is w_xy, which the series keeps continuous,
+    and zero on a clamped edge. Without thin layers there, the error falls only as the square of the degree.
     """
     if not problem.beams:
         return {}
@@ -134,7 +138,7 @@ def _twist_kinks(problem: Problem, axis: int) -> dict[float, int]:
 
 
 def _singular(problem: Problem, axis: int, end: int) -> bool:
-    """Whether stress is singular, or nearly so, at a corner of this end."""
+    """Return whether stress is singular, or nearly so, at a corner of this end."""
     edge = ends(problem, axis)[end]
     for other in ends(problem, 1 - axis):
         if {edge.support, other.support} == {"clamped", "free"}:
@@ -145,7 +149,8 @@ def _singular(problem: Problem, axis: int, end: int) -> bool:
 
 
 def _breaks(problem: Problem, axis: int, waves: Sequence[Wave]) -> list[float]:
-    """Lines where the answer is not smooth, and pieces that widen away from small patches and narrow buckles."""
+    """Return an axis's breaks: where the answer is not smooth, and ever wider apart round patches and narrow
+    buckles."""
     length = (problem.a, problem.b)[axis]
     spans = panels(problem, axis)
     breaks = [0.0, *(low for low, _ in spans[1:]), length]

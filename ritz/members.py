@@ -30,7 +30,7 @@ class Derivative(NamedTuple):
 
 
 def along(axis: int, derivative: int, twist: bool = False, sign: float = 1.0) -> Derivative:
-    """A derivative along a line of w, or of its slope towards the line's left."""
+    """Return a derivative along an axis, of w or, if `twist`, of its slope towards the left of that direction."""
     return (
         Derivative(W, int(twist), derivative, -sign if twist else sign)
         if axis
@@ -45,7 +45,7 @@ class Region:
     axes: tuple[Axis, Axis]
     lengths: tuple[float, float]
     across: int | None = None
-    """The axis that the lines cross."""
+    """The axis that the lines cross, or None for the whole plate."""
     lines: Rule | None = None
     _products: dict[tuple[int, Factor, Factor], tuple[tuple[Indices, ...], Array]] = field(default_factory=dict)
 
@@ -54,7 +54,7 @@ class Region:
 
     @cached_property
     def points(self) -> Array:
-        """(along x, along y, 2)"""
+        """The coordinates of the integration points, as (along x, along y, 2)."""
         x, y = (self.rule(axis).points * self.lengths[axis] for axis in (0, 1))
         return np.stack(np.meshgrid(x, y, indexing="ij"), axis=-1)
 
@@ -73,7 +73,8 @@ class Region:
         return self.rule(0).table(derivative.factor(0)), self.rule(1).table(derivative.factor(1))
 
     def values(self, derivatives: Sequence[Derivative], series: Sequence[Array]) -> Array:
-        """(along x, along y, derivatives), from the coefficients of each field."""
+        """Evaluate derivatives at the points, as (along x, along y, derivatives), from the coefficients of each
+        field."""
         values = np.zeros((*self._weights.shape, len(derivatives)))
         for index, derivative in enumerate(derivatives):
             if derivative.field < len(series):
@@ -82,7 +83,7 @@ class Region:
         return values
 
     def add_work(self, derivatives: Sequence[Derivative], forces: Array, series: Sequence[Array]) -> None:
-        """Adds to `series` the work that forces, one for each derivative, do on each function."""
+        """Add to `series` the work that forces, one for each derivative, do on each function."""
         for index, derivative in enumerate(derivatives):
             if derivative.field < len(series):
                 x, y = self._tables(derivative)
@@ -91,7 +92,11 @@ class Region:
                 )
 
     def term(self, left: Derivative, right: Derivative, coefficient: Array | float, tilt: int | None = None) -> Term:
-        """The form of a coefficient that is constant, or constant on each line, or that times 1 - 2x along `tilt`."""
+        """Return the term that integrates a coefficient times two derivatives.
+
+        The coefficient is constant, or constant on each line. It is multiplied by 1 - 2x along the axis `tilt`, if that
+        is given.
+        """
         scale = self._measure * self._scale(left) * self._scale(right) * (0.5 if left == right else 1)
         matrices = [
             self.rule(axis).sum(left.factor(axis), right.factor(axis), scale * coefficient)
@@ -104,14 +109,14 @@ class Region:
         return Term((left.field, right.field), *matrices)
 
     def terms(self, derivatives: Sequence[Derivative], matrix: Array) -> Iterator[Term]:
-        """The form of a symmetric matrix on the derivatives, or of one matrix for each line."""
+        """Yield the terms of a symmetric matrix on the derivatives, or of one such matrix for each line."""
         used = matrix if matrix.ndim == 2 else matrix.any(axis=0)
         for row, column in zip(*np.nonzero(used), strict=True):
             if row <= column:
                 yield self.term(derivatives[row], derivatives[column], matrix[..., row, column])
 
     def block(self, pairs: Sequence[tuple[Derivative, Derivative, Array]]) -> Block:
-        """The form of coefficients that vary from point to point, between derivatives of the same two fields."""
+        """Integrate pairs of derivatives times coefficients that vary from point to point, all between two fields."""
         x_tables, y_tables = [], []
         for left, right, coefficient in pairs:
             (x_pairs, x), (y_pairs, y) = self._pairs(0, left, right), self._pairs(1, left, right)
@@ -124,7 +129,7 @@ class Region:
         return Block((left.field, right.field), x_pairs, y_pairs, np.vstack(x_tables).T @ np.vstack(y_tables))
 
     def _pairs(self, axis: int, left: Derivative, right: Derivative) -> tuple[tuple[Indices, ...], Array]:
-        """The pairs of functions that overlap, and (points, pairs) their products."""
+        """Return the pairs of functions that overlap, and their (points, pairs) products."""
         first, second = left.factor(axis), right.factor(axis)
         key = axis, first, second
         if key not in self._products:
@@ -137,21 +142,24 @@ class Region:
 
 @dataclass(frozen=True, eq=False)
 class Member:
-    """Strains that are `linear` in the `derivatives` and `quadratic` in two `slopes`, and the stiffness on them."""
+    """The plate's membrane, or a family of parallel stiffeners.
+
+    Its strains are `linear` in the `derivatives` and `quadratic` in the two `slopes`, and `stiffness` acts on them.
+    """
 
     region: Region
     derivatives: tuple[Derivative, ...]
     linear: Array
-    """(strains, derivatives)"""
+    """(strains, derivatives): the linear part of each strain."""
     slopes: tuple[Derivative, Derivative]
     quadratic: Array
-    """(strains, 2, 2): each strain holds half of this form."""
+    """(strains, 2, 2): each strain gains half of this quadratic form of the slopes."""
     stiffness: Array
-    """(strains, strains), or that for each line."""
+    """(strains, strains), or one such matrix for each line."""
     beams: tuple[Beam, ...] = ()
 
     def on_grid(self, per_line: Array) -> Array:
-        """Shapes what is given for each line so that it broadcasts over the points."""
+        """Reshape values that are given for each line so that they broadcast over the points."""
         return per_line[:, None] if self.region.across == 0 else per_line
 
     def strains(self, series: Sequence[Array]) -> Array:
@@ -163,7 +171,7 @@ class Member:
         return (self.on_grid(self.stiffness) @ strains[..., None])[..., 0]
 
     def geometric(self, forces: Array) -> Array:
-        """(..., 2, 2): the stiffness that forces give to the slopes."""
+        """Return the (..., 2, 2) geometric stiffness that forces give to the slopes."""
         return (forces @ self.quadratic.reshape(-1, 4)).reshape(*forces.shape[:-1], 2, 2)
 
     def slope_pairs(self, matrix: Array) -> list[tuple[Derivative, Derivative, Array]]:
@@ -178,7 +186,7 @@ _BEAM_QUADRATIC[[0, 3, 4]] = _MEMBRANE_QUADRATIC
 
 
 def membrane(problem: Problem, axes: tuple[Axis, Axis]) -> Member:
-    """Von Karman's strains of the mid-plane, Skaloud and Donea (I.4)."""
+    """Return the plate's membrane, with von Karman's strains of the mid-plane: Skaloud and Donea (I.4)."""
     region = Region(axes, (problem.a, problem.b))
     slopes = Derivative(W, 1, 0), Derivative(W, 0, 1)
     stiffness = problem.t * problem.elasticity
@@ -188,7 +196,7 @@ def membrane(problem: Problem, axes: tuple[Axis, Axis]) -> Member:
 def stiffener_region(
     problem: Problem, axes: tuple[Axis, Axis], beams: Sequence[Beam], relative: bool = False
 ) -> Region:
-    """The lines of all stiffeners of one direction. If `relative`, a twist is taken from the plate's slope."""
+    """Return the lines of all stiffeners of one direction. If `relative`, twist is measured from the plate's slope."""
     lengths, across = (problem.a, problem.b), int(beams[0].axis == 0)
     places = np.clip(np.array([beam.position for beam in beams]) / lengths[across], 0, 1)
     flanged = np.flatnonzero([beam.section.web_spring for beam in beams])
@@ -196,7 +204,7 @@ def stiffener_region(
 
 
 def stiffeners(problem: Problem, axes: tuple[Axis, Axis]) -> Iterator[Member]:
-    """The stiffeners along x and those along y, with the five strains of `platemodel.sections.beam`."""
+    """Yield the stiffeners along x and those along y, with the five strains of `platemodel.sections.beam`."""
     for axis in (0, 1):
         beams = tuple(beam for beam in problem.beams if beam.axis == axis)
         if beams:

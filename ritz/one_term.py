@@ -15,7 +15,7 @@ from ritz.axis import gauss
 
 
 def residual_resistance(field: ResidualField, a: float) -> float:
-    """What a residual field adds to p_x + p_y at buckling: its term in Galerkin's equation, (II.22) or (II.63)."""
+    """Return what a residual field adds to p_x + p_y at buckling: its Galerkin term in (II.22) or (II.63)."""
     (x, x_weights), (y, y_weights) = (
         gauss(cuts, [24] * (len(cuts) - 1)) for cuts in (np.array([0, *field.jumps(axis), a]) for axis in (0, 1))
     )
@@ -28,6 +28,8 @@ def residual_resistance(field: ResidualField, a: float) -> float:
 
 @dataclass(frozen=True)
 class OneTerm:
+    """The one-term solution for a square web of side `a` and thickness `t`."""
+
     a: float
     t: float
     case: Literal["A", "B"] = "B"
@@ -43,7 +45,8 @@ class OneTerm:
 
     @property
     def critical_stress(self) -> float:
-        """(II.29) and (II.66). It is negative if the residual stress alone buckles this shape."""
+        """The critical compression, (II.29) and (II.66). It is negative if the residual stress alone buckles this
+        shape."""
         added = 0.0 if self.residual is None else residual_resistance(self.residual, self.a)
         return (self.reference_stress + added) / (1 + self.nu if self.case == "A" else 1)
 
@@ -57,21 +60,21 @@ class OneTerm:
         return np.pi**2 * self.E / (8 * self.a**2)
 
     def deflection(self, compression: float) -> float:
-        """f, at the centre."""
+        """Return the deflection f at the centre."""
         return float(np.sqrt(max(compression - self.critical_stress, 0) / self.stiffening))
 
     def cross_compression(self, compression: float) -> float:
-        """p_y, (II.26) and (II.27)."""
+        """Return the compression p_y across the load, (II.26) and (II.27)."""
         return self.nu * compression - self._stretching * self.deflection(compression) ** 2 if self.case == "A" else 0.0
 
     def membrane_stress(self, compression: float, points: Array) -> Array:
-        """(II.19) at (..., 2) points, as (..., 3). The residual stress comes on top."""
+        """Return the (..., 3) membrane stress (II.19) at (..., 2) points, without the residual stress."""
         waves = -self._stretching * self.deflection(compression) ** 2 * np.cos(2 * np.pi / self.a * points[..., ::-1])
         direct = waves - [compression, self.cross_compression(compression)]
         return np.concatenate([direct, np.zeros_like(direct[..., :1])], axis=-1)
 
     def bending_stress(self, compression: float, points: Array) -> Array:
-        """(II.37) on the +z face, with the twisting stress as the third component."""
+        """Return the bending stress (II.37) on the +z face, with the twisting stress as the third component."""
         size = self.E * self.t / 2 * (np.pi / self.a) ** 2 * self.deflection(compression)
         direct = size / (1 - self.nu) * np.sin(np.pi / self.a * points).prod(axis=-1)
         return np.stack(
@@ -79,14 +82,14 @@ class OneTerm:
         )
 
     def edge_movement(self, compression: float) -> tuple[float, float]:
-        """The change in the distance between opposite edges, along x and along y: (II.20)."""
+        """Return the change in the distance between opposite edges, along x and along y: (II.20)."""
         bowing, across = self._stretching * self.deflection(compression) ** 2, self.cross_compression(compression)
         scale = -self.a / self.E
         return scale * (bowing + compression - self.nu * across), scale * (bowing + across - self.nu * compression)
 
 
 def thermal_constants() -> dict[str, float]:
-    """The separable thermal field on a unit square, (II.42) to (II.62), in the paper's real form."""
+    """Return the constants of the separable thermal field on a unit square, (II.42) to (II.62), in real form."""
     y, weights = gauss(np.array([-0.5, 0.5]), [24])
     g = (0.25 - y**2) / np.pi - np.cos(np.pi * y) / np.pi**2
     slope, curvature = (np.sin(np.pi * y) - 2 * y) / np.pi, np.cos(np.pi * y) - 2 / np.pi
@@ -113,7 +116,7 @@ def thermal_constants() -> dict[str, float]:
 
 
 def constants(nu: float = 0.3) -> dict[str, float]:
-    """The numbers in the paper's formulas: stresses over sigma_cr*, and residual terms for a unit sigma0."""
+    """Return the numbers in the paper's formulas: stresses over sigma_cr*, and residual terms for a unit sigma0."""
     found = {}
     cases: tuple[Literal["A", "B"], ...] = ("A", "B")
     for case in cases:

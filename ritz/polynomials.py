@@ -17,17 +17,20 @@ _LINE = [[1, -1, 0, 0], [-1, 0, 0, 0], [0, 0, 0, 0]]
 _CUBIC_VALUE = [[1, 0, -3, 2], [0, -6, 6, 0], [-6, 12, 0, 0]]
 _CUBIC_SLOPE = [[0, 1, -2, 1], [1, -4, 3, 0], [-4, 6, 0, 0]]
 _NODAL = {1: np.array([_LINE], dtype=float), 2: np.array([_CUBIC_VALUE, _CUBIC_SLOPE], dtype=float)}
-"""For each order, (kinds, derivatives, powers of s), where s runs from 0 at the node to 1 at the end of its reach."""
+"""The nodal functions of each order, as (kinds, derivatives, powers of s).
+
+s runs from 0 at the node to 1 at the end of the function's reach.
+"""
 
 _DERIVATIVES = np.arange(3)[:, None, None]
 
 
 @lru_cache(maxsize=128)
 def _bubbles(order: int, degree: int) -> Array:
-    """(3, Chebyshev coefficients, bubbles) on [-1, 1]: values and two derivatives, with unit mean square.
+    """Return the bubble functions on [-1, 1] and two derivatives, as (3, Chebyshev coefficients, bubbles).
 
-    Their derivatives of the given order are Legendre polynomials, which makes every matrix of constant coefficients
-    banded.
+    Each has a unit mean square. Their derivatives of the given order are Legendre polynomials, which makes every matrix
+    of constant coefficients banded.
     """
     series = legendre.legint(np.eye(degree + 1 - order)[:, order:], order, lbnd=-1)
     series /= np.sqrt(1 / (2 * np.arange(degree + 1) + 1) @ series**2)
@@ -38,7 +41,10 @@ def _bubbles(order: int, degree: int) -> Array:
 
 
 def _legendre_as_chebyshev(degree: int) -> Array:
-    """Column n holds P_n(cos t), the sum over k of g_k g_(n-k) cos((n - 2k) t), where g_k = (2k choose k) / 4^k."""
+    """Return the matrix from Legendre coefficients to Chebyshev coefficients.
+
+    Column n holds P_n(cos t), the sum over k of g_k g_(n-k) cos((n - 2k) t), where g_k = (2k choose k) / 4^k.
+    """
     g = np.cumprod(np.append(1.0, 1 - 0.5 / np.arange(1, degree + 1)))
     n, k = np.tril_indices(degree + 1)
     matrix = np.zeros((degree + 1, degree + 1))
@@ -47,7 +53,10 @@ def _legendre_as_chebyshev(degree: int) -> Array:
 
 
 def _chebyshev(t: Array, degree: int) -> Array:
-    """(points, degree + 1). T_(n+k) = 2 T_n T_k - T_(n-k) doubles the degree in a step, which Legendre's cannot."""
+    """Return Chebyshev's polynomials at `t`, as (points, degree + 1).
+
+    The recurrence T_(n+k) = 2 T_n T_k - T_(n-k) doubles the degree in a step, which Legendre's cannot.
+    """
     table = np.empty((degree + 1, len(t)))
     table[0], table[1] = 1, t
     n = 1
@@ -59,7 +68,7 @@ def _chebyshev(t: Array, degree: int) -> Array:
 
 
 def _supports(breaks: Array) -> Array:
-    """(breaks, 2): how far each nodal function reaches.
+    """Return the (breaks, 2) ends of the interval that each node's functions reach over.
 
     A node beside a narrow piece keeps its short reach, and its neighbours reach over it. Its functions are then
     orthogonal to theirs in bending energy, however close the two are.
@@ -105,7 +114,7 @@ class Piecewise:
         self._factors = reached * heights / self._towards**_DERIVATIVES
 
     def values(self, x: Array, nudge: Array | float = 0.0) -> Array:
-        """(3, points, functions): values and two derivatives, in the piece that holds x + nudge."""
+        """Return (3, points, functions): the values and two derivatives, in the piece that holds x + nudge."""
         piece = self.breaks[1:-1].searchsorted(x + nudge, "right")
         low, width = self.breaks[piece], self._widths[piece]
         local = _chebyshev(2 * (x - low) / width - 1, self._degree) @ _bubbles(self.order, self._degree)
@@ -117,7 +126,7 @@ class Piecewise:
         return np.concatenate([nodal, bubbles], axis=2)
 
     def line(self) -> Array:
-        """(2, functions): the coefficients of 1 and of x - 1/2, for a continuous basis with free ends."""
+        """Return the (2, functions) coefficients of 1 and of x - 1/2, for a continuous basis with free ends."""
         nodes = len(self.breaks)
         coefficients = np.zeros((2, self.size))
         wanted = np.column_stack([np.ones(nodes), self.breaks - 0.5])
@@ -125,9 +134,9 @@ class Piecewise:
         return coefficients
 
     def mirror(self) -> tuple[Array, Indices] | None:
-        """Combinations (functions, functions) that are even or odd about the middle, and 0 or 1 for which.
+        """Return (functions, functions) combinations that are even or odd about the middle, and 0 or 1 for which.
 
-        The breaks, degrees and ends must be symmetric. None if the nesting of narrow pieces is not.
+        The breaks, degrees and ends must be symmetric. Return None if the nesting of narrow pieces is not.
         """
         last = len(self.breaks) - 1
         nodal = np.lexsort((self._kind, last - self._node))

@@ -22,7 +22,7 @@ class SeriesRecovery(PlateRecovery):
         self._axes, self._series = axes, series
 
     def _profiles(self, vectors: Array) -> Iterator[Profile]:
-        """The lines through a sample are a row and a column of the grid, so the axes' own tables serve for both."""
+        """Yield each mode's profile from the axes' own tables: the lines through a sample are a row and a column."""
         points, steps = self._series.sample_points(), line_steps(self._series.size)
         x, y = (axis.samples[0].table(_VALUES) for axis in self._axes)
         x_line, y_line = (axis.midpoints(steps).table(_VALUES) for axis in self._axes)

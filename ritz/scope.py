@@ -7,16 +7,17 @@ from platemodel.structure.bounds import SIDES
 
 
 def ends(problem: Problem, axis: int) -> tuple[Edge, Edge]:
-    """The edges at the start and at the end of an axis."""
+    """Return the edges at the start and at the end of an axis."""
     return problem.edge(SIDES[2 * axis]), problem.edge(SIDES[2 * axis + 1])
 
 
 def static(problem: Problem) -> bool:
-    """Whether the answer is a deflection under load, and not a mode."""
+    """Return whether the answer is a deflection under load, and not a mode."""
     return problem.case.analysis.type not in ("LBA", "frequency")
 
 
 def require_supported(problem: Problem) -> None:
+    """Raise `Unsupported` for what a series cannot represent, and `CaseError` for too few supports."""
     case = problem.case
     refusals = [
         (case.panel.mesh is not None, "plate.mesh", "a mesh"),
@@ -51,7 +52,7 @@ def require_supported(problem: Problem) -> None:
 
 
 def _require_supports(problem: Problem) -> None:
-    """Two supported edges hold the plate, and so does one if the rotation about it is restrained somewhere."""
+    """Raise `CaseError` unless two edges are supported, or one is and the rotation about it is restrained."""
     edges = [problem.edge(side) for side in SIDES]
     supported = [index for index, edge in enumerate(edges) if edge.support in ("simple", "clamped")]
     if not supported:

@@ -21,7 +21,7 @@ class _State:
     forces: Array
 
     def blocks(self) -> list[Block]:
-        """The tangent, less the linear stiffness."""
+        """Return the blocks of the tangent, less the linear stiffness."""
         member = self.member
         stiffened = member.on_grid(member.stiffness) @ self.gradient
         coupling = member.linear.T @ stiffened
@@ -34,7 +34,9 @@ class _State:
 
 
 class VonKarman:
-    """Strains hold the total slopes squared less the initial ones squared; residual stress acts on the total slopes.
+    """The `Structure` of a series with large deflections.
+
+    Strains hold the total slopes squared less the initial ones squared. Residual stress acts on the total slopes.
 
     `edge_forces` gets a displacement, and the work of the internal forces that are not linear in it.
     """

@@ -25,7 +25,7 @@ def _uniform_along(problem: Problem, axis: int) -> bool:
 
 
 def harmonic(problem: Problem, axis: int) -> bool:
-    """Whether each mode is a single sine along this axis (7.2)."""
+    """Return whether each mode is a single sine along this axis (7.2)."""
     return (
         _splits(problem)
         and all(edge.support == "simple" and not edge.rotational_spring for edge in ends(problem, axis))
@@ -37,7 +37,7 @@ def harmonic(problem: Problem, axis: int) -> bool:
 
 
 def mirrored(problem: Problem, axis: int) -> bool:
-    """Whether all but the shear stays the same when this axis is reversed."""
+    """Return whether everything but the shear stays the same when this axis is reversed."""
     first, last = ends(problem, axis)
     if not _splits(problem) or not _uniform_along(problem, axis):
         return False
@@ -58,7 +58,11 @@ def mirrored(problem: Problem, axis: int) -> bool:
 
 
 def classes(problem: Problem, axes: tuple[Axis, Axis], harmonics: tuple[bool, bool]) -> list[Indices]:
-    """By harmonic (7.2) and by parity (the corollary of 7.3); under shear, by the parity of m + n alone (7.3)."""
+    """Return the sets of unknowns that do not couple, or none if the series does not split.
+
+    They are split by harmonic (7.2) and by parity (the corollary of 7.3); under shear, by the parity of m + n alone
+    (7.3).
+    """
     if _sheared(problem):
         if axes[0].parity is None or axes[1].parity is None:
             return []
@@ -74,7 +78,7 @@ def classes(problem: Problem, axes: tuple[Axis, Axis], harmonics: tuple[bool, bo
 
 
 def _labels(axis: Axis, sines: bool) -> Indices:
-    """The class of each function along one axis."""
+    """Return the class of each function along one axis."""
     if sines:
         return np.arange(axis.plan.size)
     return np.zeros(axis.plan.size, np.intp) if axis.parity is None else axis.parity

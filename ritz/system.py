@@ -32,6 +32,8 @@ _CURVATURES = Derivative(W, 2, 0, -1), Derivative(W, 0, 2, -1), Derivative(W, 1,
 
 
 class RitzSystem:
+    """The `System` of one truncation of the double series."""
+
     conforming = True
     subdomain = None
 
@@ -150,7 +152,7 @@ class RitzSystem:
         return -self._numbering.reduce(self._residual_work())
 
     def _edge_forces(self, displacement: Array, work: Array) -> Array:
-        """Of the linear stress of a displacement, plus other internal forces that do this work."""
+        """Return the edge forces of a displacement's linear stress, plus those of internal forces that do `work`."""
         if not self._problem.needs_in_plane:
             return np.empty((0, 2))
         series, tables = self._numbering.expand(displacement), self._numbering.split(work.copy())
@@ -225,11 +227,11 @@ class RitzSystem:
         )
 
     def _axial(self, member: Member, names: Iterable[LoadName]) -> Array:
-        """The prescribed stress in each stiffener of a family."""
+        """Return the prescribed axial stress in each stiffener of a family."""
         return self._field(names, np.array([beam.start for beam in member.beams]))[:, _axis(member)]
 
     def _prescribed(self, name: LoadName) -> Iterator[Term]:
-        """The work of the linear field, (3.6) to (3.9)."""
+        """Yield the terms of the work of a load's linear stress field, (3.6) to (3.9)."""
         load = self._problem.load(name)
         region, slopes, t = self._plate.region, self._plate.slopes, self._problem.t
         for axis, (first, last) in enumerate((pair(load.compression_x), pair(load.compression_y))):
@@ -243,7 +245,7 @@ class RitzSystem:
             yield from member.region.terms(member.slopes, member.geometric(forces))
 
     def _varying_forces(self, prestress: Prestress) -> list[tuple[Member, Array]]:
-        """The solved and the residual part of a prestress, at the points of each member that has one."""
+        """Return the solved and the residual part of a prestress, at the points of each member that has one."""
         forces = {}
         if prestress.displacement is not None:
             series = self._numbering.expand(prestress.displacement)
@@ -255,7 +257,7 @@ class RitzSystem:
 
 
 def _corner_stresses(problem: Problem, names: Iterable[LoadName]) -> Iterator[float]:
-    """The principal stresses of the linear field at the plate's corners, where they are extreme."""
+    """Yield the principal stresses of the linear field at the plate's corners, where they are extreme."""
     loads = [problem.load(name) for name in names]
     shear = sum(load.shear for load in loads)
     for x_end, y_end in product((0, 1), repeat=2):
@@ -266,7 +268,7 @@ def _corner_stresses(problem: Problem, names: Iterable[LoadName]) -> Iterator[fl
 
 
 def _axis(member: Member) -> int:
-    """The axis along which a family of stiffeners runs."""
+    """Return the axis along which a family of stiffeners runs."""
     return 0 if member.region.across else 1
 
 
