@@ -17,7 +17,8 @@ from platemodel.problem.plate import Problem, has_in_plane
 Interval = tuple[float, float]
 
 RIVAL = 2.2
-"""A window may hold the first mode if its factor is within this ratio of the least: clamping its edges gives that."""
+"""A window may hold the first mode if its factor is within this ratio of the least, which clamping its edges can
+add."""
 
 _STEPS = np.concatenate([[0.0], 2.0 ** np.arange(-2, 3, 1 / 3), 2.0 ** np.arange(3, 7)]) ** 2
 
@@ -33,13 +34,14 @@ class Wave:
 
 
 def panels(problem: Problem, axis: int) -> list[Interval]:
-    """The intervals between stiffeners along an axis."""
+    """Return the intervals between stiffeners along an axis."""
     length = (problem.a, problem.b)[axis]
     places = {0.0, length, *(beam.position for beam in problem.beams if beam.axis != axis)}
     return [(low, high) for low, high in pairwise(sorted(places)) if high - low > 1e-7 * length]
 
 
 def forecast(problem: Problem) -> list[Wave]:
+    """Return the waves that the answer may hold: buckles, higher modes, imperfections and the panels' own bending."""
     case, analysis = problem.case, problem.case.analysis
     whole = (0.0, problem.a), (0.0, problem.b)
     spans = [panels(problem, axis) for axis in (0, 1)]
@@ -74,7 +76,10 @@ def forecast(problem: Problem) -> list[Wave]:
 
 
 def _with_higher_modes(problem: Problem, wave: Wave, modes: int) -> Wave:
-    """Further modes add half-waves along a strip, and fill a quarter circle of wave numbers in a plate."""
+    """Shorten a wave so that it also covers the higher modes.
+
+    Further modes add half-waves along a strip, and fill a quarter circle of wave numbers in a plate.
+    """
     more = max(modes - 1, 0) + 2 * (problem.residual is not None)
     if not more:
         return wave
@@ -86,7 +91,7 @@ def _with_higher_modes(problem: Problem, wave: Wave, modes: int) -> Wave:
 
 
 def _windows(spans: list[Interval], gradient: float) -> list[Interval]:
-    """Each panel, and ever smaller parts at its more compressed end."""
+    """Return each panel, and under a stress gradient ever smaller parts at its more compressed end."""
     if not gradient:
         return spans
     parts = [(low, high, (high - low) / 2**halving) for low, high in spans for halving in range(12)]
@@ -100,7 +105,7 @@ def _buckles(
     dead: Load | None,
     below: float = np.inf,
 ) -> list[Wave]:
-    """The waves in which the sum of the factored loads may first buckle a panel, or trip a stiffener."""
+    """Return the waves in which the sum of the factored loads may first buckle a panel, or trip a stiffener."""
     loads = [(load, factor) for load, factor in loads if factor and has_in_plane(load)]
     if not loads:
         return []
@@ -155,7 +160,7 @@ def _buckles(
 def _rayleigh(
     rigidities: Array, envelopes: Array, live: Array, held: Array | None
 ) -> tuple[list[float], list[tuple[float, float]]]:
-    """For each window, the inverse of the least Rayleigh quotient of a skew wave under a half sine, and its numbers."""
+    """Return each window's inverse least Rayleigh quotient for a skew wave under a half sine, and its wave numbers."""
     (dx, d1, _), (_, dy, _), (_, _, dxy) = rigidities.tolist()
     ex, ey = envelopes[:, 0, None, None], envelopes[:, 1, None, None]
     ratio = sqrt(dy / dx)
