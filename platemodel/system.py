@@ -278,8 +278,7 @@ class Recovery(Protocol):
         """Return the edge stresses and buckling coefficients at a buckling factor, or None without edge stresses."""
 
     def buckling_notices(self, scaled: Prestress, constant: Prestress, factor: float) -> list[Notice]:
-        """Return notices where the stress at buckling, `factor * scaled + constant`, is beyond what the model
-        covers."""
+        """Return notices where the buckling stress, `factor * scaled + constant`, is beyond the model's range."""
 
     def landmarks(self) -> Array:
         """Return a sample of points and initial deflections by which to recognise this mesh and imperfection later."""
@@ -394,8 +393,7 @@ class Adapted(NamedTuple):
 
     system: System
     anew: bool = False
-    """Whether it only mends a mesh that could not hold the mechanism, so that the answer's change estimates no
-    error."""
+    """Whether it only mends a mesh that could not hold the mechanism. The answer's change then estimates no error."""
     floor: float = 0.0
     """The relative error that is left because some elements may not be made smaller."""
 

@@ -20,8 +20,7 @@ class EdgePoints:
         self._problem, self._axes = problem, axes
 
     def _edge(self, tables: Sequence[Array], side: int) -> Array:
-        """Return (functions along a side, 2): the entries for u and v of the functions that are not zero on that
-        side."""
+        """Return the (functions, 2) entries for u and v of the functions that are not zero on a side."""
         normal, far = divmod(side, 2)
         node = far * (len(self._axes[normal].breaks) - 1)
         return np.column_stack([tables[field].take(node, axis=normal) for field in (U, V)])

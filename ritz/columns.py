@@ -48,8 +48,10 @@ class Columns:
             self.wave_numbers = roots(size)
 
     def values(self, x: Array, nudge: Array | float = 0.0) -> Array:
-        """Return the shapes and two derivatives, as (3, points, functions): (5.1), (5.2) and (5.3), or half of
-        (5.3)."""
+        """Return the shapes and two derivatives, as (3, points, functions).
+
+        By the ends' supports, the shapes are (5.1), or (5.2) and (5.3), or half of (5.3).
+        """
         k, x = self.wave_numbers, x[:, None]
         if self.ends == ("simple", "simple"):
             return np.array([np.sin(k * x), k * np.cos(k * x), -(k**2) * np.sin(k * x)])
@@ -83,8 +85,7 @@ class Columns:
         return Integrals(a, a**2, c, e, f)
 
     def integral(self, left: int, right: int, tilted: bool) -> Array | None:
-        """Return the integrals of a product of two derivatives, times 1 - 2x if `tilted`; None if the paper has
-        none."""
+        """Return the integrals of two derivatives' product, times 1 - 2x if `tilted`, if the paper has them."""
         known = self.integrals
         if tilted:
             return known.F if left == right == 0 else None

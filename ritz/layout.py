@@ -149,8 +149,10 @@ def _singular(problem: Problem, axis: int, end: int) -> bool:
 
 
 def _breaks(problem: Problem, axis: int, waves: Sequence[Wave]) -> list[float]:
-    """Return an axis's breaks: where the answer is not smooth, and ever wider apart round patches and narrow
-    buckles."""
+    """Return an axis's breaks: the lines where the answer is not smooth, and a few more.
+
+    The further breaks make pieces that widen away from small patches and narrow buckles.
+    """
     length = (problem.a, problem.b)[axis]
     spans = panels(problem, axis)
     breaks = [0.0, *(low for low, _ in spans[1:]), length]

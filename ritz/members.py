@@ -73,8 +73,7 @@ class Region:
         return self.rule(0).table(derivative.factor(0)), self.rule(1).table(derivative.factor(1))
 
     def values(self, derivatives: Sequence[Derivative], series: Sequence[Array]) -> Array:
-        """Evaluate derivatives at the points, as (along x, along y, derivatives), from the coefficients of each
-        field."""
+        """Evaluate derivatives from each field's coefficients, as (along x, along y, derivatives)."""
         values = np.zeros((*self._weights.shape, len(derivatives)))
         for index, derivative in enumerate(derivatives):
             if derivative.field < len(series):

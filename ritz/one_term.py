@@ -45,8 +45,7 @@ class OneTerm:
 
     @property
     def critical_stress(self) -> float:
-        """The critical compression, (II.29) and (II.66). It is negative if the residual stress alone buckles this
-        shape."""
+        """The critical compression, (II.29) and (II.66); negative if the residual stress alone buckles this shape."""
         added = 0.0 if self.residual is None else residual_resistance(self.residual, self.a)
         return (self.reference_stress + added) / (1 + self.nu if self.case == "A" else 1)
 

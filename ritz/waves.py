@@ -17,8 +17,7 @@ from platemodel.problem.plate import Problem, has_in_plane
 Interval = tuple[float, float]
 
 RIVAL = 2.2
-"""A window may hold the first mode if its factor is within this ratio of the least, which clamping its edges can
-add."""
+"""A window may hold the first mode if its factor is within this ratio of the least: clamped edges add that much."""
 
 _STEPS = np.concatenate([[0.0], 2.0 ** np.arange(-2, 3, 1 / 3), 2.0 ** np.arange(3, 7)]) ** 2
 

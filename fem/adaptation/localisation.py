@@ -20,8 +20,7 @@ _PEAKED, _FADED = 5.0, 0.6
 
 
 def crushed_vertices(space: Space, mechanism: Array | None) -> Indices:
-    """Return the boundary vertices that a mechanism crushes, as where a free edge's stress reaches yield at a
-    corner."""
+    """Return the boundary vertices that a mechanism crushes, as where a free edge yields at a corner."""
     if mechanism is None:
         return np.empty(0, dtype=np.intp)
     mesh, values = space.mesh, ElementInterpolator(space, np.arange(len(space.corners)), _PLACES)(mechanism)

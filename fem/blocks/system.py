@@ -52,8 +52,7 @@ class BlockSystem:
         raise NotImplementedError
 
     def blocks(self) -> Iterator[ElementBlock]:
-        """Yield this rank's blocks, and cache them unless they are large, as on a fine mesh whose elements all
-        differ."""
+        """Yield this rank's blocks. They are cached unless large, as on a fine mesh whose elements all differ."""
         if self._blocks is not None:
             yield from self._blocks
             return
@@ -110,8 +109,7 @@ class BlockSystem:
         return sum((self.problem.stress(self.problem.load(name), points) for name in prestress.loads), np.zeros(3))
 
     def _resultants(self, prestress: Prestress) -> Iterator[tuple[ElementBlock, Array]]:
-        """Yield each block that has strains, with the (elements, points, 3) forces that work on its `quadratic`
-        strains."""
+        """Yield each block that has strains, with the (elements, points, 3) forces on its `quadratic` strains."""
         values = None if prestress.displacement is None else self.assembler.expansion @ prestress.displacement
         for block in self.blocks():
             if block.elasticity.size:

@@ -121,8 +121,7 @@ class Facet:
         )
 
     def gradients(self, corners: Array, points: Array) -> Array:
-        """Return the x and y derivatives of the shape functions at reference points, as (elements, points, 2,
-        nodes)."""
+        """Return the shape functions' gradients at reference points, as (elements, points, 2, nodes)."""
         return inverse(self.jacobians(corners)).swapaxes(1, 2)[:, None] @ self.values(points, 3)[..., 1:, :]
 
     def deflection(self, corners: Array, midside_offsets: Array, points: Array) -> Callable[[Array], Array]:

@@ -40,6 +40,5 @@ class Polynomials:
         return values.reshape(*points.shape[:-1], *table.shape[1:])
 
     def dual(self, functionals: Array) -> "Polynomials":
-        """Return the basis that is dual to the functionals, which are given as rows of their values on the
-        monomials."""
+        """Return the basis dual to the functionals, which are given as rows of their values on the monomials."""
         return Polynomials(self.degree, np.linalg.inv(functionals).astype(float))

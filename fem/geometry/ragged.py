@@ -6,6 +6,6 @@ from platemodel.arrays import Indices
 
 
 def runs(counts: Indices) -> tuple[Indices, Indices]:
-    """For runs of these lengths laid end to end, return the run of each item and its index within that run."""
+    """Return each item's run and its index within that run, for runs of these lengths laid end to end."""
     run = np.repeat(np.arange(len(counts)), counts)
     return run, np.arange(len(run)) - (np.cumsum(counts) - counts)[run]

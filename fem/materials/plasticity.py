@@ -28,8 +28,7 @@ class Hardening:
 
     @classmethod
     def of(cls, material: Material, fy: float | None = None) -> "Hardening":
-        """Return a material's hardening. Another yield stress `fy` scales a curve, and leaves a single slope as it
-        is."""
+        """Return a material's hardening. Another yield stress `fy` scales a curve, but not a single slope."""
         if material.curve:
             strains, stresses = np.array(material.curve).T
             stresses = stresses * (fy / stresses[0] if fy else 1.0)

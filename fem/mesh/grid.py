@@ -78,8 +78,7 @@ class Grid:
         return np.sort(lines)
 
     def _load_lines(self, axis: int) -> Array:
-        """Return the coordinates along an axis at which a load or the residual stress jumps, or a hinge's strip
-        ends."""
+        """Return the coordinates along an axis where a load or the residual stress jumps, or a hinge ends."""
         lines = list(self.problem.residual.jumps(axis)) if self.problem.residual else []
         for low, high, _ in self._patch_spans(axis):
             lines += [low, high]

@@ -60,8 +60,7 @@ class RectangleFamily:
         return 2 * float(self._grid.counts(0, level).sum() * self._grid.counts(1, level).sum())
 
     def _axis(self, axis: int, level: int) -> tuple[Array, Array]:
-        """Return the grid lines, and for each cell +1 in the first half of its sub-panel, -1 in the second, 0
-        between."""
+        """Return the grid lines, and each cell's half of its sub-panel: +1 first, -1 second, 0 in between."""
         lines = self._grid.coordinates(axis, level)
         borders = np.abs(lines - self._grid.panels[axis][:, None]).argmin(axis=1)
         return lines, np.concatenate([np.sign(n - 1 - 2 * np.arange(n)) for n in np.diff(borders)])

@@ -42,8 +42,7 @@ def straightened(mesh: Mesh, midside_offsets: float) -> Mesh:
 
 
 def with_row(mesh: Mesh, depth: float) -> Mesh:
-    """Add a row along the hinges, by cutting each edge that leaves one at `depth`, or at its middle if that is
-    nearer."""
+    """Add a row along the hinges: cut each edge that leaves one at `depth`, or at its middle if that is nearer."""
     spanning = np.isin(mesh.edges, mesh.hinges).sum(axis=1) == 2
     spanning[mesh.find_edges(mesh.hinges)] = False
     mesh = subdivided(mesh, spanning)

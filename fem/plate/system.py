@@ -149,8 +149,7 @@ class PlateSystem(BlockSystem):
         return [*self._mesh_notices, *notices("symmetry", self._uncut_sections()), *notices("meaning", remarks)]
 
     def _uncut_sections(self) -> Remarks:
-        """Yield a remark on each stiffener that lies on a line of symmetry under another name, as only the mesh
-        shows."""
+        """Yield a remark on each stiffener that only the mesh shows to lie on a line of symmetry."""
         mesh = self.space.mesh
         mirrors = [line.edges for edge, line in self.space.supports.items() if edge.support == "symmetry"]
         for beam, pairs in zip(self.problem.beams, mesh.stiffeners, strict=True):

@@ -59,8 +59,7 @@ class GirderSection:
         return self._moment(2, self.centroid)
 
     def as_stresses(self, load: Load) -> Load:
-        """Return the load with its axial force and mean moment turned into `compression_x`. The moment's gradient
-        stays."""
+        """Turn a load's axial force and mean moment into `compression_x`. The moment's gradient stays."""
         left, right = pair(load.moment)
         if not (load.axial_force or left or right):
             return load

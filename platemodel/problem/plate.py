@@ -255,7 +255,7 @@ class Problem(BaseProblem):
 
     @property
     def unrelaxed_welds(self) -> bool:
-        """Whether prescribed weld stress runs to a free edge, where it could stand only in a longer rib."""
+        """Whether prescribed weld stress runs to a free edge, where it could stand only in a longer member."""
         return self._welds_reach_free_edge and not self.solved_prestress
 
     def _section(self, given: Stiffener) -> BeamSection:

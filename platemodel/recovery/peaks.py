@@ -18,8 +18,10 @@ _TRIALS = 4
 
 
 def peak_sample(points: Array, w: Array) -> int:
-    """Return the index of the largest |w|. Of equal peaks, as in an antisymmetric mode, take that nearest the
-    origin."""
+    """Return the index of the largest |w|.
+
+    Of equal peaks, as in an antisymmetric mode, the one nearest the origin's corner is taken.
+    """
     sizes = np.abs(w)
     near = np.flatnonzero(sizes >= _TWIN * sizes.max())
     near = near[(points[near] @ _FROM_ORIGIN).argsort(kind="stable")]
@@ -60,8 +62,7 @@ class PeakSearch:
         return found[np.arange(len(found)), np.abs(found).argmax(axis=1)]
 
     def _offers(self, displacement: Array, allgather: Callable[[Array], Array]) -> Array:
-        """Return (trials, 3): the greatest height that each kind of step from this rank's samples predicts, and its x,
-        y."""
+        """Return (trials, 3): for each kind of step from this rank's samples, the best height and its x and y."""
         values = self._sampling.interpolate(displacement)
         sizes = np.abs(values.w)
         near = np.flatnonzero(sizes >= _CANDIDATE * allgather(np.array(sizes.max(initial=0))).max())

@@ -163,8 +163,7 @@ class PlateRecovery:
         )
 
     def _in_plane(self, displacement: Array) -> Array | None:
-        """Return the (n, 2) movement of the sampling points along x and y, or None if the method does not solve for
-        it."""
+        """Return the (n, 2) in-plane movement of the sampling points, or None if it is not solved for."""
         return None
 
     def _shortening(self) -> Shortening:

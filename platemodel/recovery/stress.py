@@ -46,8 +46,7 @@ class PlasticLaw(Protocol):
     def __call__(
         self, strains: Array, curvatures: Array, initial: Array, before: PlasticState | None, carry: float
     ) -> PlateStress:
-        """Return the stress reached in one `Increment` from the state `before`. `initial` is the stress at zero
-        strain."""
+        """Return the stress after one `Increment` from the state `before`. `initial` is the stress at zero strain."""
 
 
 def prescribed_stress(problem: Problem, points: Array) -> Array:

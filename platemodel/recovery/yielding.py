@@ -59,8 +59,7 @@ def _lengths(found: Sequence[PlasticElements], start: Array, end: Array) -> list
 
 
 def _intervals(found: Sequence[PlasticElements], start: Array, end: Array) -> Iterator[Array]:
-    """Yield (2, elements) arrays: the start and end of each element's yielded part, as fractions of the rib's
-    length."""
+    """Yield the (2, elements) start and end of each element's yielded part, as fractions of the rib's length."""
     for each in found:
         yielded = each.strains.any(axis=1)
         along = (each.points[yielded, :, :2] - start) @ (end - start) / np.sum((end - start) ** 2)

@@ -36,8 +36,7 @@ class Beam:
     on_mirror: bool = False
     """Whether it lies on a line of symmetry."""
     roots: tuple[float, ...] = (0.0,)
-    """The offsets to the left of the beam at which it is welded to the plate. A trapezoid in the shell model has
-    two."""
+    """The offset to the beam's left of each weld to the plate. A trapezoid in the shell model has two."""
 
     @property
     def key(self) -> str:
@@ -58,8 +57,7 @@ class Beam:
         return [((x0, y0), (x1, y1)) for (x0, y0), (x1, y1) in (line.tolist() for line in lines)]
 
     def ends_across(self, normal: Point) -> tuple[Point, ...]:
-        """Return the beam's two ends, or nothing if it is parallel to a side with this normal or is placed by a
-        mesh."""
+        """Return the beam's ends, or none if it is parallel to a side with this normal or is placed by a mesh."""
         if self.start is None or self.end is None:
             return ()
         reach = abs(np.subtract(self.end, self.start) @ normal)

@@ -52,8 +52,7 @@ class Region:
         return inside.reshape(points.shape[:-1])
 
     def holds_ends(self, axis: int, levels: Array) -> Mask:
-        """Return whether each line along an axis, at `levels` across it, meets the outer boundary only in the
-        region."""
+        """Return whether each line along an axis, at these `levels`, meets the outer boundary only in the region."""
         low, high = np.sort(self.rim[self.outer, :, 1 - axis], axis=1).T
         levels = levels.clip(low.min() + self.tolerance, high.max() - self.tolerance)
         others = ~self.own[self.outer] & (high - low > 1e-4 * self.tolerance)

@@ -68,8 +68,7 @@ class Design(Summarised, Record):
     lesser: list[tuple[float, float]]
     """Pairs of a lower factor and its least gamma, where no finite rigidity gives the rigid factor."""
     stiffeners: list[Stiffener]
-    """The designed stiffeners: by a section if one was sized, and else by gamma. Empty if the target is out of
-    reach."""
+    """The designed stiffeners, by a section if one was sized and else by gamma. Empty if the target is missed."""
     load_factor: float | None
     """The buckling factor with `stiffeners`."""
     error_estimate: float | None

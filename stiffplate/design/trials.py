@@ -68,8 +68,7 @@ class Trials:
         return self._solved[key]
 
     def factor(self, stiffeners: Sequence[Stiffener]) -> float:
-        """Return the buckling factor: zero if the dead load alone buckles the plate, and infinite if the load
-        cannot."""
+        """Return the buckling factor: zero if the dead load alone buckles the plate, infinite if the load cannot."""
         result = self.result(stiffeners)
         if result.load_factors:
             return result.load_factors[0]

@@ -41,8 +41,7 @@ class Backend(Protocol):
         """Whether every rank hands its result to a caller. If not, only the first does."""
 
     def restricted(self, dofs: Indices, size: int) -> "Backend":
-        """Return a backend for vectors and matrices that span, on this rank, only these ascending DOFs out of
-        `size`."""
+        """Return a backend whose vectors and matrices span, on this rank, only these ascending DOFs of `size`."""
 
     def allreduce_sum(self, terms: Array) -> Array:
         """Return the sum of `terms` over the ranks."""

@@ -191,8 +191,7 @@ class _ShiftInvert:
         raise NotDefinite
 
     def _proven(self, pairs: Eigenpairs, margin: float) -> bool:
-        """Return whether the inertia count finds exactly these eigenvalues below the last one less a relative
-        `margin`."""
+        """Return whether the inertia count, taken `margin` below the last eigenvalue, shows that none was missed."""
         limit = pairs.values[-1] * (1 - margin)
         expected = int(np.count_nonzero(pairs.values < limit))
         factor = self._backend.factorise(self._at(limit), definite=not expected)

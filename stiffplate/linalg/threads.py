@@ -1,5 +1,4 @@
-"""The threads of an analysis. It shares out its own work, and keeps BLAS to one thread, since idle BLAS threads
-spin."""
+"""The threads of an analysis. It shares out its own work and keeps BLAS to one thread, as idle ones would spin."""
 
 import os
 import threading

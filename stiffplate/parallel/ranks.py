@@ -102,8 +102,7 @@ def _duplicate_key() -> int:
 
 
 def duplicate(comm: Any) -> Any:
-    """Return a duplicate of `comm`, on which no message meets one sent on `comm`. It is made once, and freed with
-    it."""
+    """Return a duplicate of `comm`, whose messages never meet those of `comm`. It is made once, and freed with it."""
     if (copy := comm.Get_attr(_duplicate_key())) is None:
         comm.Set_attr(_duplicate_key(), copy := comm.Dup())
     return copy

@@ -10,8 +10,7 @@ from contextlib import ExitStack, contextmanager
 
 @contextmanager
 def settings_kept() -> Iterator[None]:
-    """Restore on exit what gmsh changes: two search paths, the locale, and the handlers of SIGTERM and other
-    signals."""
+    """Restore on exit what gmsh changes: two search paths, the locale, and signal handlers such as SIGTERM's."""
     with ExitStack() as restore:
         restore.callback(locale.setlocale, locale.LC_ALL, locale.setlocale(locale.LC_ALL))
         for name in ("PATH", "PYTHONPATH"):

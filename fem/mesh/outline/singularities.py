@@ -52,8 +52,7 @@ def _conditions(segment: Segment, case: Case) -> Edge:
 
 
 def _bending(first: str, second: str, angle: float) -> float:
-    """Return the least exponent of a wedge between two kinds of edge, or infinity if the deflection is smooth
-    enough."""
+    """Return the least exponent of a wedge between two kinds of edge; infinite if w is smooth enough."""
     kinds = {first, second}
     if kinds <= {"simple", "symmetry"}:
         # The plate's equation splits into two of Laplace's, so w = r^n sin(n theta) or r^(2 - n) sin(n theta).

@@ -59,8 +59,7 @@ class Sets:
         return next((self._members[kind, key] for key in keys if (kind, key) in self._members), None)
 
     def listed(self, kind: str, block: Block, instance: Instance) -> Indices:
-        """Return the members that the data lines of *NSET or *ELSET give, as labels, ranges or other sets of this
-        kind."""
+        """Return the members that a *NSET or *ELSET block lists, as labels, ranges or other sets of this kind."""
         if "INSTANCE" in block.parameters:
             instance = self._instance(block.parameters["INSTANCE"], block.line)
         labels, parts = [], []

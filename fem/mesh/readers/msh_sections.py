@@ -43,8 +43,7 @@ class Section:
         return start
 
     def records(self, count: int, *layout: tuple[str, int]) -> list[np.ndarray]:
-        """Read `count` rows, whose parts `layout` gives as (kind, width). Return a (count, width) array for each
-        part."""
+        """Read `count` rows of (kind, width) parts, and return one (count, width) array for each part."""
         count, widths = int(count), [int(width) for _, width in layout]
         if min(count, *widths) < 0 or max(widths) > len(self.body):
             raise self.error("it has an impossible count")
