@@ -88,7 +88,7 @@ def load_result(path: FilePath) -> Result:
 
 
 def write_report(result: Result, folder: FilePath, verification: VerificationData | None = None) -> list[Path]:
-    """Write `report.html`, which needs no other file, and each of its plots as a PNG. Returns the paths written.
+    """Write `report.html`, which needs no other file, and each of its pictures too. Returns the paths written.
 
     Args:
         result: The analysis to report.

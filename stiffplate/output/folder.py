@@ -31,11 +31,11 @@ def _possible_names(case: Case, folder: Path) -> list[str]:
     kind = case.analysis.type
     has_path = kind not in ("LBA", "frequency", "LA")
     states = ["ultimate", "fields"] if has_path else ["fields"] if kind == "LA" else ["modes"]
-    names = ["result.json", "fields.npz", "report.html", "plate.vtu", "plate.png", "convergence.png"]
+    names = ["result.json", "fields.npz", "report.html", "plate.vtu", "plan.svg", "section.svg", "convergence.png"]
     names += [f"{state}.png" for state in states]
-    names += ["stiffeners.vtu"] * bool(case.stiffeners) + ["section.png"] * bool(case.panel.strakes)
+    names += ["stiffeners.vtu"] * bool(case.stiffeners)
     if case.flanges or any(each.section for each in case.stiffeners):
-        names += ["section.png", "profiles.png", "walls.vtu", *(f"{state}_3d.png" for state in states)]
+        names += ["walls.vtu", *(f"{state}_3d.png" for state in states)]
         names += ["path_walls.pvd"] * has_path
     if has_path:
         names += ["path.csv", "path.png", "path.pvd"]

@@ -17,7 +17,9 @@ def largest_pressure(load: Load) -> float:
 
 
 def is_loaded(load: Load) -> bool:
-    return has_in_plane(load) or has_transverse(load)
+    on_member = (*pair(load.moment_y), *pair(load.moment_z), load.torque)
+    spread = [*(pair(each.pressure) for each in load.wall_pressures), *(each.force for each in load.line_loads)]
+    return has_in_plane(load) or has_transverse(load) or any(map(any, (on_member, *spread)))
 
 
 def compresses(load: Load) -> bool:
@@ -42,6 +44,9 @@ def total_load(case: Case, factor: float = 1.0) -> Load:
         first, last = (factor * a + b for a, b in zip(pair(getattr(live, key)), pair(getattr(dead, key)), strict=True))
         return first if first == last else (first, last)
 
+    def times(values: float | tuple[float, float]) -> tuple[float, ...]:
+        return tuple(factor * value for value in pair(values))
+
     return Load(
         compression_x=summed("compression_x"),
         compression_y=summed("compression_y"),
@@ -53,6 +58,17 @@ def total_load(case: Case, factor: float = 1.0) -> Load:
         edge_patches=(
             *(p.model_copy(update={"force": factor * p.force}) for p in live.edge_patches if factor),
             *dead.edge_patches,
+        ),
+        moment_y=summed("moment_y"),
+        moment_z=summed("moment_z"),
+        torque=factor * live.torque + dead.torque,
+        wall_pressures=(
+            *(p.model_copy(update={"pressure": times(p.pressure)}) for p in live.wall_pressures if factor),
+            *dead.wall_pressures,
+        ),
+        line_loads=(
+            *(p.model_copy(update={"force": times(p.force)}) for p in live.line_loads if factor),
+            *dead.line_loads,
         ),
     )
 

@@ -8,13 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from platemodel.arrays import Array, left_of
-from platemodel.case.tables import Stiffener
-from platemodel.imperfections.shapes import Twist
 from platemodel.problem.plate import Problem
-from platemodel.results.fields import Fields
-from platemodel.results.records import ResultData
-from platemodel.structure.beams import placed
 
 WIDTH = 7.0
 """Inches: the text width of a printed page."""
@@ -51,16 +45,6 @@ def rendered(name: str, caption: str, figure: Figure) -> Plot:
     return Plot(name, caption, buffer.getvalue())
 
 
-def problem_of(result: ResultData, fields: Fields | None) -> Problem | None:
-    """With a mesh's bounding box taken from the sampled fields; None if there are none."""
-    if result.case.panel.mesh is None:
-        return Problem.rectangle(result.case)
-    if fields is None:
-        return None
-    (left, bottom), (a, b) = fields.points.min(axis=0).tolist(), np.ptp(fields.points, axis=0).tolist()
-    return Problem(result.case, a, b, (left, bottom))
-
-
 def drawn_ratio(problem: Problem) -> float:
     """The plate's height over its width, on paper."""
     return float(np.clip(problem.b / problem.a, 1 / _MOST_SLENDER, _MOST_SLENDER))
@@ -72,43 +56,3 @@ def keep_shape(axes: Axes, problem: Problem) -> None:
 
 def scale_note(problem: Problem) -> str:
     return "" if drawn_ratio(problem) == problem.b / problem.a else " The short side is drawn stretched."
-
-
-def stiffener_lines(problem: Problem, fields: Fields | None) -> list[Array]:
-    lines = []
-    for index, given in enumerate(problem.case.stiffeners):
-        if given.line is None:
-            lines.append(np.array(placed(problem.bounds, given)))
-        elif fields is not None:
-            lines.append(fields.stiffener_points[fields.stiffener_index == index])
-    return lines
-
-
-def weld_lines(given: Stiffener, line: Array) -> list[Array]:
-    """A stiffener's line, or the two beside it on which a trapezoid stands."""
-    base = None if given.section is None else given.section.base_width
-    if not base or given.line is not None:
-        return [line]
-    run = line[1] - line[0]
-    return [line + side * base / 2 * left_of(run) / np.linalg.norm(run) for side in (-1, 1)]
-
-
-def on_plate(problem: Problem, lines: list[Array]) -> list[Array]:
-    """Without the weld that lies beyond a line of symmetry."""
-    return [line for line in lines if len(lines) == 1 or problem.bounds.holds(tuple(line.mean(axis=0)))]
-
-
-def twists(problem: Problem) -> list[Twist]:
-    """The shapes of the twist imperfections that the analysis uses."""
-    parts = problem.case.imperfection if problem.imperfect else ()
-    return [Twist(problem, waves) for waves in dict.fromkeys(part.waves[0] for part in parts if part.shape == "twist")]
-
-
-def own_steel(fy: float | None) -> str:
-    return "" if fy is None else f", fy {fy:g}"
-
-
-def short(name: str) -> str:
-    """A user's name, cut to what a plot has room for."""
-    name = "".join(letter if letter.isprintable() else " " for letter in name)
-    return name if len(name) <= 20 else name[:19] + "…"

@@ -16,6 +16,7 @@ from platemodel.arrays import Array, von_mises
 from platemodel.problem.plate import Problem
 from platemodel.results.fields import Fields
 from platemodel.results.records import ResultData
+from stiffplate.drawing.plan import stiffener_lines, weld_lines
 from stiffplate.output.report import canvas, colours
 from stiffplate.output.report.canvas import Plot
 from stiffplate.output.report.states import State, states
@@ -140,8 +141,9 @@ def _mark_failure(axes: Axes, one: _Map, state: State) -> None:
 
 def _stiffener_lines(problem: Problem, fields: Fields) -> list[Array]:
     """Where the model joins the stiffeners to the plate."""
-    lines = canvas.stiffener_lines(problem, fields)
+    lines = stiffener_lines(problem, fields)
     if fields.wall_points is None:
         return lines
-    welds = map(canvas.weld_lines, problem.case.stiffeners, lines)
-    return [line for each in welds for line in canvas.on_plate(problem, each)]
+    welds = map(weld_lines, problem.case.stiffeners, lines)
+    # One of a trapezoid's two welds may lie beyond a line of symmetry.
+    return [line for each in welds for line in each if len(each) == 1 or problem.bounds.holds(tuple(line.mean(axis=0)))]

@@ -11,22 +11,21 @@ import matplotlib.style
 import tomli_w
 from markupsafe import Markup, escape
 
+from platemodel.problem.plate import Problem
 from platemodel.results.fields import Fields
 from platemodel.results.records import ResultData
-from stiffplate.io.atomic import FilePath, write_bytes, write_text
+from stiffplate.drawing.views import Views
+from stiffplate.io.atomic import FilePath, write_bytes
 from stiffplate.io.tables import shown
 from stiffplate.output.folded import Folded
 from stiffplate.output.imperfections import imperfection_table, tried_by_check
 from stiffplate.output.report import canvas
 from stiffplate.output.report.canvas import Plot
 from stiffplate.output.report.charts import convergence_chart, path_chart
-from stiffplate.output.report.cross_section import cross_sections
-from stiffplate.output.report.drawing import plate_drawing
 from stiffplate.output.report.inputs import input_rows
 from stiffplate.output.report.maps import field_maps
-from stiffplate.output.report.profiles import profiles
 from stiffplate.output.report.views import views_in_space
-from stiffplate.output.summary import reaction_rows
+from stiffplate.output.summary import in_plane_words, reaction_rows
 from stiffplate.output.ultimate import YIELDING_COLUMNS, no_yielding, ultimate_facts, ultimate_point, yielding_rows
 from stiffplate.output.verification import VerificationData, not_asked_for, not_asked_line, premises
 
@@ -37,9 +36,12 @@ _SYMBOL = re.compile(rf"(?<![\w.&])(delta_)?({'|'.join(_GREEK)}|[A-Za-z])(?:_(\w
 def write_page(
     result: ResultData, fields: Fields | None, folder: FilePath, verification: VerificationData | None
 ) -> list[Path]:
-    """Write `report.html`, which needs no other file, and each of its plots as a PNG. Returns the paths written."""
+    """Write `report.html`, which needs no other file, and each of its pictures too. Returns the paths written."""
+    views = Views(result.case, fields=fields, zoom=1.6)
+    held = {edge.name: in_plane_words(edge) for edge in result.edges}
+    drawings = {each.name: each for each in (views.plan(held), views.section()) if each}
     with matplotlib.style.context(["default", canvas.STYLE]):
-        plots = {plot.name: plot for plot in _plots(result, fields)}
+        plots = {plot.name: plot for plot in _plots(result, fields, views)}
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
     environment.filters |= {
         "n": shown,
@@ -57,6 +59,8 @@ def write_page(
         warnings=(verification or result).warnings,
         inputs=input_rows(result.case, verification is not None),
         plots=plots,
+        drawings=drawings,
+        stiffeners=views.stiffeners(12),
         ultimate=list(ultimate_facts(result)),
         yielding=list(_yielding(result)),
         yielding_columns=YIELDING_COLUMNS,
@@ -68,25 +72,19 @@ def write_page(
         style=Markup((files(__package__) / "report.css").read_text(encoding="utf-8")),
         case_text=tomli_w.dumps(result.case.model_dump(mode="json", exclude_none=True)),
     )
-    paths = [Path(folder, "report.html"), *(Path(folder, f"{name}.png") for name in plots)]
-    for path, plot in zip(paths[1:], plots.values(), strict=True):
-        write_bytes(path, plot.png)
-    write_text(paths[0], page)
-    return paths
+    contents = {"report.html": page.encode()} | {f"{name}.svg": each.svg.encode() for name, each in drawings.items()}
+    contents |= {f"{name}.png": plot.png for name, plot in plots.items()}
+    for name, content in contents.items():
+        write_bytes(Path(folder, name), content)
+    return [Path(folder, name) for name in contents]
 
 
-def _plots(result: ResultData, fields: Fields | None) -> Iterator[Plot]:
-    problem = canvas.problem_of(result, fields)
-    if problem is not None:
-        yield plate_drawing(problem, fields, result.edges)
-        if sketch := cross_sections(problem):
-            yield sketch
-        if fields is not None:
-            yield from field_maps(result, problem, fields)
-            if folded := Folded.of(result, fields):
-                yield from views_in_space(folded)
-    if sections := profiles(result.case):
-        yield sections
+def _plots(result: ResultData, fields: Fields | None, views: Views) -> Iterator[Plot]:
+    if fields is not None:
+        if isinstance(views.problem, Problem):
+            yield from field_maps(result, views.problem, fields)
+        if folded := Folded.of(result, fields):
+            yield from views_in_space(folded)
     if len(result.path) > 1:
         yield path_chart(result)
     if chart := convergence_chart(result):

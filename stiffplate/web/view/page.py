@@ -9,11 +9,9 @@ from nicegui import events, ui
 
 from platemodel.case.schema import Case
 from platemodel.errors import CaseError
-from platemodel.problem.plate import Problem
+from stiffplate.drawing.views import Views
 from stiffplate.io.case_file import case_text
 from stiffplate.web.draft import Draft
-from stiffplate.web.drawing.plan import plan
-from stiffplate.web.drawing.section import cross_section, details
 from stiffplate.web.opening import SUFFIXES, UPLOAD_BYTES, UPLOAD_MEGABYTES, open_upload
 from stiffplate.web.session import Session
 from stiffplate.web.starts import STARTS, start
@@ -146,15 +144,14 @@ class Page:
 
 
 def _figures(case: Case) -> None:
-    problem = Problem.rectangle(case) if case.panel.mesh is None else None
-    caption = f"The outline is that of {case.panel.mesh}, and the mode shows it."
-    if problem is not None:
-        markup, caption = plan(problem)
-        ui.html(markup).classes("figure plan")
+    views = Views(case)
+    if plan := views.plan():
+        ui.html(plan.svg).classes("figure plan")
+    caption = plan.caption if plan else f"The outline is that of {case.panel.mesh}, and the mode shows it."
     ui.label(caption).classes("hint caption")
     with ui.element().classes("sections upright" if case.flanges else "sections"):
-        if problem is not None:
-            ui.html(cross_section(problem)).classes("figure")
+        if section := views.section():
+            ui.html(section.svg).classes("figure")
         with ui.element().classes("details"):
-            for markup in details(case):
-                ui.html(markup).classes("figure")
+            for detail in views.stiffeners():
+                ui.html(detail.svg).classes("figure")

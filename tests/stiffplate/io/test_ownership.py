@@ -80,7 +80,7 @@ def test_a_folder_a_link_and_a_hidden_folder_are_the_users_too(refused, square):
 
 
 def test_files_that_the_case_cannot_write_are_no_obstacle(cli, square):
-    mine = dict.fromkeys(("path.csv", "walls.vtu", "section.png", "checkpoint.npz", "notes.txt"), b"mine")
+    mine = dict.fromkeys(("path.csv", "walls.vtu", "modes_3d.png", "checkpoint.npz", "notes.txt"), b"mine")
     for name, data in mine.items():
         Path(name).write_bytes(data)
     assert cli("run", square, "--set", "analysis.mesh_size=500", "--out", ".").status == 0

@@ -52,7 +52,7 @@ def test_a_girder_keeps_the_supports_that_it_was_solved_with(tmp_path):
 @pytest.mark.slow
 def test_a_stored_girder_gets_a_report(tmp_path):
     written = stiffplate.write_report(stiffplate.load_result(SAMPLES / "shell"), tmp_path)
-    assert {"report.html", "modes_3d.png", "section.png"} <= {path.name for path in written if path.is_file()}
+    assert {"report.html", "modes_3d.png", "section.svg"} <= {path.name for path in written if path.is_file()}
 
 
 def test_a_verdict_opens_as_its_result_and_its_records():

@@ -1,7 +1,6 @@
 """The typed case, its drawings, and its surface in 3D."""
 
 import base64
-import re
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -12,10 +11,9 @@ from hypothesis import strategies as st
 
 import stiffplate
 from platemodel.problem.plate import Problem
+from stiffplate.drawing.views import Views
 from stiffplate.web import stiffeners
 from stiffplate.web.draft import Draft, parsed, typed
-from stiffplate.web.drawing.plan import plan
-from stiffplate.web.drawing.section import cross_section, details
 from stiffplate.web.opening import open_file, open_upload
 from stiffplate.web.solving.jobs import answer
 from stiffplate.web.starts import STARTS, start
@@ -24,7 +22,7 @@ EXAMPLES = sorted((Path(__file__).parents[3] / "examples").glob("*.toml"))
 
 
 def texts(markup):
-    return [text.text for text in ElementTree.fromstring(markup).iter("text")]
+    return [text.text for text in ElementTree.fromstring(markup).iterfind("{*}text")]
 
 
 @given(st.floats(allow_nan=False, allow_infinity=False))
@@ -44,9 +42,8 @@ def test_what_is_not_plainly_a_number_is_refused(text):
 def test_an_example_is_kept_whole_and_drawn(path):
     case = open_file(path, path.parent).case()
     assert case == stiffplate.load(path)
-    problem = Problem.rectangle(case)
-    assert {f"a = {case.plate.a:g}", f"b = {case.plate.b:g}"} <= set(texts(plan(problem)[0]))
-    assert f"t = {case.plate.t:g}" in texts(cross_section(problem))
+    assert {f"a = {case.plate.a:g}", f"b = {case.plate.b:g}"} <= set(texts(Views(case).plan().svg))
+    assert f"t = {case.plate.t:g}" in texts(Views(case).section().svg)
 
 
 def test_a_stored_result_opens_as_its_case(square, tmp_path):
@@ -87,34 +84,7 @@ def test_any_kind_of_stiffener_becomes_any_other(old):
             stiffeners.change_kind(draft, 0, kind)
         assert stiffeners.kind_of(Draft.of(draft.case(), "").data["stiffeners"][0]) == new
         named = new not in ("relative", "absolute")
-        assert any(f"{new}: no. 0" in " ".join(texts(markup)) for markup in details(draft.case())) == named
-
-
-def test_the_plan_has_the_stresses_and_the_shear_force_of_a_moment(square):
-    girder = square.replace({"load": {"moment": [1e8, 2e8], "axial_force": 1e5}})
-    # N / A = 10, and M / W = 60 and 120; each side from the bottom to the top.
-    assert texts(plan(Problem.rectangle(girder))[0])[:5] == ["V = -1e5", "-50", "70", "-110", "130"]
-
-
-@pytest.mark.parametrize(
-    ("edges", "words"),
-    [
-        ({}, "all free"),
-        ({"all": {"in_plane": "straight"}}, "all straight"),
-        (STARTS["Flange"]["edges"], "left, right straight, cannot turn; bottom, top free"),
-        ({"top": "symmetry", "left": {"in_plane": "fixed"}}, "left fixed; right, bottom free; top held by symmetry"),
-    ],
-)
-def test_the_plans_caption_has_the_hold_in_the_plane(square, edges, words):
-    assert f"In the plane: {words}." in plan(Problem.rectangle(square.replace({"edges": edges})))[1]
-
-
-@pytest.mark.parametrize("size", [1e-9, 1e-3, 1e12])
-@pytest.mark.parametrize("key", ["plate.a", "plate.b", "plate.t", "load.shear", "stiffeners.0.section.h"])
-def test_half_typed_numbers_can_be_drawn(square, key, size):
-    case = square.replace({"stiffeners.0": {"y": 0, "section": {"shape": "flat", "h": 90, "t": 9}}, key: size})
-    problem = Problem.rectangle(case)
-    assert not re.search("nan|inf", "".join([plan(problem)[0], cross_section(problem), *details(case)]))
+        assert any(f"{new}: no. 0" in " ".join(texts(each.svg)) for each in Views(draft.case()).stiffeners()) == named
 
 
 @pytest.mark.parametrize("name", STARTS)

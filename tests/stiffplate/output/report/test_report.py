@@ -38,7 +38,7 @@ def test_in_a_browser(report, tmp_path):
         page.open(path)
         assert page.evaluate("[document.title, document.querySelector('h1').textContent]") == [TITLE, TITLE]
         assert page.evaluate("document.querySelectorAll('script, b').length") == 0
-        assert page.evaluate("[...document.images].map(image => image.naturalWidth > 500)") == [True] * len(plots)
+        assert page.evaluate("[...document.images].map(image => image.naturalWidth > 500)") == [True] * (len(plots) - 2)
         asked = [check for check in verification.checks if check.limit_state in ("plastic limit", "buckling")]
         assert page.evaluate("document.querySelectorAll('.check, .check-not-made').length") == len(asked)
         assert page.evaluate("document.body.innerText.match(/vibration|natural frequency/gi).length") == 1
@@ -61,16 +61,16 @@ def test_the_case_in_the_report_can_be_run_again(report):
 def test_it_returns_what_it_wrote(report):
     paths = report[1]
     assert set(paths) == set(paths[0].parent.glob("[!.]*"))
-    assert {"report.html", "plate.png", "modes.png"} <= {path.name for path in paths}
+    assert {"report.html", "plan.svg", "modes.png"} <= {path.name for path in paths}
 
 
 @pytest.mark.parametrize(
     ("tables", "plot", "words"),
     [
-        ({"load": {"compression_x": -10}}, "plate", "cannot buckle"),
+        ({"load": {"compression_x": -10}}, "plan", "cannot buckle"),
         ({"load": {"shear": 10}, "analysis": {"type": "LA"}}, "fields", "Largest final deflection"),
         ({"analysis": {"type": "frequency", "mesh_size": 250}}, "modes", "Only one discretisation"),
-        ({"load": {"shear": 1}, "dead_load": {"compression_x": 300}}, "plate", "unstable preload"),
+        ({"load": {"shear": 1}, "dead_load": {"compression_x": 300}}, "plan", "unstable preload"),
         (
             {"edges": STRAIGHT, "load": {"compression_x": 150}, "analysis": {"type": "GNA", "mesh_size": 500}},
             "path",
@@ -80,7 +80,7 @@ def test_it_returns_what_it_wrote(report):
 )
 def test_each_kind_of_result(tables, plot, words, tmp_path):
     paths = stiffplate.write_report(stiffplate.solve(plate(**tables)), tmp_path)
-    assert tmp_path / f"{plot}.png" in paths
+    assert plot in [path.stem for path in paths]
     assert words in paths[0].read_text(encoding="utf-8")
 
 

@@ -5,18 +5,14 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from plates import ANGLE, FLAT, STRAIGHT, TEE, TRAPEZOID, TUBE, E, plate
+from plates import FLAT, STRAIGHT, E, plate
 
 import stiffplate
 from fem.mesh.rectangle import grid_cells
-from platemodel.problem.plate import Problem
-from platemodel.results.records import InPlaneEdge
 from stiffplate.cli.check import _summarise
 from stiffplate.eurocode.records import Check, LimitState, Verification
 from stiffplate.output.report.charts import path_figure
 from stiffplate.output.report.colours import Scale
-from stiffplate.output.report.drawing import plan_figure
-from stiffplate.output.report.profiles import profile_figure
 from stiffplate.output.report.states import states
 
 SAMPLES = Path(__file__).parents[2] / "io" / "format1"
@@ -41,9 +37,9 @@ def test_a_stored_collapse_shows_both_states_and_the_stiffener(collapsed, tmp_pa
     stored = stiffplate.load_result(collapsed.save(tmp_path, report=False))
     assert stored == collapsed and np.array_equal(stored.fields.ultimate_membrane, collapsed.fields.ultimate_membrane)
     page, *plots = stiffplate.write_report(stored, tmp_path)
-    assert {"ultimate", "fields", "path", "section", "profiles"} <= {path.stem for path in plots}
+    assert {"ultimate", "fields", "path", "section", "plan"} <= {path.stem for path in plots}
     text = page.read_text("utf-8")
-    assert text.count("<img") == len(plots) and text.count("<tr><td>stiffeners.0</td><td>x = ") == 2
+    assert text.count("<img") == len(plots) - 2 and text.count("<tr><td>stiffeners.0</td><td>x = ") == 2
     peak, last = states(stored, stored.fields)
     assert np.abs(peak.fields.w).max() == pytest.approx(stored.path[stored.ultimate.point].w_max, rel=0.01)
     assert np.abs(last.fields.w).max() == pytest.approx(stored.w_max, rel=0.01)
@@ -71,33 +67,6 @@ def test_a_scale_reaches_a_sharp_peak_and_still_parts_the_rest(plastic):
     scale = Scale.of(values, np.pad(points, ((0, 0), (0, 1))), squares[:, :3], plastic)
     assert scale.norm(np.array([1.0, 4.0, 100.0])).tolist() == pytest.approx([0.1, 0.2, 1], abs=1e-4)
     assert scale.levels(20)[-2] < 100 < scale.levels(20)[-1] and scale.ticks(5)[1][-1] == "100"
-
-
-def test_each_section_is_drawn_once_with_its_dimensions():
-    sections = [FLAT, TEE, FLAT, ANGLE, TRAPEZOID, TUBE]
-    figure = profile_figure(plate(stiffeners=[{"y": 140 * k + 140, "section": s} for k, s in enumerate(sections)]))
-    assert {axes.get_title(): sorted(text.get_text() for text in axes.texts) for axes in figure.axes} == {
-        "Stiffeners 0, 2: flat": ["10 thick", "80"],
-        "Stiffener 1: tee": ["60", "7 thick", "9 thick", "90"],
-        "Stiffener 3: angle": ["50", "7 thick", "7 thick", "80"],
-        "Stiffener 4: trapezoid": ["40", "5 thick", "5 thick", "60", "80"],
-        "Stiffener 5: tube": ["4 thick", "50"],
-    }
-
-
-def test_each_condition_in_the_plane_has_its_own_symbol_on_its_side():
-    edges = [
-        InPlaneEdge(name="left", in_plane="straight", turns=True),
-        InPlaneEdge(name="right", in_plane="straight"),
-        InPlaneEdge(name="bottom", in_plane="held"),
-        InPlaneEdge(name="top", in_plane="fixed"),
-    ]
-    (axes,) = plan_figure(Problem.rectangle(plate()), None, edges).axes
-    lines = {line.get_label().partition("in the plane: ")[2]: line for line in axes.lines}
-    drawn = [lines[words] for words in ("straight, turns", "straight, cannot turn", "held", "fixed")]
-    middles = np.array([line.get_xydata().mean(axis=0) for line in drawn])
-    assert middles == pytest.approx(np.array([(0, 500), (1000, 500), (500, 0), (500, 1000)]), abs=40)
-    assert len({(line.get_marker(), line.get_markersize()) for line in drawn}) == 4
 
 
 def test_what_was_not_asked_for_takes_one_line_and_what_is_missing_is_named(square, tmp_path, capsys):

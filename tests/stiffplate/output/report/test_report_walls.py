@@ -9,10 +9,7 @@ from matplotlib.image import imread
 
 import stiffplate
 from platemodel.problem.plate import Problem
-from platemodel.results.records import InPlaneEdge
 from stiffplate.output.folded import Folded
-from stiffplate.output.report.cross_section import section_figure
-from stiffplate.output.report.drawing import plan_figure
 from stiffplate.output.report.inputs import input_rows
 from stiffplate.output.report.maps import field_maps
 from stiffplate.output.report.views import views_in_space
@@ -40,20 +37,6 @@ def buckled():
     return stiffplate.solve(SLENDER_FLAT)
 
 
-def plan(case, edges=()):
-    return plan_figure(Problem.rectangle(case), None, edges)
-
-
-def words(figure):
-    texts = [*(text for axes in figure.axes for text in axes.texts), *(t for key in figure.legends for t in key.texts)]
-    return {text.get_text() for text in texts}
-
-
-def arrows(figure):
-    """(arrows, 2, 2): the tail and the head of each."""
-    return np.array([(text.xyann, text.xy) for text in figure.axes[0].texts if not text.get_text()]).reshape(-1, 2, 2)
-
-
 def coloured(plot):
     """The share of a picture that is clearly red or blue."""
     red, _, blue = imread(io.BytesIO(plot.png))[..., :3].reshape(-1, 3).T
@@ -74,57 +57,6 @@ def test_an_imperfection_of_any_shape_needs_no_amplitude():
     assert dict(input_rows(case, False))["imperfection.0"] == "standard"
 
 
-def test_the_plan_of_a_girder():
-    figure = plan(GIRDER)
-    parts = {"top flange 300 x 20, fy 460", "bottom flange 250 x 15", "strake, t = 14", "0, fy 235"}
-    assert parts | {"twist, not to scale", "N = 5e+05", "V = 2e+05", "M = 1e+08", "M = 3e+08"} <= words(figure)
-    welds = [line.get_ydata() for line in figure.axes[0].lines if line.get_label() == "weld of a trapezoid"]
-    assert np.array(welds).tolist() == [[500, 500], [700, 700]]
-
-
-@pytest.mark.parametrize("sign", [1, -1])
-def test_the_section_forces_point_the_right_way(sign):
-    def drawn(**load):
-        return arrows(plan(stiffplate.Case(plate={"a": 2000, "b": 1000, "t": 10}, load=load)))
-
-    assert np.sign(np.diff(drawn(axial_force=sign)[..., 0]).ravel()).tolist() == [sign, -sign]
-    # A moment pushes on the edge that it compresses.
-    ends = drawn(moment=sign)
-    assert np.sign(np.diff(ends[..., 0]).ravel()).tolist() == [1, -1] and np.all(sign * (ends[:, 1, 1] - 500) > 0)
-    # The shear forces balance the moment on the right, which is anticlockwise if it is positive.
-    left, right, _ = drawn(moment=(0, sign))
-    assert np.sign([np.diff(left[:, 1])[0], np.diff(right[:, 1])[0]]).tolist() == [sign, -sign]
-
-
-def test_a_line_of_symmetry_is_not_held_and_not_loaded():
-    case = stiffplate.Case(
-        plate={"a": 2000, "b": 1000, "t": 10},
-        edges={"left": "symmetry"},
-        load={"compression_x": 123, "axial_force": 1e5, "moment": 1e7},
-    )
-    figure = plan(case, [InPlaneEdge(name="left", in_plane="held")])
-    assert {"symmetry edge", "123"} <= words(figure) and not any("held" in text for text in words(figure))
-    assert arrows(figure)[..., 0].min() > 2000
-    assert dict(input_rows(case, False))["edges.left"] == "symmetry"
-
-
-def test_a_load_between_two_lines_of_symmetry_is_in_the_legend():
-    edges = {"left": "symmetry", "right": "symmetry"}
-    figure = plan(stiffplate.Case(plate={"a": 2000, "b": 1000, "t": 10}, edges=edges, load={"compression_x": 123}))
-    assert "compression_x 123" in words(figure) and not len(arrows(figure))
-
-
-def test_the_cross_section_is_to_scale():
-    figure = section_figure(Problem.rectangle(GIRDER))
-    (axes,) = figure.axes
-    flanges = {"top flange\n300 x 20\nfy 460", "bottom flange\n250 x 15"}
-    assert flanges | {"t = 14", "t = 10", "0\nfy 235", "250", "350", "400"} == words(figure)
-    plate, trough = (np.vstack([path.vertices for path in each.get_paths()]) for each in axes.collections[:2])
-    assert (plate.min(axis=0).tolist(), plate.max(axis=0).tolist()) == ([0, -7], [1000, 7])
-    assert [*trough.min(axis=0), *trough.max(axis=0)] == pytest.approx([500, -105, 700, 0], abs=2.5)
-    assert section_figure(Problem.rectangle(SLENDER_FLAT.replace({"stiffeners": None}))) is None
-
-
 def test_a_mode_of_a_wall_shows_in_space_and_not_on_the_plate(buckled):
     (in_space,) = views_in_space(Folded.of(buckled, buckled.fields))
     (in_plan,) = field_maps(buckled, Problem.rectangle(buckled.case), buckled.fields)
@@ -137,7 +69,7 @@ def test_the_page_names_the_model_and_the_mode(buckled, tmp_path):
     page, *plots = stiffplate.write_report(buckled.model_copy(update={"model_reason": reason}), tmp_path)
     text = page.read_text("utf-8")
     assert f"shell: {html.escape(reason)}" in text and "<td>stiffener wall</td>" in text and "shell elements" in text
-    assert {"section.png", "modes_3d.png"} <= {path.name for path in plots} and text.count("<img") == len(plots)
+    assert {"section.svg", "modes_3d.png"} <= {path.name for path in plots} and text.count("<img") == len(plots) - 2
 
 
 @pytest.mark.parametrize("analysis", [{"type": "LA"}, {"type": "MNA", "until": 1}])

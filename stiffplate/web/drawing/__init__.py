@@ -1,1 +1,0 @@
-"""The typed case as dimensioned SVG drawings, which are quick enough to follow each keystroke."""
