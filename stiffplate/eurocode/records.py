@@ -13,7 +13,7 @@ Verdict = Literal["passed", "failed", "incomplete"]
 Dimension = Literal["length", "area", "modulus", "inertia", "stress", "force", "moment"]
 """A section modulus is a length cubed, and a second moment of area (`inertia`) a length to the fourth."""
 BY_FORMULA = "resistance by formula"
-"""The `limit_state` of the checks by EN 1993-1-5 sections 4 to 9, which stand beside the verdict and never decide it."""
+"""The `limit_state` of the checks by EN 1993-1-5 sections 4 to 9, which never decide the verdict."""
 
 
 class Check(Record):
