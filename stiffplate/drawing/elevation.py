@@ -4,6 +4,7 @@ import numpy as np
 
 from platemodel.arrays import Array
 from platemodel.case.tables import Load, Support, pair
+from platemodel.case.units import FORCE, MOMENT
 from platemodel.problem.member import MemberProblem
 from platemodel.structure.beams import placed
 from stiffplate.drawing.svg import MOST_LABELS, Drawing, Svg, arc, around, rectangle
@@ -84,7 +85,7 @@ def _line_loads(svg: Svg, problem: MemberProblem, load: Load, scale: Array, unit
         if line.force[1]:
             load_block(svg, ends, outward, np.full(2, -ARROW * np.sign(line.force[1]) * outward[1]))
         if len(load.line_loads) <= MOST_LABELS:
-            parts = [f"F{axis} = {units.figure(f, 'force')}" for axis, f in zip("yz", line.force, strict=True) if f]
+            parts = [f"F{axis} = {units.figure(f, FORCE)}" for axis, f in zip("yz", line.force, strict=True) if f]
             reaches = ARROW * bool(line.force[1]) + 1 + 16 * np.arange(4)
             svg.label([(ends.mean(axis=0) + reach * outward, outward) for reach in reaches], ", ".join(parts), "load")
 
@@ -101,12 +102,12 @@ def _end_forces(svg: Svg, problem: MemberProblem, load: Load, box: Array, middle
             svg.line(bow, "load")
             svg.arrow(bow[-3], bow[-1])
             point = point + 20 * outward
-            svg.text(point, f"My = {units.figure(moment, 'moment')}", "load", outward, turned=True)
+            svg.text(point, f"My = {units.figure(moment, MOMENT)}", "load", outward, turned=True)
             point = point + 14 * outward
         if load.axial_force:
             ends = [point + (ARROW + 4) * outward, point + 4 * outward]
             svg.arrow(*(ends if load.axial_force > 0 else ends[::-1]))
-            svg.text(ends[0], f"N = {units.figure(load.axial_force, 'force')}", "load", outward, turned=True)
+            svg.text(ends[0], f"N = {units.figure(load.axial_force, FORCE)}", "load", outward, turned=True)
 
 
 def _notes(problem: MemberProblem, load: Load, units: Units) -> list[str]:
@@ -115,10 +116,10 @@ def _notes(problem: MemberProblem, load: Load, units: Units) -> list[str]:
     notes += ["Grey bars are diaphragms."] * bool(problem.member.diaphragms)
     notes += ["Each support has its number and the directions that it holds."] * bool(problem.case.supports)
     unseen = {"Mz": pair(load.moment_z), "torque": (load.torque,)}
-    figures = [f"{name} = {units.span(values, 'moment')}" for name, values in unseen.items() if any(values)]
+    figures = [f"{name} = {units.span(values, MOMENT)}" for name, values in unseen.items() if any(values)]
     if all(end.support == "symmetry" for end in problem.ends):
-        figures += [f"My = {units.span(pair(load.moment_y), 'moment')}"] * any(pair(load.moment_y))
-        figures += [f"N = {units.figure(load.axial_force, 'force')}"] * bool(load.axial_force)
+        figures += [f"My = {units.span(pair(load.moment_y), MOMENT)}"] * any(pair(load.moment_y))
+        figures += [f"N = {units.figure(load.axial_force, FORCE)}"] * bool(load.axial_force)
     notes += [f"Not drawn: {', '.join(figures)}."] * bool(figures)
     notes += ["A line load's figure is its whole force."] * bool(load.line_loads)
     return notes + ["The dead load is included."] * is_loaded(problem.case.dead_load)

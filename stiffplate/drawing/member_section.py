@@ -4,6 +4,7 @@ import numpy as np
 
 from platemodel.arrays import Array
 from platemodel.case.tables import Load, pair
+from platemodel.case.units import FORCE, STRESS
 from platemodel.problem.member import MemberProblem
 from platemodel.problem.plate import Flat
 from stiffplate.drawing.section import bands, draw_steel, extremes
@@ -99,13 +100,13 @@ def _loads(
         for flat in (flat for flat in problem.flats if flat.wall == numbers[each.wall]):
             press(flat, (0, flat.problem.b), max(pair(each.pressure), key=abs))
         flat = _widest(problem, numbers[each.wall])
-        text = f"p = {units.span(pair(each.pressure), 'stress')}"
+        text = f"p = {units.span(pair(each.pressure), STRESS)}"
         labels.append((_beside(flat, (0, flat.problem.b), centroid, scale), text))
     for flat in problem.flats:
         for patch in total_load(flat.problem.case).patches:
             span = patch.centre[1] - patch.size[1] / 2, patch.centre[1] + patch.size[1] / 2
             press(flat, span, patch.force)
-            labels.append((_beside(flat, span, centroid, scale), f"F = {units.figure(patch.force, 'force')}"))
+            labels.append((_beside(flat, span, centroid, scale), f"F = {units.figure(patch.force, FORCE)}"))
     for line in (each for each in load.line_loads if any(each.force)):
         point, size = scale * np.array(line.at), float(np.hypot(*line.force))
         direction = np.divide(line.force, size)
@@ -113,5 +114,5 @@ def _loads(
         away = direction if direction @ (line.at - centroid) > 1e-6 * problem.depth else -direction
         ends = [point + 2 * away, point + (ARROW + 8) * away]
         svg.arrow(*(ends if away @ direction > 0 else ends[::-1]))
-        labels.append((around(ends[1], 1, away), f"F = {units.figure(size, 'force')}"))
+        labels.append((around(ends[1], 1, away), f"F = {units.figure(size, FORCE)}"))
     return labels

@@ -4,6 +4,7 @@ import numpy as np
 
 from platemodel.arrays import Array
 from platemodel.case.tables import Load, pair
+from platemodel.case.units import FORCE, MOMENT, STRESS
 from platemodel.problem.plate import Problem
 from platemodel.structure.bounds import OUTWARD, SIDES, ends_of
 from stiffplate.drawing.svg import MOST_LABELS, Svg, rectangle
@@ -25,17 +26,17 @@ def draw_loads(svg: Svg, problem: Problem, scale: Array, units: Units) -> list[s
     notes = []
     for axis, side in enumerate(("left", "bottom")):
         if problem.bounds.periodic(axis) and stresses[side].any():
-            notes.append(f"Compression along {'xy'[axis]}: {units.span(stresses[side], 'stress')}.")
+            notes.append(f"Compression along {'xy'[axis]}: {units.span(stresses[side], STRESS)}.")
     pushes = [each for each in load.edge_patches if each.edge in mirrors]
-    notes += [f"F = {units.figure(each.force, 'force')} on the {each.edge} edge." for each in pushes[:MOST_LABELS]]
-    forces = [f"N = {units.figure(load.axial_force, 'force')}"] * bool(load.axial_force)
-    forces += [f"M = {units.span(pair(load.moment), 'moment')}"] * any(pair(load.moment))
+    notes += [f"F = {units.figure(each.force, FORCE)} on the {each.edge} edge." for each in pushes[:MOST_LABELS]]
+    forces = [f"N = {units.figure(load.axial_force, FORCE)}"] * bool(load.axial_force)
+    forces += [f"M = {units.span(pair(load.moment), MOMENT)}"] * any(pair(load.moment))
     if forces:
         notes.append(f"The stresses include those of {' and '.join(forces)}.")
     if np.ptp(pair(load.moment)):
         notes.append("V is the shear force from M's gradient.")
     if any(pair(load.pressure)):
-        notes.append(f"Pressure along +z: {units.span(pair(load.pressure), 'stress')}.")
+        notes.append(f"Pressure along +z: {units.span(pair(load.pressure), STRESS)}.")
     return notes + ["The dead load is included."] * is_loaded(problem.case.dead_load)
 
 
@@ -45,8 +46,8 @@ def _inner_loads(svg: Svg, problem: Problem, load: Load, scale: Array, units: Un
     centre, (left, right) = problem.origin * scale + size / 2, pair(load.moment)
     # A moment that grows to the right is balanced by a negative shear stress.
     force = (left - right) / problem.a
-    shears = [(load.shear, f"\N{GREEK SMALL LETTER TAU} = {units.figure(load.shear, 'stress')}")] * bool(load.shear)
-    shears += [(force, f"V = {units.figure(force, 'force')}")] * bool(force)
+    shears = [(load.shear, f"\N{GREEK SMALL LETTER TAU} = {units.figure(load.shear, STRESS)}")] * bool(load.shear)
+    shears += [(force, f"V = {units.figure(force, FORCE)}")] * bool(force)
     for row, (value, text) in enumerate(shears):
         for outward in (np.array(OUTWARD[side]) for side in SIDES if side not in problem.bounds.mirrors):
             middle = centre + (size / 2 - 8 - 7 * row) * outward
@@ -58,7 +59,7 @@ def _inner_loads(svg: Svg, problem: Problem, load: Load, scale: Array, units: Un
         middle, half = patch.centre * scale, patch.size * scale / 2
         svg.area(rectangle(middle - half, middle + half), "stress")
         if len(load.patches) <= MOST_LABELS:
-            svg.text(middle + half * (0, 1), f"F = {units.figure(patch.force, 'force')}", "load", (0, 1))
+            svg.text(middle + half * (0, 1), f"F = {units.figure(patch.force, FORCE)}", "load", (0, 1))
 
 
 def _edge_stresses(problem: Problem, load: Load) -> dict[str, Array]:
@@ -88,11 +89,11 @@ def _edge_loads(
             inwards = along * (np.ptp(ends, axis=0).max() > 130)
             labels = list(zip(ends, stresses, (inwards, -inwards), strict=True))
         for point, value, inward in labels:
-            text = units.figure(value, "stress", 4)
+            text = units.figure(value, STRESS, 4)
             svg.text(point + np.abs(lengths).max() * outward, text, "load", outward + inward, turned)
         reach = np.abs(lengths).max() + 16
     for patch in (each for each in total_load(problem.case).edge_patches if each.edge == side):
         span = ends[0] + np.outer(patch.centre + np.array([-0.5, 0.5]) * patch.length, along * scale) + reach * outward
         load_block(svg, span, outward, np.full(2, ARROW * np.sign(patch.force)))
-        text = f"F = {units.figure(patch.force, 'force')}"
+        text = f"F = {units.figure(patch.force, FORCE)}"
         svg.text(span.mean(axis=0) + ARROW * outward, text, "load", outward, turned)

@@ -20,7 +20,7 @@ from stiffplate.io.shown_units import Units
 
 @dataclass(frozen=True, eq=False)
 class Views:
-    """Draws one case, with units if it has them. Its methods raise `CaseError` if the structure cannot be built from it."""
+    """Draws one case, with units if it has them. A structure that cannot be built raises `CaseError`."""
 
     case: Case
     fields: Fields | None = None
