@@ -11,6 +11,7 @@ import numpy as np
 
 from fem.materials.tolerances import CONSISTENCY, LEAST_TANGENT_SLOPE
 from platemodel.arrays import Array
+from platemodel.case.steel import hardening_curve
 from platemodel.case.tables import Material
 
 TO_COMPONENTS = np.array([[1, 1, 0], [1, -1, 0], [0, 0, 2]]) * np.sqrt([[1], [3], [3]]) / 2
@@ -28,10 +29,9 @@ class Hardening:
 
     @classmethod
     def of(cls, material: Material, fy: float | None = None) -> "Hardening":
-        """Return a material's hardening. Another yield stress `fy` scales a curve, but not a single slope."""
-        if material.curve:
-            strains, stresses = np.array(material.curve).T
-            stresses = stresses * (fy / stresses[0] if fy else 1.0)
+        """Return a material's hardening, for a part that may have a yield stress `fy` of its own."""
+        if curve := hardening_curve(material, fy):
+            strains, stresses = np.array(curve).T.copy()
             return cls(strains, stresses, np.append(np.diff(stresses) / np.diff(strains), 0.0))
         slope = material.E / 10000 if material.hardening is None else material.hardening
         return cls(np.zeros(1), np.array([fy or material.fy], dtype=float), np.array([slope]))

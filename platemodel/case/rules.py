@@ -52,6 +52,7 @@ def check_case(case: CaseTables) -> None:
     for index, wall in enumerate(case.member.walls if case.member else ()):
         _check_holes_and_strakes(f"member.walls.{index}", wall)
     _check_curve(case.material)
+    _check_tensile_strength(case.material)
     for index, stiffener in enumerate(case.stiffeners):
         _check_stiffener(f"stiffeners.{index}", stiffener, case.plate)
     for index, imperfection in enumerate(case.imperfection):
@@ -143,6 +144,19 @@ def _check_curve(material: Material) -> None:
             raise CaseError(f"material.curve.{index}", "the stress must not fall: softening would depend on the mesh")
 
 
+def _check_tensile_strength(material: Material) -> None:
+    if material.fu is None:
+        return
+    if other := given_keys(material, "hardening", "curve"):
+        raise CaseError("material.fu", f"gives the whole curve, so give either it or {other[0]}")
+    if material.fy is None:
+        raise CaseError("material.fy", "is required with fu")
+    if not material.fy < material.fu <= 2 * material.fy:
+        raise CaseError("material.fu", f"must be above fy = {material.fy:g} and at most twice that, as in carbon steel")
+    if material.fu > material.E / 100:
+        raise CaseError("material.fu", f"its curve is that of steel, and needs E to be at least {100 * material.fu:g}")
+
+
 def _check_edges(case: CaseTables) -> None:
     known = ("all", *_OPPOSITE_SIDES[0], *_OPPOSITE_SIDES[1])
     for name in case.edges:
@@ -197,7 +211,7 @@ def _check_stiffener(key: str, stiffener: Stiffener, plate: Plate | None) -> Non
 
 def _check_section(key: str, section: Section) -> None:
     for name in _DIMENSIONS["trapezoid"]:
-        wanted, value = name in _DIMENSIONS[section.shape], getattr(section, name)
+        wanted, value = name in _DIMENSIONS[section.form], getattr(section, name)
         if value is not None and not wanted:
             raise CaseError(f"{key}.{name}", f'the shape "{section.shape}" has no such dimension')
         if wanted and name != "flange_thickness":
@@ -208,7 +222,7 @@ def _check_section(key: str, section: Section) -> None:
     if section.shape == "tube" and section.t > section.h / 2:
         raise CaseError(f"{key}.t", f"must be at most half the tube's outer diameter h = {section.h:g}")
     flange = section.flange_thickness or section.t
-    if _DIMENSIONS[section.shape] and section.h <= flange:
+    if _DIMENSIONS[section.form] and section.h <= flange:
         raise CaseError(f"{key}.h", f"includes the flange, so it must be greater than its thickness, {flange:g}")
 
 

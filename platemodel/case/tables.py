@@ -17,6 +17,7 @@ from pydantic import (
 )
 
 from platemodel.case.base import NonNegative, Number, Positive, Table, Whole
+from platemodel.case.bulb import equivalent_flange
 from platemodel.case.check_settings import CheckSettings
 from platemodel.case.messages import quoted
 from platemodel.case.quantities import (
@@ -231,6 +232,8 @@ class Material(Table):
     """Slope of stress over plastic strain; E / 10000 by default."""
     curve: Annotated[tuple[tuple[NonNegative, Strength], ...], Field(max_length=1000)] | None = None
     """[plastic strain, stress] pairs from [0, fy] on, instead of `hardening`; level after the last."""
+    fu: Strength | None = None
+    """Tensile strength, instead of `hardening`: it gives the quad-linear curve of hot-rolled steel."""
     density: Annotated[Positive, Measures(DENSITY)] = 7.85e-9
     """Mass per volume; the default is steel in N, mm and s."""
 
@@ -255,7 +258,7 @@ _PLAIN_EDGE = Edge()
 
 
 class Section(Table):
-    shape: Literal["flat", "tee", "angle", "trapezoid", "tube"]
+    shape: Literal["flat", "tee", "angle", "bulb", "trapezoid", "tube"]
     h: Length
     """Overall height from the plate's face; a tube's outer diameter."""
     t: Length
@@ -266,6 +269,23 @@ class Section(Table):
     """`t` by default."""
     base_width: Length | None = None
     """A trapezoid's width at the plate, between its walls' centre lines."""
+
+    @property
+    def form(self) -> Literal["flat", "tee", "angle", "trapezoid", "tube"]:
+        """The shape that is solved. A bulb flat is an angle, whose flange follows from `h` and `t`."""
+        return "angle" if self.shape == "bulb" else self.shape
+
+    @model_validator(mode="after")
+    def _bulb_gets_its_flange(self) -> Self:
+        if self.shape == "bulb":
+            for name in self.model_fields_set - {"shape", "h", "t"}:
+                raise CaseError(name, 'the shape "bulb" has only h and t')
+            vars(self).update(zip(("flange_width", "flange_thickness"), equivalent_flange(self.h, self.t), strict=True))
+        return self
+
+    @model_serializer(mode="wrap")
+    def _bulb_without_its_flange(self, plain: Callable[[Self], dict[str, Any]]) -> dict[str, Any]:
+        return {key: value for key, value in plain(self).items() if self.shape != "bulb" or "flange" not in key}
 
 
 class Stiffener(Table):

@@ -13,7 +13,7 @@ def filled(case: Case) -> Case:
     if case.analysis.type in ("GNA", "GNIA") and case.analysis.history is None and case.analysis.until is None:
         analysis["until"] = 1.0
     changes: dict[str, Any] = {"analysis": case.analysis.model_copy(update=analysis)}
-    if case.material.curve is None and case.material.hardening is None:
+    if case.material.curve is None and case.material.fu is None and case.material.hardening is None:
         changes["material"] = case.material.model_copy(update={"hardening": case.material.E / 10000})
     if case.plate is not None:
         changes["edges"] = {name: case.edge(name) for name in (SIDES if case.plate.mesh is None else case.edges)}

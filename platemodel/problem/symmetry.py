@@ -24,7 +24,7 @@ def symmetry_notices(problem: Problem) -> Iterator[Notice]:
         if beam.on_mirror and section is None:
             text = "it lies on a line of symmetry and is taken as given, so give half the whole plate's values"
             yield notice("symmetry", beam.key, text)
-        if beam.on_mirror and section is not None and section.shape == "angle":
+        if beam.on_mirror and section is not None and section.form == "angle":
             text = "an angle is not symmetric about the line of symmetry that it lies on; model the whole plate"
             yield notice("not_symmetric", beam.key, text)
     yield from notices("symmetry", (*_mirrored_gradients(problem), *_mirrored_imperfections(problem)))

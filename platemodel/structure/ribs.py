@@ -119,10 +119,10 @@ def ribs_of(case: Case, bounds: Bounds, beams: Sequence[Beam], strakes: Strakes)
             continue
         face = float(strakes.thickness(np.mean([beam.start, beam.end], axis=0))) / 2
         # An angle's flange points to the left of the direction that the case gives, which the beam may have reversed.
-        hand = -1.0 if section.shape == "angle" and beam.section.moments[SLOPE_AND_TWIST] < 0 else 1.0
+        hand = -1.0 if section.form == "angle" and beam.section.moments[SLOPE_AND_TWIST] < 0 else 1.0
         signs = {"+z": (1,), "-z": (-1,), "both": (1, -1)}[beam.given.side]
         strips = tuple(_placed(strip, hand, sign) for sign in signs for strip in _strips(section, face))
-        ribs.append(Rib(beam.key, section.shape, beam.start, beam.end, strips, beam.given.fy, number))
+        ribs.append(Rib(beam.key, section.form, beam.start, beam.end, strips, beam.given.fy, number))
     for side, flange in case.flanges:
         if flange is not None:
             strips = tuple(Strip((0, 0), (0, sign * flange.width / 2), flange.t, 0, True) for sign in (1, -1))

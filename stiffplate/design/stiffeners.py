@@ -238,6 +238,8 @@ def _pattern(trials: Trials, shape: str | None) -> Stiffener | None:
         raise CaseError("shape", f'"{shape}" is not a known shape; {suggestion(shape, PROPORTIONS)}')
     for given in (beam.given for beam in trials.beams):
         if given.section is not None and shape in (None, given.section.shape):
+            if given.section.shape == "bulb":
+                raise CaseError("shape", "bulb flats come in rolled sizes; name another shape, or sweep over the sizes")
             return given
     return None if shape is None else Stiffener(section=scaled(PROPORTIONS[shape], 10 * trials.problem.t))
 

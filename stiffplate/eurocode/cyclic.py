@@ -81,7 +81,7 @@ def _strain_range(runs: Runs, case: Case) -> Check:
     # Isotropic hardening widens the elastic range with each cycle, and would hide yielding in reverse.
     given = case.material.hardening
     slight = None if given is None else min(given, case.material.E / 10_000)
-    material = design.material.model_copy(update={"hardening": slight, "curve": None})
+    material = design.material.model_copy(update={"hardening": slight, "curve": None, "fu": None})
     cycled = variant(design, case.analysis.type, {"history": (first, second, first)}, material=material)
     result = runs.finished(cycled, "plastic strain range")
     limit = 2 * fy / (case.material.E * gamma)

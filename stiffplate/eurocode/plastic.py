@@ -66,7 +66,8 @@ def with_design_strength(case: Case) -> Case:
     residual = case.residual_stress
     if residual and residual.kind == "weld" and residual.sigma0:
         residual = residual.model_copy(update={"sigma0": residual.sigma0 / gamma})
-    design = material.model_copy(update={"fy": yield_stress(case) / gamma, "curve": curve})
+    strengths = {"fy": yield_stress(case) / gamma, "fu": material.fu and material.fu / gamma}
+    design = material.model_copy(update=strengths | {"curve": curve})
     stiffeners = tuple(each.model_copy(update={"fy": each.fy and each.fy / gamma}) for each in case.stiffeners)
     flanges = {side: each.model_copy(update={"fy": each.fy and each.fy / gamma}) for side, each in case.flanges if each}
     tables = {"material": design, "stiffeners": stiffeners, "flanges": case.flanges.model_copy(update=flanges)}
