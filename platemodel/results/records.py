@@ -123,8 +123,23 @@ class Ultimate(Record):
     """The stiffeners and flanges that have yielded by then. None in an elastic analysis."""
 
 
+class ImperfectionShape(Record):
+    """One of the standard imperfections, as a combination has it."""
+
+    name: str
+    """Its kind, with a number if there are several of that kind."""
+    factor: float
+    """1 or -1 if it leads, and 0.7 or -0.7 if it accompanies."""
+    amplitude: float
+    """Its largest ordinate with the factor's size, in the case's unit of length."""
+    rule: str
+    """Where the size comes from, such as `span 600 / 200`."""
+    buckling_factor: float | None = None
+    """That of its mode on the first mesh. None for a shape that is no buckling mode."""
+
+
 class TriedImperfection(Record):
-    """One combination of the standard imperfections."""
+    """One combination of the standard imperfections. Without `refined`, its answer is only that of a coarse mesh."""
 
     name: str
     screened: float | None
@@ -132,6 +147,8 @@ class TriedImperfection(Record):
     refined: float | None = None
     """The same to the tolerance, if it might have governed."""
     governs: bool = False
+    shapes: list[ImperfectionShape] = []
+    """The leading one first. Empty in a result of a version that did not list them."""
 
 
 class InPlaneEdge(Record):
