@@ -7,7 +7,6 @@ import numpy as np
 from scipy import sparse
 
 from platemodel.arrays import Matrix
-from platemodel.errors import TooLarge
 from platemodel.problem.plate import Problem
 from platemodel.structure.bounds import SIDES
 from platemodel.system import Discretisation, Partition, System
@@ -15,14 +14,10 @@ from ritz import in_plane, symmetry
 from ritz.axis import Axis, Subdivision, axis_for
 from ritz.kronecker import Numbering
 from ritz.layout import SAME, layout, raised
+from ritz.limits import require_within_limits
 from ritz.scope import ends, require_supported, static
 from ritz.system import IdleSystem, RitzSystem
 from ritz.waves import forecast
-
-ENTRIES_PER_UNKNOWN = 8
-"""A series has far fuller matrices than a mesh, so `max_unknowns` times this also bounds their entries."""
-
-HARMLESS_ENTRIES = 4_000_000
 
 LARGEST_DENSE_CLASS = 330
 """Beyond this number of unknowns in a class, a sparse factorisation finds a few modes sooner than LAPACK does."""
@@ -82,15 +77,7 @@ class Series:
         shapes = shapes if self._in_plane else shapes[:1]
         size = sum(rows * columns for rows, columns in shapes)
         entries = self._entries(plans)
-        limit = problem.case.analysis.max_unknowns
-        most_entries = max(ENTRIES_PER_UNKNOWN * limit, HARMLESS_ENTRIES)
-        if size > limit or entries > most_entries:
-            raise TooLarge(
-                "analysis.terms" if self._fixed else "analysis.max_unknowns",
-                f"a series of {plans[0].size} x {plans[1].size} terms has {size:,} unknowns and about {entries:,.0f}"
-                f" matrix entries; the limits are {limit:,} and {most_entries:,};"
-                " raise them with analysis.max_unknowns if the machine has the memory",
-            )
+        require_within_limits(problem.case.analysis, f"{plans[0].size} x {plans[1].size} terms", size, entries)
         axes = axis_for(plans[0]), axis_for(plans[1])
         classes = symmetry.classes(problem, axes, self._harmonics)
         largest = max(map(len, classes), default=size)

@@ -37,6 +37,8 @@ from .driver.comparison import Comparison as Comparison
 from .driver.comparison import compare as compare
 from .driver.comparison import cross_check as cross_check
 from .driver.matrices import matrices as matrices
+from .driver.signature_curve import Signature as Signature
+from .driver.signature_curve import signature as signature
 from .driver.solve import solve as solve
 from .eurocode.annex import annex_factors as annex_factors
 from .eurocode.records import Verification as Verification

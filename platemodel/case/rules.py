@@ -279,7 +279,7 @@ def _check_analysis(case: CaseTables) -> None:
         if case.member is not None:
             keys = "axial_force, moment_y, moment_z, torque, wall_pressures, line_loads or patches"
         raise CaseError("load", f"there is no load; give {keys}")
-    if case.analysis.model == "shell" and case.analysis.method != "argyris":
+    if case.analysis.model == "shell" and case.analysis.method == "dkt":
         raise CaseError("analysis.method", f'"{case.analysis.method}" solves the beam model only; leave it out')
     if case.analysis.compression_x_on == "stiffeners" and (kind != "LBA" or case.analysis.model == "shell"):
         other = "the shell model" if kind == "LBA" else kind

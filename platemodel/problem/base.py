@@ -45,6 +45,12 @@ class BaseProblem:
         return self.geometric or self.plastic
 
     @property
+    def folded_series(self) -> bool:
+        """Whether the series for folded plates solves it. That finds its own stress."""
+        analysis = self.case.analysis
+        return analysis.method == "ritz" and (analysis.model == "shell" or self.case.member is not None)
+
+    @property
     def tolerance(self) -> float:
         analysis = self.case.analysis
         default = _NONLINEAR_TOLERANCE if self.nonlinear else _LINEAR_TOLERANCE

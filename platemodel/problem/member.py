@@ -25,8 +25,11 @@ class MemberProblem(BaseProblem):
     """Each straight part of a wall is one of its `flats`: a plate with its own stiffeners, holes and patches."""
 
     shell = True
-    solved_prestress = True
-    """A member's stress is always solved for."""
+
+    @property
+    def solved_prestress(self) -> bool:
+        """Whether the analysis solves for the stress."""
+        return not self.folded_series
 
     @property
     def member(self) -> Member:

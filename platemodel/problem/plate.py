@@ -187,6 +187,8 @@ class Problem(BaseProblem):
     def solved_prestress(self) -> bool:
         """Whether in-plane stress is solved for, because the linear field would not be the plate's."""
         case = self.case
+        if self.folded_series:
+            return False
         if self.nonlinear or case.analysis.prestress == "solved" or case.panel.mesh is not None or case.panel.holes:
             return True
         return (

@@ -268,22 +268,7 @@ class PlateRecovery:
         return lambda points: interpolation.at(points)(vector).map(np.nan_to_num), peak
 
     def critical(self, factor: float) -> Critical | None:
-        load, dead = self._problem.loads
-        if not any((*pair(load.compression_x), *pair(load.compression_y), load.shear, *pair(load.moment))):
-            return None
-        (live_x, shear), (dead_x, dead_shear) = (_edge_stresses(self._problem, each) for each in (load, dead))
-        x = _greatest(factor, live_x, dead_x)
-        y = _greatest(factor, pair(load.compression_y), pair(dead.compression_y))
-        shear, euler = factor * shear + dead_shear, self._problem.sigma_e
-        return Critical(
-            sigma_e=euler,
-            compression_x=x,
-            compression_y=y,
-            shear=shear,
-            k_x=x / euler,
-            k_y=y / euler,
-            k_shear=abs(shear) / euler,
-        )
+        return critical_stresses(self._problem, factor)
 
     def buckling_notices(self, scaled: Prestress, constant: Prestress, factor: float) -> list[Notice]:
         if self._problem.shell or not self._has_beam_sections:
@@ -301,6 +286,26 @@ class PlateRecovery:
         points = points[:: 1 + len(points) // _LANDMARKS]
         w = np.zeros(len(points)) if self._imperfection is None else self._imperfection(points).w
         return np.column_stack([points, w])
+
+
+def critical_stresses(problem: Problem, factor: float) -> Critical | None:
+    """Return the edge stresses at a buckling factor, or None if the load has none."""
+    load, dead = problem.loads
+    if not any((*pair(load.compression_x), *pair(load.compression_y), load.shear, *pair(load.moment))):
+        return None
+    (live_x, shear), (dead_x, dead_shear) = (_edge_stresses(problem, each) for each in (load, dead))
+    x = _greatest(factor, live_x, dead_x)
+    y = _greatest(factor, pair(load.compression_y), pair(dead.compression_y))
+    shear, euler = factor * shear + dead_shear, problem.sigma_e
+    return Critical(
+        sigma_e=euler,
+        compression_x=x,
+        compression_y=y,
+        shear=shear,
+        k_x=x / euler,
+        k_y=y / euler,
+        k_shear=abs(shear) / euler,
+    )
 
 
 def _edge_stresses(problem: Problem, load: Load) -> tuple[Sequence[float], float]:

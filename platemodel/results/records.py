@@ -15,6 +15,8 @@ Status = Literal[
 ]
 ANSWERED = ("completed", "tolerance_not_met", "out_of_range")
 """The statuses of an analysis that reached its end."""
+ResultMethod = Literal[Method, "facets"]
+"""What has solved a case. `facets` are the shell model's elements."""
 Stress = tuple[float, float, float]
 Place = tuple[float, float, float]
 ModeName = Literal[
@@ -239,7 +241,7 @@ class Refinement(Record):
 class CrossCheck(Record):
     """The same quantity by a method that shares no assembly code."""
 
-    method: Method
+    method: ResultMethod
     quantity: str
     value: float
     difference: float
@@ -255,8 +257,7 @@ class ResultData(Record):
     model: Literal["beam", "shell"] = "beam"
     model_reason: str = ""
     """Why that model ran, in words."""
-    method: Literal[Method, "facets"]
-    """`facets` are the shell model's elements."""
+    method: ResultMethod
     solver: Literal["scipy", "slepc"]
     ranks: int = 1
     unknowns: int

@@ -25,6 +25,7 @@ COMMANDS = [
     "validate",
     "new",
     "compare",
+    "signature",
     "sweep",
     "design",
     "view",

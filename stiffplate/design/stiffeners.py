@@ -201,7 +201,7 @@ def design_stiffeners(
         if converged
         else "tolerance_not_met",
         message=message if converged else f"{message}; {final.message or rigid.message}",
-        method=rigid.method,
+        method=rigid.case.analysis.method,
         model=final.model,
         positions=positions,
         d_over_b=[y / trials.problem.b if bottom >= top else 1 - y / trials.problem.b for y in positions],

@@ -77,7 +77,9 @@ class Trials:
         return math.inf if result.status == "completed" else 0.0
 
     def _choose_method(self, stiffeners: Sequence[Stiffener]) -> None:
-        method = _trial(solve_preferring_ritz, self.with_stiffeners(self.case, stiffeners), self.choice).method
+        method = _trial(
+            solve_preferring_ritz, self.with_stiffeners(self.case, stiffeners), self.choice
+        ).case.analysis.method
         analysis = self.case.analysis
         fixed = analysis.terms if method == "ritz" else analysis.mesh_size
         tolerance = analysis.tolerance or (None if fixed else _TOLERANCES.get(method))

@@ -7,8 +7,8 @@ from platemodel.case.schema import Case
 from platemodel.case.tables import Method
 from platemodel.errors import CaseError, MissingDependency, TooLarge, Unsupported
 from platemodel.notices import notice
-from platemodel.problem.plate import Problem
-from platemodel.results.records import ANSWERED, CrossCheck, Record
+from platemodel.problem.base import BaseProblem
+from platemodel.results.records import ANSWERED, CrossCheck, Record, ResultMethod
 from stiffplate.driver.choice import Choice, choose
 from stiffplate.driver.methods import by_method
 from stiffplate.driver.solve import solve, solve_as
@@ -18,12 +18,18 @@ from stiffplate.parallel.ranks import serial_section
 from stiffplate.result import Result
 
 # `max_unknowns` for a cross-check, without and with a path. For Ritz it is the bound on matrix entries that binds.
-_BUDGET = {"ritz": (50_000, 200_000), "argyris": (20_000, 6_000)}
+_BUDGET = {"ritz": (50_000, 200_000), "argyris": (20_000, 6_000), "facets": (20_000, 0)}
+# The series for folded plates mostly falls apart into small classes, one for each harmonic.
+_FOLDED_BUDGET = 200_000
 
 # Two refined answers that differ by more than this leave it in doubt which of them is right.
 _CONTRADICTION = 0.01
 
-Column: TypeAlias = Literal[Method, "shell"]
+# The ends of the series for folded plates keep their shape exactly, and its stress has no disturbance beside them. So
+# it solves a slightly different structure than the facets do, whose buckling factor may differ by this much.
+_ENDS = 0.03
+
+Column: TypeAlias = Literal[Method, "shell", "series"]
 
 
 def quantities(result: Result) -> dict[str, float]:
@@ -61,13 +67,16 @@ def _disagreement(first: Result, second: Result) -> str | None:
     if name not in ours or name not in theirs:
         return f"{start}: only {(first if name in ours else second).method} finds one"
     # An estimate may be half the true error. Where there is none, the tolerance stands in for it.
-    tolerances = [Problem(result.case, a=1.0, b=1.0).tolerance for result in (first, second)]
+    tolerances = [BaseProblem(result.case).tolerance for result in (first, second)]
     estimates = [first.error_estimate or tolerances[0], second.error_estimate or tolerances[1]]
-    if abs(theirs[name] - ours[name]) <= max(2 * sum(estimates), *tolerances) * _scale(first, name):
+    allowed = max(2 * sum(estimates), *tolerances) + _ENDS * (first.model == "shell")
+    if abs(theirs[name] - ours[name]) <= allowed * _scale(first, name):
         return None
     values = f"{ours[name]:.5g} against {theirs[name]:.5g}"
     if first.error_estimate is None or second.error_estimate is None:
         return f"{start}: {values}; the fixed mesh or truncation may be too coarse"
+    if first.model == "shell":
+        return f"{start}: {values}, which is more than the series' stiffer ends usually account for; trust the lower"
     return f"{start}: {values}, which is more than their error estimates allow; lower analysis.tolerance"
 
 
@@ -87,7 +96,7 @@ def _significant(result: Result, name: str, values: Sequence[float | None]) -> b
 
 
 def cross_check(result: Result) -> Result:
-    """The result with `cross_check` filled in by Ritz, or by Argyris if it is a Ritz result.
+    """Return the result with `cross_check` filled in by a Ritz series, or by finite elements if it is a Ritz result.
 
     It comes back as it is where the other method does not apply, or has no answer within a small size.
 
@@ -95,16 +104,17 @@ def cross_check(result: Result) -> Result:
         result: What `solve` returned. It is not changed.
     """
     ours = _comparable(result)
-    plain = result.model == "beam" and not result.case.panel.mesh and not result.case.panel.holes
-    if result.status not in ANSWERED or not plain:
+    if result.status not in ANSWERED or (method := _second_method(result)) is None:
         return result
-    method: Method = "argyris" if result.method == "ritz" else "ritz"
-    budget = min(_BUDGET[method][bool(result.path)], result.case.analysis.max_unknowns)
+    shell = result.model == "shell"
+    budget = _FOLDED_BUDGET if shell and method == "ritz" else _BUDGET[method][bool(result.path)]
+    budget = min(budget, result.case.analysis.max_unknowns)
     settings = {"analysis.max_unknowns": budget, "analysis.solver": None, "analysis.modes": None, "probes": None}
     settings |= dict.fromkeys(("analysis.tolerance", "analysis.terms", "analysis.basis", "analysis.mesh_size"))
     try:
         with serial_section():  # It is small, and the other ranks would only slow it down.
-            other = solve_as(by_method(result.case, method).replace(settings), Choice("beam", "as a cross-check"))
+            case = by_method(result.case, method, result.model).replace(settings)
+            other = solve_as(case, Choice(result.model, "as a cross-check"))
     except (CaseError, MemoryError, KeyboardInterrupt):
         return result
     except Exception as error:  # The check is an extra, and must not cost the answer.
@@ -124,13 +134,24 @@ def cross_check(result: Result) -> Result:
     if warning := _disagreement(result, other):
         result = result.noting([notice("cross_check", "", warning)])
         refined = result.status == other.status == "completed" and result.error_estimate is not None
-        if refined and name in theirs and abs(theirs[name] - ours[name]) > _CONTRADICTION * _scale(result, name):
+        # Between two slightly different structures, only the higher factor is put in doubt.
+        excess = (ours[name] - theirs[name]) / _scale(result, name) if name in theirs else 0.0
+        if refined and (excess if shell else abs(excess)) > _CONTRADICTION:
             changes |= {"status": "tolerance_not_met", "message": warning}
     return result.model_copy(update=changes)
 
 
+def _second_method(result: Result) -> ResultMethod | None:
+    """Return the method that may be able to check a result."""
+    if result.model == "shell":
+        return None if result.analysis != "LBA" else "facets" if result.method == "ritz" else "ritz"
+    if result.case.panel.mesh or result.case.panel.holes:
+        return None
+    return "argyris" if result.method == "ritz" else "ritz"
+
+
 class Comparison(Summarised, Record):
-    """One case by every method of the beam model that applies, and by the shell model if it has walls."""
+    """One case by every method of the beam model that applies, and by the shell model's two if it has walls."""
 
     format: Literal[1] = 1
     results: dict[Column, Result]
@@ -174,9 +195,10 @@ def compare(case: Case, *, solver: Callable[[Case], Result] = solve) -> Comparis
         case: What to solve.
         solver: Stands in for `solve`, to show progress for instance.
     """
-    cases: dict[Column, Case] = {method: by_method(case, method) for method in get_args(Method)}
-    if case.flanges or case.analysis.model == "shell" or any(each.section for each in case.stiffeners):
-        cases["shell"] = cases["argyris"].replace({"analysis.model": "shell"})
+    methods = get_args(Method) if case.member is None else ()
+    cases: dict[Column, Case] = {method: by_method(case, method) for method in methods}
+    if not cases or case.flanges or case.analysis.model == "shell" or any(each.section for each in case.stiffeners):
+        cases |= {"shell": by_method(case, "facets", "shell"), "series": by_method(case, "ritz", "shell")}
     results: dict[Column, Result] = {}
     refusals: dict[Column, CaseError] = {}
     for column, one in cases.items():
@@ -189,7 +211,7 @@ def compare(case: Case, *, solver: Callable[[Case], Result] = solve) -> Comparis
             break
     if not results:
         raise next(iter(refusals.values()))
-    first, *others = results.values()
+    first = next(iter(results.values()))
     ours = _comparable(first)
     differences = {
         column: {
@@ -201,11 +223,15 @@ def compare(case: Case, *, solver: Callable[[Case], Result] = solve) -> Comparis
     }
     # The table itself shows how far the beam model is from the shell model.
     warnings = [str(each) for result in results.values() for each in result.notices if each.code != "beams_chosen"]
-    if "shell" in results and (choice := choose(cases["shell"].replace({"analysis.model": None}))).model == "shell":
-        warnings += [f"only the shell model holds: {choice.reason}"] * (len(results) > 1)
-    elif "shell" not in results:
+    if "shell" not in results:
         warnings += first.warnings
-    warnings += filter(None, (_disagreement(first, other) for other in others if other.model == first.model))
+    elif (
+        first.model == "beam" and (choice := choose(cases["shell"].replace({"analysis.model": None}))).model == "shell"
+    ):
+        warnings.append(f"only the shell model holds: {choice.reason}")
+    for model in ("beam", "shell"):
+        alike = [result for result in results.values() if result.model == model]
+        warnings += filter(None, (_disagreement(alike[0], other) for other in alike[1:]))
     skipped = {method: str(refusal) for method, refusal in refusals.items()}
     return Comparison(
         results=results, differences=differences, skipped=skipped, warnings=tuple(dict.fromkeys(warnings))

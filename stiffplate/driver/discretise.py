@@ -20,6 +20,12 @@ def discretise(case: Case, partition: Partition) -> tuple[Problem, Discretisatio
 
 
 def _discretisation(case: Case, partition: Partition) -> tuple[Problem, Discretisation]:
+    if case.analysis.model == "shell" and case.analysis.method == "ritz":
+        from ritz.folded.discretisation import FoldedSeries, prism_of
+
+        prism = prism_of(case)
+        assert isinstance(prism, Problem)
+        return prism, FoldedSeries(prism, partition)
     if case.analysis.model == "shell":
         from fem.shell.discretisation import ShellDiscretisation
 

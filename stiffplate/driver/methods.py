@@ -1,26 +1,31 @@
 """Solving a case by another method than its own."""
 
+from typing import Literal
+
 from platemodel.case.schema import Case
-from platemodel.case.tables import Method
 from platemodel.errors import CaseError
+from platemodel.results.records import ResultMethod
 from stiffplate.driver.choice import Choice, choose
 from stiffplate.driver.solve import solve_as
 from stiffplate.result import Result
 
 
-def by_method(case: Case, method: Method) -> Case:
-    """The beam model by this method, without the keys that only another method reads."""
+def by_method(case: Case, method: ResultMethod, model: Literal["beam", "shell"] = "beam") -> Case:
+    """Return the case for this method in this model, without the keys that only another method reads."""
     foreign = ("mesh_size",) if method == "ritz" else ("terms", "basis")
-    model = None if method != "argyris" else "beam"
-    return case.replace(
-        {"analysis.method": method, "analysis.model": model, **{f"analysis.{key}": None for key in foreign}}
-    )
+    keys = {
+        "method": "argyris" if method == "facets" else method,
+        "model": model if model == "shell" or method == "argyris" else None,
+        **dict.fromkeys(foreign),
+    }
+    return case.replace({f"analysis.{key}": value for key, value in keys.items()})
 
 
 def solve_preferring_ritz(case: Case, choice: Choice | None = None) -> Result:
     """Solve by Ritz, which is the quickest, unless the case needs shells, names a method or a mesh size.
 
-    If Ritz cannot finish, the elements take over.
+    If Ritz cannot finish, the elements take over. The series for folded plates is never chosen here: its ends are a
+    little stiffer than the shell model's, so it would err on the unsafe side.
     """
     analysis, choice = case.analysis, choice or choose(case)
     free = choice.model == "beam" and "method" not in analysis.model_fields_set

@@ -128,7 +128,7 @@ def _result(problem: Problem, backend: Backend, refined: Refined, notices: list[
         case=case,
         analysis=case.analysis.type,
         model="shell" if problem.shell else "beam",
-        method=case.analysis.method,
+        method="facets" if problem.shell and not problem.folded_series else case.analysis.method,
         solver=backend.name,
         ranks=backend.partition.ranks,
         unknowns=outcome.system.size,

@@ -81,7 +81,7 @@ def lowest_eigenpairs(
 def _within(matrix: Matrix, members: Indices) -> Matrix:
     if isinstance(matrix, np.ndarray):
         return matrix.take(members, axis=0).take(members, axis=1)  # several times faster than indexing
-    return matrix[members[:, None], members]
+    return matrix[members][:, members]
 
 
 def _unsplit(backend: Backend, stiffness: Matrix, geometric: Matrix, count: int, guess: float | None) -> Eigenpairs:

@@ -148,7 +148,7 @@ def _waves(mode: Mode) -> str:
 def _analysis_line(result: ResultData) -> str:
     ranks = f" on {result.ranks} ranks" if result.ranks > 1 else ""
     prestress = f", {result.prestress} prestress" if result.analysis in ("LBA", "frequency") else ""
-    method = "shell elements" if result.model == "shell" else result.method
+    method = "shell elements" if result.model == "shell" and result.method != "ritz" else result.method
     return f"{result.analysis} by {method}, {result.unknowns:,} unknowns{ranks}{prestress}"
 
 

@@ -56,10 +56,10 @@ def test_a_trapezoid_that_shells_cannot_take_gives_no_completed_result():
 
 def test_compare_shows_both_models():
     comparison = stiffplate.compare(auto(SLENDER))
-    assert [each.model for each in comparison.results.values()] == ["beam", "beam", "beam", "shell"]
+    assert [each.model for each in comparison.results.values()] == ["beam", "beam", "beam", "shell", "shell"]
     assert comparison.differences["shell"]["load_factors.0"] < -0.1
     assert any("only the shell model holds" in warning for warning in comparison.warnings)
-    assert list(stiffplate.compare(shell_case(flanges=FLANGES)).results) == ["shell"]
+    assert list(stiffplate.compare(shell_case(flanges=FLANGES)).results) == ["shell", "series"]
 
 
 def test_a_sweep_changes_its_model():
