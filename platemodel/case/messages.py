@@ -94,9 +94,17 @@ def unknown_key(key: str, table: type[BaseModel], tables: Iterable[type[BaseMode
 
 def case_error(error: ValidationError, prefix: str = "") -> CaseError:
     """The first finding, under its dotted key."""
-    first = error.errors(include_url=False)[0]
-    kind, given, context = first["type"], first["input"], first.get("ctx", {})
-    path = [prefix, *(str(part) for part in first["loc"] if part != "[key]")]
+    return _worded(error.errors(include_url=False)[0], prefix)
+
+
+def case_errors(error: ValidationError) -> list[CaseError]:
+    """Return all the findings about a whole case, each under its dotted key."""
+    return [_worded(finding, "") for finding in error.errors(include_url=False)]
+
+
+def _worded(finding: Any, prefix: str) -> CaseError:
+    kind, given, context = finding["type"], finding["input"], finding.get("ctx", {})
+    path = [prefix, *(str(part) for part in finding["loc"] if part != "[key]")]
     if isinstance(context.get("error"), CaseError):
         path.append(context["error"].key)
         cause = context["error"].cause
@@ -104,7 +112,7 @@ def case_error(error: ValidationError, prefix: str = "") -> CaseError:
         known = re.findall(r"'([^']*)'", context["expected"]) or [context["expected"]]
         meant = nearest(str(given), known)
         cause = f"{quoted(given)} is not one of {', '.join(known)}" + (f"; did you mean {meant}?" if meant else "")
-    elif kind == "missing" and isinstance(first["loc"][-1], int):
+    elif kind == "missing" and isinstance(finding["loc"][-1], int):
         path.pop()
         cause = f"needs two numbers, not {quoted(given)}"
     elif kind == "too_long":
@@ -114,7 +122,7 @@ def case_error(error: ValidationError, prefix: str = "") -> CaseError:
     elif kind == "tuple_type" and isinstance(given, dict):
         cause = f"is a list of tables, so each entry starts with double brackets: [[{'.'.join(filter(None, path))}]]"
     else:
-        cause = _CAUSES[kind].format(input=quoted(given), **context) if kind in _CAUSES else first["msg"].lower()
+        cause = _CAUSES[kind].format(input=quoted(given), **context) if kind in _CAUSES else finding["msg"].lower()
         if kind in ("float_type", "int_type") and isinstance(given, str):
             cause += "; this key has no unit. Write it with a decimal point, and without quotes"
     return CaseError(".".join(filter(None, path)), cause)

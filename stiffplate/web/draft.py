@@ -1,14 +1,16 @@
 """The case as it is being typed: the plain data of a case file, which may be incomplete or wrong."""
 
-import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from copy import deepcopy
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 from platemodel.case.schema import Case
-
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE | re.ASCII)
+from platemodel.case.unit_rules import check_units
+from platemodel.case.units import LENGTH
+from platemodel.errors import CaseError
+from stiffplate.web.entry import EMPTY, Unread
 
 Key = tuple[str | int, ...]
 """A dotted key in parts, with a number for an entry of a list."""
@@ -18,19 +20,21 @@ def dotted(key: Key) -> str:
     return ".".join(map(str, key))
 
 
-def parsed(text: str) -> float | str | None:
-    """None for an empty field. What is no number stays text, for the case to refuse in its own words."""
-    text = text.strip().replace("\N{MINUS SIGN}", "-")
-    return float(text) if _NUMBER.fullmatch(text) else text or None
+def widest_gap(span: Any, taken: Iterable[Any] = ()) -> float | Unread:
+    """Return the middle of the widest gap between places on a span, or an empty field while the span is unknown."""
+    if not isinstance(span, float):
+        return EMPTY
+    places = sorted([0.0, *(place for place in taken if isinstance(place, float)), span])
+    return float(f"{sum(max(pairwise(places), key=lambda gap: gap[1] - gap[0])) / 2:.7g}")
 
 
-def typed(value: Any) -> str:
-    """The text that `parsed` turns into exactly this value."""
-    if not isinstance(value, float):
-        return "" if value is None else str(value)
-    if abs(value) >= 1e6 and float(f"{value:.4e}") == value:
-        return re.sub(r"\.?0*e\+0?", "e", f"{value:.4e}")
-    return repr(value).removesuffix(".0")
+def _in_newtons_and_millimetres(case: Case) -> bool:
+    """Tell whether the case would take a quantity with a unit, by the rule that holds for `--set`."""
+    try:
+        check_units(case, {"title": LENGTH})
+    except CaseError:
+        return False
+    return True
 
 
 @dataclass
@@ -39,21 +43,33 @@ class Draft:
 
     data: dict[str, Any]
     name: str = "case"
-    """That of the file to save, without its suffix."""
+    """The name of the file to save, without its suffix."""
+    has_units: bool = True
+    """Whether `data` is in N and mm. If not, the fields show no unit and convert nothing."""
 
     @classmethod
     def of(cls, case: Case, name: str) -> "Draft":
         data = case.model_dump(mode="json", exclude_unset=True, exclude_none=True)
         if len(case.imperfection) == 1:  # Errors then name its keys without a number.
             data["imperfection"] = data["imperfection"][0]
-        return cls(data, name or "case")
+        return cls(data, name or "case", _in_newtons_and_millimetres(case))
+
+    @property
+    def is_member(self) -> bool:
+        return "member" in self.data
 
     def copy(self) -> "Draft":
         return deepcopy(self)
 
+    def complete(self) -> dict[str, Any]:
+        """Return the data, with the standard imperfections if its analysis needs some and it has none."""
+        if self.get(("analysis", "type")) in ("GNIA", "GMNIA") and not self.get(("imperfection",)):
+            return self.data | {"imperfection": {"shape": "standard"}}
+        return self.data
+
     def case(self) -> Case:
-        """Raises `CaseError` at the first fault."""
-        return Case(**self.data)
+        """Return the case as it is saved, or raise `CaseError` at its first fault."""
+        return Case(**self.complete())
 
     def get(self, key: Key, default: Any = None) -> Any:
         node: Any = self.data
@@ -74,14 +90,14 @@ class Draft:
             node = node[part]
         node[key[-1]] = value
 
-    def append(self, key: Key, entry: dict[str, Any]) -> None:
+    def append(self, key: Key, entry: Any) -> None:
         self.set(key, [*self.get(key, []), entry])
 
     def remove(self, key: Key) -> None:
         del self.get(key[:-1])[key[-1]]
 
     def other_keys(self, shown: Collection[Key]) -> list[Key]:
-        """The keys with a value that are not among those shown, each as the largest table that has none of them."""
+        """Return the keys with a value that are not shown, each as the largest table that holds no shown key."""
         parents = {key[:length] for key in shown for length in range(len(key))}
 
         def search(key: Key, node: Any) -> Iterator[Key]:
@@ -93,7 +109,7 @@ class Draft:
             for part, child in node.items() if isinstance(node, dict) else enumerate(node):
                 yield from search((*key, part), child)
 
-        return [key for key in search((), self.data) if key != ("format",)]
+        return [key for key in search((), self.data) if key not in (("format",), ("units",))]
 
     def _follows_all(self, key: Key) -> bool:
         edges = self.data.get("edges", {})

@@ -4,16 +4,19 @@ import os
 import socket
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager, suppress
+from copy import deepcopy
 from pathlib import Path
 
 import uvicorn
 from fastapi import FastAPI
 from fastapi.responses import HTMLResponse, PlainTextResponse, Response
 from nicegui import Client, ui
+from nicegui import app as nicegui_app
 
 from platemodel.errors import CaseError
 from stiffplate.web.draft import Draft
 from stiffplate.web.guard import Guard
+from stiffplate.web.history import History
 from stiffplate.web.opening import UPLOAD_BYTES, open_file
 from stiffplate.web.session import Session
 from stiffplate.web.solving.workers import Workers
@@ -94,7 +97,10 @@ def _application(first: Draft, folder: Path, on_ready: Callable[[], None]) -> Fa
         if client.tab_id is None:  # The browser left before it had connected.
             return
         if client.tab_id not in sessions:
-            sessions[client.tab_id] = Session(first.copy(), workers.run)
+            # A duplicated tab starts with a copy of its original's storage, and so can find the original's session.
+            original = sessions.get(nicegui_app.storage.tab.get("tab", ""))
+            sessions[client.tab_id] = Session(deepcopy(original.history) if original else History([first]), workers.run)
+        nicegui_app.storage.tab["tab"] = client.tab_id
         session = sessions[client.tab_id]
         shown = Page(session, folder)
         session.attach(shown.refresh)

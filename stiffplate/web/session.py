@@ -10,6 +10,8 @@ from platemodel.case.schema import Case
 from platemodel.errors import CaseError
 from stiffplate.driver.progress import Listener, Progress
 from stiffplate.web.draft import Draft
+from stiffplate.web.faults import faults
+from stiffplate.web.history import History
 from stiffplate.web.solving.answers import Answer, Failure, Kind
 
 Solver = Callable[[Kind, Case, Listener], Awaitable[Answer]]
@@ -65,11 +67,13 @@ class Run:
 
 
 class Session:
-    def __init__(self, draft: Draft, solver: Solver) -> None:
-        self.draft, self._solver = draft, solver
+    """It lives in the server, so a reload of the page keeps the draft, its history and any running analysis."""
+
+    def __init__(self, history: History, solver: Solver) -> None:
+        self.history, self.draft, self._solver = history, history.move(0), solver
         self.case: Case | None = None
-        """None while the draft has a `fault`."""
-        self.fault: CaseError | None = None
+        """The case that is drawn and solved, or None while the draft has `faults`."""
+        self.faults: list[CaseError] = []
         self.runs: dict[Kind, Run] = {}
         """The latest of each kind, which may be of an earlier case. Only `current` ones may be shown."""
         self._listener: Callable[[], None] | None = None
@@ -81,7 +85,7 @@ class Session:
         self.edited()
 
     def detach(self, listener: Callable[[], None]) -> None:
-        """Unless the tab has been reloaded since, keep only the draft."""
+        """Unless the tab has been reloaded since, keep only the draft and its history."""
         if listener == self._listener:
             self._listener = None
             self._forget()
@@ -91,28 +95,37 @@ class Session:
         self.draft = draft
         self.edited()
 
-    def edited(self) -> None:
-        """Take note of a change to the draft, and solve its buckling if that has changed."""
-        self.case, self.fault = None, None
+    def step(self, steps: int) -> None:
+        """Undo a negative number of changes, or redo a positive one."""
+        self.draft = self.history.move(steps)
+        self.edited()
+
+    def edited(self, burst: object = None) -> None:
+        """Record a change to the draft as `History.record` does, and solve its buckling if that has changed."""
+        self.history.record(self.draft, burst)
+        self.case, self.faults = None, []
         try:
-            self.case = self.draft.case()
-            run = self.current("buckling")
-            if run is None or run.cancelled:
+            case = self.draft.case()
+            # The drawings and the answers then show the same units as the fields.
+            self.case = case.model_copy(update={"units": "N-mm"}) if self.draft.has_units else case
+            if self.current("buckling") is None:
                 self._launch("buckling", self.case)
         except CaseError as error:
-            self.fault = error
-            self._stop("buckling")
+            self.faults = faults(self.draft) or [error]
+            if (run := self.runs.get("buckling")) is not None and run.running:
+                self._stop("buckling")
+                del self.runs["buckling"]
         finally:  # Even a defect must not leave the earlier answer standing.
             self._notify()
 
     def current(self, kind: Kind) -> Run | None:
-        """The run that belongs to the case as it is typed now, if there is one."""
+        """Return the run that belongs to the case as it is typed now, if there is one."""
         run = self.runs.get(kind)
         return run if run is not None and self.case is not None and run.subject == _subject(kind, self.case) else None
 
     def errors(self) -> list[CaseError]:
-        """The draft's fault, or else what the analyses of this case have refused."""
-        found = [self.fault, *(run.error for kind in self.runs if (run := self.current(kind)))]
+        """Return the draft's faults, or else what the analyses of this case have refused."""
+        found = [*self.faults, *(run.error for kind in self.runs if (run := self.current(kind)))]
         return [error for error in found if isinstance(error, CaseError)]
 
     def start(self, kind: Kind) -> None:
@@ -132,7 +145,7 @@ class Session:
     async def _solve(self, kind: Kind, case: Case, run: Run) -> None:
         def note(progress: Progress) -> None:
             run.note(progress)
-            if kind != "buckling" and self._redraw is None:
+            if self._redraw is None:
                 self._redraw = asyncio.get_running_loop().call_later(_REDRAW, self._notify)
 
         if kind == "buckling":

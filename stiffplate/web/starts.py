@@ -43,4 +43,4 @@ STARTS: dict[str, dict[str, Any]] = {
 
 
 def start(name: str) -> Draft:
-    return Draft.of(Case(material=Material(fy=355), **STARTS[name]), name.lower())
+    return Draft.of(Case(units="N-mm", material=Material(fy=355), **STARTS[name]), name.lower())

@@ -1,10 +1,10 @@
 """Changes to a draft's stiffeners that touch several keys at once."""
 
 from copy import deepcopy
-from itertools import pairwise
 from typing import Any
 
-from stiffplate.web.draft import Draft
+from stiffplate.web import walls
+from stiffplate.web.draft import Draft, widest_gap
 
 KINDS: dict[str, dict[str, float]] = {
     "flat": {"h": 150, "t": 15},
@@ -27,14 +27,14 @@ def kind_of(stiffener: dict[str, Any]) -> str:
 
 
 def axis_of(stiffener: dict[str, Any]) -> str | None:
-    """The key that gives its position, or None if it is placed by its ends or by a mesh."""
+    """Return the key that gives its position, or None if it is placed by its ends or by a mesh."""
     return next((axis for axis in "yx" if axis in stiffener), None)
 
 
 def change_kind(draft: Draft, index: int, kind: str) -> None:
-    """A new shape keeps the old one's height, thickness and face."""
+    """Give a stiffener other properties. A new shape keeps the old one's height, thickness and face."""
     old = draft.data["stiffeners"][index]
-    new = {name: old[name] for name in (*_PLACES, "fy") if name in old}
+    new = {name: old[name] for name in (*_PLACES, "wall", "fy") if name in old}
     if kind in ("relative", "absolute"):
         new |= KINDS[kind]
     else:
@@ -44,37 +44,46 @@ def change_kind(draft: Draft, index: int, kind: str) -> None:
 
 
 def change_axis(draft: Draft, index: int, axis: str) -> None:
+    """Put a stiffener in the middle of the widest subpanel across an axis."""
     stiffener = draft.data["stiffeners"][index]
     for name in _PLACES:
         stiffener.pop(name, None)
-    stiffener[axis] = _free_position(draft, axis)
+    wall = stiffener.get("wall")
+    stiffener[axis] = widest_gap(_span(draft, wall, axis), (each[axis] for each in _parallel(draft, wall, axis)))
+
+
+def change_wall(draft: Draft, index: int, wall: str) -> None:
+    stiffener = draft.data["stiffeners"][index]
+    stiffener["wall"] = wall
+    if axis_of(stiffener) == "y":
+        change_axis(draft, index, "y")
 
 
 def add(draft: Draft) -> None:
-    """A copy of the last one, or else a flat, in the middle of the widest subpanel."""
-    last = draft.get(("stiffeners", -1), {"section": {"shape": "flat", **KINDS["flat"]}})
+    """Add a copy of the last stiffener, or else a flat, in the middle of the widest subpanel."""
+    first = {"section": {"shape": "flat", **KINDS["flat"]}} | (
+        {"wall": walls.names(draft)[0]} if draft.is_member else {}
+    )
+    last = draft.get(("stiffeners", -1), first)
     draft.append(("stiffeners",), deepcopy(last))
     change_axis(draft, -1, axis_of(last) or "y")
 
 
 def space_evenly(draft: Draft) -> None:
-    """Equal subpanels in each direction, with the stiffeners in the order in which they lie."""
-    for axis in "yx":
-        row = [each for each in draft.get(("stiffeners",), []) if axis in each]
-        if (span := _span(draft, axis)) is not None:
+    """Make the subpanels of each wall equal in each direction, and keep the stiffeners in their order."""
+    for wall, axis in {(each.get("wall"), axis_of(each) or "y") for each in draft.get(("stiffeners",), [])}:
+        if isinstance(span := _span(draft, wall, axis), float):
+            row = _parallel(draft, wall, axis)
             row.sort(key=lambda each: each[axis] if isinstance(each[axis], float) else span)
             for number, stiffener in enumerate(row, 1):
                 stiffener[axis] = float(f"{span * number / (len(row) + 1):.7g}")
 
 
-def _span(draft: Draft, axis: str) -> float | None:
-    span = draft.get(("plate", "b" if axis == "y" else "a"))
-    return span if isinstance(span, float) else None
+def _parallel(draft: Draft, wall: str | None, axis: str) -> list[dict[str, Any]]:
+    return [each for each in draft.data["stiffeners"] if axis in each and each.get("wall") == wall]
 
 
-def _free_position(draft: Draft, axis: str) -> float | None:
-    if (span := _span(draft, axis)) is None:
-        return None
-    taken = [each[axis] for each in draft.data["stiffeners"] if isinstance(each.get(axis), float)]
-    low, high = max(pairwise(sorted([0.0, *taken, span])), key=lambda gap: gap[1] - gap[0])
-    return (low + high) / 2
+def _span(draft: Draft, wall: str | None, axis: str) -> Any:
+    if wall is None:
+        return draft.get(("plate", "b" if axis == "y" else "a"))
+    return walls.width(draft, wall) if axis == "y" else draft.get(("member", "length"))

@@ -10,8 +10,6 @@ from stiffplate.output.fields import interpolator
 from stiffplate.output.folded import Folded
 from stiffplate.result import Result
 
-MOST_MODES = 10
-
 
 def surface(result: Result) -> dict[str, Any] | None:
     """The plate with any walls, its `lines`, and one of `shapes` for each mode. None if there is nothing to draw."""
@@ -22,7 +20,7 @@ def surface(result: Result) -> dict[str, Any] | None:
     walls = Folded.of(result, fields)
     whole = walls or Folded(result, fields, np.pad(fields.points, ((0, 0), (0, 1))), fields.triangles, np.empty(0, int))
     shapes = []
-    for name in names[:MOST_MODES]:
+    for name in names:
         values = whole.arrays[name]
         if walls is not None:
             movement = walls.movement(name)

@@ -7,17 +7,29 @@ from pathlib import Path
 
 from nicegui import events, ui
 
-from platemodel.case.schema import Case
 from platemodel.errors import CaseError
-from stiffplate.drawing.views import Views
 from stiffplate.io.case_file import case_text
 from stiffplate.web.draft import Draft
 from stiffplate.web.opening import SUFFIXES, UPLOAD_BYTES, UPLOAD_MEGABYTES, open_upload
 from stiffplate.web.session import Session
 from stiffplate.web.starts import STARTS, start
+from stiffplate.web.view.drawings import Drawings
 from stiffplate.web.view.fields import Fields
-from stiffplate.web.view.form import build_form, first_opened
+from stiffplate.web.view.form.layout import build_form, first_opened
 from stiffplate.web.view.panes import BucklingPane, CheckPane, CollapsePane
+
+# Ctrl-Z undoes, and Ctrl-Y or Ctrl-Shift-Z redoes, in place of the browser's own undo within one field.
+_UNDO_KEYS = """(pressed) => {
+  const key = pressed.key.toLowerCase();
+  if (pressed.action !== "keydown" || pressed.altKey || !(pressed.ctrlKey || pressed.metaKey)) return;
+  if (key !== "z" && key !== "y") return;
+  pressed.event.preventDefault();
+  emit(key === "z" && !pressed.shiftKey ? -1 : 1);
+}"""
+
+
+class _Steady(ui.element, component="steady.js"):
+    """A container that keeps its scroll position and its focus when its one child is replaced."""
 
 
 def add_style() -> None:
@@ -36,16 +48,15 @@ class Page:
     def __init__(self, session: Session, folder: Path) -> None:
         self._session, self._folder = session, folder
         self._opened = first_opened(session.draft)
-        self._drawn: Case | None = None
-        self._replaced: Draft | None = None
         self._toolbar()
         self._complaint = ui.label().classes("notice bad complaint").props("role=alert")
         with ui.element().classes("columns"):
-            self._form = ui.element().classes("form")
-            self._drawings = ui.element().classes("drawings")
-            with ui.element().classes("answers"):
-                tabs = ui.tabs().props("dense no-caps align=left active-color=primary")
-                self._panes = [pane(session) for pane in (BucklingPane, CollapsePane, CheckPane)]
+            self._form = _Steady().classes("form")
+            with ui.element().classes("beside"):
+                self._drawings = Drawings()
+                with ui.element().classes("answers"):
+                    tabs = ui.tabs().props("dense no-caps align=left active-color=primary")
+                    self._panes = [pane(session) for pane in (BucklingPane, CollapsePane, CheckPane)]
         with tabs:
             for pane in self._panes:
                 ui.tab(pane.kind, pane.title)
@@ -56,11 +67,14 @@ class Page:
         self._build_form()
 
     def refresh(self) -> None:
-        self._fields.show(self._session.errors())
-        self._save.set_enabled(self._session.case is not None)
+        session = self._session
+        self._fields.marks.show(session.errors())
+        self._save.set_enabled(session.case is not None)
+        self._undo.set_enabled(session.history.can_undo)
+        self._redo.set_enabled(session.history.can_redo)
         for pane in self._panes:
             pane.refresh()
-        self._draw(self._session.case)
+        self._drawings.show(session.case)
 
     def _toolbar(self) -> None:
         def button(label: str, action: Callable[[], object] | None = None) -> ui.button:
@@ -68,21 +82,23 @@ class Page:
 
         with ui.element("header"):
             ui.label("stiffplate").classes("brand")
-            ui.label("Start from").classes("lead")
-            for name in STARTS:
-                button(name, partial(lambda name: self._open(start(name)), name))
-            self._back = button("Back to the previous case", self._go_back)
-            self._back.set_visibility(False)
+            with ui.element().classes("starts"):
+                ui.label("Start from").classes("lead")
+                for name in STARTS:
+                    button(name, partial(lambda name: self._open(start(name)), name))
             ui.space()
-            ui.label(f"TOML or EBPlate, up to {UPLOAD_MEGABYTES} MB").classes("lead")
+            self._undo = button("Undo", lambda: self._step(-1)).props('title="Ctrl-Z"')
+            self._redo = button("Redo", lambda: self._step(1)).props('title="Ctrl-Y"')
+            ui.keyboard(ignore=[]).on("key", lambda pressed: self._step(pressed.args), js_handler=_UNDO_KEYS)
             too_large = f"Not opened: the page takes {', '.join(SUFFIXES)} files of up to {UPLOAD_MEGABYTES} MB."
             self._upload = ui.upload(auto_upload=True, max_file_size=UPLOAD_BYTES, on_upload=self._uploaded)
             self._upload.on_rejected(lambda: self._complaint.set_text(too_large))
             self._upload.props(f"accept={','.join(SUFFIXES)}").classes("unseen")
             # A browser opens its file dialogue only from the click itself, and not on the server's word.
             pick = f"() => getHtmlElement({self._upload.id}).querySelector('input').click()"
-            button("Open").props("outline").on("click", js_handler=pick)
-            self._save = button("Save", self._download).props("outline")
+            opener = button("Open").on("click", js_handler=pick)
+            opener.props["title"] = f"A case in TOML or JSON, or an EBPlate file, of up to {UPLOAD_MEGABYTES} MB"
+            self._save = button("Save", self._download)
 
     async def _uploaded(self, upload: events.UploadEventArguments) -> None:
         content = await upload.file.read()
@@ -95,63 +111,35 @@ class Page:
             self._open(draft)
 
     def _download(self) -> None:
-        if (case := self._session.case) is not None:
-            ui.download.content(case_text(case), f"{self._session.draft.name}.toml", "application/toml")
+        draft = self._session.draft
+        if self._session.case is not None:
+            ui.download.content(case_text(draft.case()), f"{draft.name}.toml", "application/toml")
 
     def _open(self, draft: Draft) -> None:
-        """A look at several starting points does not lose the case that was typed before them."""
-        current = self._session.draft
-        if self._replaced is None or draft is self._replaced or not any(current == start(name) for name in STARTS):
-            self._replaced = current
-        self._complaint.text = ""
-        self._back.set_visibility(True)
-        self._session.open(draft)
         self._opened = first_opened(draft)
+        self._session.open(draft)
+        self._show_draft()
+
+    def _step(self, steps: int) -> None:
+        self._session.step(steps)
+        self._opened |= {title: True for title, used in first_opened(self._session.draft).items() if used}
+        self._show_draft()
+
+    def _show_draft(self) -> None:
+        self._complaint.text = ""
         self._build_form()
         self.refresh()
-
-    def _go_back(self) -> None:
-        if self._replaced is not None:
-            self._open(self._replaced)
 
     def _build_form(self) -> None:
         self._form.clear()
         self._fields = Fields(self._session.draft, self._edited, self._restructured)
-        with self._form:
+        with self._form, ui.element():
             build_form(self._fields, self._opened)
 
-    def _edited(self) -> None:
+    def _edited(self, burst: object = None) -> None:
         self._complaint.text = ""
-        self._session.edited()
+        self._session.edited(burst)
 
     def _restructured(self) -> None:
         self._build_form()
         self._edited()
-
-    def _draw(self, case: Case | None) -> None:
-        """While the case has a fault, the last drawing stays, faded."""
-        self._drawings.classes(**{"add" if case is None else "remove": "faded"})
-        if case is None or case is self._drawn:
-            return
-        self._drawn = case
-        self._drawings.clear()
-        with self._drawings:
-            ui.label(case.title).classes("case-title")
-            try:
-                _figures(case)
-            except CaseError as error:
-                ui.label(f"It cannot be drawn. {error}").classes("hint")
-
-
-def _figures(case: Case) -> None:
-    views = Views(case)
-    if plan := views.plan():
-        ui.html(plan.svg).classes("figure plan")
-    caption = plan.caption if plan else f"The outline is that of {case.panel.mesh}, and the mode shows it."
-    ui.label(caption).classes("hint caption")
-    with ui.element().classes("sections upright" if case.flanges else "sections"):
-        if section := views.section():
-            ui.html(section.svg).classes("figure")
-        with ui.element().classes("details"):
-            for detail in views.stiffeners():
-                ui.html(detail.svg).classes("figure")

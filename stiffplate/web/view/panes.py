@@ -11,6 +11,8 @@ from stiffplate.web.view import facts
 from stiffplate.web.view.path_chart import finished_path, growing_path
 from stiffplate.web.view.surface import Surface
 
+_CANCELLED = "Cancelled, so there is no answer."
+
 
 class Pane(ABC):
     kind: Kind
@@ -28,7 +30,7 @@ class Pane(ABC):
     def refresh(self) -> None:
         session = self._session
         run = session.current(self.kind)
-        state = (run, run and run.running, str(session.fault), self.kind in session.runs)
+        state = (run, run and run.running, [str(fault) for fault in session.faults], self.kind in session.runs)
         if state == self._state:
             return
         self._state = state
@@ -36,14 +38,22 @@ class Pane(ABC):
         with self._words:
             if run is not None and run.answer is not None:
                 self._describe(run.answer)
-            elif session.fault is not None:
-                facts.notice(f"No answer until this is mended: {session.fault}", "bad")
+            elif session.faults:
+                ui.label("There is no answer until the form is mended.")
+                for fault in session.faults:
+                    facts.notice(str(fault), "bad")
             elif run is not None and run.error is not None:
                 facts.notice(str(run.error), "bad")
-                ui.button("Try again", on_click=lambda: session.start(self.kind)).props("flat dense no-caps")
+                self._offer_another_try()
             else:
                 self._wait(run)
         self._picture(run.answer if run else None)
+
+    def _offer_another_try(self) -> None:
+        ui.button("Try again", on_click=lambda: self._session.start(self.kind)).props("flat dense no-caps")
+
+    def _add_cancel(self) -> ui.button:
+        return ui.button("Cancel", on_click=lambda: self._session.cancel(self.kind)).props("outline dense no-caps")
 
     @abstractmethod
     def _add_controls(self) -> None: ...
@@ -70,8 +80,17 @@ class BucklingPane(Pane):
         """It runs by itself."""
 
     def _add_pictures(self) -> None:
+        with ui.element().classes("controls") as self._solving:
+            self._add_cancel()
+            self._progress = ui.label().classes("soft progress")
         self._modes = ui.element().classes("modes")
         self._surface = Surface("Deflection in the mode. Drag to turn it.")
+
+    def refresh(self) -> None:
+        super().refresh()
+        run = self._session.current(self.kind)
+        self._solving.set_visibility(bool(run and run.running))
+        self._progress.text = run.stage if run else ""
 
     def _describe(self, answer: Answer) -> None:
         result = answer.result
@@ -80,11 +99,15 @@ class BucklingPane(Pane):
                 self._NAME, shown(result.load_factors[0]), "" if result.status == "completed" else "doubtful"
             )
         elif result.status == "completed":
-            facts.notice("This load cannot buckle the plate.")
+            facts.notice("This load cannot buckle the structure.")
         facts.assurance(answer)
         facts.other_facts(answer)
 
     def _wait(self, run: Run | None) -> None:
+        if run is not None and run.cancelled:
+            facts.notice(_CANCELLED)
+            self._offer_another_try()
+            return
         with ui.element().classes("headline"):
             ui.label(self._NAME)
             ui.label("solving \N{HORIZONTAL ELLIPSIS}").classes("pending")
@@ -111,9 +134,8 @@ class _StartedPane(Pane):
     def _add_controls(self) -> None:
         with ui.element().classes("controls"):
             self._start = ui.button(self._START, on_click=lambda: self._session.start(self.kind))
-            self._cancel = ui.button("Cancel", on_click=lambda: self._session.cancel(self.kind))
+            self._cancel = self._add_cancel()
             self._start.props("unelevated dense no-caps")
-            self._cancel.props("outline dense no-caps")
             self._progress = ui.label().classes("soft progress")
 
     def refresh(self) -> None:
@@ -130,7 +152,7 @@ class _StartedPane(Pane):
 
     def _wait(self, run: Run | None) -> None:
         if run is not None and run.cancelled:
-            facts.notice("Cancelled, so there is no answer.")
+            facts.notice(_CANCELLED)
         elif run is None and self.kind in self._session.runs:
             facts.notice("The case has changed since the last run. Run it again, or undo the change.", "warning")
         else:
@@ -141,7 +163,7 @@ class CollapsePane(_StartedPane):
     kind, title = "collapse", "Collapse"
     _START = "Run collapse"
     _ABOUT = (
-        "A GMNIA follows the plate past its peak load, with large deflection, yielding and the form's imperfection."
+        "A GMNIA follows the structure past its peak load, with large deflection, yielding and the form's imperfection."
         " Without one it tries the code's combinations, which can take minutes."
     )
 
@@ -190,7 +212,7 @@ class CollapsePane(_StartedPane):
 class CheckPane(_StartedPane):
     kind, title = "check", "Eurocode check"
     _START = "Run check"
-    _ABOUT = "Verifies the plate to ENV 1993-1-7 and EN 1993-1-5 section 10, with the loads as design actions."
+    _ABOUT = "Verifies the structure to the Eurocode, with the loads as design actions."
 
     def _add_pictures(self) -> None:
         """They are in the report."""

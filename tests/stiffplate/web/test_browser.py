@@ -9,14 +9,15 @@ import signal
 from importlib.util import find_spec
 
 import pytest
+from page_user import PATIENCE, User, expect
 
 import stiffplate
 from stiffplate.io.tables import shown
 
-PATIENCE = 90_000  # ms; only a failure waits this long
 FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--enable-unsafe-swiftshader"]
 SQUARE = "[plate]\na = 1000\nb = 1000\nt = 12\n[material]\nfy = 355\n[load]\ncompression_x = 355\n"
 SINE = '[imperfection]\nshape = "sine"\namplitude = "b/200"\n'
+THREE_BEAMS = "".join(f"[[stiffeners]]\ny = {y}\ngamma = 5\n" for y in (250, 500, 750))
 EBPLATE = "\n".join(
     [
         "EBPlate - v2.01\nFirm # Ponts\nItem # âme\n#PLATE\nWidth 350 cm\nHeight 200 cm\nThickness 2 cm",
@@ -28,59 +29,6 @@ EBPLATE = "\n".join(
         "Shear stress 0 MPa\n#PARAMETERS\nComplexity : 1\nEffective width parameter : 10.000",
     ]
 )
-
-
-def expect(locator):
-    from playwright import sync_api
-
-    sync_api.expect.set_options(timeout=PATIENCE)
-    return sync_api.expect(locator)
-
-
-class User:
-    def __init__(self, page):
-        self.page = page
-
-    def field(self, key, which=0):
-        return self.page.locator(f'[data-key="{key}"] input').nth(which)
-
-    def error_beside(self, key):
-        return self.page.locator(f'.field-row:has([data-key="{key}"].faulty) .field-error')
-
-    def choose(self, key, option):
-        self.page.locator(f'[data-key="{key}"]').click()
-        self.page.get_by_role("option", name=option, exact=True).click()
-
-    def press(self, name):
-        self.page.get_by_role("button", name=name, exact=True).click()
-
-    def unfold(self, title):
-        self.press(f'Expand "{title}"')
-
-    def pane(self, kind):
-        return self.page.locator(f"[data-pane={kind}]")
-
-    def go_to(self, title):
-        self.page.get_by_role("tab", name=title).click()
-
-    def factor(self, kind="buckling"):
-        return self.pane(kind).locator(".factor")
-
-    def upload(self, name, content):
-        with self.page.expect_file_chooser() as dialogue:
-            self.press("Open")
-        content = content.encode() if isinstance(content, str) else content
-        dialogue.value.set_files({"name": name, "mimeType": "application/octet-stream", "buffer": content})
-
-    def open(self, text, title="opened"):
-        self.upload("panel.toml", f'title = "{title}"\n{text}')
-        expect(self.field("title")).to_have_value(title)
-
-    def save(self, path):
-        with self.page.expect_download() as download:
-            self.press("Save")
-        download.value.save_as(path)
-        return path
 
 
 @pytest.fixture(scope="module")
@@ -127,7 +75,8 @@ def user(tab, server):
     user.field("title").fill("used")  # so that the next test can tell when its own case has opened
     found, faults[:] = list(faults), []
     assert found == []
-    assert server.errors.read_text() == "Ctrl-C stops it.\n"
+    said = [line for line in server.errors.read_text().splitlines() if not line.startswith("compiling the")]
+    assert said == ["Ctrl-C stops it."]
 
 
 @pytest.fixture
@@ -181,8 +130,8 @@ def test_an_added_stiffener_is_drawn_and_solved(user, tmp_path):
 @pytest.mark.usefixtures("square_opened")
 def test_an_error_stands_at_its_field_and_takes_the_answer_away(user):
     expect(user.factor()).to_be_visible()
-    user.field("plate.t").fill("12,5")
-    expect(user.error_beside("plate.t")).to_contain_text("write it with a decimal point")
+    user.field("plate.t").fill("12 kN")
+    expect(user.error_beside("plate.t")).to_contain_text("must be a length")
     expect(user.factor()).to_have_count(0)
     expect(user.pane("buckling").locator(".surface")).to_have_attribute("data-drawn", "false")
     expect(user.page.get_by_role("button", name="Save", exact=True)).to_be_disabled()
@@ -293,16 +242,8 @@ def test_an_ebplate_file_opens_and_a_refused_file_changes_nothing(user, tmp_path
         user.upload("bad.toml", content)
         expect(user.page.locator(".complaint")).to_contain_text(complaint)
     expect(user.field("plate.a")).to_have_value("3500")
-    user.press("Back to the previous case")
+    user.press("Undo")
     expect(user.field("title")).to_have_value("square")
-
-
-@pytest.mark.usefixtures("square_opened")
-def test_a_look_at_several_starting_points_keeps_the_typed_case(user):
-    user.field("plate.t").fill("19")
-    for name, thickness in [("Girder", "12"), ("Web", "16"), *[("Back to the previous case", t) for t in ("19", "16")]]:
-        user.press(name)
-        expect(user.field("plate.t")).to_have_value(thickness)
 
 
 @pytest.mark.slow
@@ -353,3 +294,152 @@ def test_no_answer_shows_while_the_server_cannot_hear_the_typing(user):
     user.page.evaluate("() => { window.socket.connect() }")
     expect(user.factor()).to_have_text("1.2318")
     expect(user.factor()).to_be_visible()
+
+
+@pytest.mark.slow
+def test_a_moment_of_4000_is_in_kilonewton_metres_and_fails_the_web(user, tmp_path):
+    user.start_from("Web")
+    expect(user.page.locator('[data-key="load.moment"]').first).to_contain_text("kNm")
+    user.retype("load.moment", "4000")
+    assert stiffplate.load(user.save(tmp_path / "saved.toml")).load.moment == 4e9
+    user.go_to("Eurocode check")
+    user.press("Run check")
+    # M / W = 375 MPa, so that with the web's own 150 the edges are at one and a half times fy.
+    expect(user.page.locator(".verdict")).to_contain_text("FAILED")
+
+
+@pytest.mark.slow
+def test_a_decimal_comma_is_read_and_a_possible_thousands_mark_is_questioned(user, tmp_path):
+    user.start_from("Web")
+    user.retype("load.compression_x", "-150,5")
+    user.retype("plate.a", "3.000")
+    expect(user.error_beside("plate.a")).to_contain_text("write 3000 or 3")
+    expect(user.page.locator(".faulty")).to_have_count(1)
+    expect(user.pane("buckling")).not_to_contain_text("solving")
+    user.retype("plate.a", "3,2 m")
+    expect(user.page.get_by_role("img", name="The plate in plan")).to_contain_text("a = 3200")
+    case = stiffplate.load(user.save(tmp_path / "saved.toml"))
+    assert (case.plate.a, case.load.compression_x) == (3200, (-150.5, 150))
+
+
+@pytest.mark.slow
+def test_a_long_buckling_analysis_can_be_cancelled(user):
+    user.open(SQUARE + "[analysis]\nmesh_size = 8\nmodes = 100\n")
+    user.press("Cancel")
+    expect(user.pane("buckling")).to_contain_text("Cancelled")
+    user.field("title").fill("renamed")
+    expect(user.page.locator(".case-title")).to_have_text("renamed")
+    expect(user.pane("buckling")).to_contain_text("Cancelled")
+    user.open(SQUARE)
+    expect(user.factor()).to_have_text("0.30796")
+
+
+@pytest.mark.slow
+def test_ebplates_trapezoid_stays_the_same_on_a_thicker_plate(user, tmp_path):
+    sizes = "".join(f"\nDimension {k} = {size}" for k, size in enumerate((15, 12.5, 7.5, 1.2), 1))
+    trapezoid = "\nOrientation = 0\nLocation = 100\nGamma = 25.46\nTeta = 5.487\nDelta = 0.107\nType = 3" + sizes
+    user.upload("web.ebp", EBPLATE.replace("stiffeners = 0", f"stiffeners = 1\n- Stiffener n 1 Active=1{trapezoid}"))
+    expect(user.field("stiffeners.0.section.h")).to_have_value("150")
+    thin = stiffplate.load(user.save(tmp_path / "thin.toml"))
+    user.retype("plate.t", "30")
+    expect(user.page.get_by_role("img", name="The cross-section")).to_contain_text("t = 30")
+    thick = stiffplate.load(user.save(tmp_path / "thick.toml"))
+    assert (thin.plate.t, thick.plate.t, thick.stiffeners) == (20, 30, thin.stiffeners)
+    assert thick.stiffeners[0].section.shape == "trapezoid"
+
+
+@pytest.mark.usefixtures("square_opened")
+@pytest.mark.slow
+def test_undo_and_redo_reach_past_opened_files_a_starting_point_and_a_reload(user):
+    user.retype("plate.t", "19.5")
+    for title, t in (("first", 21), ("second", 22)):
+        user.open(SQUARE.replace("t = 12", f"t = {t}"), title)
+    user.press("Web")
+    expect(user.field("plate.t")).to_have_value("16")
+    user.page.reload()
+    for t in ("22", "21", "19.5", "12"):
+        user.press("Undo")
+        expect(user.field("plate.t")).to_have_value(t)
+    expect(user.factor()).to_have_text("0.30796")
+    user.field("plate.t").focus()
+    for keys, t in (("Control+y", "19.5"), ("Control+Shift+z", "21"), ("Control+z", "19.5")):
+        user.page.keyboard.press(keys)
+        expect(user.field("plate.t")).to_have_value(t)
+    expect(user.field("plate.t")).to_be_focused()
+
+
+@pytest.mark.slow
+def test_a_double_click_removes_one_stiffener_and_undo_brings_it_back(user):
+    user.open(SQUARE + THREE_BEAMS)
+    cross = user.page.get_by_role("button", name="Remove stiffener 0")
+    cross.hover()
+    for click in (1, 2):  # The second comes after the next stiffener has moved up.
+        user.page.mouse.down(click_count=click)
+        user.page.mouse.up(click_count=click)
+        expect(user.field("stiffeners.0.y")).to_have_value("500")
+    user.press("Undo")
+    expect(user.field("stiffeners.0.y")).to_have_value("250")
+    expect(user.field("stiffeners.2.y")).to_have_value("750")
+
+
+@pytest.mark.slow
+def test_the_form_stays_in_place_and_keeps_the_focus(user):
+    user.open(SQUARE + THREE_BEAMS)
+    form, adder = user.page.locator(".form"), user.page.get_by_role("button", name="Add stiffener")
+    form.evaluate("form => form.scrollTop = 350")
+    adder.click()
+    expect(user.field("stiffeners.3.y")).to_be_visible()
+    expect(adder).to_be_focused()
+    assert form.evaluate("form => form.scrollTop") == 350
+    user.choose("stiffeners.2.section.shape", "tee")
+    expect(user.field("stiffeners.2.section.flange_width")).to_be_visible()
+    expect(user.page.locator('[data-key="stiffeners.2.section.shape"]:focus-within')).to_have_count(1)
+    assert form.evaluate("form => form.scrollTop") == 350
+
+
+@pytest.mark.slow
+def test_every_mistake_is_marked_at_its_field(user):
+    user.open(SQUARE + THREE_BEAMS)
+    mistakes = {
+        "plate.t": ("-5", "greater than 0"),
+        "material.fy": ("S355", "not a number"),
+        "stiffeners.0.y": ("", "At y: is required"),
+        "stiffeners.2.y": ("5000", "outside the plate"),
+    }
+    for key, (text, _) in mistakes.items():
+        user.field(key).fill(text)
+    for key, (_, message) in mistakes.items():
+        expect(user.error_beside(key)).to_contain_text(message)
+    expect(user.page.locator(".faulty")).to_have_count(4)
+
+
+@pytest.mark.slow
+def test_every_mode_is_listed_and_a_narrow_window_keeps_the_factor_whole(user):
+    user.open(SQUARE + "[analysis]\nmodes = 12\nmesh_size = 200\n")
+    expect(user.page.locator(".modes button")).to_have_count(12)
+    user.page.set_viewport_size({"width": 683, "height": 768})
+    box = user.factor().bounding_box()
+    user.page.set_viewport_size({"width": 1366, "height": 768})
+    assert box["height"] < 50 and box["x"] + box["width"] < 683
+
+
+@pytest.mark.slow
+def test_a_gmnia_without_an_imperfection_is_saved_with_the_standard_ones(user, tmp_path):
+    user.open(SQUARE + '[analysis]\ntype = "LBA"\n')
+    user.choose("analysis.type", "GMNIA")
+    case = stiffplate.load(user.save(tmp_path / "saved.toml"))
+    assert (case.analysis.type, [part.shape for part in case.imperfection]) == ("GMNIA", ["standard"])
+
+
+@pytest.mark.usefixtures("square_opened")
+@pytest.mark.slow
+def test_a_duplicated_tab_starts_from_a_copy_of_its_originals_case(user):
+    # Like "Duplicate" in a tab's menu, this gives the new tab a copy of the session storage.
+    with user.page.context.expect_page() as opened:
+        user.page.evaluate("() => { window.open(location.href) }")
+    twin = User(opened.value)
+    expect(twin.field("title")).to_have_value("square")
+    twin.field("plate.t").fill("24")
+    expect(twin.factor()).to_have_text("1.2318")
+    twin.page.close()
+    expect(user.factor()).to_have_text("0.30796")

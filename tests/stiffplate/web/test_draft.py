@@ -10,10 +10,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import stiffplate
+from platemodel.case.units import FORCE, LENGTH, MOMENT
 from platemodel.problem.plate import Problem
 from stiffplate.drawing.views import Views
-from stiffplate.web import stiffeners
-from stiffplate.web.draft import Draft, parsed, typed
+from stiffplate.web import stiffeners, walls
+from stiffplate.web.draft import Draft
+from stiffplate.web.entry import EMPTY, Unread, parsed, typed
+from stiffplate.web.faults import faults
 from stiffplate.web.opening import open_file, open_upload
 from stiffplate.web.solving.jobs import answer
 from stiffplate.web.starts import STARTS, start
@@ -30,12 +33,105 @@ def test_a_field_shows_a_number_without_loss(value):
     assert parsed(typed(value)) == value
 
 
-@pytest.mark.parametrize("text", ["1,5", "1 000", "1_000", "12 mm", "nan", "0x10", "1e999"])
+@given(st.integers(-(10**9), 10**9), st.sampled_from([FORCE, MOMENT]))
+def test_a_field_in_kilonewtons_shows_a_value_in_newtons_without_loss(value, dimension):
+    assert parsed(typed(float(value), dimension), dimension) == value
+
+
+@pytest.mark.parametrize(
+    ("text", "dimension", "value"),
+    [
+        ("4000", MOMENT, 4e9),
+        ("1.1", FORCE, 1100),
+        ("2 MN", FORCE, 2e6),
+        (" -150,5 ", None, -150.5),
+        ("\N{MINUS SIGN}0.125", LENGTH, -0.125),
+        ("12.1250", LENGTH, 12.125),
+        ("1234,567", LENGTH, 1234.567),
+        ("3,5m", LENGTH, 3500),
+        ("2e3", LENGTH, 2000),
+        ("", LENGTH, None),
+    ],
+)
+def test_a_number_is_read_in_the_unit_of_its_field_or_in_its_own(text, dimension, value):
+    assert parsed(text, dimension) == value
+
+
+@pytest.mark.parametrize(
+    "text", ["3.000", "3,000", "-12.125", "4.125 m", "1 000", "1.000,5", "1_000", "12 kN", "nan", "0x10", "1e999", "2e"]
+)
 def test_what_is_not_plainly_a_number_is_refused(text):
     draft = start("Web")
-    draft.set(("plate", "t"), parsed(text))
-    with pytest.raises(stiffplate.CaseError, match=r"plate\.t: must be a"):
+    draft.set(("plate", "t"), parsed(text, LENGTH))
+    with pytest.raises(stiffplate.CaseError):
         draft.case()
+    assert [fault.key for fault in faults(draft)] == ["plate.t"]
+
+
+@pytest.mark.parametrize(
+    ("changes", "has_units"),
+    [
+        ({}, True),
+        ({"material.E": 70000}, True),
+        ({"plate": {"a": 1, "b": 1, "t": 0.01}, "material.E": 2.1e11}, False),
+        ({"plate": {"a": 1, "b": 1, "t": 0.01}}, False),  # MN and m
+        ({"plate": {"a": 40, "b": 40, "t": 0.5}, "material.E": 29000}, False),
+    ],
+)
+def test_only_a_case_in_newtons_and_millimetres_gets_units(square, changes, has_units):
+    assert Draft.of(square.replace(changes), "").has_units == has_units
+
+
+MISTAKES = {
+    ("plate", "t"): -1.0,
+    ("plate", "a"): EMPTY,
+    ("material", "nu"): 0.7,
+    ("load", "compression_x"): Unread("x", "is not a number"),
+    ("stiffeners", 0, "y"): 5000.0,
+    ("stiffeners", 1, "section", "h"): EMPTY,
+    ("stiffeners", 2, "y"): -1.0,
+    ("analysis", "modes"): 0.0,
+}
+
+
+@given(st.sets(st.sampled_from(list(MISTAKES))))
+def test_each_of_several_mistakes_is_found_and_nothing_else(keys):
+    draft = start("Flange")
+    stiffeners.add(draft)
+    for key in keys:
+        draft.set(key, MISTAKES[key])
+    before = draft.copy()
+    assert {fault.key for fault in faults(draft)} == {".".join(map(str, key)) for key in keys}
+    assert draft == before
+
+
+@pytest.fixture
+def angle():
+    sides = [{"name": name, "points": [[0, 0], end], "t": 10} for name, end in (("a", [300, 0]), ("b", [0, 400]))]
+    load = {"wall_pressures": [{"wall": "a", "pressure": 0.1}]}
+    return Draft.of(stiffplate.Case(member={"length": 2000, "walls": sides}, load=load), "")
+
+
+def test_a_renamed_wall_keeps_what_is_its_own_even_past_the_name_of_another(angle):
+    stiffeners.add(angle)
+    stiffeners.add(angle)
+    stiffeners.change_wall(angle, 1, "b")
+    for text in ("", "b", "b2"):
+        walls.rename(angle, 0, text)
+        assert [fault.key for fault in faults(angle)] == ["member.walls.0.name"] * (text != "b2")
+    case = angle.case()
+    assert [(each.wall, each.y) for each in case.stiffeners] == [("b2", 150), ("b", 200)]
+    assert case.load.wall_pressures[0].wall == "b2"
+
+
+@pytest.mark.parametrize("old", walls.SUPPORT_KINDS)
+def test_any_kind_of_support_becomes_any_other(angle, old):
+    angle.append(("supports",), {"x": 500.0, "hold": ["y"], "spring": 5.0})
+    for new in walls.SUPPORT_KINDS:
+        for kind in (old, new):
+            walls.change_support(angle, 0, kind)
+        assert walls.support_kind(Draft.of(angle.case(), "").data["supports"][0]) == new
+        assert angle.case().supports[0].spring is None
 
 
 @pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.stem)

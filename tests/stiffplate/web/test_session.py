@@ -3,13 +3,18 @@
 import asyncio
 import multiprocessing
 from contextlib import suppress
+from itertools import pairwise
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import stiffplate
 from stiffplate import CaseError
 from stiffplate.driver.progress import Progress
 from stiffplate.web import session as session_module
+from stiffplate.web.draft import Draft
+from stiffplate.web.history import History
 from stiffplate.web.session import Run, Session
 from stiffplate.web.solving.workers import Workers
 from stiffplate.web.starts import start
@@ -48,7 +53,7 @@ def play(monkeypatch):
 
     async def run(script):
         solver = StubbornSolver()
-        session = Session(start("Web"), solver)
+        session = Session(History([start("Web")]), solver)
         session.edited()
         await settle()
         try:
@@ -122,6 +127,40 @@ def test_closing_the_tab_stops_its_analyses_and_reloading_does_not(play):
         assert run.cancelled
 
     play(script)
+
+
+def test_a_cancelled_buckling_analysis_starts_again_only_for_another_case(play):
+    async def script(session, gates):
+        session.cancel("buckling")
+        await edit(session, ("title",), "Another")
+        assert session.current("buckling").cancelled
+        await edit(session, THICKNESS, 20.0)
+        await edit(session, THICKNESS, "thick")
+        await edit(session, THICKNESS, 20.0)
+        assert session.current("buckling").running
+
+    play(script)
+
+
+@given(st.lists(st.tuples(st.integers(1, 4), st.sampled_from([None, "one", "other"])), max_size=12))
+def test_undo_leads_back_to_the_first_draft_and_redo_to_the_last(changes):
+    history = History([Draft({"t": 1})])
+    for t, burst in changes:
+        history.record(Draft({"t": t}), burst)
+    seen = [history.move(0).data["t"]]
+    while history.can_undo:
+        seen.append(history.move(-1).data["t"])
+    assert seen[-1] == 1 and seen[0] == history.move(99).data["t"] == (changes[-1][0] if changes else 1)
+    assert all(before != after for before, after in pairwise(seen))
+
+
+def test_a_burst_of_keystrokes_is_one_step_and_a_change_ends_the_redo():
+    history = History([Draft({"t": 16})])
+    for t, burst in [(2, "first"), (20, "first"), (3, "second"), (30, "second")]:
+        history.record(Draft({"t": t}), burst)
+    assert history.move(-1).data == {"t": 20}
+    history.record(Draft({"t": 25}), "second")
+    assert [state.data["t"] for state in history.states] == [16, 20, 25]
 
 
 def test_each_mesh_has_a_path_of_its_own():
