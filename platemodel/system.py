@@ -7,7 +7,7 @@ exceptions are `Structure` and `Subdomain`, which a load path calls at every ite
 rank's own DOFs alone.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol, TypeAlias, runtime_checkable
 
@@ -87,6 +87,12 @@ class Response(Protocol):
         `allgather` stacks every rank's array along a new first axis.
         """
 
+    def load_change(self, name: LoadName) -> Array:
+        """Return what this displacement adds to a load's force vector, where its pressure follows the walls."""
+
+    def under(self, factors: Mapping[LoadName, float]) -> "Response":
+        """Return this response with these multiples of each `load_change` taken off its forces and its tangent."""
+
 
 @dataclass(frozen=True, eq=False)
 class ElasticResponse:
@@ -101,6 +107,12 @@ class ElasticResponse:
 
     def plastic_strain(self, allgather: Callable[[Array], Array]) -> float:
         return 0.0
+
+    def load_change(self, name: LoadName) -> Array:
+        return np.zeros_like(self.force)
+
+    def under(self, factors: Mapping[LoadName, float]) -> "ElasticResponse":
+        return self
 
     @property
     def history(self) -> History:

@@ -12,6 +12,9 @@ from typing import Any, ClassVar, NamedTuple, Self
 import numpy as np
 
 from fem.assembly.assembler import NodalForces
+from fem.kinematics.corotation import Frames
+from fem.kinematics.pressure import FollowerPressure
+from fem.kinematics.strains import PLATE_QUADRATIC
 from fem.materials.section_law import SectionLaw
 from platemodel.arrays import Array, Indices
 from platemodel.kinematics import InitialShape
@@ -41,7 +44,7 @@ class InitialStress(NamedTuple):
 class ElementBlock:
     """Congruent elements have one `shape`, and use the same row of the arrays whose first axis is (shapes,)."""
 
-    quadratic: ClassVar[tuple[int, int, int]] = (0, 1, 2)
+    quadratic: ClassVar[tuple[int, int, int]] = PLATE_QUADRATIC
     """The strains that take half the first slope squared, half the second squared, and their product."""
     spin_strains: ClassVar[tuple[int, ...]] = ()
     """The strains that take half the spin squared."""
@@ -98,6 +101,14 @@ class ElementBlock:
     def initial_slopes(self, imperfection: InitialShape) -> Array:
         """(points of all elements, 2): the two slopes of an initial shape there. Any spin is a third column."""
         raise NotImplementedError
+
+    def frames(self) -> Frames | None:
+        """Return the frames that turn with the elements. Without them, rotations must stay moderate."""
+        return None
+
+    def follower_pressure(self) -> FollowerPressure | None:
+        """Return any pressure that turns with the elements."""
+        return None
 
     def residual_stress(self) -> InitialStress | None:
         return None

@@ -34,6 +34,6 @@ def symmetric_part_of(whole: Structure, dofs: MirroredDofs, mirrors: dict[Mirror
 def sections_of(kernel: BlockKernel) -> Sections:
     if not can_compile():
         return kernel
-    from fem.assembly.compiled.block import CompiledBlock
+    from fem.assembly.compiled.turning import compiled_block
 
-    return CompiledBlock(kernel)
+    return compiled_block(kernel)

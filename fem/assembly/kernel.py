@@ -1,7 +1,7 @@
-"""Internal force and tangent of one element block, with von Karman's strains (Skaloud and Donea, I.4 and I.16 to I.18).
+"""Internal force and tangent of one element block, with the strains of `fem.kinematics`.
 
 Values at the integration points have their component first and the points last, which keeps NumPy's loops long. They
-are any spin, the stretches, the curvatures and the two slopes. The spin is that of Sanders's moderate rotations.
+are any spin, the stretches, the curvatures and the two slopes. If the block has frames, they are those seen from there.
 """
 
 from collections.abc import Sequence
@@ -11,6 +11,8 @@ from functools import cached_property
 import numpy as np
 
 from fem.assembly.block import ElementBlock, InitialStress
+from fem.kinematics.corotation import Turned
+from fem.kinematics.strains import add_products, products
 from fem.materials.section_law import SectionLaw, SectionState
 from platemodel.arrays import Array, Indices
 from platemodel.kinematics import InitialShape
@@ -30,13 +32,20 @@ class BlockKernel:
         self.geometric = geometric and self.linear > 0
         # The strain that takes each product of two slopes.
         self.quadratic = np.array(block.quadratic)[[[0, 2], [2, 1]]]
-        self.from_products = np.equal.outer(np.arange(len(block.elasticity)), self.quadratic.ravel()).astype(float)
+        self.products = products(block.quadratic, block.spin_strains * self.spins) if self.geometric else []
         initial = np.zeros((2 + self.spins, self.weights.size))
         if imperfection is not None and self.geometric:
             initial[:] = block.initial_slopes(imperfection).T
         self.initial_slopes, self.initial_spin = initial[:2], initial[2:]
         self.residual = block.residual_stress()
         self.law = block.section_law() if plastic else None
+        self._follow_block()
+
+    def _follow_block(self) -> None:
+        block = self.block
+        self.dofs = np.hstack([block.bending_dofs, block.in_plane_dofs])
+        self.frames = block.frames() if self.geometric else None
+        self.pressure = block.follower_pressure() if self.geometric else None
 
     def with_finer_layers(self) -> "BlockKernel":
         finer = copy(self)
@@ -49,6 +58,7 @@ class BlockKernel:
         part.block, part.weights = self.block.part(elements, counts), self.weights[elements] * counts[:, None]
         part.initial_slopes, part.initial_spin = self.initial_slopes[:, points], self.initial_spin[:, points]
         part.residual = self.residual and InitialStress(*(each[:, points] for each in self.residual))
+        part._follow_block()
         return part
 
     def rows(self) -> tuple[Array, Array]:
@@ -67,36 +77,38 @@ class BlockKernel:
         return np.ascontiguousarray(self.rows()[1].swapaxes(1, 2)[self.block.shape])
 
     def strains(self, dof_values: Array) -> Array:
-        return self.strains_from(self.at_points(dof_values))
+        return self.strains_from(self.at_points(self.local(dof_values)[0]))
+
+    def local(self, dof_values: Array) -> tuple[Array, Turned | None]:
+        """Return the (elements, DOFs) values that strain the elements, and their frames if they have any."""
+        turned = None if self.frames is None else self.frames.turned(dof_values[self.dofs])
+        return dof_values[self.dofs] if turned is None else turned.local, turned
 
     def strains_from(self, values: Array) -> Array:
         """(strains, points), from the values at the points."""
-        spin, slopes = values[: self.spins], values[-2:]
-        if self.geometric:
-            strains = self.from_products @ ((slopes / 2 + self.initial_slopes)[:, None] * slopes).reshape(4, -1)
-        else:
-            strains = np.zeros((len(self.block.elasticity), values.shape[1]))
-        strains[: self.linear] += values[self.spins : -2]
-        if self.spins:
-            strains[list(self.block.spin_strains)] += (spin / 2 + self.initial_spin) * spin
+        strains = np.zeros((len(self.block.elasticity), values.shape[1]))
+        strains[: self.linear] = values[self.spins : -2]
+        rotations = np.vstack([values[-2:], values[: self.spins]])
+        add_products(strains, rotations, np.vstack([self.initial_slopes, self.initial_spin]), self.products)
         return strains
 
     def advance(self, law: SectionLaw, strains: Array, before: Array | None) -> tuple[Array, Array | None]:
         section = SectionState(law, strains, None if self.residual is None else self.residual.stress, before)
         return section.resultants, section.plastic
 
-    def at_points(self, dof_values: Array) -> Array:
-        pairs = (self.stretching, self.block.in_plane_dofs), (self.bending, self.block.bending_dofs)
-        values = np.hstack([_stacked(rows) @ dof_values[dofs][..., None] for rows, dofs in pairs])
+    def at_points(self, local: Array) -> Array:
+        bending, in_plane = np.hsplit(local[..., None], [self.bending.shape[3]])
+        values = np.hstack([_stacked(self.stretching) @ in_plane, _stacked(self.bending) @ bending])
         rows = self.spins + self.linear + 2
         return values.reshape(len(values), rows, -1).swapaxes(0, 1).reshape(rows, -1)
 
-    def nodal_forces(self, forces: Array) -> list[Array]:
-        """On the in-plane and on the bending DOFs, from forces that are conjugate to the values at the points."""
+    def nodal_forces(self, forces: Array) -> Array:
+        """Return the (elements, DOFs) forces, from forces that are conjugate to the values at the points."""
         count, points = self.weights.shape
         weighted = (forces.reshape(-1, count, points) * self.weights).swapaxes(0, 1).reshape(count, 1, -1)
         split = self.stretching.shape[1] * points
-        return [weighted[..., :split] @ _stacked(self.stretching), weighted[..., split:] @ _stacked(self.bending)]
+        parts = weighted[..., split:] @ _stacked(self.bending), weighted[..., :split] @ _stacked(self.stretching)
+        return np.dstack(parts)[:, 0]
 
     def write_matrices(self, moduli: Array, matrices: Sequence[Array]) -> None:
         """The in-plane, mixed and bending parts of the element matrices, from moduli on the values at the points."""
@@ -131,7 +143,8 @@ class BlockState:
 
     def __init__(self, kernel: BlockKernel, dof_values: Array, plastic: Array | None) -> None:
         self.kernel, linear, elasticity = kernel, kernel.linear, kernel.block.elasticity
-        values = kernel.at_points(dof_values)
+        local, self._turned = kernel.local(dof_values)
+        values = kernel.at_points(local)
         strains, spin, values = kernel.strains_from(values), values[: kernel.spins], values[kernel.spins :]
         slopes = values[linear:]
         self._spin, self._slopes = spin + kernel.initial_spin, slopes + kernel.initial_slopes
@@ -149,7 +162,18 @@ class BlockState:
         if kernel.spins:
             self._spin_force = forces[list(kernel.block.spin_strains)].sum(axis=0)
             forces = np.vstack([self._spin_force * self._spin, forces])
-        self.forces = kernel.nodal_forces(forces)
+        self._local_forces = kernel.nodal_forces(forces)
+        self.forces = self._local_forces if self._turned is None else self._turned.forces(self._local_forces)
+
+    def write_matrices(self, matrices: Sequence[Array], pressure: Array | None) -> None:
+        """Write the in-plane, mixed and bending parts of the elements' tangents, with that of any pressure."""
+        self.kernel.write_matrices(self.moduli(), matrices)
+        if self._turned is not None:
+            in_plane, mixed, bending = matrices
+            whole, split = np.block([[bending, mixed.swapaxes(1, 2)], [mixed, in_plane]]), bending.shape[1]
+            whole = self._turned.matrices(whole, self._local_forces) + (0.0 if pressure is None else pressure)
+            in_plane[:], mixed[:] = whole[:, split:, split:], whole[:, split:, :split]
+            bending[:] = whole[:, :split, :split]
 
     def moduli(self) -> Array:
         """The derivative of the forces by the values at the points."""

@@ -9,21 +9,27 @@ from fem.assembly.assembler import Assembler, NodalForces
 from fem.assembly.gauge import StrainGauge
 from fem.assembly.integration_error import missing_work
 from fem.assembly.kernel import BlockKernel, BlockState, carried
-from fem.assembly.pattern import FixedPattern
+from fem.assembly.response import BlockResponse
 from platemodel.arrays import Array, Indices, Matrix
 from platemodel.system import History
 
 
-class _Response:
-    def __init__(
-        self, force: Array, edge_forces: Array, states: list[BlockState], pattern: FixedPattern, gauge: StrainGauge
-    ) -> None:
-        self._gauge = gauge
-        self.force, self.edge_forces, self._states, self._pattern = force, edge_forces, states, pattern
+class _Response(BlockResponse):
+    def __init__(self, structure: "ElementStructure", displacement: Array, history: History) -> None:
+        assembler, kernels, values = (
+            structure.assembler,
+            structure.kernels,
+            structure.assembler.expansion @ displacement,
+        )
+        super().__init__(assembler, kernels, structure.edge_dofs, values)
+        self._pattern, self._gauge = structure.pattern, structure.gauge
+        self._states = [BlockState(kernel, values, history.get(str(number))) for number, kernel in enumerate(kernels)]
+        self._take(assembler.unreduced(NodalForces(state.kernel.dofs, state.forces) for state in self._states))
 
     def tangent(self) -> Matrix:
-        for state, matrices in zip(self._states, self._pattern.blocks, strict=True):
-            state.kernel.write_matrices(state.moduli(), matrices)
+        for number, (state, matrices) in enumerate(zip(self._states, self._pattern.blocks, strict=True)):
+            pressed = self._pressed.get(number)
+            state.write_matrices(matrices, None if pressed is None else pressed.stiffness(self._factors))
         return self._pattern()
 
     packed_tangent = tangent
@@ -42,27 +48,20 @@ class ElementStructure:
     """`edge_dofs` are those whose internal forces a response gives before the constraints act."""
 
     def __init__(self, assembler: Assembler, kernels: Sequence[BlockKernel], edge_dofs: Indices) -> None:
-        self._assembler, self._kernels, self._edge_dofs = assembler, kernels, edge_dofs
+        self.assembler, self.kernels, self.edge_dofs = assembler, kernels, edge_dofs
         batches = [(kernel.block.in_plane_dofs, kernel.block.bending_dofs) for kernel in kernels]
-        self._pattern = assembler.pattern(batches)
-        self._gauge = StrainGauge([kernel.block for kernel in kernels])
-        self._dofs = np.concatenate([np.empty(0, np.intp), *(dofs.ravel() for batch in batches for dofs in batch)])
+        self.pattern = assembler.pattern(batches)
+        self.gauge = StrainGauge([kernel.block for kernel in kernels])
 
     def respond(self, displacement: Array, history: History) -> _Response:
-        values = self._assembler.expansion @ displacement
-        states = [BlockState(kernel, values, history.get(str(number))) for number, kernel in enumerate(self._kernels)]
-        forces = np.concatenate([np.empty(0), *(force.ravel() for state in states for force in state.forces)])
-        internal = self._assembler.unreduced([NodalForces(self._dofs, forces)])
-        return _Response(
-            self._assembler.reduce(internal), internal[self._edge_dofs], states, self._pattern, self._gauge
-        )
+        return _Response(self, displacement, history)
 
     def carried(self, history: History, earlier: History, carry: float) -> History:
-        return carried(self._kernels, history, earlier, carry)
+        return carried(self.kernels, history, earlier, carry)
 
     def missing_work(self, displacements: Sequence[Array]) -> Array:
-        path = [self._assembler.expansion @ displacement for displacement in displacements]
-        return sum((missing_work(kernel, kernel, path) for kernel in self._kernels), np.zeros(2))
+        path = [self.assembler.expansion @ displacement for displacement in displacements]
+        return sum((missing_work(kernel, kernel, path) for kernel in self.kernels), np.zeros(2))
 
     def with_finer_layers(self) -> "ElementStructure":
-        return ElementStructure(self._assembler, [each.with_finer_layers() for each in self._kernels], self._edge_dofs)
+        return ElementStructure(self.assembler, [each.with_finer_layers() for each in self.kernels], self.edge_dofs)

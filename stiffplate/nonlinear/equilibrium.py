@@ -10,6 +10,7 @@ import numpy as np
 
 from platemodel.arrays import Array, Matrix, Packed, unpacked
 from platemodel.kernels.slabs import multiplier
+from platemodel.settings import LoadName
 from platemodel.system import History, Plastic, Response, Structure
 from stiffplate.linalg.backend import Backend, Factor
 from stiffplate.linalg.eigen import NotDefinite, Unproven, lowest_eigenpairs
@@ -68,12 +69,18 @@ class CriticalMode:
     shape: Array
 
 
+def load_factors(scaled: LoadName, load_factor: float) -> dict[LoadName, float]:
+    """Return the factor on each load while the `scaled` one is applied. The dead load comes first, and then stays."""
+    return {"dead_load": 1.0, scaled: float(load_factor)}
+
+
 class Equilibrium:
     """Internal force = `base` + load factor * `load`. `elastic` is the factorised linear `stiffness`.
 
     Lengths are measured in the energy norm of the linear stiffness, in units of the linear response to `load`, so that
     they mean the same for every mesh, method and system of units. `convex` says that no state can be unstable.
     `initial` is what the structure lacks to be in balance at zero displacement, which counts as load in the norms.
+    `load` is the force of the `scaled` load on the unloaded structure. The response counts what its movement adds.
     All vectors are local ones of the backend's distribution, so their products go through `dot`.
     """
 
@@ -87,7 +94,9 @@ class Equilibrium:
         load: Array,
         convex: bool,
         initial: Array | None = None,
+        scaled: LoadName = "load",
     ) -> None:
+        self._scaled = scaled
         self.backend, self.stiffness, self.load, self.convex = backend, stiffness, load, convex
         self._structure, self._elastic, self._base = structure, elastic, base
         self._stiffness_times = multiplier(stiffness)
@@ -127,8 +136,13 @@ class Equilibrium:
         return cast(Plastic, self._structure).carried(history, earlier, carry)
 
     def iterate(self, point: Array, response: Response) -> Iterate:
+        response = response.under(load_factors(self._scaled, point[-1]))
         residual = self._base + point[-1] * self.load - self.distribution.assemble(response.force)
         return Iterate(point, response, residual, self._force_norm)
+
+    def load_at(self, iterate: Iterate) -> Array:
+        """Return the residual's derivative by the load factor."""
+        return self.load + self.distribution.assemble(iterate.response.load_change(self._scaled))
 
     def critical_mode(self, stable: Matrix | Packed, unstable: Matrix | Packed) -> CriticalMode | None:
         """The mode in which stability is lost between two tangents, if it can be found."""

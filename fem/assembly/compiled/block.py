@@ -1,12 +1,12 @@
 """A block's arrays in the form that the compiled loops take, and its state at one displacement."""
 
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from fem.assembly.compiled import elements
-from fem.assembly.compiled.matrices import Sizes, add_matrices
-from fem.assembly.compiled.scatter import Scatter
+from fem.assembly.compiled.matrices import Local, Sizes, add_matrices
+from fem.assembly.compiled.scatter import Adder, Scatter
 from fem.assembly.kernel import BlockKernel
 from fem.materials.compiled import STRAINS, integrate
 from fem.materials.plasticity import TO_COMPONENTS
@@ -25,13 +25,15 @@ def _by_dof(rows: Array) -> Array:
 
 
 class CompiledBlock:
-    def __init__(self, kernel: BlockKernel) -> None:
+    """A block whose elements keep their axes. The loops find their values at `dofs`, by default the block's own."""
+
+    def __init__(self, kernel: BlockKernel, dofs: Integers | None = None) -> None:
         self.kernel, block, spins = kernel, kernel.block, kernel.spins
         self.count, self.points = kernel.weights.shape
         self.dofs = np.hstack([block.in_plane_dofs, block.bending_dofs]).astype(np.uint32)
         self.value_rows, slopes = spins + kernel.linear + 2, spins + kernel.linear
-        products = [(strain, slopes + i, slopes + j) for (i, j), strain in np.ndenumerate(kernel.quadratic)]
-        products = (products if kernel.geometric else []) + [(strain, 0, 0) for strain in block.spin_strains if spins]
+        rotation_rows = slopes, slopes + 1, 0
+        products = [(strain, rotation_rows[a], rotation_rows[b]) for strain, a, b in kernel.products]
         initial = np.zeros((self.value_rows, kernel.weights.size))
         initial[:spins], initial[slopes:] = kernel.initial_spin, kernel.initial_slopes
         stretching, bending = self._rows = kernel.rows()
@@ -41,14 +43,14 @@ class CompiledBlock:
             _by_dof(stretching),
             _by_dof(bending),
             shape,
-            self.dofs,
+            self.dofs if dofs is None else dofs,
             weights,
             spins,
             self.products,
             initial,
         )
         self._shapes, counts = (shape, weights), (stretching.shape[3], bending.shape[3])
-        self._sizes = Sizes(self.points, spins, stretching.shape[2], self.value_rows, *counts, *map(padded, counts))
+        self.sizes = Sizes(self.points, spins, stretching.shape[2], self.value_rows, *counts, *map(padded, counts))
         self._materials: dict[SectionLaw | None, tuple[Array, ...]] = {}
 
     @cached_property
@@ -70,19 +72,18 @@ class CompiledBlock:
         """It is never written, so it takes no memory."""
         return np.zeros((*self.elasticity.shape, self.count * self.points))
 
-    def add_matrices(
-        self, chosen: Integers, values: Array, resultants: Array, softening: Array, triangle: Array, scatter: Scatter
-    ) -> None:
-        """The tangents of the `chosen` elements, less their linear stiffness."""
+    def local(self, values: Array, resultants: Array, softening: Array | None) -> Local:
+        """Return what the loops need for the tangent at a state."""
+        softening = self.no_softening if softening is None else softening
         arrays = self.elasticity, bool(self.kernel.block.layered_thickness), self._by_row, *self._shapes, self.products
-        add_matrices(chosen, values, self.initial, resultants, softening, 0.0, triangle, *arrays, self._sizes, *scatter)
+        return Local(values, self.initial, resultants, softening, 0.0, *arrays)
 
     def add_linear_matrices(self, chosen: Integers, triangle: Array, scatter: Scatter) -> None:
         """As the change from a section that has no stiffness, and no products of rotations."""
         moduli = np.repeat(self.elasticity[..., None], self.count * self.points, axis=2)
-        stresses = self.initial, self.initial, _NONE_2D, moduli, float(self.kernel.block.twist_stiffness)
-        arrays = self.elasticity, False, self._by_row, *self._shapes, self.products[:0]
-        add_matrices(chosen, *stresses, triangle, *arrays, self._sizes, *scatter)
+        twist, local = float(self.kernel.block.twist_stiffness), self.local(self.initial, _NONE_2D, moduli)
+        local = local._replace(twist_stiffness=twist, is_facet=False, products=self.products[:0])
+        add_matrices(local, self.sizes, chosen, triangle, scatter)
 
     def material(self, law: SectionLaw | None) -> tuple[Array, ...]:
         """The last arguments of `integrate`. An elastic section has no fibres."""
@@ -90,8 +91,11 @@ class CompiledBlock:
             self._materials[law] = _material(self.kernel, law)
         return self._materials[law]
 
+    def state(self, before: Array | None) -> "CompiledState":
+        return CompiledState(self, before)
+
     def strains(self, dof_values: Array) -> Array:
-        state = CompiledState(self, None)
+        state = self.state(None)
         state.strain(0, self.count, dof_values)
         return state.strains
 
@@ -131,6 +135,10 @@ class CompiledState:
         self._material = block.material(block.kernel.law)
         self._twist_stiffness = float(block.kernel.block.twist_stiffness)
 
+    def share(self, core: int, cores: int) -> tuple[int, int]:
+        """Return the range of the elements that one of the cores takes."""
+        return self.block.count * core // cores, self.block.count * (core + 1) // cores
+
     def _integrate(
         self, low: int, high: int, resultants: Array = _NONE_2D, softening: Array = _NONE_3D, after: Array = _NONE_3D
     ) -> int:
@@ -154,9 +162,9 @@ class CompiledState:
     def room_for_softening(self) -> Array:
         return np.empty((len(self.strains), *self.strains.shape))
 
-    def add_matrices(self, softening: Array | None, chosen: Integers, triangle: Array, scatter: Scatter) -> None:
-        softening = self.block.no_softening if softening is None else softening
-        self.block.add_matrices(chosen, self._values, self._resultants, softening, triangle, scatter)
+    def adder(self, softening: Array | None, pressure: Array | None) -> Adder:
+        """Return what adds the elements' tangents. `pressure` holds the `stiffness_axes` of any pressure on them."""
+        return partial(add_matrices, self.block.local(self._values, self._resultants, softening), self.block.sizes)
 
     def room_for_plastic(self) -> Array:
         law = self.block.kernel.law

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from fem.assembly.compiled.scatter import Scatter
 from platemodel.arrays import Array, Integers
 from platemodel.kernels.compiling import compiled, compiled_in_place
 from platemodel.kernels.tiles import ADDS, SETS, SPARE, UPPER, WHOLE, product
@@ -25,6 +26,24 @@ class Sizes(NamedTuple):
     in_plane_room: int
     across_room: int
     """The two numbers of DOFs, padded to whole vectors."""
+
+
+class Local(NamedTuple):
+    """A block's state at its points, and the arrays from which that gives its elements' matrices."""
+
+    values: Array
+    initial: Array
+    resultants: Array
+    softening: Array
+    """The upper triangle of the sections' tangent less their `elasticity`."""
+    twist_stiffness: float
+    elasticity: Array
+    is_facet: bool
+    by_row: Array
+    """Each shape's stretching and bending as (rows, points, padded DOFs), end to end."""
+    shape: Integers
+    weights: Array
+    products: Integers
 
 
 @compiled_in_place
@@ -140,9 +159,11 @@ def _rotation_matrix(
 
 
 @compiled_in_place
-def _scatter(matrix: Array, rows: int, dofs: Integers, factors: Array, places: Integers, triangle: Array) -> None:
-    """The first `rows` of one element's matrix, by its terms."""
-    count, place = np.uint64(len(dofs)), np.uint64(0)
+def scatter_matrix(matrix: Array, rows: int, element: int, scatter: Scatter, triangle: Array) -> None:
+    """Add the first `rows` of one element's matrix to the `triangle` of a `ScatterPattern`."""
+    terms = slice(scatter.term_starts[element], scatter.term_starts[element + 1])
+    dofs, factors = scatter.term_dofs[terms], scatter.term_weights[terms]
+    places, count, place = scatter.places[scatter.pair_starts[element] :], np.uint64(len(dofs)), np.uint64(0)
     for i in range(count):
         if dofs[i] >= rows:
             return
@@ -154,57 +175,54 @@ def _scatter(matrix: Array, rows: int, dofs: Integers, factors: Array, places: I
 
 
 @compiled
-def add_matrices(
-    elements: Integers,
-    values: Array,
-    initial: Array,
-    resultants: Array,
-    softening: Array,
-    twist_stiffness: float,
-    triangle: Array,
-    elasticity: Array,
-    is_facet: bool,
-    by_row: Array,
-    shape: Integers,
-    weights: Array,
-    products: Integers,
-    sizes: Sizes,
-    term_starts: Integers,
-    term_dofs: Integers,
-    term_weights: Array,
-    pair_starts: Integers,
-    places: Integers,
-) -> None:
-    """Adds to the `triangle` of a `ScatterPattern`, by a `Scatter`.
-
-    `softening` is the upper triangle of the sections' tangent less their `elasticity`. `by_row` holds each shape's
-    stretching and bending as (rows, points, padded DOFs), end to end.
-    """
-    points, spins, split, size, in_plane, across, wide, broad = sizes
-    moduli, rotations = np.empty(size * size * points), np.empty(size * points)
-    work, forces = np.empty(len(elasticity) * points), np.zeros(points * (size * broad + split * wide) + SPARE)
-    matrix, per_shape = np.empty((in_plane + across, wide + broad)), points * (split * wide + (size - split) * broad)
+def scatter_matrices(matrices: Array, elements: Integers, triangle: Array, scatter: Scatter) -> None:
+    """Add some of the (elements, DOFs, DOFs) matrices to the `triangle`."""
     for element in elements:
-        here, softened = np.uint64(element * points), 0
-        for i in range(len(elasticity)):
+        scatter_matrix(matrices[element], matrices.shape[1], element, scatter, triangle)
+
+
+@compiled
+def workspace(local: Local, sizes: Sizes) -> tuple[Array, ...]:
+    """Return room for one element's matrix, and then for the steps towards it."""
+    points, _, split, size, in_plane, across, wide, broad = sizes
+    moduli, rotations = np.empty(size * size * points), np.empty(size * points)
+    work, forces = np.empty(len(local.elasticity) * points), np.zeros(points * (size * broad + split * wide) + SPARE)
+    return np.zeros((in_plane + across + 1, wide + broad)), moduli, rotations, work, forces
+
+
+@compiled_in_place
+def element_matrix(element: int, local: Local, sizes: Sizes, room: tuple[Array, ...]) -> int:
+    """Write one element's tangent, less its linear stiffness, into a `workspace`. Return how many rows are not zero."""
+    points, spins, split, size, in_plane, across, wide, broad = sizes
+    (matrix, moduli, rotations, work, forces), softening, products = room, local.softening, local.products
+    here, softened = np.uint64(element * points), 0
+    for i in range(len(local.elasticity)):
+        for q in range(np.uint64(points)):
+            softened += softening[i, i, here + q] != 0
+    whole = softened > 0 or local.twist_stiffness != 0 or (len(products) > 0 and not local.is_facet)
+    if not (whole or len(products)):
+        return 0
+    for row in range(size):
+        if row < spins or row >= size - 2:
+            at = np.uint64(row * points)
             for q in range(np.uint64(points)):
-                softened += softening[i, i, here + q] != 0
-        whole = softened > 0 or twist_stiffness != 0 or (len(products) > 0 and not is_facet)
-        if not (whole or len(products)):
-            continue
-        for row in range(size):
-            if row < spins or row >= size - 2:
-                at = np.uint64(row * points)
-                for q in range(np.uint64(points)):
-                    rotations[at + q] = values[row, here + q] + initial[row, here + q]
-        arguments = element * points, softening, resultants, elasticity, products, sizes, whole
-        _point_moduli(moduli, work, rotations, *arguments)
-        shape_rows = np.int64(by_row.ctypes.data) + 8 * per_shape * np.int64(shape[element])
-        if whole:
-            for k in range(len(moduli) - points, len(moduli)):
-                moduli[k] += twist_stiffness
-            _whole_matrix(matrix, forces, moduli, weights[shape[element]], shape_rows, sizes)
-        else:
-            _rotation_matrix(matrix, forces, moduli, weights[shape[element]], shape_rows, sizes)
-        terms, rows = slice(term_starts[element], term_starts[element + 1]), len(matrix) if whole or spins else across
-        _scatter(matrix, rows, term_dofs[terms], term_weights[terms], places[pair_starts[element] :], triangle)
+                rotations[at + q] = local.values[row, here + q] + local.initial[row, here + q]
+    arguments = element * points, softening, local.resultants, local.elasticity, products, sizes, whole
+    _point_moduli(moduli, work, rotations, *arguments)
+    shape, per_shape = local.shape[element], points * (split * wide + (size - split) * broad)
+    shape_rows = np.int64(local.by_row.ctypes.data) + 8 * per_shape * np.int64(shape)
+    if whole:
+        for k in range(len(moduli) - points, len(moduli)):
+            moduli[k] += local.twist_stiffness
+        _whole_matrix(matrix, forces, moduli, local.weights[shape], shape_rows, sizes)
+    else:
+        _rotation_matrix(matrix, forces, moduli, local.weights[shape], shape_rows, sizes)
+    return in_plane + across if whole or spins else across
+
+
+@compiled
+def add_matrices(local: Local, sizes: Sizes, elements: Integers, triangle: Array, scatter: Scatter) -> None:
+    """Add the tangents of some elements, less their linear stiffness, to the `triangle` of a `ScatterPattern`."""
+    room = workspace(local, sizes)
+    for element in elements:
+        scatter_matrix(room[0], element_matrix(element, local, sizes, room), element, scatter, triangle)

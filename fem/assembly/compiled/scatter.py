@@ -4,7 +4,7 @@ Elements are summed into a triangle: the entries on and above the diagonal, by r
 """
 
 import weakref
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +24,18 @@ class Scatter(NamedTuple):
     pair_starts: Integers
     places: Integers
     """In the triangle, for each of an element's terms with itself and with each later one."""
+
+    @classmethod
+    def apart(cls, count: int, chosen: Integers, size: int) -> "Scatter":
+        """Return the scatter that gives each of the `chosen` among `count` elements of `size` DOFs its own triangle."""
+        pairs, pair_starts = size * (size + 1) // 2, np.zeros(count, np.int64)
+        pair_starts[chosen] = pairs * np.arange(len(chosen))
+        dofs, places = np.tile(np.arange(size, dtype=np.uint32), count), np.arange(len(chosen) * pairs, dtype=np.uint32)
+        return cls(size * np.arange(count + 1), dofs, np.ones(count * size), pair_starts, places)
+
+
+Adder = Callable[[Integers, Array, Scatter], None]
+"""Adds the matrices of some elements of a block to a triangle."""
 
 
 class ScatterPattern:

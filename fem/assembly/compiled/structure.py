@@ -7,11 +7,14 @@ from functools import cached_property, partial
 import numpy as np
 
 from fem.assembly.assembler import Assembler
-from fem.assembly.compiled.block import CompiledBlock, CompiledState
-from fem.assembly.compiled.summation import Adder, Summation
+from fem.assembly.compiled.block import CompiledState
+from fem.assembly.compiled.scatter import Adder
+from fem.assembly.compiled.summation import Summation
+from fem.assembly.compiled.turning import compiled_block
 from fem.assembly.gauge import StrainGauge
 from fem.assembly.integration_error import missing_work
 from fem.assembly.kernel import BlockKernel, carried
+from fem.assembly.response import BlockResponse
 from platemodel.arrays import Array, Indices, Matrix, Packed, unpacked
 from platemodel.kernels.cores import concurrently, cores_for
 from platemodel.system import History
@@ -25,7 +28,7 @@ class CompiledStructure:
 
     def __init__(self, assembler: Assembler, kernels: Sequence[BlockKernel], edge_dofs: Indices) -> None:
         self.assembler, self.edge_dofs = assembler, edge_dofs
-        self.blocks = [CompiledBlock(kernel) for kernel in kernels]
+        self.blocks = [compiled_block(kernel) for kernel in kernels]
         self.gauge = StrainGauge([kernel.block for kernel in kernels])
         self.cores = cores_for(sum(kernel.weights.size for kernel in kernels), _POINTS_PER_CORE)
 
@@ -44,7 +47,7 @@ class CompiledStructure:
 
     def with_finer_layers(self) -> "CompiledStructure":
         finer = copy(self)
-        finer.blocks = [CompiledBlock(block.kernel.with_finer_layers()) for block in self.blocks]
+        finer.blocks = [compiled_block(block.kernel.with_finer_layers()) for block in self.blocks]
         return finer
 
     def missing_work(self, displacements: Sequence[Array]) -> Array:
@@ -53,23 +56,25 @@ class CompiledStructure:
         return sum(concurrently(works) if self.cores > 1 else [work() for work in works], np.zeros(2))
 
 
-class CompiledResponse:
+class CompiledResponse(BlockResponse):
     def __init__(self, structure: CompiledStructure, displacement: Array, history: History) -> None:
         self._structure, self._cores = structure, range(structure.cores)
-        self._states = [CompiledState(block, history.get(str(number))) for number, block in enumerate(structure.blocks)]
+        self._states = [block.state(history.get(str(number))) for number, block in enumerate(structure.blocks)]
         self._yields = [False] * len(self._states)
         self._history: History | None = None
         values = structure.assembler.expansion @ displacement
+        super().__init__(structure.assembler, [block.kernel for block in structure.blocks], structure.edge_dofs, values)
         internal, *others = concurrently([partial(self._internal_force, core, values) for core in self._cores])
         for other in others:
             internal += other
-        self.force, self.edge_forces = structure.assembler.reduce(internal), internal[structure.edge_dofs]
+        self._take(internal)
 
     def _ranges(self, core: int) -> Iterator[tuple[int, CompiledState, int, int]]:
         """Each block's number and state, and the range of its elements that a core takes."""
         for number, state in enumerate(self._states):
-            count, cores = state.block.count, len(self._cores)
-            yield number, state, count * core // cores, count * (core + 1) // cores
+            low, high = state.share(core, len(self._cores))
+            if high > low:
+                yield number, state, low, high
 
     def _internal_force(self, core: int, values: Array) -> Array:
         internal = np.zeros(len(values))
@@ -106,7 +111,8 @@ class CompiledResponse:
         pairs = zip(self._states, self._yields, strict=True)
         softenings = [state.room_for_softening() if yields else None for state, yields in pairs]
         self._yield(softenings)
-        return [partial(state.add_matrices, each) for state, each in zip(self._states, softenings, strict=True)]
+        pressures = {number: each.stiffness_axes(self._factors) for number, each in self._pressed.items()}
+        return [state.adder(softenings[number], pressures.get(number)) for number, state in enumerate(self._states)]
 
     @property
     def history(self) -> History:

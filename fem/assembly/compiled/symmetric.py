@@ -77,7 +77,7 @@ class SymmetricStructure(CompiledStructure):
         return _Response(self, displacement, history)
 
     def asymmetric_stiffness(self) -> Packed:
-        return self.others.tangent()
+        return self.others.packed_stiffness()
 
     def whole_edge_forces(self, forces: Array) -> Array:
         return (self._to_edges @ forces).reshape(self._edge_shape)
@@ -86,9 +86,9 @@ class SymmetricStructure(CompiledStructure):
 class _Response(CompiledResponse):
     _structure: SymmetricStructure
 
-    def __init__(self, structure: SymmetricStructure, displacement: Array, history: History) -> None:
-        super().__init__(structure, displacement, history)
-        self.edge_forces = structure.whole_edge_forces(self.edge_forces)
+    def _take(self, internal: Array) -> None:
+        super()._take(internal)
+        self.edge_forces = self._structure.whole_edge_forces(self.edge_forces)
 
     def packed_tangent(self) -> Packed:
         structure, adders = self._structure, self._tangent_adders()

@@ -15,7 +15,7 @@ from platemodel.system import Increment, Response, Structure
 from stiffplate.analyses.checkpoints.traced_history import TracedHistory, replayed
 from stiffplate.analyses.path.record import Bookmark, Path, Point
 from stiffplate.linalg.distribution import Distribution, Replicated
-from stiffplate.nonlinear.equilibrium import State
+from stiffplate.nonlinear.equilibrium import State, load_factors
 from stiffplate.nonlinear.leg import Position
 
 _RECORDS: dict[str, Any] = {kind.__name__: kind for kind in (Bookmark, Path, Point, Position, State)}
@@ -110,7 +110,7 @@ class Encoding:
             if value["kind"] == "Position" and values.get("earlier") is not None:
                 values["earlier"] = last_response(values["earlier"]).history
             if value["kind"] == "State":
-                response = last_response(values["history"])
+                response = last_response(values["history"]).under(load_factors("load", values["point"][-1]))
                 values |= {"history": response.history, "tangent": response.packed_tangent()}
                 values["residuals"] = tuple(values["residuals"])
             return _RECORDS[value["kind"]](**values)

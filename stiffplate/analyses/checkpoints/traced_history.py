@@ -1,10 +1,11 @@
 """A plastic state that knows the increments which led to it, so that a checkpoint need store only those."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import TypeAlias, cast
 
 from platemodel.arrays import Array, Matrix, Packed
+from platemodel.settings import LoadName
 from platemodel.system import History, Increment, Plastic, Response, Structure
 
 _Trail: TypeAlias = "tuple[Increment, _Trail] | None"
@@ -43,6 +44,12 @@ class _TracedResponse:
 
     def plastic_strain(self, allgather: Callable[[Array], Array]) -> float:
         return self._response.plastic_strain(allgather)
+
+    def load_change(self, name: LoadName) -> Array:
+        return self._response.load_change(name)
+
+    def under(self, factors: Mapping[LoadName, float]) -> Response:
+        return _TracedResponse(self._response.under(factors), self._trail)
 
 
 @dataclass(frozen=True, eq=False)

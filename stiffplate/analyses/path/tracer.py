@@ -9,7 +9,7 @@ import numpy as np
 
 from platemodel.arrays import Array
 from platemodel.errors import CaseError
-from platemodel.settings import Settings
+from platemodel.settings import LoadName, Settings
 from platemodel.system import Increment, Structure
 from stiffplate.analyses.model import Model
 from stiffplate.analyses.path.forecast import Forecast
@@ -88,13 +88,13 @@ class Tracer:
             self._local.admit_path(path, newton_tolerance(self._settings))
         return path
 
-    def _newton(self, base: Array, load: Array) -> Newton:
+    def _newton(self, base: Array, load: Array, scaled: LoadName = "load") -> Newton:
         """For whole force vectors."""
         model, local, convex = self._model, self._local, not self._settings.geometric
         base, load = local.distribution.local(base), local.distribution.local(load)
         relaxing = local.distribution.local(model.relaxing_force()) if self._settings.has_residual_stress else None
         equilibrium = Equilibrium(
-            local.backend, self._structure, self._stiffness, self._elastic, base, load, convex, relaxing
+            local.backend, self._structure, self._stiffness, self._elastic, base, load, convex, relaxing, scaled
         )
         least = _LEAST_DEFLECTION * model.scales.thickness
         return Newton(equilibrium, Accuracy(newton_tolerance(self._settings), local.deflection_norm, least))
@@ -171,7 +171,7 @@ class Tracer:
         """The stable state under residual stress and dead load, at load factor zero."""
         path, under_load = self._path, newton
         if dead.any():
-            newton = self._newton(np.zeros_like(dead), dead)
+            newton = self._newton(np.zeros_like(dead), dead, "dead_load")
             controls = self._controls(newton, 1.0)
         state = self._unloaded(newton, controls)
         path.initial_plastic_strain = state.plastic_strain
