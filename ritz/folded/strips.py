@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import legendre
+from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from platemodel.arrays import Array, Indices
@@ -170,8 +171,12 @@ class Strips:
                     yield Product(i, j, profiles, self.integrals(left, forces[profiles, component], right))
 
     def in_a_wave(self, products: Sequence[Product], wavenumber: float) -> csr_array:
-        """Return the Hermitian matrix of an endless wave exp(i wavenumber x), for products that are uniform along x."""
-        entries = np.zeros(len(self.rows), dtype=complex)
-        for each in products:
-            entries += (-1j * wavenumber) ** each.left * (1j * wavenumber) ** each.right * each.entries[0]
-        return self.matrix(entries)
+        """Return the Hermitian matrix of one of `in_waves`."""
+        return self.matrix(in_waves(products, np.array([wavenumber]))[0])
+
+
+def in_waves(products: Sequence[Product], wavenumbers: Array) -> NDArray[np.complex128]:
+    """Return the (waves, entries) matrices of endless waves exp(i k x), for products that are uniform along x."""
+    amounts = np.array([(-1j * wavenumbers) ** each.left * (1j * wavenumbers) ** each.right for each in products]).T
+    entries = np.array([each.entries[0] for each in products])
+    return amounts.real @ entries + 1j * (amounts.imag @ entries)

@@ -16,11 +16,10 @@ from platemodel.system import Prestress
 from ritz.folded.constraints import expansion, mean_movement
 from ritz.folded.harmonics import Harmonics
 from ritz.folded.recovery import FoldedRecovery
+from ritz.folded.screening import lowest_harmonics
 from ritz.folded.section import ALONG_Y, ALONG_Z, Prismatic
 from ritz.folded.stress import end_load_forces, principal_stresses
 from ritz.folded.strips import Strips
-
-_GOLDEN = (5**0.5 - 1) / 2
 
 
 class FoldedSystem:
@@ -41,16 +40,16 @@ class FoldedSystem:
         return [slice(0, self.size)]
 
     def symmetry_classes(self) -> Sequence[Indices]:
-        """Return each harmonic's DOFs, if nothing couples them.
-
-        The eigenvalue driver solves only a class that is lower than all before it, which is rare in a scattered order.
-        """
-        forces = self.membrane_forces("load"), self.membrane_forces("dead_load")
-        springs = any(each.span is not None for each in self.strips.restraints)
+        """If nothing couples the harmonics, return the DOFs of each that may hold one of the modes asked for."""
+        strips, forces = self.strips, (self.membrane_forces("load"), self.membrane_forces("dead_load"))
+        springs = any(each.span is not None for each in strips.restraints)
         if self._expansion is not None or springs or any(each[1:].any() or each[0, 2].any() for each in forces):
             return []
-        order = np.argsort(np.arange(self.harmonics.count) * _GOLDEN % 1)
-        return list(np.arange(self.size).reshape(-1, self.strips.size)[order])
+        live, dead = (list(strips.geometric(each)) for each in forces)
+        # The eigenvalue driver takes a single class for the whole.
+        count = max(self.problem.case.analysis.modes, 2)
+        lowest = lowest_harmonics(strips, strips.stiffness + dead, live, self.harmonics.wavenumbers, count)
+        return list(np.arange(self.size).reshape(-1, strips.size)[lowest])
 
     def stiffness(self) -> csr_array:
         return csr_array((self.size, self.size)) if self._idle else self._stiffness
