@@ -48,7 +48,7 @@ class Result(Summarised, ResultData):
         return write_folder(self, self.fields, folder, report=report)
 
     def plot(self, field: str | None = None, *, out: FilePath | None = None, scale: float | None = None) -> Any:
-        """Show a field on the deflected plate in 3D, and return pyvista's `Plotter`. Needs the extra `view`.
+        """Show a field on the deflected plate or member in 3D, and return pyvista's `Plotter`. Needs the extra `view`.
 
         The shell model's walls are drawn too. On them, a mode or a deflection is the movement normal to each wall.
 

@@ -32,6 +32,7 @@ from platemodel.case.quantities import (
     Strength,
     Stress,
 )
+from platemodel.case.title_block import TitleBlock
 from platemodel.case.units import (
     AREA,
     DENSITY,
@@ -492,6 +493,7 @@ class CaseTables(Table):
     )
     analysis: Analysis = Analysis()
     check: CheckSettings = CheckSettings()
+    report: TitleBlock = TitleBlock()
 
     @property
     def panel(self) -> Plate:

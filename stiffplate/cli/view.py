@@ -19,7 +19,7 @@ def command(
     ] = None,
     scale: Annotated[float | None, typer.Option("--scale", help="Multiplies the deflection; 0 for none.")] = None,
 ) -> Exit:
-    """Show a stored result in 3D, with any walls of its stiffeners and flanges, or save a picture of it."""
+    """Show a stored result in 3D, with all its walls, or save a picture of it."""
     from platemodel.errors import CaseError
     from stiffplate.output.view import has_screen
     from stiffplate.result import load_result

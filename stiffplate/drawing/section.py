@@ -85,14 +85,14 @@ def stiffener_details(case: Case, most: int) -> list[Drawing]:
 
 def _detail(section: Section, t: float, indices: list[int]) -> Drawing:
     width = 1.25 * max(section.base_width or 0.0, section.flange_width or 0.0, 0.6 * section.h)
-    width *= {"angle": 1.7, "tube": 1.6}.get(section.shape, 1)
+    width *= {"angle": 1.7, "tube": 1.6}.get(section.form, 1)
     stiffener = Stiffener(y=width / 2, section=section)
     alone = Case(plate=Plate(a=width, b=width, t=t), stiffeners=(stiffener,), load=Load(shear=1))
     scale, svg = min(_DETAIL[0] / width, _DETAIL[1] / section.h), Svg()
     draw_steel(svg, Flat(Problem.rectangle(alone), origin=np.array([0, -width / 2, 0])), scale * np.eye(2))
     svg.chain_outside(1, -1, [t / 2, t / 2 + section.h], scale)
     if section.flange_width:
-        start = -section.t / 2 if section.shape == "angle" else -section.flange_width / 2
+        start = -section.t / 2 if section.form == "angle" else -section.flange_width / 2
         svg.chain(0, scale * (t / 2 + section.h) + 8, [start, start + section.flange_width], scale, 1)
     bottom = -scale * t / 2 - 3
     if section.base_width:
@@ -102,7 +102,7 @@ def _detail(section: Section, t: float, indices: list[int]) -> Drawing:
     svg.text((0, bottom), f"wall {number(section.t)}{flange}", "", (0, -1))
     listed = ", ".join(map(str, indices[:3])) + ", \N{HORIZONTAL ELLIPSIS}" * (len(indices) > 3)
     svg.text((0, bottom - 16), f"{section.shape}: no. {listed}", "member", (0, -1))
-    caption = "The stiffeners' sections, each to its own scale. Heights are from the plate's face."
+    caption = "Each stiffener's section has its own scale, and its height is from the plate's face."
     return Drawing(f"stiffener_{indices[0]}", svg.markup(f"The section of stiffener {indices[0]}"), caption)
 
 

@@ -171,7 +171,7 @@ class Svg:
 
     def axes(self, names: str, directions: ArrayLike = ((1, 0), (0, 1))) -> None:
         """Draw two named arrows in the bottom left corner."""
-        corner = self.extent[0] - 6
+        corner = self.extent[0] - 8
         for name, direction in zip(names, np.array(directions, dtype=float), strict=True):
             self.arrow(corner, corner + 16 * direction, "dimension")
             aside = -np.abs(direction[::-1])

@@ -16,7 +16,7 @@ from stiffplate.eurocode.records import Check
 from stiffplate.standards.curves import CURVE_C, chi_column, k_yy
 from stiffplate.standards.loads import compression, largest_pressure
 
-SECTION = Rule("ENV 1993-1-7 5.2.3.1", "Equivalent beam, section", "sigma_eq(n / t + m / W) <= fy / gamma_M0")
+SECTION = Rule("ENV 1993-1-7 5.2.3.1", "Equivalent beam, section", "sigma_eq(n / t + m / W) <= fy / gamma_M0", "stress")
 MEMBER = Rule(
     "ENV 1993-1-7 3.2.3.4(7)",
     "Equivalent beam, member",

@@ -13,10 +13,10 @@ from stiffplate.eurocode.stress import Measure, Peak, find_peak, largest_princip
 from stiffplate.result import Result
 from stiffplate.standards.loads import at_factor
 
-STRESS_RANGE = Rule("ENV 1993-1-7 5.3.1", "Stress range", "delta_sigma_eq <= 2 fy / gamma_M0  (5.4) to (5.6)")
+STRESS_RANGE = Rule("ENV 1993-1-7 5.3.1", "Stress range", "delta_sigma_eq <= 2 fy / gamma_M0  (5.4) to (5.6)", "stress")
 STRAIN_RANGE = Rule("ENV 1993-1-7 5.3.2", "Plastic strain range", "delta_epsilon <= 2 fy / (E gamma_M0)  (5.7)")
 SCREEN = Rule("ENV 1993-1-7 5.5.1", "Fatigue screen", "cycles <= 10000")
-DETAIL = Rule("ENV 1993-1-7 5.5.1", "Principal stress range", "delta_sigma <= check.fatigue_strength")
+DETAIL = Rule("ENV 1993-1-7 5.5.1", "Principal stress range", "delta_sigma <= check.fatigue_strength", "stress")
 _FEW_CYCLES = 10_000
 # A beam's fibres stop short of its tips. If its strain range passes this fraction of the limit, shells measure it.
 _BEAMS_YIELD = 0.3

@@ -6,7 +6,8 @@ from typing import Any, Literal
 
 from platemodel.case.schema import Case
 from platemodel.results.records import met_tolerance
-from stiffplate.eurocode.records import Check, LimitState
+from stiffplate.eurocode.dimensions import dimensions
+from stiffplate.eurocode.records import Check, Dimension, LimitState
 from stiffplate.result import Result
 
 # An estimate from a refinement that was cut short is itself uncertain.
@@ -30,8 +31,11 @@ class Rule:
     clause: str
     name: str
     formula: str
+    sides: Dimension | None = None
+    """What its demand and its resistance measure, unless they are pure numbers."""
 
     def not_made(self, reason: str, **details: Any) -> Check:
+        details.setdefault("dimensions", dimensions(details.get("inputs", ()), self.sides))
         return Check(clause=self.clause, name=self.name, formula=self.formula, reason=reason, **details)
 
     def attempt(self, make: Callable[[], Check]) -> Check:
@@ -51,6 +55,7 @@ class Rule:
     ) -> Check:
         """Compare the two, allowing for the error of the analyses that they come from."""
         results, notes, remarks = list(results), list(notes), list(warnings)
+        details.setdefault("dimensions", dimensions(details.get("inputs", ()), self.sides))
         utilisation = demand / resistance
         estimates = [result.error_estimate for result in results]
         error = None if None in estimates else max(filter(None, estimates), default=0.0 if results else None)
@@ -78,6 +83,7 @@ class Rule:
             error_estimate=error,
             notes=(*notes, *remarks),
             warnings=tuple(remarks),
+            result=results[0] if results else None,
             **details,
         )
 

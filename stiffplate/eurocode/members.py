@@ -31,7 +31,7 @@ STIFFENER = Rule(
     "Stiffener as a member",
     "N / (chi A_i fy / gamma_M1) + k_yy (M + N e) / (W_i fy / gamma_M1) <= 1  (3.5), EN 1993-1-1 (6.61)",
 )
-WALL = Rule("EN 1993-1-5 4.4", "Local buckling of a stiffener's wall", "sigma <= rho fy / gamma_M1")
+WALL = Rule("EN 1993-1-5 4.4", "Local buckling of a stiffener's wall", "sigma <= rho fy / gamma_M1", "stress")
 
 
 @dataclass(frozen=True)

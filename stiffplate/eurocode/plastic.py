@@ -15,7 +15,9 @@ from stiffplate.eurocode.stress import find_peak, stress_checks
 from stiffplate.result import Result
 from stiffplate.standards.imperfection import equivalent_amplitude
 
-FIRST_YIELD = Rule("ENV 1993-1-7 5.2.1", "Equivalent stress", "sigma_eq <= fy / gamma_M0  (3.3), (5.1), (5.2)")
+FIRST_YIELD = Rule(
+    "ENV 1993-1-7 5.2.1", "Equivalent stress", "sigma_eq <= fy / gamma_M0  (3.3), (5.1), (5.2)", "stress"
+)
 AMPLIFICATION = Rule("ENV 1993-1-7 5.2.2", "Plastic load amplification", "F_Sd <= R F_Sd, with fy / gamma_M0  (5.3)")
 BEAM_SHEAR = Rule("EN 1993-1-1 6.2.8", "Shear in the stiffeners", "V / V_pl <= 0.5 / gamma_M0")
 # That of a plastic analysis which the case did not ask for.

@@ -5,12 +5,25 @@ from typing import Any, Literal
 
 from pydantic import Field
 
-from platemodel.case.tables import AnalysisType, Method
-from platemodel.results.records import Record, Status
+from platemodel.case.tables import AnalysisType
+from platemodel.results.records import Record, ResultMethod, Status
 from stiffplate.result import Result
 
 Verdict = Literal["passed", "failed", "incomplete"]
-Dimension = Literal["length", "area", "modulus", "inertia", "stress", "force", "moment"]
+Dimension = Literal[
+    "length",
+    "area",
+    "modulus",
+    "inertia",
+    "stress",
+    "force",
+    "moment",
+    "frequency",
+    "density",
+    "force per width",
+    "moment per width",
+    "modulus per width",
+]
 """A section modulus is a length cubed, and a second moment of area (`inertia`) a length to the fourth."""
 BY_FORMULA = "resistance by formula"
 """The `limit_state` of the checks by EN 1993-1-5 sections 4 to 9, which never decide the verdict."""
@@ -35,7 +48,7 @@ class Check(Record):
     inputs: dict[str, float | str] = Field(default_factory=dict)
     """The inputs and intermediate values."""
     dimensions: dict[str, Dimension] = Field(default_factory=dict)
-    """In a check by formula: the dimension of each input that has one, and under "demand" that of both sides."""
+    """The dimension of each input that has one, and under "demand" that of both sides."""
     location: tuple[float, float] | None = None
     singular: bool = False
     """Whether the stress is at a point where refinement cannot settle it."""
@@ -46,6 +59,8 @@ class Check(Record):
     """Those of the notes that the user should act on."""
     needs: tuple[str, ...] = ()
     """The premises of its formula that the plate does not meet. With any, it cannot verify the plate."""
+    result: Result | None = Field(default=None, exclude=True, repr=False)
+    """The chief analysis that it rests on. A verification keeps this only for the checks that decided."""
 
     @property
     def label(self) -> str:
@@ -135,7 +150,7 @@ class AnalysisRecord(Record):
     purpose: str
     analysis: AnalysisType
     model: Literal["beam", "shell"] = "beam"
-    method: Method
+    method: ResultMethod
     unknowns: int
     status: Status
     error_estimate: float | None
@@ -155,6 +170,12 @@ class Verification:
     """The result's, then those of the checks."""
     effective_sections: tuple[EffectiveSection, ...] = ()
     """One for each check by EN 1993-1-5 4.6 that was made."""
+
+    @property
+    def deciding(self) -> list[Check]:
+        """The checks that have their `result`: that with the highest utilisation, and any other GMNIA that governs."""
+        kept = (check for check in self.checks if check.governs and check.result is not None)
+        return sorted(kept, key=lambda check: (check.screen, -(check.utilisation or 0.0)))
 
     @property
     def verdict(self) -> Verdict:

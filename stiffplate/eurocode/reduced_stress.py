@@ -23,7 +23,7 @@ _FORMULA = (
     "sqrt((sigma_x/rho_x)^2 + (sigma_y/rho_y)^2 - V sigma_x sigma_y/(rho_x rho_y) + 3 (tau/chi_w)^2)"
     " <= fy / gamma_M1  (10.5)"
 )
-REDUCED_STRESS = Rule(_CLAUSE, "Reduced stress", _FORMULA)
+REDUCED_STRESS = Rule(_CLAUSE, "Reduced stress", _FORMULA, "stress")
 # How many modes are searched, in turn, for one that moves a stiffener.
 _SEARCH = (1, 10, 40)
 
@@ -69,7 +69,7 @@ def reduced_stress(runs: Runs, case: Case) -> list[Check]:
     # A mode below every hinged subpanel's comes from the stiffeners, as when one trips, even if they stay straight.
     lowest = min((float(check.inputs["alpha_cr"]) for check in parts), default=float("inf"))
     overall = first.factor >= 0.97 * lowest
-    rule = Rule(_CLAUSE, "Reduced stress, stiffened panel", _FORMULA)
+    rule = Rule(_CLAUSE, "Reduced stress, stiffened panel", _FORMULA, "stress")
     for modes in _SEARCH[: 2 if first.result.model == "shell" else None]:
 
         def find(load: Load, modes: int = modes) -> Critical | None:
@@ -110,7 +110,7 @@ def _subpanel(runs: Runs, place: str, part: Case) -> list[Check]:
     found = critical(runs, part, part.load) if compresses(part.load) else None
     if found is None:
         return []
-    rule = Rule(_CLAUSE, f"Reduced stress, worst subpanel ({place})", _FORMULA)
+    rule = Rule(_CLAUSE, f"Reduced stress, worst subpanel ({place})", _FORMULA, "stress")
     return [_panel(rule, part, found, lambda load: critical(runs, part, load))]
 
 

@@ -11,8 +11,8 @@ from stiffplate.eurocode.runs import BY_ELEMENTS, Runs, elastic_type, variant
 from stiffplate.result import Result
 from stiffplate.standards.loads import at_factor, compresses, is_loaded
 
-DEFLECTION = Rule("ENV 1993-1-7 4.2.1", "Deflection", "largest movement <= check.max_deflection")
-VIBRATION = Rule("ENV 1993-1-7 4.2.2", "Natural frequency", "check.min_frequency <= f_1")
+DEFLECTION = Rule("ENV 1993-1-7 4.2.1", "Deflection", "largest movement <= check.max_deflection", "length")
+VIBRATION = Rule("ENV 1993-1-7 4.2.2", "Natural frequency", "check.min_frequency <= f_1", "frequency")
 
 
 def deflection(runs: Runs, case: Case) -> Check:

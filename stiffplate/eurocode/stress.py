@@ -154,9 +154,9 @@ def stress_checks(
             f"elastic stress is unbounded at the singular point ({x:g}, {y:g}), where this mesh shows {sampled:.4g};"
             " use a plastic analysis, or remove the sharp detail"
         )
-        corner = Rule(rule.clause, f"{rule.name}, at a singular point", rule.formula)
+        corner = Rule(rule.clause, f"{rule.name}, at a singular point", rule.formula, rule.sides)
         checks.append(corner.not_made(reason, location=(x, y), singular=True))
-    stiffeners = Rule(rule.clause, f"{rule.name}, in the stiffeners", rule.formula)
+    stiffeners = Rule(rule.clause, f"{rule.name}, in the stiffeners", rule.formula, rule.sides)
     if peak.stiffener:
         key, (place, stress) = peak.stiffener
         values = {"stiffener": key}
@@ -166,7 +166,7 @@ def stress_checks(
     case = peak.results[0].case
     unshaped = [index for index, given in enumerate(case.stiffeners) if given.gamma or given.inertia]
     if unshaped and any((result.w_max or 0.0) > 1e-9 * case.panel.t for result in peak.results):
-        unknown = Rule(rule.clause, f"{rule.name}, in stiffeners given by numbers", rule.formula)
+        unknown = Rule(rule.clause, f"{rule.name}, in stiffeners given by numbers", rule.formula, rule.sides)
         checks.append(unknown.not_made(f"stiffeners.{unshaped[0]} bends, and has no section to give its stress"))
     return checks
 

@@ -15,6 +15,7 @@ from stiffplate.eurocode.beam import SECTION, beam_section
 from stiffplate.eurocode.buckling import buckling_routes
 from stiffplate.eurocode.comparisons import comparisons
 from stiffplate.eurocode.cyclic import cyclic_routes, fatigue_checks
+from stiffplate.eurocode.deciding import deciding_checks
 from stiffplate.eurocode.end_post import with_end_post
 from stiffplate.eurocode.gmnia import read_known_cases
 from stiffplate.eurocode.judge import Route, decide
@@ -50,7 +51,7 @@ def verify(case: Case, solver: Solver) -> Verification:
     runs = Runs(solver)
     # The checks of size are no part of the verdict, and leave no record.
     require_no_slips(Runs(solver), case)
-    result = cross_check(runs.solve(_anchored(case), "the case"))
+    result = cross_check(own := runs.solve(_anchored(case), "the case"))
     result = result.model_copy(update={"case": result.case.with_shear_force_of(as_given)})
     runs.warnings += [str(each) for each in result.notices if not _covered_by_checks(each)]
     case = _in_range(case, result)
@@ -61,6 +62,10 @@ def verify(case: Case, solver: Solver) -> Verification:
     remarks = [f"{check.clause}: {warning}" for check in checks if check.governs for warning in check.warnings]
     undecided = {state.name for state, _ in decisions if state.passed is None}
     remarks += [f"{each.clause}: {each.reason}." for each in checks if each.singular and each.limit_state in undecided]
+    # Each result holds its whole discretisation, so only those that the report shows are kept.
+    deciding = deciding_checks(checks, [state for state, _ in decisions])
+    kept = {id(check): result if check.result is own else check.result for check in deciding}
+    checks = tuple(check.model_copy(update={"result": kept.get(id(check))}) for check in checks)
     return Verification(
         result=result,
         checks=checks,

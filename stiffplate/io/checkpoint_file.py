@@ -31,7 +31,7 @@ from stiffplate.io.ownership import is_placeholder
 _NO_CHECKPOINT = "this is a damaged checkpoint, or none at all, and will not be replaced; move it to start again"
 _DOCUMENT = "document"
 # These have no bearing on any path.
-_FREE_KEYS = ("title", "units", "check", "analysis.solver")
+_FREE_KEYS = ("title", "units", "check", "report", "analysis.solver")
 _VERSION = "the version of stiffplate"
 # The earlier versions whose checkpoints are resumed, with the defaults of the keys that they did not have.
 _SINCE_0_2: dict[str, Any] = {

@@ -8,6 +8,9 @@ from typing import Any
 
 from stiffplate.io.tables import aligned, shown
 
+Table = tuple[Sequence[str], Sequence[Sequence[object]]]
+"""A header, and the rows below it."""
+
 
 def percent(fraction: float) -> str:
     if abs(fraction) < 1e-6:
@@ -19,7 +22,7 @@ def percent(fraction: float) -> str:
 class Sheet:
     title: str
     facts: list[tuple[str, str]] = field(default_factory=list)
-    tables: list[tuple[Sequence[str], Sequence[Sequence[object]]]] = field(default_factory=list)
+    tables: list[Table] = field(default_factory=list)
     warnings: Sequence[str] = ()
     """Shown only in HTML: a command prints them on standard error."""
 

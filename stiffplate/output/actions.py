@@ -8,9 +8,11 @@ from typing import Literal
 import numpy as np
 
 from platemodel.case.tables import Load, pair
+from platemodel.case.units import AREA, FORCE, LENGTH, MOMENT, STRESS, Dimension
 from platemodel.problem.plate import Problem
 from platemodel.results.records import CrossSection, ResultData
 from platemodel.structure.bounds import ends_of
+from stiffplate.io.shown_units import Units
 from stiffplate.io.tables import shown
 from stiffplate.standards.loads import compression, total_load
 
@@ -27,6 +29,16 @@ _MOST_PATCHES = 3
 @dataclass(frozen=True, eq=False)
 class Actions:
     result: ResultData
+
+    def _figure(self, value: float, dimension: Dimension) -> str:
+        return Units.of(self.result.case).figure(value, dimension)
+
+    def _ends(self, first: float, last: float, axis: int, dimension: Dimension) -> str:
+        """Return a value that may vary along an axis."""
+        if first == last:
+            return self._figure(first, dimension)
+        start, end = ends_of(axis)
+        return f"{self._figure(first, dimension)} at the {start} and {self._figure(last, dimension)} at the {end}"
 
     @cached_property
     def _problem(self) -> Problem | None:
@@ -133,7 +145,8 @@ class Actions:
         cut, value = cuts[worst], float(carried[worst])
         if kind == "moment":
             value -= (problem.girder.centroid - problem.b / 2) * cut.carried.force
-        return f"; with the edges' reactions, the section at {cut.axis} = {cut.position:g} carries {shown(value)}"
+        place, figure = self._figure(cut.position, LENGTH), self._figure(value, MOMENT if kind == "moment" else FORCE)
+        return f"; with the edges' reactions, the section at {cut.axis} = {place} carries {figure}"
 
     def stresses(self, factor: float) -> Iterator[str]:
         """The nominal ones on the edges, and the pressure."""
@@ -148,13 +161,13 @@ class Actions:
         for axis, (first, last) in enumerate((along_x.tolist(), pair(load.compression_y))):
             if first == last != 0:
                 ratio = f" ({abs(first) / fy:.3f} fy)" if fy else ""
-                yield f"compression_{'xy'[axis]} = {shown(first)}{ratio}"
+                yield f"compression_{'xy'[axis]} = {self._figure(first, STRESS)}{ratio}"
             elif first or last:
-                yield f"compression_{'xy'[axis]} = {_ends(first, last, 1 - axis)}{'' if axis else place}"
+                yield f"compression_{'xy'[axis]} = {self._ends(first, last, 1 - axis, STRESS)}{'' if axis else place}"
         if shear:
-            yield f"shear = {shown(shear)}" + ", as the mean over the web" * bool(place)
+            yield f"shear = {self._figure(shear, STRESS)}" + ", as the mean over the web" * bool(place)
         if any(pair(load.pressure)):
-            yield f"pressure = {_ends(*pair(load.pressure), 1)}"
+            yield f"pressure = {self._ends(*pair(load.pressure), 1, STRESS)}"
 
     def forces(self, factor: float) -> Iterator[str]:
         """On the whole cross-section, and those of the patches. One that might be wrong is left out."""
@@ -166,11 +179,15 @@ class Actions:
         mirrors = any(edge.support == "symmetry" for edge in case.edges.values())
         part = ", on the part modelled" * mirrors
         # Those of the dead load stay as the case gives them.
-        pushes = [(each.force, f"on the {each.edge} edge at {each.centre:g}") for each in case.load.edge_patches]
-        pushes += [(each.force, "along z at ({:g}, {:g})".format(*each.centre)) for each in case.load.patches]
+        pushes = [
+            (each.force, f"on the {each.edge} edge at {self._figure(each.centre, LENGTH)}")
+            for each in case.load.edge_patches
+        ]
+        for patch in case.load.patches:
+            pushes.append((patch.force, Units.of(case).after("along z at ({:g}, {:g})".format(*patch.centre), LENGTH)))
         for force, where in pushes[:_MOST_PATCHES]:
             dead = ", besides the dead load's patches" * bool(case.dead_load.edge_patches or case.dead_load.patches)
-            yield f"F = {shown(factor * force)} {where}{part}{dead}"
+            yield f"F = {self._figure(factor * force, FORCE)} {where}{part}{dead}"
         if len(pushes) > _MOST_PATCHES:
             yield f"{len(pushes) - _MOST_PATCHES} more patches, each {shown(factor)} times its force"
 
@@ -178,19 +195,13 @@ class Actions:
         for axis in (0, 1):
             force = self.force(axis, factor)
             if force and (remark := self.remark(axis, "force", factor)) is not None:
-                text = f"N = {shown(force)} along {'xy'[axis]}, on an area of {shown(self.area(axis))}"
+                area = self._figure(self.area(axis), AREA)
+                text = f"N = {self._figure(force, FORCE)} along {'xy'[axis]}, on an area of {area}"
                 mirrors = len(problem.bounds.mirrors.intersection(ends_of(1 - axis)))
-                whole = f", and {shown(2 * force)} on the whole plate" * (mirrors == 1 and not remark)
+                whole = f", and {self._figure(2 * force, FORCE)} on the whole plate" * (mirrors == 1 and not remark)
                 yield text + " of the part modelled" * bool(mirrors) + whole + remark
         if (shear := self._shear(factor)) and (remark := self.remark(0, "shear", factor)) is not None:
-            yield f"V = {shown(shear if remark else abs(shear))} on a cut across x{remark}"
+            yield f"V = {self._figure(shear if remark else abs(shear), FORCE)} on a cut across x{remark}"
         if any(moments := self._moments(factor)) and (remark := self.remark(0, "moment", factor)) is not None:
             at_ends = " at the ends" * bool(self._load(1.0).edge_patches and moments[0] == moments[1])
-            yield f"M = {_ends(*moments, 0)}{at_ends}, about the centroid{remark}"
-
-
-def _ends(first: float, last: float, axis: int) -> str:
-    """A value that may vary along an axis."""
-    if first == last:
-        return shown(first)
-    return f"{shown(first)} at the {ends_of(axis)[0]} and {shown(last)} at the {ends_of(axis)[1]}"
+            yield f"M = {self._ends(*moments, 0, MOMENT)}{at_ends}, about the centroid{remark}"

@@ -17,7 +17,7 @@ _STEEPEST = 0.45
 
 @dataclass(frozen=True, eq=False)
 class Folded:
-    """Its points are the plate's, and then the walls'."""
+    """Its points are the plate's, and then the walls'. A member has only walls."""
 
     result: ResultData
     fields: Fields
@@ -38,6 +38,8 @@ class Folded:
     def arrays(self) -> dict[str, Array]:
         """The plate's scalar fields, carried on over the walls. They are NaN on a wall that has no such field."""
         walls, blank = wall_arrays(self.fields), np.full(len(self.wall_index), np.nan)
+        if self.result.case.member is not None:
+            return walls
         if "membrane_along" in walls:
             for axis, name in enumerate(("membrane_x", "membrane_y")):
                 walls[name] = np.where(self._runs_along(axis), walls["membrane_along"], np.nan)
@@ -57,11 +59,22 @@ class Folded:
         """(points, 3): the shape that a field is drawn on. That of the final state includes the imperfection."""
         plate, walls = plate_movements(self.fields), wall_movements(self.fields)
         parts = [name] if name in walls and name != "w" else ["w", "imperfection"]
-        return sum((np.vstack([plate[part], walls[part]]) for part in parts if part in walls), 0 * self.points)
+        none = np.empty((0, 3))
+        return sum(
+            (np.vstack([plate.get(part, none), walls[part]]) for part in parts if part in walls), 0 * self.points
+        )
+
+    @cached_property
+    def extent(self) -> Array:
+        """The plate's length and width, or a member's length and the larger size of its section."""
+        if self.result.case.member is None:
+            return np.ptp(self.fields.points, axis=0)
+        length, *section = np.ptp(self.points, axis=0)
+        return np.array([length, max(section)])
 
     def visible_scale(self, movement: Array) -> float:
         """The factor at which a movement is seen well."""
-        extent, peak = np.ptp(self.fields.points, axis=0), np.linalg.norm(movement, axis=1).max()
+        extent, peak = self.extent, np.linalg.norm(movement, axis=1).max()
         size = np.hypot(*extent)
         if peak <= 1e-12 * size:
             return 0.0
@@ -92,9 +105,22 @@ class Folded:
     @cached_property
     def camera(self) -> tuple[Array, Array]:
         """The direction of the eye, and what is up. It sees the face with the most walls, and a girder upright."""
+        if self.result.case.member is not None:
+            return self._member_eye(), np.array([0.0, 0.0, 1.0])
         corners = self.points[self.triangles[len(self.fields.triangles) :]]
         areas = np.linalg.norm(np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]), axis=1)
         side = -1.0 if areas @ np.sign(corners[..., 2].sum(axis=1)) < -1e-6 * areas.sum() else 1.0
         if self.result.case.flanges:
             return np.array([-0.55, 0.42, side]), np.array([0.0, 1.0, 0.0])
         return np.array([-0.6, -side, 1.1 * side]), np.array([0.0, 0.0, side])
+
+    def _member_eye(self) -> Array:
+        """Look at the side of the section that moves most, and at a slender member more nearly from its end."""
+        low, high = self.points.min(axis=0), self.points.max(axis=0)
+        side = np.array([-1.0, 1.0])
+        if (values := self.arrays.get("mode_1", self.arrays.get("w"))) is not None:
+            off = (self.points[:, 1:] - (low + high)[1:] / 2) / self.extent[1]
+            moving = values**2 @ off / (values @ values or 1.0)
+            side = np.where(np.abs(moving) > 0.1, np.sign(moving), side)
+        along = float(np.clip(0.3 * self.extent[0] / self.extent[1], 0.9, 3.0))
+        return np.array([-along, side[0], 0.5 * side[1] * np.hypot(along, 1)])

@@ -11,6 +11,7 @@ from stiffplate.io.atomic import FilePath
 from stiffplate.io.case_file import input_files
 from stiffplate.io.file_set import ensure_replaceable, remove_set, replacing_set
 from stiffplate.io.result_file import holds_completed, write_result
+from stiffplate.io.sheet import Sheet
 from stiffplate.io.tables import write_csv
 from stiffplate.output.verification import VerificationData
 from stiffplate.output.vtu import write_vtu
@@ -27,20 +28,21 @@ def ensure_room(case: Case, folder: Path, inputs: Collection[FilePath] = ()) -> 
 
 
 def _possible_names(case: Case, folder: Path) -> list[str]:
-    """Those that a result of the case may have. Of a path's steps, only those that are in the folder are named."""
+    """Those that a result of the case may have. Of steps and deciding plots, only those in the folder are named."""
     kind = case.analysis.type
     has_path = kind not in ("LBA", "frequency", "LA")
     states = ["ultimate", "fields"] if has_path else ["fields"] if kind == "LA" else ["modes"]
-    names = ["result.json", "fields.npz", "report.html", "plate.vtu", "plan.svg", "section.svg", "convergence.png"]
+    names = ["result.json", "fields.npz", "report.html", "plan.svg", "section.svg", "convergence.png"]
     names += [f"{state}.png" for state in states]
-    names += ["stiffeners.vtu"] * bool(case.stiffeners)
-    if case.flanges or any(each.section for each in case.stiffeners):
+    if case.member is None:
+        names += ["plate.vtu", *["stiffeners.vtu"] * bool(case.stiffeners)]
+    if case.member or case.flanges or any(each.section for each in case.stiffeners):
         names += ["walls.vtu", *(f"{state}_3d.png" for state in states)]
         names += ["path_walls.pvd"] * has_path
     if has_path:
         names += ["path.csv", "path.png", "path.pvd"]
         names += sorted(path.name for path in folder.glob("path_*.vtu") if _STEP.fullmatch(path.name))
-    return names
+    return names + sorted(path.name for path in folder.glob("deciding_[12]_*.png"))
 
 
 def write_folder(
@@ -51,10 +53,12 @@ def write_folder(
     *,
     report: bool = True,
     inputs: Collection[FilePath] = (),
+    lead: Sheet | None = None,
 ) -> Path:
     """Replace the result in a folder as a whole, and return the folder written to. See `Result.save`.
 
-    `inputs` are files to be kept beside those that the case names, such as the case's own.
+    `inputs` are files to be kept beside those that the case names, such as the case's own. `lead` has tables
+    that the report starts with.
     """
     folder, inputs = Path(folder), input_files(result.case, *inputs)
     if result.status != "completed" and holds_completed(folder):
@@ -64,7 +68,7 @@ def write_folder(
         write_result(result, fields, new)
         try:
             if report:
-                _write_views(result, fields, new, verification)
+                _write_views(result, fields, new, verification, lead)
         except OSError:
             raise
         except Exception as error:  # Hours of solving must outlast a plot that cannot be drawn.
@@ -77,7 +81,7 @@ def write_folder(
 
 
 def _write_views(
-    result: ResultData, fields: Fields | None, folder: Path, verification: VerificationData | None
+    result: ResultData, fields: Fields | None, folder: Path, verification: VerificationData | None, lead: Sheet | None
 ) -> None:
     from stiffplate.output.report.page import write_page  # Matplotlib is slow to import.
 
@@ -98,4 +102,4 @@ def _write_views(
         )
     if fields is not None:
         write_vtu(result, fields, folder)
-    write_page(result, fields, folder, verification)
+    write_page(result, fields, folder, verification, lead)

@@ -3,17 +3,19 @@
 from collections.abc import Iterator
 
 from platemodel.case.schema import Case
+from platemodel.case.units import FORCE, FREQUENCY, LENGTH, MOMENT, STRESS
 from platemodel.results.records import Critical, InPlaneEdge, Mode, ResultData
-from stiffplate.io.sheet import Sheet, percent
+from stiffplate.io.sheet import Sheet, Table, percent
+from stiffplate.io.shown_units import Units
 from stiffplate.io.tables import shown
-from stiffplate.output.imperfections import imperfection_table
+from stiffplate.output.imperfections import imperfection_table, shape_table
+from stiffplate.output.member import section_facts, support_table
 from stiffplate.output.ultimate import (
     CRITERIA,
-    YIELDING_COLUMNS,
     governing_yielding,
     no_yielding,
     ultimate_facts,
-    yielding_rows,
+    yielding_table,
 )
 
 _KINDS = {"plate": "whole plate", "local": "local, stiffeners stay straight", "stiffener": "moves a stiffener"}
@@ -25,7 +27,8 @@ Facts = Iterator[tuple[str, str]]
 
 def summary(result: ResultData) -> Sheet:
     facts = [
-        ("Plate", plate_line(result.case)),
+        ("Plate" if result.case.member is None else "Member", plate_line(result.case)),
+        *section_facts(result),
         ("Analysis", _analysis_line(result)),
         *_model(result),
         *_in_plane(result),
@@ -33,48 +36,87 @@ def summary(result: ResultData) -> Sheet:
         *_answer(result),
         *_accuracy(result),
     ]
-    sheet = Sheet(result.case.title, facts, warnings=result.warnings)
+    tables = [
+        _mode_table(result),
+        _event_table(result),
+        imperfection_table(result) if result.imperfections else None,
+        shape_table(result),
+        _worst_yielding(result),
+        support_table(result),
+        edge_table(result),
+        _probe_table(result),
+    ]
+    return Sheet(result.case.title, facts, [table for table in tables if table], result.warnings)
+
+
+def _mode_table(result: ResultData) -> Table | None:
     values = result.load_factors or result.frequencies
-    if len(values) > 1 and len(result.modes) == len(values):
-        header = ["mode", "load factor" if result.load_factors else "frequency", "half-waves", "kind"]
-        modes = enumerate(zip(values, result.modes, strict=True), 1)
-        sheet.tables.append(
-            (header, [[i, value, _waves(mode), _what_moves(result, mode)] for i, (value, mode) in modes])
-        )
+    if len(values) < 2 or len(result.modes) != len(values):
+        return None
+    quantity = "load factor" if result.load_factors else Units.of(result.case).heading("frequency", FREQUENCY)
+    modes = enumerate(zip(values, result.modes, strict=True), 1)
+    rows = [[number, value, _waves(mode), _what_moves(result, mode)] for number, (value, mode) in modes]
+    return ["mode", quantity, "half-waves", "kind"], rows
+
+
+def _event_table(result: ResultData) -> Table | None:
     events = [[_EVENTS[point.event], point.load_factor, point.w_max] for point in result.path if point.event]
     if len(events) > _MOST_EVENTS:
         events[_MOST_EVENTS - 2 : -1] = [["...", "", ""]]
-    if len(events) > 1:
-        sheet.tables.append((["event", "load factor", "w_max"], events))
-    if result.imperfections:
-        sheet.tables.append(imperfection_table(result))
-    if (yielding := governing_yielding(result)) and (found := yielding[1]):
-        least = sorted(each.plastic_strain for each in found)[-_MOST_MEMBERS:][0]
-        worst = yielding_rows(result, [each for each in found if each.plastic_strain >= least][:_MOST_MEMBERS])
-        if len(found) > len(worst):
-            worst.append([f"and {len(found) - len(worst)} more", "", "", ""])
-        sheet.tables.append(([yielding[0], *YIELDING_COLUMNS], worst))
-    if result.statics is not None and (reactions := reaction_rows(result)):
-        header = [f"reactions at load factor {shown(result.statics.load_factor)}", "along x", "along y", "moment"]
-        sheet.tables.append((header, reactions))
-    if result.probes:
-        header = ["probe", "w", "membrane x", "y", "xy", "bending x", "y", "xy"]
-        stresses = {name: (*probe.membrane, *probe.bending) for name, probe in result.probes.items()}
-        largest = max(abs(value) for values in stresses.values() for value in values)
-        rows = [
-            [name, _cleaned(probe.w, result.w_max or 0.0), *(_cleaned(value, largest) for value in stresses[name])]
-            for name, probe in result.probes.items()
-        ]
-        sheet.tables.append((header, rows))
-    return sheet
+    header = ["event", "load factor", Units.of(result.case).heading("w_max", LENGTH)]
+    return (header, events) if len(events) > 1 else None
+
+
+def _worst_yielding(result: ResultData) -> Table | None:
+    when, found = governing_yielding(result) or ("", ())
+    if not found:
+        return None
+    least = sorted(each.plastic_strain for each in found)[-_MOST_MEMBERS:][0]
+    header, rows = yielding_table(
+        result, when, [each for each in found if each.plastic_strain >= least][:_MOST_MEMBERS]
+    )
+    return header, [*rows, *[[f"and {len(found) - len(rows)} more", "", "", ""]] * (len(found) > len(rows))]
+
+
+def _probe_table(result: ResultData) -> Table | None:
+    if not result.probes:
+        return None
+    units = Units.of(result.case)
+    header = ["probe", units.heading("w", LENGTH)]
+    header += [name for kind in ("membrane", "bending") for name in (units.heading(f"{kind} x", STRESS), "y", "xy")]
+    stresses = {name: (*probe.membrane, *probe.bending) for name, probe in result.probes.items()}
+    largest = max(abs(value) for values in stresses.values() for value in values)
+    return header, [
+        [name, _cleaned(probe.w, result.w_max or 0.0), *(_cleaned(value, largest) for value in stresses[name])]
+        for name, probe in result.probes.items()
+    ]
 
 
 def plate_line(case: Case) -> str:
-    plate = case.panel
-    outline = f"{plate.a:g} x {plate.b:g} x {plate.t:g}" if plate.mesh is None else f"{plate.mesh}, t = {plate.t:g}"
-    counts = [(len(case.stiffeners), "stiffener"), (len(plate.holes), "hole"), (len(plate.strakes), "strake")]
-    counts.append((sum(flange is not None for _, flange in case.flanges), "flange"))
-    return ", ".join([outline, *(f"{count} {name}{'s' * (count > 1)}" for count, name in counts if count)])
+    """Return the size of the plate or the member, and how many parts of each kind it has."""
+    units, member = Units.of(case), case.member
+    if member is not None:
+        outline = f"{units.figure(member.length, LENGTH)} long"
+    elif (plate := case.panel).mesh is None:
+        outline = units.after(f"{plate.a:g} x {plate.b:g} x {plate.t:g}", LENGTH)
+    else:
+        outline = f"{plate.mesh}, t = {units.figure(plate.t, LENGTH)}"
+    sheets = member.walls if member else [case.panel]
+    counts = {
+        "wall": len(member.walls) if member else 0,
+        "stiffener": len(case.stiffeners),
+        "hole": sum(len(each.holes) for each in sheets),
+        "strake": sum(len(each.strakes) for each in sheets),
+        "flange": sum(flange is not None for _, flange in case.flanges),
+        "diaphragm": len(member.diaphragms) if member else 0,
+        "support": len(case.supports),
+    }
+    return ", ".join([outline, *(f"{count} {name}{'s' * (count > 1)}" for name, count in counts.items() if count)])
+
+
+def method_name(model: str, method: str) -> str:
+    """Return the method in words. Older results of the shell model name a plate's element as theirs."""
+    return "shell elements" if model == "shell" and method != "ritz" else method
 
 
 def in_plane_words(edge: InPlaneEdge) -> str:
@@ -102,14 +144,14 @@ def shear_facts(result: ResultData) -> Facts:
         patches = ", besides that of the edge patches" * any(
             load.edge_patches for load in (result.case.load, result.case.dead_load)
         )
-        yield "Shear force", f"{shown(result.shear_force)} net, at load factor 1{patches}"
+        yield "Shear force", f"{Units.of(result.case).figure(result.shear_force, FORCE)} net, at load factor 1{patches}"
 
 
-def reaction_rows(result: ResultData) -> list[list[object]]:
-    """Each edge's two forces and its moment, for the edges that have any beyond rounding."""
-    if result.statics is None:
-        return []
-    plate = result.case.panel
+def edge_table(result: ResultData) -> Table | None:
+    """Return each edge's two forces and its moment, for the edges of a plate that have any beyond rounding."""
+    if result.statics is None or result.case.plate is None:
+        return None
+    plate, units = result.case.plate, Units.of(result.case)
     length = max(plate.a or 0.0, plate.b or 0.0) or plate.t
     reactions = result.statics.reactions
     forces = [abs(value) for reaction in reactions for value in (*reaction.force, reaction.moment / length)]
@@ -117,11 +159,17 @@ def reaction_rows(result: ResultData) -> list[list[object]]:
     given = [abs(value) for cut in cuts for value in (cut.force, cut.shear, cut.moment / length)]
     # Newton's method leaves more than the rounding of a linear solve.
     scale = 1e3 * max([*forces, *given, 1e-9 * result.case.material.E * plate.t * length])
-    rows: list[list[object]] = [
-        [each.edge, *(_cleaned(value, scale) for value in each.force), _cleaned(each.moment, scale * length)]
+    rows = [
+        [
+            each.edge,
+            *(_cleaned(value, scale) / units.size(FORCE) for value in each.force),
+            _cleaned(each.moment, scale * length) / units.size(MOMENT),
+        ]
         for each in reactions
     ]
-    return [row for row in rows if any(row[1:])]
+    header = [f"reactions at load factor {shown(result.statics.load_factor)}"]
+    header += [units.heading("along x", FORCE), units.heading("along y", FORCE), units.heading("moment", MOMENT)]
+    return (header, loaded) if (loaded := [row for row in rows if any(row[1:])]) else None
 
 
 def _cleaned(value: float, scale: float) -> float:
@@ -131,11 +179,15 @@ def _cleaned(value: float, scale: float) -> float:
 
 def _model(result: ResultData) -> Facts:
     """Unless no stiffener has a section, which leaves no choice to speak of."""
+    if result.case.member is not None:
+        return
     if result.model_reason and (result.model == "shell" or any(each.section for each in result.case.stiffeners)):
         yield "Model", f"{result.model}: {result.model_reason}"
 
 
 def _what_moves(result: ResultData, mode: Mode) -> str:
+    if mode.wall is not None:
+        return f'{mode.name}, {"of" if mode.name == "local" else "largest on"} wall "{shown(mode.wall)}"'
     if result.model == "beam" or mode.name is None:
         return _KINDS[mode.kind]
     return "plate, stiffeners stay straight" if (mode.name, mode.kind) == ("plate", "local") else mode.name
@@ -148,23 +200,24 @@ def _waves(mode: Mode) -> str:
 def _analysis_line(result: ResultData) -> str:
     ranks = f" on {result.ranks} ranks" if result.ranks > 1 else ""
     prestress = f", {result.prestress} prestress" if result.analysis in ("LBA", "frequency") else ""
-    method = "shell elements" if result.model == "shell" and result.method != "ritz" else result.method
+    method = method_name(result.model, result.method)
     return f"{result.analysis} by {method}, {result.unknowns:,} unknowns{ranks}{prestress}"
 
 
 def _answer(result: ResultData) -> Facts:
+    units = Units.of(result.case)
     if result.load_factors:
         yield "Load factor", shown(result.load_factors[0])
     elif result.analysis == "LBA" and result.status == "completed":
-        yield "Load factor", "none: this load cannot buckle the plate"
+        yield "Load factor", f"none: this load cannot buckle the {'member' if result.case.member else 'plate'}"
     if result.critical is not None:
-        yield from _critical(result.critical)
+        yield from _critical(result.critical, units)
     if result.frequencies:
-        yield "Frequency", f"{shown(result.frequencies[0])} cycles per unit of time"
+        yield "Frequency", f"{shown(result.frequencies[0])} {units.name(FREQUENCY) or 'cycles per unit of time'}"
     if result.modes and (result.load_factors or result.frequencies):
         first = result.modes[0]
-        x, y = first.peak
-        yield "Mode", f"{_waves(first)} half-waves, peak at ({x:.4g}, {y:.4g}), {_what_moves(result, first)}"
+        peak = units.after(f"({', '.join(shown(float(f'{each:.4g}')) for each in first.peak)})", LENGTH)
+        yield "Mode", f"{_waves(first)} half-waves, peak at {peak}, {_what_moves(result, first)}"
     if result.ultimate is not None:
         yield "Ultimate", f"load factor {shown(result.ultimate.load_factor)}, {CRITERIA[result.ultimate.criterion]}"
     yield from ultimate_facts(result)
@@ -180,18 +233,18 @@ def _answer(result: ResultData) -> Facts:
         yield "Bifurcations", ", ".join(first_three) + (", ..." if len(result.bifurcations) > 3 else "")
     if result.w_max is not None:
         reached = f" at load factor {shown(result.load_factor)}, after {len(result.path)} points" if result.path else ""
-        yield "Deflection", f"w_max = {shown(result.w_max)}{reached}"
+        yield "Deflection", f"w_max = {units.figure(result.w_max, LENGTH)}{reached}"
 
 
-def _critical(critical: Critical) -> Facts:
-    yield "sigma_e", shown(critical.sigma_e)
+def _critical(critical: Critical, units: Units) -> Facts:
+    yield "sigma_e", units.figure(critical.sigma_e, STRESS)
     for name, stress, k in (
         ("sigma_x,cr", critical.compression_x, critical.k_x),
         ("sigma_y,cr", critical.compression_y, critical.k_y),
         ("tau_cr", critical.shear, critical.k_shear),
     ):
         if stress:
-            yield name, f"{shown(stress)}  (k = {k:.4g})"
+            yield name, f"{units.figure(stress, STRESS)}  (k = {k:.4g})"
 
 
 def _accuracy(result: ResultData) -> Facts:

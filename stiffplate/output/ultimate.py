@@ -5,13 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 
+from platemodel.case.schema import Case
+from platemodel.case.units import LENGTH
 from platemodel.results.fields import Fields
 from platemodel.results.records import ResultData, Yielding
+from stiffplate.io.sheet import Table
+from stiffplate.io.shown_units import Units
 from stiffplate.io.tables import shown
 from stiffplate.output.actions import Actions
+from stiffplate.output.member import MemberActions, part_name, thinnest
 
 CRITERIA = {"limit_load": "limit load", "bifurcation": "bifurcation", "deformation": "deformation limit"}
-YIELDING_COLUMNS = ("yields along", "plastic strain", "largest at x, y, z")
 _MOST_ZONES = 3
 
 
@@ -28,7 +32,11 @@ def ultimate_point(result: ResultData) -> int | None:
 def ultimate_fields(result: ResultData, fields: Fields) -> Fields | None:
     """With the state at the ultimate load in place of the final one. None if that is the final one, or is not known."""
     point = ultimate_point(result)
-    if point is None or point == len(result.path) - 1 or fields.path_w is None:
+    if (
+        point is None
+        or point == len(result.path) - 1
+        or (fields.path_w is None and fields.path_wall_displacement is None)
+    ):
         return None
     along_path = {
         "w": fields.path_w,
@@ -55,7 +63,8 @@ def ultimate_facts(result: ResultData) -> Iterator[tuple[str, str]]:
     """Labels and values. A value that goes on from the one before has no label."""
     if result.ultimate is None:
         return
-    factor, actions, index = result.ultimate.load_factor, Actions(result), ultimate_point(result)
+    factor, index, units = result.ultimate.load_factor, ultimate_point(result), Units.of(result.case)
+    actions = actions_of(result)
     if result.ultimate.criterion == "deformation" and index is not None:
         yield "Limit reached", _limit(result, index)
     constant = []
@@ -68,9 +77,10 @@ def ultimate_facts(result: ResultData) -> Iterator[tuple[str, str]]:
     yield from _labelled("With the dead load", constant)
     if index is not None:
         point = result.path[index]
-        state = [f"w_max = {shown(point.w_max)}"]
+        state = [f"w_max = {units.figure(point.w_max, LENGTH)}"]
         if point.shortening is not None:
-            state += [f"shortening {point.shortening[axis]:.4g} along {'xy'[axis]}" for axis in shortened_axes(actions)]
+            for axis in shortened_axes(actions):
+                state.append(f"shortening {units.figure(point.shortening[axis], LENGTH, 4)} along {'xy'[axis]}")
         state += [f"plastic strain {point.plastic_strain:.3g}"] * bool(point.plastic_strain)
         # A bifurcation lies between two points of the path.
         if abs(point.load_factor - factor) > 1e-4 * abs(factor):
@@ -78,7 +88,11 @@ def ultimate_facts(result: ResultData) -> Iterator[tuple[str, str]]:
         yield "Ultimate state", ", ".join(state)
 
 
-def shortened_axes(actions: Actions) -> list[int]:
+def actions_of(result: ResultData) -> Actions | MemberActions:
+    return Actions(result) if result.case.member is None else MemberActions(result)
+
+
+def shortened_axes(actions: Actions | MemberActions) -> list[int]:
     """Those along which the load factor changes the force."""
     forces = np.array([[actions.force(axis, factor) for factor in (0.0, 1.0)] for axis in (0, 1)])
     return [axis for axis in (0, 1) if np.ptp(forces[axis]) > 1e-9 * np.abs(forces[axis]).max()]
@@ -90,24 +104,30 @@ def _labelled(label: str, values: Iterable[str]) -> Iterator[tuple[str, str]]:
 
 def _limit(result: ResultData, index: int) -> str:
     assert result.ultimate is not None
-    limit, analysis = result.ultimate.limit, result.case.analysis
+    limit, analysis, units = result.ultimate.limit, result.case.analysis, Units.of(result.case)
+
+    def at(place: Iterable[float]) -> str:
+        return units.after(f"at ({_coordinates(result, place)})", LENGTH)
+
     if limit is not None and limit.key == "slope_limit":
-        return f"the slope of {analysis.slope_limit:g} (analysis.slope_limit), at ({_coordinates(result, limit.place)})"
+        return f"the slope of {analysis.slope_limit:g} (analysis.slope_limit), {at(limit.place)}"
     deflects = result.path[index].w_max >= (analysis.deflection_limit or np.inf) * (1 - 1e-9)
     if deflects if limit is None else limit.key == "deflection_limit":
-        words = f"the deflection of {analysis.deflection_limit:g} (analysis.deflection_limit)"
+        words = (
+            f"the deflection of {units.figure(analysis.deflection_limit or 0.0, LENGTH)} (analysis.deflection_limit)"
+        )
     else:
         words = f"the plastic strain of {analysis.strain_limit:g} (analysis.strain_limit)"
     if limit is None:
         return words
     if limit.part == "plate":
-        return f"{words}, in the plate at ({_coordinates(result, limit.place[:2])})"
-    return f"{words}, in {limit.part} at ({_coordinates(result, limit.place)})"
+        return f"{words}, in the plate {at(limit.place[:2])}"
+    return f"{words}, in {part_name(result.case, limit.part)} {at(limit.place)}"
 
 
 def _coordinates(result: ResultData, values: Iterable[float], joint: str = ", ") -> str:
     """To about a tenth of the thickness, which is finer than any mesh."""
-    digits = -int(np.floor(np.log10(result.case.panel.t / 5)))
+    digits = -int(np.floor(np.log10(thinnest(result.case) / 5)))
     return joint.join(f"{round(value, digits) + 0.0:.10g}" for value in values)
 
 
@@ -116,23 +136,42 @@ def governing_yielding(result: ResultData) -> tuple[str, Sequence[Yielding]] | N
     when, found = "in the final state", result.yielding
     if result.ultimate is not None:
         when, found = "at the ultimate load", result.ultimate.yielding
-    return None if found is None or not (result.case.stiffeners or result.case.flanges) else (when, found)
+    return None if found is None or not yielding_parts(result.case) else (when, found)
+
+
+def yielding_parts(case: Case) -> list[str]:
+    """Return the kinds of part whose yielding a result lists."""
+    present = {"wall": case.member, "stiffener": case.stiffeners, "flange": case.flanges}
+    return [kind for kind, parts in present.items() if parts]
 
 
 def no_yielding(result: ResultData) -> str:
-    kinds = ["stiffener"] * bool(result.case.stiffeners) + ["flange"] * bool(result.case.flanges)
-    return f"no {' or '.join(kinds)} has yielded"
+    return f"no {' or '.join(yielding_parts(result.case))} has yielded"
 
 
-def yielding_rows(result: ResultData, found: Sequence[Yielding]) -> list[list[object]]:
-    """Each part, with the `YIELDING_COLUMNS`."""
-    return [
-        [each.part, _zones(result, each), float(f"{each.plastic_strain:.3g}"), _coordinates(result, each.place)]
+def yielding_table(result: ResultData, when: str, found: Sequence[Yielding]) -> Table:
+    """Return a row for each part that has yielded in the state that `when` names."""
+    case, units = result.case, Units.of(result.case)
+    header = [
+        when,
+        units.heading("yields along", LENGTH),
+        "plastic strain",
+        units.heading("largest at x, y, z", LENGTH),
+    ]
+    return header, [
+        [
+            part_name(case, each.part),
+            _zones(result, each),
+            float(f"{each.plastic_strain:.3g}"),
+            _coordinates(result, each.place),
+        ]
         for each in found
     ]
 
 
 def _zones(result: ResultData, member: Yielding) -> str:
+    if not member.zones:
+        return "-"
     ends = np.array(member.zones)
     axis = int(np.ptp(ends, axis=(0, 1)).argmax())
     spans = sorted(np.sort(ends[..., axis], axis=1).tolist())

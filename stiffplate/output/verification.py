@@ -1,10 +1,29 @@
 """What the report and the summary read from a verification, so that they need not import the checks."""
 
 import re
-from collections.abc import Sequence
-from typing import Protocol
+from collections.abc import Mapping, Sequence
+from typing import Any, Protocol
 
+from platemodel.case import units as dimensions
+from platemodel.case.units import Dimension
 from platemodel.results.records import Record
+from stiffplate.io.shown_units import Units
+
+# What the words in a check's `dimensions` stand for.
+_DIMENSIONS = {
+    "length": dimensions.LENGTH,
+    "area": dimensions.AREA,
+    "modulus": dimensions.SECTION_MODULUS,
+    "inertia": dimensions.INERTIA,
+    "stress": dimensions.STRESS,
+    "force": dimensions.FORCE,
+    "moment": dimensions.MOMENT,
+    "frequency": dimensions.FREQUENCY,
+    "density": dimensions.DENSITY,
+    "force per width": dimensions.STIFFNESS,
+    "moment per width": Dimension("a moment per width", "kNm/m", 1e3),
+    "modulus per width": Dimension("a section modulus per width", "mm³/mm"),
+}
 
 
 class LimitStateData(Protocol):
@@ -43,6 +62,12 @@ class CheckData(Protocol):
     @property
     def needs(self) -> Sequence[str]: ...
 
+    @property
+    def dimensions(self) -> Mapping[str, str]: ...
+
+    @property
+    def result(self) -> Any: ...
+
 
 class VerificationData(Protocol):
     """`stiffplate.Verification` is one, and documents these members."""
@@ -67,6 +92,18 @@ class VerificationData(Protocol):
 
     @property
     def analyses(self) -> Sequence[Record]: ...
+
+    @property
+    def effective_sections(self) -> Sequence[Record]: ...
+
+    @property
+    def deciding(self) -> Sequence[CheckData]: ...
+
+
+def check_figure(check: CheckData, name: str, value: float | str, units: Units) -> str:
+    """Return one of a check's inputs with its unit. The name "demand" stands for both sides of its inequality."""
+    dimension = _DIMENSIONS.get(check.dimensions.get(name, ""))
+    return units.after(value, dimension) if isinstance(value, str) else units.figure(value, dimension)
 
 
 def not_asked_for(verification: VerificationData) -> dict[str, str]:

@@ -17,6 +17,7 @@ from stiffplate.io.atomic import FilePath
 from stiffplate.io.file_set import replacing_file
 from stiffplate.output.fields import interpolator, plate_arrays, stiffener_cells
 from stiffplate.output.folded import Folded
+from stiffplate.output.member import mode_name
 
 _STEEL, _UNCOLOURED = "#4a4f57", "#9aa1ab"
 
@@ -64,7 +65,7 @@ def _chosen(result: ResultData, arrays: dict[str, Array], field: str | None) -> 
         what, values = ("frequency", result.frequencies) if result.frequencies else ("load factor", result.load_factors)
         caption = f"mode {number}" + "".join(f", {what} {v:.5g}" for v in values[number - 1 : number])
         if result.model == "shell":
-            caption += "".join(f", {mode.name}" for mode in result.modes[number - 1 : number])
+            caption += "".join(f", {mode_name(mode)}" for mode in result.modes[number - 1 : number])
         return name, arrays[name], caption
     level = np.zeros(len(arrays[name]))
     initial = arrays.get("imperfection", level)
@@ -134,7 +135,8 @@ def _add_folded(plotter: Any, folded: Folded, name: str, scale: float | None) ->
     if scale is None:
         scale = folded.visible_scale(movement)
     moved, count, colours = scale * movement, len(fields.points), _colours(name, values)
-    _add_plate(plotter, fields, moved[:count], values[:count], colours)
+    if count:
+        _add_plate(plotter, fields, moved[:count], values[:count], colours)
     # These samples stay apart, since both the colour and the shading jump at a fold.
     walls = _pyvista().PolyData.from_regular_faces((folded.points + moved)[count:], fields.wall_triangles)
     walls.point_data[name] = values[count:]
@@ -153,9 +155,10 @@ def _scene(result: ResultData, fields: Fields | None, field: str | None, scale: 
         raise CaseError("result", "it holds no fields to show; store one with `stiffplate run CASE --out DIR`")
     if scale is not None and not np.isfinite(scale):
         raise CaseError("scale", "it must be a finite number")
-    name, deflection, caption = _chosen(result, plate_arrays(fields), field)
+    folded = Folded.of(result, fields)
+    name, deflection, caption = _chosen(result, folded.arrays if folded else plate_arrays(fields), field)
     plotter = _pyvista().Plotter(off_screen=off_screen or None, window_size=(1400, 900))
-    if (folded := Folded.of(result, fields)) is None:
+    if folded is None:
         scale = _add_flat(plotter, result, fields, name, deflection, scale)
     else:
         scale = _add_folded(plotter, folded, name, scale)

@@ -31,6 +31,8 @@ def _write_path(result: ResultData, path: Path, geometry: str, series: dict[str,
 
 
 def _write_plate(result: ResultData, fields: Fields, folder: Path) -> list[Path]:
+    if not len(fields.points):
+        return []
     arrays = plate_arrays(fields) | _vectors(plate_movements(fields))
     geometry = grid_geometry(fields.points, fields.triangles)
     written = [write_grid(folder / "plate.vtu", geometry, arrays, result.load_factor)]
@@ -57,6 +59,8 @@ def _write_walls(result: ResultData, fields: Fields, folder: Path) -> list[Path]
     if fields.wall_points is None or fields.wall_triangles is None or fields.wall_index is None:
         return []
     index = {"stiffener": fields.wall_index.astype(float)}
+    if fields.wall_number is not None:
+        index["wall"] = fields.wall_number.astype(float)
     arrays = wall_arrays(fields) | _vectors(wall_movements(fields)) | index
     geometry = grid_geometry(fields.wall_points, fields.wall_triangles)
     written = [write_grid(folder / "walls.vtu", geometry, arrays, result.load_factor)]
@@ -65,12 +69,12 @@ def _write_walls(result: ResultData, fields: Fields, folder: Path) -> list[Path]
             "w": normal_parts(fields, moved),
             "plastic_strain": fields.path_wall_plastic_strain,
             vector_name("w"): moved,
-            "stiffener": np.broadcast_to(index["stiffener"], moved.shape[:2]),
+            **{name: np.broadcast_to(values, moved.shape[:2]) for name, values in index.items()},
         }
         written += _write_path(result, folder / "path_walls.pvd", geometry, series)
     return written
 
 
 def write_vtu(result: ResultData, fields: Fields, folder: Path) -> list[Path]:
-    """Write plate.vtu, and what there is of stiffeners.vtu, walls.vtu and the series. Returns the files written."""
+    """Write what there is of plate.vtu, stiffeners.vtu, walls.vtu and the series. Returns the files written."""
     return _write_plate(result, fields, folder) + _write_walls(result, fields, folder)

@@ -50,7 +50,9 @@ def wall_movements(fields: Fields) -> dict[str, Array]:
 def normal_parts(fields: Fields, movements: Array) -> Array:
     """(..., k): how far (..., k, 3) movements take each wall out of its own plane."""
     assert fields.wall_points is not None and fields.wall_triangles is not None
-    return np.einsum("...ki,ki->...k", movements, _wall_normals(fields.wall_points, fields.wall_triangles))
+    given = fields.wall_normals
+    normals = _wall_normals(fields.wall_points, fields.wall_triangles) if given is None else given
+    return np.einsum("...ki,ki->...k", movements, normals)
 
 
 def wall_arrays(fields: Fields) -> dict[str, Array]:

@@ -4,11 +4,7 @@ import io
 import warnings
 from dataclasses import dataclass
 
-import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-
-from platemodel.problem.plate import Problem
 
 WIDTH = 7.0
 """Inches: the text width of a printed page."""
@@ -25,8 +21,6 @@ STYLE = {
 }
 MOST_MODES = 6
 """Those that get a picture."""
-# A plate more slender than this is drawn stretched.
-_MOST_SLENDER = 6.0
 
 
 @dataclass(frozen=True)
@@ -43,16 +37,3 @@ def rendered(name: str, caption: str, figure: Figure) -> Plot:
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         figure.savefig(buffer, format="png", dpi=150, metadata={"Software": None})
     return Plot(name, caption, buffer.getvalue())
-
-
-def drawn_ratio(problem: Problem) -> float:
-    """The plate's height over its width, on paper."""
-    return float(np.clip(problem.b / problem.a, 1 / _MOST_SLENDER, _MOST_SLENDER))
-
-
-def keep_shape(axes: Axes, problem: Problem) -> None:
-    axes.set_aspect(drawn_ratio(problem) * problem.a / problem.b)
-
-
-def scale_note(problem: Problem) -> str:
-    return "" if drawn_ratio(problem) == problem.b / problem.a else " The short side is drawn stretched."

@@ -9,11 +9,14 @@ from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from platemodel.arrays import Array
+from platemodel.case.units import FORCE, LENGTH, STRESS
 from platemodel.results.records import ResultData
+from stiffplate.io.shown_units import Units
 from stiffplate.output.actions import Actions
+from stiffplate.output.member import thinnest
 from stiffplate.output.report import canvas
 from stiffplate.output.report.canvas import BLUE, GREEN, GREY, INK, RED, Plot
-from stiffplate.output.ultimate import shortened_axes
+from stiffplate.output.ultimate import actions_of, shortened_axes
 
 _EVENTS = {
     "limit_load": ("limit load", "v", RED),
@@ -28,9 +31,7 @@ def path_chart(result: ResultData) -> Plot:
     figure = path_figure(result)
     caption = "The load path. Each dot is a converged state."
     if figure.axes[0].get_xlabel().startswith("Shortening"):
-        caption += (
-            " The shortening is the mean between the plate's edges. Force and stress are positive in compression."
-        )
+        caption += " The shortening is the mean between the ends. Force and stress are positive in compression."
         if any(edge.support == "symmetry" for edge in result.case.edges.values()):
             caption += " Force and shortening are those of the part modelled."
     return canvas.rendered("path", caption, figure)
@@ -38,29 +39,36 @@ def path_chart(result: ResultData) -> Plot:
 
 def path_figure(result: ResultData) -> Figure:
     """The load against the shortening along each axis that has an axial force, and against the deflection."""
-    actions, factors = Actions(result), np.array([point.load_factor for point in result.path])
+    units = Units.of(result.case)
+    actions, factors = actions_of(result), np.array([point.load_factor for point in result.path])
     shortenings = np.array([point.shortening for point in result.path if point.shortening is not None])
     shortened = shortened_axes(actions) if len(shortenings) == len(factors) else []
     deflections = np.array([point.w_max for point in result.path])
     # A deflection that is only rounding would be drawn as noise.
-    deflects = not shortened or bool(deflections.max() > 1e-9 * result.case.panel.t)
+    deflects = not shortened or bool(deflections.max() > 1e-9 * thinnest(result.case))
     count = len(shortened) + deflects
     columns = min(count, 2)
     figure = Figure((canvas.WIDTH, 0.6 + 2.6 * ceil(count / columns)), layout=ConstrainedLayoutEngine(wspace=0.07))
     panels = [figure.add_subplot(ceil(count / columns), columns, number + 1) for number in range(count)]
     for axes, axis in zip(panels, shortened, strict=False):
-        axes.set(xlabel=f"Shortening along {'xy'[axis]}", ylabel="Load factor")
+        axes.set(xlabel=units.heading(f"Shortening along {'xy'[axis]}", LENGTH), ylabel="Load factor")
         # Where the supports take a part, the force that is given is not the plate's.
-        if result.statics is None or actions.remark(axis, "force", result.statics.load_factor) != "":
+        if (
+            not isinstance(actions, Actions)
+            or result.statics is None
+            or actions.remark(axis, "force", result.statics.load_factor) != ""
+        ):
             _curve(axes, result, shortenings[:, axis], factors)
             continue
-        constant, area = actions.force(axis, 0.0), actions.area(axis)
-        _curve(axes, result, shortenings[:, axis], constant + factors * (actions.force(axis, 1.0) - constant))
-        axes.set_ylabel("Axial force")
+        constant, full, area = np.array(
+            [actions.force(axis, 0.0), actions.force(axis, 1.0), actions.area(axis)]
+        ) / units.size(FORCE)
+        _curve(axes, result, shortenings[:, axis], constant + factors * (full - constant))
+        axes.set_ylabel(units.heading("Axial force", FORCE))
         stress = axes.secondary_yaxis("right", functions=(partial(np.multiply, 1 / area), partial(np.multiply, area)))
-        stress.set_ylabel("Mean stress")
+        stress.set_ylabel(units.heading("Mean stress", STRESS))
     if deflects:
-        panels[-1].set(xlabel="Largest deflection", ylabel="Load factor")
+        panels[-1].set(xlabel=units.heading("Largest deflection", LENGTH), ylabel="Load factor")
         _curve(panels[-1], result, deflections, factors)
     figure.legend(
         *panels[-1].get_legend_handles_labels(),

@@ -1,4 +1,4 @@
-"""Contour maps over the plate: modes, deflection and stress."""
+"""Contour maps over the plate or over a member's unfolded walls: modes, deflection and stress."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -13,13 +13,15 @@ from matplotlib.ticker import MaxNLocator
 from matplotlib.tri import Triangulation
 
 from platemodel.arrays import Array, von_mises
-from platemodel.problem.plate import Problem
+from platemodel.case.units import LENGTH, STRESS
 from platemodel.results.fields import Fields
 from platemodel.results.records import ResultData
-from stiffplate.drawing.plan import stiffener_lines, weld_lines
+from stiffplate.io.shown_units import Units
+from stiffplate.output.member import thinnest
 from stiffplate.output.report import canvas, colours
 from stiffplate.output.report.canvas import Plot
-from stiffplate.output.report.states import State, states
+from stiffplate.output.report.layout import Layout
+from stiffplate.output.report.states import State, mode_title
 
 _YIELDED = "#7b1fa2"
 
@@ -29,62 +31,73 @@ class _Map:
     title: str
     values: Array
     signed: bool
-    scaled: bool = True
-    """Whether it needs a colour bar. A mode has no size."""
+    unit: str = ""
+    top: float | None = None
+    """The end of the colour scale of a mode, which has no size and so gets no colour bar."""
     key: str | None = None
     """That of the limit which bounds it."""
 
+    @property
+    def scaled(self) -> bool:
+        return self.top is None
 
-def field_maps(result: ResultData, problem: Problem, fields: Fields) -> Iterator[Plot]:
-    values = result.load_factors or result.frequencies
-    if fields.modes is not None and values:
-        name = "load factor" if result.load_factors else "frequency"
-        shown = list(zip(values, fields.modes, strict=False))[: canvas.MOST_MODES]
-        maps = [_Map(f"Mode {n}: {name} {value:.5g}", w, True, False) for n, (value, w) in enumerate(shown, 1)]
+
+def field_maps(result: ResultData, layout: Layout, fields: Fields, states: Sequence[State]) -> Iterator[Plot]:
+    """Yield a sheet of the modes, and one for each of the `states`."""
+    values, modes = result.load_factors or result.frequencies, layout.flattened(fields).modes
+    units, has_walls = Units.of(result.case), fields.wall_points is not None
+    where = " on the unfolded walls" if result.case.member else " on the plate alone" * has_walls
+    if modes is not None and values:
+        # A mode's peak may be on a wall, and the plate all but still.
+        maps = [
+            _Map(mode_title(result, number, named=False), w, True, top=1.0 if has_walls else np.abs(w).max())
+            for number, w in enumerate(modes[: min(len(values), canvas.MOST_MODES)], 1)
+        ]
         count = f"The first {len(maps)} of {len(values)} modes" if len(values) > len(maps) else "Mode shapes"
-        where = "" if fields.wall_modes is None else ", on the plate alone"
-        yield _sheet("modes", f"{count}{where}: red is towards +z, blue towards -z.", maps, problem, fields)
-
-    for number, state in enumerate(states(result, fields)):
-        if maps := _state_maps(problem, state, with_imperfection=number == 0):
-            caption = state.caption("" if fields.wall_points is None else " of the plate alone")
-            yield _sheet(state.name, caption, maps, problem, fields, state)
+        yield _sheet("modes", f"{count}{where}: red is towards +z, blue towards -z.", maps, layout, units)
+    for number, state in enumerate(states):
+        if maps := _state_maps(result, layout.flattened(state.fields), bool(state.yielding), number == 0):
+            # The places of a member's zones and limit are in space, and not on its walls.
+            yield _sheet(state.name, state.caption(where), maps, layout, units, None if result.case.member else state)
 
 
-def _state_maps(problem: Problem, state: State, with_imperfection: bool) -> list[_Map]:
-    maps, fields = [], state.fields
+def _state_maps(result: ResultData, fields: Fields, yielded: bool, with_imperfection: bool) -> list[_Map]:
+    maps, units = [], Units.of(result.case)
+    length, stress = units.name(LENGTH), units.name(STRESS)
     # A deflection that is only rounding would be drawn as a pattern of noise.
-    bends = fields.w is not None and np.abs(fields.w).max() > 1e-9 * problem.t
+    bends = fields.w is not None and np.abs(fields.w).max() > 1e-9 * thinnest(result.case)
     if with_imperfection and fields.imperfection is not None and fields.imperfection.any():
-        maps.append(_Map("Imperfection", fields.imperfection, True))
+        maps.append(_Map("Imperfection", fields.imperfection, True, length))
     if fields.w is not None and bends:
-        maps.append(_Map("Deflection w", fields.w, True, key="deflection_limit"))
+        maps.append(_Map("Deflection w", fields.w, True, length, key="deflection_limit"))
     if fields.membrane is not None and fields.membrane.any():
-        maps.append(_Map("Membrane stress, von Mises", von_mises(fields.membrane), False))
-    if fields.plastic_strain is not None and (fields.plastic_strain.any() or state.yielding):
+        maps.append(_Map("Membrane von Mises", von_mises(fields.membrane), False, stress))
+    if fields.plastic_strain is not None and (fields.plastic_strain.any() or yielded):
         maps.append(_Map("Plastic strain", fields.plastic_strain, False, key="strain_limit"))
     elif fields.membrane is not None and fields.bending is not None and bends:
         for face, sign in (("+z", 1), ("-z", -1)):
-            maps.append(_Map(f"{face} face, von Mises", von_mises(fields.membrane + sign * fields.bending), False))
+            values = von_mises(fields.membrane + sign * fields.bending)
+            maps.append(_Map(f"{face} face, von Mises", values, False, stress))
     return maps
 
 
 def _sheet(
-    name: str, caption: str, maps: Sequence[_Map], problem: Problem, fields: Fields, state: State | None = None
+    name: str, caption: str, maps: Sequence[_Map], layout: Layout, units: Units, state: State | None = None
 ) -> Plot:
-    figure, scales = _figure(maps, problem, fields, state)
+    figure, scales = _figure(maps, layout, state)
     caption += colours.legend(scales)
     if state is not None and state.yielding:
         caption += " The lengths of stiffeners and flanges that have yielded are purple."
     if state is not None and state.limit is not None:
         caption += " A cross marks where the limit was reached."
-    return canvas.rendered(name, caption + canvas.scale_note(problem), figure)
+    caption += " Coordinates are in mm." * units.known
+    return canvas.rendered(
+        name, caption + " The short side is drawn stretched." * (layout.ratio != layout.true_ratio), figure
+    )
 
 
-def _figure(
-    maps: Sequence[_Map], problem: Problem, fields: Fields, state: State | None
-) -> tuple[Figure, list[colours.Scale]]:
-    ratio = canvas.drawn_ratio(problem)
+def _figure(maps: Sequence[_Map], layout: Layout, state: State | None) -> tuple[Figure, list[colours.Scale]]:
+    ratio = layout.ratio
     widest = 0.9 if maps[0].scaled else 0.6
     columns = min(len(maps), 1 if ratio < 0.3 else 2 if ratio < widest or len(maps) == 4 else 3)
     rows = ceil(len(maps) / columns)
@@ -92,14 +105,13 @@ def _figure(
     two_lines = maps[0].scaled and columns == 3
     height = min((canvas.WIDTH / columns - margin) * ratio + 0.65 + 0.25 * two_lines, 2.8, 8.4 / rows)
     figure = Figure((canvas.WIDTH, rows * height), layout=ConstrainedLayoutEngine(compress=True, h_pad=0.07))
-    mesh = Triangulation(fields.points[:, 0], fields.points[:, 1], fields.triangles)
+    mesh = Triangulation(layout.points[:, 0], layout.points[:, 1], layout.triangles)
     scales = []
     for number, one in enumerate(maps, 1):
         axes, ticks = figure.add_subplot(rows, columns, number), 5 if height > 1.5 else 3
         peak = int(np.abs(one.values).argmax())
         if one.signed:
-            # A mode's peak may be on a wall, and the plate all but still.
-            top = 1.0 if not one.scaled and fields.wall_modes is not None else abs(one.values[peak])
+            top = one.top or abs(one.values[peak])
             # An odd count of bands puts zero in the middle of one, and the margin keeps the peak inside the last.
             filled = axes.tricontourf(mesh, one.values, np.linspace(-top, top, 22) * (1 + 1e-6), cmap="RdBu_r")
             if one.scaled:
@@ -107,24 +119,26 @@ def _figure(
         elif not one.values.any():
             axes.tricontourf(mesh, one.values, [-1, 1], colors=colours.ELASTIC)
         else:
-            points = np.pad(fields.points, ((0, 0), (0, 1)))
-            scales.append(scale := colours.Scale.of(one.values, points, fields.triangles, one.key == "strain_limit"))
+            points = np.pad(layout.points, ((0, 0), (0, 1)))
+            scales.append(scale := colours.Scale.of(one.values, points, layout.triangles, one.key == "strain_limit"))
             if scale.plastic:
                 axes.tricontourf(mesh, one.values, [-scale.top, 2 * scale.top], colors=colours.ELASTIC)
             filled = axes.tricontourf(mesh, one.values, scale.levels(20), cmap=scale.colours, norm=scale.norm)
             bar = figure.colorbar(filled, ax=axes, aspect=min(20, 10 * height))
             places, labels = scale.ticks(ticks)
             bar.set_ticks(places.tolist(), labels=labels)
-            colours.mark_peak(axes, *fields.points[peak])
-        for line in _stiffener_lines(problem, fields):
-            axes.plot(*line.T, color=canvas.INK if one.signed or one.key else "white", linewidth=1.1)
+            colours.mark_peak(axes, *layout.points[peak])
+        for line in layout.lines:
+            axes.plot(*line.T, color=canvas.INK if one.signed or one.key else "white", linewidth=0.8)
         if state is not None:
             _mark_failure(axes, one, state)
         joint = "\n" if two_lines else ", "
-        height_of_peak = f"peak {one.values[peak]:.4g}" if one.values.any() else "none in the plate"
+        height_of_peak = f"peak {one.values[peak]:.4g} {one.unit}" if one.values.any() else "none in the plate"
         axes.set_title(f"{one.title}{joint}{height_of_peak}" if one.scaled else one.title)
         axes.locator_params(nbins=4)
-        canvas.keep_shape(axes, problem)
+        if layout.samples is not None:
+            axes.set_yticks(list(layout.names), list(layout.names.values()))
+        axes.set_aspect(ratio / layout.true_ratio)
     return figure, scales
 
 
@@ -137,13 +151,3 @@ def _mark_failure(axes: Axes, one: _Map, state: State) -> None:
     if state.limit is not None and one.key == state.limit.key:
         cross = {"marker": "X", "color": "black", "markeredgecolor": "white", "markersize": 9, "zorder": 3}
         axes.plot(*state.limit.place[:2], clip_on=False, scalex=False, scaley=False, **cross)  # type: ignore[arg-type]
-
-
-def _stiffener_lines(problem: Problem, fields: Fields) -> list[Array]:
-    """Where the model joins the stiffeners to the plate."""
-    lines = stiffener_lines(problem, fields)
-    if fields.wall_points is None:
-        return lines
-    welds = map(weld_lines, problem.case.stiffeners, lines)
-    # One of a trapezoid's two welds may lie beyond a line of symmetry.
-    return [line for each in welds for line in each if len(each) == 1 or problem.bounds.holds(tuple(line.mean(axis=0)))]

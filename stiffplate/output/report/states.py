@@ -3,8 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from platemodel.case.units import FREQUENCY
 from platemodel.results.fields import Fields
 from platemodel.results.records import Limit, ResultData, Yielding
+from stiffplate.io.shown_units import Units
+from stiffplate.output.member import mode_name
 from stiffplate.output.ultimate import ultimate_fields, ultimate_point
 
 
@@ -34,3 +37,11 @@ def states(result: ResultData, fields: Fields) -> list[State]:
         return [final]
     factor = result.path[point].load_factor
     return [State("ultimate", "The ultimate state", factor, earlier, ultimate.yielding or (), ultimate.limit), final]
+
+
+def mode_title(result: ResultData, number: int, named: bool = True) -> str:
+    """Return the title of the picture of a mode, which counts from 1."""
+    name = f", {mode_name(result.modes[number - 1])}" if named else ""
+    if result.load_factors:
+        return f"Mode {number}{name}: load factor {result.load_factors[number - 1]:.5g}"
+    return f"Mode {number}{name}: frequency {Units.of(result.case).figure(result.frequencies[number - 1], FREQUENCY)}"

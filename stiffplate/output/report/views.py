@@ -14,11 +14,14 @@ from matplotlib.ticker import MaxNLocator
 from matplotlib.tri import Triangulation
 
 from platemodel.arrays import Array, left_of, von_mises
+from platemodel.case.units import LENGTH, STRESS
+from stiffplate.io.shown_units import Units
 from stiffplate.output.fields import interpolator
 from stiffplate.output.folded import Folded
+from stiffplate.output.member import thinnest
 from stiffplate.output.report import canvas, colours
 from stiffplate.output.report.canvas import Plot
-from stiffplate.output.report.states import State, states
+from stiffplate.output.report.states import State, mode_title
 from stiffplate.output.walls import point_normals
 
 _AMBIENT = 0.64
@@ -34,44 +37,49 @@ class _View:
     scaled: bool = True
     """Whether it needs a colour bar."""
     plastic: bool = False
+    unit: str = ""
 
 
-def views_in_space(folded: Folded) -> Iterator[Plot]:
+def views_in_space(folded: Folded, states: Sequence[State]) -> Iterator[Plot]:
+    """Yield a sheet of the modes, and one for each of the `states`."""
     result, arrays = folded.result, folded.arrays
-    values, what = (result.load_factors, "load factor") if result.load_factors else (result.frequencies, "frequency")
     modes = []
-    for number, (value, mode) in enumerate(zip(values[: canvas.MOST_MODES], result.modes, strict=False), 1):
+    for number in range(1, min(len(result.modes), canvas.MOST_MODES) + 1):
         if (name := f"mode_{number}") in arrays:
-            movement, title = folded.movement(name), f"Mode {number}, {mode.name}: {what} {value:.5g}"
-            modes.append(_View(title, folded.visible_scale(movement) * movement, arrays[name], True, scaled=False))
+            moved = folded.visible_scale(movement := folded.movement(name)) * movement
+            modes.append(_View(mode_title(result, number), moved, arrays[name], True, scaled=False))
     if modes:
-        count = f"The first {len(modes)} of {len(values)} modes" if len(values) > len(modes) else "Mode shapes"
-        yield _sheet(
-            "modes_3d", f"{count}, coloured by the movement normal to the plate and to each wall.", modes, folded
-        )
-    for state in states(result, folded.fields) if "w" in arrays else ():
-        yield _state(replace(folded, fields=state.fields), state)
+        count = f"The first {len(modes)} of {len(result.modes)} modes" if result.modes[len(modes) :] else "Mode shapes"
+        normal = "each wall" if result.case.member else "the plate and to each wall"
+        yield _sheet("modes_3d", f"{count}, coloured by the movement normal to {normal}.", modes, folded)
+    for number, state in enumerate(states if "w" in arrays else ()):
+        yield _state(replace(folded, fields=state.fields), state, with_imperfection=number == 0)
 
 
-def _state(folded: Folded, state: State) -> Plot:
-    arrays, movement = folded.arrays, folded.movement("w")
+def _state(folded: Folded, state: State, with_imperfection: bool) -> Plot:
+    case, arrays, movement = folded.result.case, folded.arrays, folded.movement("w")
     scale = float(f"{folded.visible_scale(movement):.2g}")
     fields, moved, views = folded.fields, scale * movement, []
-    # A deflection that is only rounding would be drawn as a pattern of noise.
-    if np.abs(arrays["w"]).max() > 1e-9 * folded.result.case.panel.t:
-        views.append(_View("Normal displacement", moved, arrays["w"], True))
-    if "plastic_strain" in arrays and arrays["plastic_strain"].any():
-        # After yield, membrane plus bending stress is no longer the stress on a face.
-        if fields.membrane is not None and fields.wall_membrane is not None:
-            membrane = von_mises(np.vstack([fields.membrane, fields.wall_membrane]))
-            views.append(_View("Membrane stress, von Mises", moved, membrane, False))
-        views.append(_View("Plastic strain", moved, arrays["plastic_strain"], False, plastic=True))
-    elif "von_mises" in arrays:
-        views.append(_View("Worse face, von Mises", moved, arrays["von_mises"], False))
-    views = views or [_View("Normal displacement", moved, 0 * arrays["w"], True)]
+    length, stress = (Units.of(case).name(each) for each in (LENGTH, STRESS))
     shape = "displacement and the imperfection are" if "imperfection" in arrays else "displacement is"
     size = f" The {shape} drawn at {scale:g} times true size." if scale else ""
-    return _sheet(f"{state.name}_3d", state.caption(" with the walls") + size, views, folded)
+    if with_imperfection and "imperfection" in arrays and arrays["imperfection"].any():
+        own_scale = float(f"{folded.visible_scale(initial := folded.movement('imperfection')):.2g}")
+        views.append(_View("Imperfection", own_scale * initial, arrays["imperfection"], True, unit=length))
+        size += f" The imperfection by itself is at {own_scale:g} times."
+    # A deflection that is only rounding would be drawn as a pattern of noise.
+    if np.abs(arrays["w"]).max() > 1e-9 * thinnest(case):
+        views.append(_View("Normal displacement", moved, arrays["w"], True, unit=length))
+    if "plastic_strain" in arrays and arrays["plastic_strain"].any():
+        # After yield, membrane plus bending stress is no longer the stress on a face.
+        if fields.wall_membrane is not None:
+            membrane = np.vstack([each for each in (fields.membrane, fields.wall_membrane) if each is not None])
+            views.append(_View("Membrane von Mises", moved, von_mises(membrane), False, unit=stress))
+        views.append(_View("Plastic strain", moved, arrays["plastic_strain"], False, plastic=True))
+    elif "von_mises" in arrays:
+        views.append(_View("Worse face, von Mises", moved, arrays["von_mises"], False, unit=stress))
+    views = views or [_View("Normal displacement", moved, 0 * arrays["w"], True, unit=length)]
+    return _sheet(f"{state.name}_3d", state.caption("" if case.member else " with the walls") + size, views, folded)
 
 
 def _paper_axes(folded: Folded) -> Array:
@@ -101,7 +109,7 @@ def _sheet(name: str, caption: str, views: Sequence[_View], folded: Folded) -> P
         points, shaded = folded.points + view.moved, mapped.to_rgba(view.values)
         shaded[:, :3] *= _shade(folded, points, paper[:, 2])[:, None]
         _paint(axes, folded, points @ paper, shaded, _LINE_INCHES * width / room)
-        axes.set_title(f"{view.title}, peak {view.values[peak]:.4g}" if view.scaled else view.title)
+        axes.set_title(f"{view.title}, peak {view.values[peak]:.4g} {view.unit}" if view.scaled else view.title)
         if view.scaled:
             bar = figure.colorbar(mapped, ax=axes, ticks=MaxNLocator(5), shrink=0.8)
             if scale is not None:
@@ -109,7 +117,11 @@ def _sheet(name: str, caption: str, views: Sequence[_View], folded: Folded) -> P
                 bar.set_ticks(places.tolist(), labels=labels)
                 colours.mark_peak(axes, *(points[peak] @ paper)[:2])
     face = "+z" if paper[2, 2] > 0 else "-z"
-    return canvas.rendered(name, f"{caption} The view is of the {face} face.{colours.legend(scales)}", figure)
+    seen = f"of the {face} face"
+    if folded.result.case.member is not None:
+        level, side = "above" if paper[2, 2] > 0 else "below", "+y" if paper[1, 2] > 0 else "-y"
+        seen = f"from the left end, from {level} and from {side}"
+    return canvas.rendered(name, f"{caption} The view is {seen}.{colours.legend(scales)}", figure)
 
 
 def _shade(folded: Folded, points: Array, eye: Array) -> Array:

@@ -11,6 +11,7 @@ import stiffplate
 from platemodel.problem.plate import Problem
 from stiffplate.output.folded import Folded
 from stiffplate.output.report.inputs import input_rows
+from stiffplate.output.report.layout import Layout
 from stiffplate.output.report.maps import field_maps
 from stiffplate.output.report.views import views_in_space
 
@@ -58,8 +59,8 @@ def test_an_imperfection_of_any_shape_needs_no_amplitude():
 
 
 def test_a_mode_of_a_wall_shows_in_space_and_not_on_the_plate(buckled):
-    (in_space,) = views_in_space(Folded.of(buckled, buckled.fields))
-    (in_plan,) = field_maps(buckled, Problem.rectangle(buckled.case), buckled.fields)
+    (in_space,) = views_in_space(Folded.of(buckled, buckled.fields), [])
+    (in_plan,) = field_maps(buckled, Layout.of(Problem.rectangle(buckled.case), buckled.fields), buckled.fields, [])
     assert coloured(in_space) > 0.01 and coloured(in_plan) < 0.001
     assert "the -z face" in in_space.caption
 
