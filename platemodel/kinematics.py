@@ -67,7 +67,10 @@ class InitialShape(Protocol):
         """Return the plate's (n, 2) initial displacement along x and y, which only the shell model uses."""
 
     def of_rib(self, number: int, points: Array) -> Array:
-        """Return the (n, 3) initial displacement at (n, 3) points on the walls of the problem's rib `number`."""
+        """Return the (n, 3) displacement at (n, 3) points on the walls of one of a plate's ribs.
+
+        A member's shape has only this method. It is asked with the number -1, at points on any of its walls.
+        """
 
     def twist_rate(self, beam: int, points: Array) -> Array:
         """Return a beam's initial rate of twist beyond the plate's, at (n, 2) points along it."""

@@ -30,6 +30,10 @@ from .case import Unsupported as Unsupported
 from .case import Wall as Wall
 from .case import WallPressure as WallPressure
 from .case import WallProbe as WallProbe
+from .case import box_walls as box_walls
+from .case import channel_walls as channel_walls
+from .case import i_walls as i_walls
+from .case import zed_walls as zed_walls
 from .design.rigidity import least_rigidity as least_rigidity
 from .design.stiffeners import Design as Design
 from .design.stiffeners import design_stiffeners as design_stiffeners

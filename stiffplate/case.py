@@ -1,4 +1,4 @@
-"""The case's classes and errors, brought into this package because lazy_loader follows only relative imports.
+"""The case's classes, errors and common sections, brought here since lazy_loader follows only relative imports.
 
 `__init__.pyi` says which of them are public.
 """
@@ -7,3 +7,4 @@ from platemodel.case.check_settings import *
 from platemodel.case.schema import *
 from platemodel.case.tables import *
 from platemodel.errors import *
+from platemodel.sections.shapes import *

@@ -17,6 +17,7 @@ from fem.dofs.classes import MirroredDofs, Reflection
 from fem.geometry.mirror import Mirror
 from platemodel.arrays import Array, Indices
 from platemodel.kinematics import InitialShape
+from platemodel.problem.member import MemberProblem
 from platemodel.problem.plate import Problem
 from platemodel.system import Partition, Prestress, Signs, Structure, SymmetricPart
 
@@ -34,7 +35,7 @@ def _reflections(dofs: MirroredDofs, mirrors: Sequence[Signs]) -> dict[Mirror, R
 class BlockSystem:
     """A base for systems that assemble their matrices and forces from element blocks."""
 
-    def __init__(self, problem: Problem, assembler: Assembler, partition: Partition | None) -> None:
+    def __init__(self, problem: Problem | MemberProblem, assembler: Assembler, partition: Partition | None) -> None:
         self.problem, self.assembler, self.partition = problem, assembler, partition or Partition()
         self.size: int = assembler.expansion.shape[1]
         self._blocks: list[ElementBlock] | None = None
@@ -106,7 +107,8 @@ class BlockSystem:
         return self.assembler.matrix(batch for block in self.blocks() for batch in block.mass_matrices())
 
     def _prescribed_stress(self, prestress: Prestress, points: Array) -> Array:
-        return sum((self.problem.stress(self.problem.load(name), points) for name in prestress.loads), np.zeros(3))
+        plate = self.problem.flats[0].problem  # Only a plate has a prescribed field.
+        return sum((plate.stress(plate.load(name), points) for name in prestress.loads), np.zeros(3))
 
     def _resultants(self, prestress: Prestress) -> Iterator[tuple[ElementBlock, Array]]:
         """Yield each block that has strains, with the (elements, points, 3) forces on its `quadratic` strains."""
@@ -131,7 +133,7 @@ class BlockSystem:
         return (block for block in self.blocks() if isinstance(block, PlateBlock))
 
     def _residual_forces(self) -> Iterator[NodalForces]:
-        for block in self._plate_blocks() if self.problem.residual else ():
+        for block in self._plate_blocks() if self.problem.has_residual_stress else ():
             yield block.in_plane_forces(block.stress_resultants(np.zeros(3), residual=True))
 
     def relaxing_force(self) -> Array:

@@ -21,9 +21,9 @@ class Mirror:
 
     @classmethod
     def of(cls, signs: Signs, vertices: Array) -> "Mirror":
-        """Return the mirror about the middle of a plate with these (n, 2) vertices, centred in its mid-plane."""
+        """Return the mirror about the middle of (n, 3) vertices, or in the mid-plane of a plate with (n, 2) ones."""
         low, high = vertices.min(axis=0), vertices.max(axis=0)
-        return cls(signs, np.append((low + high) / 2, 0.0), _SAME * float((high - low).max()))
+        return cls(signs, np.append((low + high) / 2, 0.0)[:3], _SAME * float((high - low).max()))
 
     @property
     def handedness(self) -> int:

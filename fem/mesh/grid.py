@@ -7,6 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from fem.mesh.grading import RATIO, Feature, Grading, merged_lines
 from fem.mesh.waves import buckling_zones, overall_half_waves, panel_lines
 from platemodel.arrays import Array
 from platemodel.problem.plate import Problem, has_transverse
@@ -15,22 +16,9 @@ from platemodel.structure.edges import resists_turning
 
 # Lines closer than this fraction of the side become one: rounding in a thinner element would cost more than the shift.
 MERGED = 2e-4
-# How fast the half-wave to be resolved may grow with the distance from a feature.
-_GROWTH = 1.2
 # Where a hinge decides the ultimate load, it gets its own row of cells, _HINGE_ROW as wide as the hinge strip. The grid
 # also resolves _HINGE_WAVES half-waves along it.
 _HINGE_ROW, _HINGE_WAVES = 0.25, 3
-
-
-@dataclass(frozen=True)
-class Feature:
-    """An interval of one axis with the half-wave that the mesh must resolve in it."""
-
-    low: float
-    high: float
-    half_wave: float
-    singular: bool = False
-    """Whether the answer is not smooth there, so that the cells must shrink faster than elsewhere."""
 
 
 @dataclass(frozen=True)
@@ -51,7 +39,7 @@ class Grid:
     on the sides that resist turning decide the ultimate load.
     """
 
-    ratio = 1.5
+    ratio = RATIO
 
     def __init__(
         self,
@@ -71,11 +59,7 @@ class Grid:
         self._lines = [self._merge(needed[axis], self._load_lines(axis), axis, gaps[axis]) for axis in (0, 1)]
 
     def _merge(self, kept: Array, added: Array, axis: int, gap: float) -> Array:
-        lines = sorted({0.0, self._extents[axis], *kept})
-        for place in added:
-            if 0 < place < self._extents[axis] and np.abs(np.subtract(lines, place)).min() > gap * self._extents[axis]:
-                lines.append(place)
-        return np.sort(lines)
+        return merged_lines([0.0, self._extents[axis], *kept], added, gap * self._extents[axis])
 
     def _load_lines(self, axis: int) -> Array:
         """Return the coordinates along an axis where a load or the residual stress jumps, or a hinge ends."""
@@ -156,40 +140,16 @@ class Grid:
                 return True
         return False
 
-    def _density(self, axis: int, level: int) -> tuple[Array, Array]:
-        """Return (spans, samples) places between neighbouring lines, and the number of cells wanted up to each."""
-        lines = self._lines[axis]
-        places = lines[:-1, None] + np.diff(lines)[:, None] * (1 - np.cos(np.linspace(0, np.pi, 129))) / 2
-        middles = (places[:, 1:] + places[:, :-1]) / 2
-        half_wave = np.full(middles.shape, np.inf)
-        for feature in self._features[axis]:
-            distance = np.maximum(feature.low - middles, middles - feature.high).clip(0)
-            least = feature.half_wave / self.ratio ** (2 * level) if feature.singular else feature.half_wave
-            half_wave = np.minimum(half_wave, least + _GROWTH * distance)
-        cells = np.diff(places) / half_wave * self._resolution.cells_per_half_wave * self.ratio**level
-        return places, np.hstack([np.zeros((len(cells), 1)), np.cumsum(cells, axis=1)])
+    @cached_property
+    def axes(self) -> list[Grading]:
+        """The grading along x, and that along y."""
+        cells, even = self._resolution.cells_per_half_wave, self._resolution.even
+        features = [[], []] if self._fixed else self._features
+        return [Grading(self._lines[axis], features[axis], cells, even, self._fixed) for axis in (0, 1)]
 
     def counts(self, axis: int, level: int) -> Array:
-        """Return the number of cells in each span between the required lines of an axis."""
-        if self._fixed:
-            return np.ceil(np.diff(self._lines[axis]) / self._fixed - 1e-9).clip(1)
-        wanted = self._density(axis, level)[1][:, -1]
-        counts = np.ceil(wanted - 0.2).clip(1)
-        if level:
-            # A span that kept its cells would hide its error from the estimate. Slivers have none to hide.
-            counts = np.maximum(counts, np.ceil(self.counts(axis, level - 1) * np.where(wanted > 0.7, 1.35, 1)))
-        if self._resolution.even:
-            counts = np.where(counts > 1, counts + counts % 2, counts)
-        return counts
+        """Return the number of cells between each two neighbouring lines that the plate needs."""
+        return self.axes[axis].counts(level)
 
     def coordinates(self, axis: int, level: int) -> Array:
-        """Return the coordinates of all the grid lines along an axis."""
-        lines, counts = self._lines[axis], self.counts(axis, level).astype(int)
-        if self._fixed:
-            spans = [np.linspace(*ends, count + 1) for ends, count in zip(pairwise(lines), counts, strict=True)]
-        else:
-            spans = [
-                np.interp(np.linspace(0, cells[-1], count + 1), cells, places)
-                for places, cells, count in zip(*self._density(axis, level), counts, strict=True)
-            ]
-        return np.concatenate([*(span[:-1] for span in spans), lines[-1:]])
+        return self.axes[axis].coordinates(level)

@@ -38,6 +38,7 @@ def panel_lines(problem: Problem, axis: int, strakes: bool = True) -> Array:
     beams = [beam for beam in problem.beams if beam.axis == 1 - axis or (problem.shell and beam.axis is None)]
     roots = [(start[axis], end[axis]) for beam in beams for start, end in beam.root_lines()]
     places = [start for start, end in roots if abs(start - end) <= problem.bounds.slack]
+    places += [place for each in problem.case.supports if (place := (each.x, each.y)[axis]) is not None]
     places += list(problem.strakes.jumps(axis)) if strakes else []
     lines = np.unique(np.clip([0, extent, *np.subtract(places, origin)], 0, extent))
     return lines[np.append(True, np.diff(lines) > 1e-9 * extent)]

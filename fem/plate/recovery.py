@@ -21,6 +21,7 @@ from platemodel.kinematics import Surface
 from platemodel.recovery.plate import PlateRecovery
 from platemodel.recovery.shortening import Shortening, from_edges
 from platemodel.recovery.yielding import PLATE, PlasticElements
+from platemodel.structure.bounds import Bounds
 from platemodel.system import Increment
 
 _BLOCK_SIZE = 1024
@@ -31,8 +32,8 @@ class BeamModelRecovery(PlateRecovery):
         self._space, problem = space, space.problem
         super().__init__(problem, interpolation, imperfection, PlateLaw(problem) if problem.plastic else None)
 
-    def _shortening(self) -> Shortening:
-        return from_edges(self._problem.bounds, self._in_plane_at)
+    def _shortening(self, bounds: Bounds) -> Shortening:
+        return from_edges(bounds, self._in_plane_at)
 
     def _in_plane_at(self, points: Array) -> Callable[[Array], Array]:
         at = self._interpolator(points)

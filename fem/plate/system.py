@@ -41,6 +41,8 @@ _BLOCKS, _BLOCK_SIZES = 64, (512, 2048)
 class PlateSystem(BlockSystem):
     """The `System` of a flat plate with beam stiffeners on one mesh."""
 
+    problem: Problem
+
     def __init__(
         self, problem: Problem, mesh: Mesh, partition: Partition | None = None, mesh_notices: Sequence[Notice] = ()
     ) -> None:

@@ -12,6 +12,7 @@ from fem.blocks.beams import BeamBlock
 from fem.materials.section_law import ACCUMULATED
 from platemodel.arrays import Array
 from platemodel.kinematics import InitialShape
+from platemodel.problem.base import BaseProblem
 from platemodel.problem.plate import Problem
 from platemodel.recovery.yielding import PlasticElements
 from platemodel.sections.beam import BENDING
@@ -19,7 +20,7 @@ from platemodel.system import Increment
 
 
 def replay(
-    problem: Problem,
+    problem: BaseProblem,
     blocks: Sequence[ElementBlock],
     shape: InitialShape | None,
     path: Sequence[Increment],

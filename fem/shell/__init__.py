@@ -1,1 +1,1 @@
-"""The shell model: the plate, its stiffeners' walls and a girder's flanges as folded plates."""
+"""The shell model: a plate or a member, with its stiffeners and flanges, as flat walls welded along their lines."""

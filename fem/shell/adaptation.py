@@ -1,4 +1,4 @@
-"""Refinement of a plan where a plastic solution is rough.
+"""Refinement of a shell where a plastic solution is rough.
 
 A higher degree alone resolves a narrow fold so slowly that two levels may agree while both miss it. The highest orders
 of the strain in each facet show such places. A grid is refined by whole rows and columns, so across a fold only.
@@ -11,12 +11,12 @@ import numpy as np
 from fem.adaptation.indicator import edges_of
 from fem.geometry.triangle import determinant
 from fem.mesh.subdivision import subdivided
-from fem.shell.mesh.folded import FoldedMesh, Plan
-from fem.shell.mesh.plans import grid_plan, triangle_plan
+from fem.shell.mesh.grids import mesh_on_grid
+from fem.shell.mesh.plate import triangle_mesh
+from fem.shell.mesh.surface import FlatMesh, SurfaceMesh
 from fem.shell.recovery.interpolation import HESSIAN, SLOPES, STRAINS, Nodal
 from fem.shell.system import ShellSystem
 from platemodel.arrays import Array, Mask, second_derivative
-from platemodel.problem.plate import Problem
 from platemodel.system import RefinementHint
 
 # The rough part of the strain that is left alone does this many times the tolerance of all the work.
@@ -28,7 +28,7 @@ _FINEST = 3.0
 
 
 def roughness(system: ShellSystem, hint: RefinementHint) -> Array:
-    """(facets, 2): the work of the rough part of the face strain along each direction, as a fraction of all the work.
+    """Return the (facets, 2) work of the rough part of the face strain along each direction, over all the work.
 
     It is the greater of that in the displacement and that in the mechanism.
     """
@@ -40,7 +40,7 @@ def roughness(system: ShellSystem, hint: RefinementHint) -> Array:
 
 
 def _rough_work(system: ShellSystem, movement: Nodal, state: Nodal, turned: float) -> Array:
-    """Of a movement that meets the fraction `turned` of a state's slopes.
+    """Return `roughness` for a movement that meets the fraction `turned` of a state's slopes.
 
     Work is quadratic in the strain below yield, and linear above. Only what has yielded counts as rough.
     """
@@ -62,36 +62,50 @@ def _rough_work(system: ShellSystem, movement: Nodal, state: Nodal, turned: floa
 
 
 def _leading(rough: Array, spared: float) -> Mask:
-    """The roughest, down to where the rest add up to no more than `spared`."""
+    """Choose the roughest, down to where the rest add up to no more than `spared`."""
     ranked = np.sort(rough)[::-1]
     count = min(int(np.count_nonzero(np.cumsum(ranked[::-1]) > spared)), int(np.ceil(_MOST * len(rough))))
     # The margin keeps mirror images together, and so the mesh symmetric.
     return rough >= ranked[count - 1] * (1 - 1e-2) if count else np.zeros(len(rough), dtype=bool)
 
 
-def adapted(problem: Problem, mesh: FoldedMesh, rough: Array) -> Plan | None:
-    """The finer plan, or None if nothing is rough enough."""
-    plan, spared, on_wall = mesh.plan, _SPARED * problem.tolerance, mesh.rib_of >= 0
-    # The walls' facets are divided across all at once.
-    across = rough[on_wall, 1].sum()
-    divisions = plan.wall_divisions + int(across > max(spared / 2, rough.sum() / 4))
-    if plan.grid is None:
-        heights = determinant(np.diff(plan.mesh.points[plan.mesh.triangles], axis=1))
-        heights /= plan.mesh.lengths[plan.mesh.element_edges].max(axis=1)
-        chosen = _leading(rough[: len(plan.cells), 0] * (heights > _FINEST * problem.t), spared)
-        finer = triangle_plan(subdivided(plan.mesh, edges_of(plan.mesh, chosen)), plan.wall_cell, divisions)
-        return finer if chosen.any() or divisions > plan.wall_divisions else None
+def adapted(mesh: SurfaceMesh, rough: Array, tolerance: float) -> list[FlatMesh] | None:
+    """Return finer meshes of the flats, or None if nothing is rough enough."""
+    first, spared, on_rib = mesh.flats[0], _SPARED * tolerance, mesh.rib_of >= 0
+    # The ribs' facets are divided across all at once.
+    finer_ribs = bool(rough[on_rib, 1].sum() > max(spared / 2, rough.sum() / 4))
+    division = first.division._replace(fewest=first.division.fewest + finer_ribs)
+    if first.lines is None:
+        outline = first.mesh
+        heights = determinant(np.diff(outline.points[outline.triangles], axis=1))
+        heights /= outline.lengths[outline.element_edges].max(axis=1)
+        chosen = _leading(rough[: len(first.cells), 0] * (heights > _FINEST * first.flat.problem.t), spared)
+        finer = triangle_mesh(first.flat, subdivided(outline, edges_of(outline, chosen)), division)
+        return [finer] if chosen.any() or finer_ribs else None
 
-    centres, sums = mesh.points[mesh.corners[:, [0, 2]]].mean(axis=1), []
-    for axis, lines in enumerate(plan.grid):
-        interval = (np.searchsorted(lines, centres[:, axis]) - 1).clip(0, len(lines) - 2)
-        along = np.where(on_wall, rough[:, 0] * (np.abs(mesh.axes[:, 0, axis]) > 0.5), rough[:, axis])
-        sums.append(np.bincount(interval, along, len(lines) - 1) * (np.diff(lines) > _FINEST * problem.t))
-    chosen = _leading(np.concatenate(sums), spared)
+    # All flats share their lines across x, and each has its own along x.
+    grids = [own.lines for own in mesh.flats if own.lines is not None]
+    along_x = np.zeros(len(first.lines.x) - 1)
+    along_y = []
+    for number, (own, grid) in enumerate(zip(mesh.flats, grids, strict=True)):
+        facets, sums = mesh.flat_of == number, []
+        centres = own.flat.in_own_axes(mesh.centres[facets])
+        for axis, lines in enumerate(grid[:2]):
+            interval = (np.searchsorted(lines, centres[:, axis]) - 1).clip(0, len(lines) - 2)
+            runs_along = np.abs(mesh.axes[facets, 0] @ own.flat.axes[axis]) > 0.5
+            along = np.where(on_rib[facets], rough[facets, 0] * runs_along, rough[facets, axis])
+            sums.append(np.bincount(interval, along, len(lines) - 1) * (np.diff(lines) > _FINEST * own.flat.problem.t))
+        along_x += sums[0]
+        along_y.append(sums[1])
+    chosen = _leading(np.concatenate([along_x, *along_y]), spared)
     if not chosen.any():
-        return replace(plan, wall_divisions=divisions) if divisions > plan.wall_divisions else None
-    x, y = (
-        np.sort(np.concatenate([lines, (lines[:-1] + lines[1:])[split] / 2]))
-        for lines, split in zip(plan.grid, np.split(chosen, [len(sums[0])]), strict=True)
-    )
-    return grid_plan(problem, x, y, plan.wall_cell, divisions)
+        return [replace(own, division=division) for own in mesh.flats] if finer_ribs else None
+    split_x, *split_y = np.split(chosen, np.cumsum([len(along_x), *map(len, along_y)])[:-1])
+    return [
+        mesh_on_grid(own.flat, grid._replace(x=_halved(grid.x, split_x), y=_halved(grid.y, split)), division)
+        for own, grid, split in zip(mesh.flats, grids, split_y, strict=True)
+    ]
+
+
+def _halved(lines: Array, split: Mask) -> Array:
+    return np.sort(np.concatenate([lines, (lines[:-1] + lines[1:])[split] / 2]))

@@ -1,11 +1,11 @@
 """The shell's facets, beams and springs as element blocks."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fem.assembly.block import InitialStress
+from fem.assembly.block import ElementBlock, InitialStress
 from fem.blocks.beams import BeamBlock
 from fem.blocks.springs import SpringBlock, spring_block
 from fem.blocks.triangles import PlateBlock
@@ -17,27 +17,43 @@ from fem.materials.section_law import SectionLaw
 from fem.shell.numbering import BeamLine, FacetGroup, Numbering
 from platemodel.arrays import Array, Indices, Mask
 from platemodel.kinematics import CURVATURE_SIGNS, InitialShape
+from platemodel.problem.member import MemberProblem
 from platemodel.problem.plate import Problem
 from platemodel.sections.beam import AXIAL
 
 _BLOCK_SIZE = 512
-_INSET = 1e-7
+# In sizes of a flat: the distance that keeps the plastic strain of its beams out of the average of another flat's.
+_APART = 100.0
+
+
+@dataclass(frozen=True, eq=False)
+class Initial:
+    """An initial shape as the elements hold it."""
+
+    nodal: Mapping[FacetGroup, Array]
+    """Its tables of values at the nodes of each group, as `ShellInterpolation.nodal` has them for a displacement."""
+    rotations: Mapping[FacetGroup, Array]
+    """(facets, nodes, 3): the two slopes and the spin."""
+    dof_values: Array | None
+    """Of a member, the elements' DOFs that are displacements. A plate's beams ask the shape itself."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class FacetBlock(PlateBlock):
-    """Facets of one thickness and one steel, all on the plate or all on walls, each in its own axes."""
+    """Facets of one thickness and one steel, all on a `[plate]` or all on other walls, each in its own axes."""
 
     spin_strains = (0, 1)
-    by_element = (*PlateBlock.by_element, "rows", "heights", "initial")
+    by_element = (*PlateBlock.by_element, "rows", "heights", "initial", "residual")
 
     on_plate: bool
     fy: float | None
     group: FacetGroup
     rows: Indices
-    """In the group."""
+    """The place of each facet in the group."""
     heights: Array
     """(elements, points): the z that goes with `points`."""
+    residual: Array | None
+    """(elements, points, 3): the residual stress."""
     initial: Array | None = None
     """(elements, points, 3): the slopes and the spin of the initial shape."""
 
@@ -48,10 +64,13 @@ class FacetBlock(PlateBlock):
                 yield component, matrices[:, :nodes, :nodes]
 
     def stress_resultants(self, stress: Array, residual: bool) -> Array:
-        return super().stress_resultants(stress, residual and self.on_plate)
+        return self.thickness * (stress + (self.residual if residual and self.residual is not None else 0.0))
 
     def residual_stress(self) -> InitialStress | None:
-        return super().residual_stress() if self.on_plate else None
+        if self.residual is None:
+            return None
+        stress = self.residual.reshape(-1, 3).T.copy()
+        return InitialStress(stress, self.thickness * stress)
 
     def initial_slopes(self, imperfection: InitialShape) -> Array:
         assert self.initial is not None
@@ -67,38 +86,57 @@ class FacetBlock(PlateBlock):
     def positions(self) -> Array:
         return np.dstack([self.points, self.heights])
 
-    def with_initial(self, rotations: Array) -> "FacetBlock":
-        """From the (facets of the group, nodes, 3) slopes and spin of the initial shape."""
-        values = self.motion[self.shape, :, 0, : rotations.shape[1]]
-        return replace(self, initial=values @ rotations[self.rows])
+    def with_initial(self, initial: Initial) -> "FacetBlock":
+        rotations = initial.rotations[self.group]
+        return replace(self, initial=self.motion[self.shape, :, 0, : rotations.shape[1]] @ rotations[self.rows])
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class LineBlock(BeamBlock):
-    """A beam whose axial force also works on its sway in the plate's plane."""
+    """A beam whose axial force also works on its sway in the plane of its flat, in whose axes its `points` are."""
 
     spin_strains = (AXIAL,)
+    by_element = (*BeamBlock.by_element, "initial")
+
+    flat: int
+    initial: Array | None = None
+    """On a member, (elements, points, 3): the slope, no rate of twist, and the sway of the initial shape."""
+
+    @property
+    def join_key(self) -> Hashable:
+        return super().join_key, self.flat
+
+    def gauge_positions(self) -> Array:
+        return super().gauge_positions() + np.array([_APART * self.problem.size * self.flat, 0, 0])
 
     def initial_slopes(self, imperfection: InitialShape) -> Array:
+        if self.initial is not None:
+            return self.initial.reshape(-1, 3)
         return np.pad(super().initial_slopes(imperfection), ((0, 0), (0, 1)))
 
+    def with_initial(self, initial: Initial) -> "LineBlock":
+        if initial.dof_values is None or self.spins is None:
+            return self
+        pairs = (self.slopes, self.bending_dofs), (self.spins, self.in_plane_dofs)
+        values = [np.einsum("eqkd,ed->eqk", rows[self.shape], initial.dof_values[dofs]) for rows, dofs in pairs]
+        return replace(self, initial=np.dstack(values))
 
-def yield_stresses(problem: Problem, numbering: Numbering, facets: Indices) -> Array:
-    """Each facet's own, or zero where it has the material's."""
-    return np.array([*(rib.fy or 0.0 for rib in problem.ribs), 0.0])[numbering.mesh.rib_of[facets]]
+
+def with_initial_shape(blocks: Iterable[ElementBlock], initial: Initial) -> Iterator[ElementBlock]:
+    """Yield the blocks, with the facets and beams among them given an imperfection."""
+    return (each.with_initial(initial) if isinstance(each, FacetBlock | LineBlock) else each for each in blocks)
 
 
-def facet_blocks(problem: Problem, numbering: Numbering, owned: Mask) -> Iterator[FacetBlock]:
-    mesh = numbering.mesh
+def facet_blocks(problem: Problem | MemberProblem, numbering: Numbering, owned: Mask) -> Iterator[FacetBlock]:
+    """Yield the `owned` facets in blocks that are alike and not too large."""
+    mesh, plate = numbering.mesh, problem.flats[0].problem
     for group in numbering.groups:
         facets = group.facets
-        keys = np.column_stack(
-            [mesh.rib_of[facets] >= 0, mesh.thickness[facets], yield_stresses(problem, numbering, facets)]
-        )
+        keys = np.column_stack([~mesh.on_plate[facets], mesh.thickness[facets], mesh.yield_stresses[facets]])
         for key in np.unique(keys[owned[facets]], axis=0):
             rows = np.flatnonzero(owned[facets] & (keys == key).all(axis=1))
             for part in np.array_split(rows, 1 + len(rows) // _BLOCK_SIZE):
-                yield _facet_block(problem, numbering, group, part, not key[0], float(key[1]), float(key[2]) or None)
+                yield _facet_block(plate, numbering, group, part, not key[0], float(key[1]), float(key[2]) or None)
 
 
 def _facet_block(
@@ -117,9 +155,7 @@ def _facet_block(
     if on_plate:
         elasticity[3:, 3:] = (t / problem.t) ** 3 * problem.rigidities
     weights = determinant(element.jacobians(corners))[:, None] * stretch * element.weights
-    # A point on a side must find the residual stress of its own facet.
-    inside = points + _INSET * (element.vertices.mean(axis=0) - points)
-    positions = numbering.positions_in(group, inside if inside.ndim == 2 else inside[shape], rows)
+    positions = numbering.positions_in(group, points if points.ndim == 2 else points[shape], rows)
     return FacetBlock(
         shape=shape,
         points=positions[..., :2],
@@ -135,6 +171,7 @@ def _facet_block(
         problem=problem,
         thickness=t,
         heights=positions[..., 2],
+        residual=numbering.mesh.residual_stress(group.facets[rows], positions),
         on_plate=on_plate,
         fy=fy,
         group=group,
@@ -142,9 +179,11 @@ def _facet_block(
     )
 
 
-def line_block(problem: Problem, numbering: Numbering, line: BeamLine) -> LineBlock:
-    """Its curvature and its rate of twist include the kinks at its ends, as a facet's do."""
-    degree, section, count = numbering.degree, problem.beams[line.beam].section, len(line.pairs)
+def line_block(whole: Problem | MemberProblem, numbering: Numbering, line: BeamLine) -> LineBlock:
+    """Return the elements of a beam, whose curvature and rate of twist include the kinks at their ends."""
+    flat = whole.flats[line.flat]
+    problem = flat.problem
+    degree, section, count = numbering.degree, line.section, len(line.pairs)
     (places, weights), ends = line_rule(degree + 1), np.array([0.0, 1.0])
     nodal, nodal_ends = (line_basis(lobatto_points(degree), at) for at in (places, ends))
     hinge, hinge_ends = (line_basis(line_rule(degree)[0], at) for at in (places, ends))
@@ -153,7 +192,7 @@ def line_block(problem: Problem, numbering: Numbering, line: BeamLine) -> LineBl
     along, across = np.split(np.eye(2 * degree + 2), 2)
     curvature = inverse**2 * ((nodal[2] - kinks @ nodal_ends[1]) @ w) + inverse * (kinks @ slopes)
     rate = inverse * ((hinge[1] - kinks @ hinge_ends[0]) @ twist + kinks @ twists)
-    starts = numbering.mesh.points[line.pairs[:, :1], :2]
+    starts = flat.in_own_axes(numbering.mesh.points[line.pairs[:, :1]])[..., :2]
     return LineBlock(
         shape=np.arange(count),
         points=starts + (line.lengths[:, None] * places)[..., None] * line.tangents[:, None],
@@ -171,11 +210,12 @@ def line_block(problem: Problem, numbering: Numbering, line: BeamLine) -> LineBl
         section=section,
         beams=np.full(count, line.beam),
         tangents=line.tangents,
+        flat=line.flat,
     )
 
 
 def edge_springs(numbering: Numbering, pairs: Indices, stiffness: float) -> Iterator[SpringBlock]:
-    """On the rotations of the plate's facets about these of their sides."""
+    """Yield springs on the rotations of a plate's facets about these of their sides."""
     mesh, degree = numbering.mesh, numbering.degree
     for group in numbering.groups:
         element = group.element
@@ -191,3 +231,10 @@ def edge_springs(numbering: Numbering, pairs: Indices, stiffness: float) -> Iter
             angle = np.tile(np.eye(degree), (len(edge), 1, 1))
             (places, weights), (start, end) = line_rule(degree), mesh.points[mesh.edges[edge].T, None, :2]
             yield spring_block(start + places[:, None] * (end - start), lengths * weights, angle, dofs, stiffness)
+
+
+def support_springs(first: int, stiffnesses: Array) -> Iterator[SpringBlock]:
+    """Yield springs with these stiffnesses on the elements' DOFs from `first` on, if there are any."""
+    if count := len(stiffnesses):
+        dofs = first + np.arange(count)[:, None]
+        yield spring_block(np.zeros((count, 1, 2)), stiffnesses[:, None], np.ones((count, 1, 1)), dofs, 1.0)

@@ -3,14 +3,16 @@
 from math import isinf
 
 from fem.shell.adaptation import adapted, roughness
-from fem.shell.mesh.folded import FoldedMesh
 from fem.shell.mesh.folding import fold
-from fem.shell.mesh.plans import plan_family
+from fem.shell.mesh.member import MemberMeshes
+from fem.shell.mesh.plate import plate_meshes
+from fem.shell.mesh.surface import SurfaceMesh
 from fem.shell.scope import crossing_remarks, require_supported
 from fem.shell.system import ShellSystem
 from platemodel.case.schema import Case
 from platemodel.errors import TooLarge
 from platemodel.notices import notices
+from platemodel.problem.member import MemberProblem
 from platemodel.problem.plate import Problem
 from platemodel.system import Adapted, Partition, RefinementHint, System
 
@@ -18,27 +20,30 @@ _FIRST_DEGREE, _HIGHEST_DEGREE, _HIGHEST_ADAPTED_DEGREE, _FIXED_DEGREE = 3, 6, 5
 
 
 class ShellDiscretisation:
+    """The `Discretisation` of a plate or a member by facets."""
+
     def __init__(self, case: Case, partition: Partition | None = None) -> None:
-        self._plans, self._partition = plan_family(case), partition
-        self.problem = self._plans.problem
-        require_supported(self.problem)
-        self._meshes: dict[int, FoldedMesh] = {}
+        self._family = plate_meshes(case) if case.member is None else MemberMeshes(MemberProblem(case))
+        self.problem, self._partition = self._family.problem, partition
+        for flat in self.problem.flats:
+            require_supported(flat.problem)
+        self._meshes: dict[int, SurfaceMesh] = {}
 
     def contraction(self, level: int) -> float:
-        """Slower than on a smooth solution, since the ends of walls and their crossings are singular."""
+        """Return a slower rate than on a smooth solution, since the ends of walls and their crossings are singular."""
         return 0.5
 
     def system(self, level: int) -> ShellSystem:
         return self._even(self.problem, level)
 
-    def _even(self, problem: Problem, level: int) -> ShellSystem:
+    def _even(self, problem: Problem | MemberProblem, level: int) -> ShellSystem:
         degree = _FIXED_DEGREE if self.problem.case.analysis.mesh_size else min(_FIRST_DEGREE + level, _HIGHEST_DEGREE)
         refinement = max(_FIRST_DEGREE + level - _HIGHEST_DEGREE, 0)
-        self._require_room(self._plans.cells(refinement), degree)
+        self._require_room(self._family.cells(refinement), degree)
         return self._system(problem, self._mesh(refinement), degree)
 
     def adapted(self, level: int, coarse: System, hint: RefinementHint, halvings: int) -> Adapted:
-        """Where the plan is rough it is refined, once at the first degree and again at the highest that pays.
+        """Refine the mesh where it is rough, once at the first degree and again at the highest that pays.
 
         The first mesh is only a guess at where the folds will be, so a higher degree on it would be wasted.
         """
@@ -50,26 +55,28 @@ class ShellDiscretisation:
         if level > 1 and degree < _HIGHEST_ADAPTED_DEGREE:
             return Adapted(self._system(problem, coarse.mesh, degree + 1))
         rough = roughness(coarse, hint)
-        plan = adapted(self.problem, coarse.mesh, rough)
-        if plan is None and level == 1 and hint.at_strain_limit is not None and rough.any():
+        flats = adapted(coarse.mesh, rough, problem.tolerance)
+        if flats is None and level == 1 and hint.at_strain_limit is not None and rough.any():
             # The limit is reached in one place, however little of all the work is done there.
-            plan = adapted(self.problem, coarse.mesh, rough / rough.sum())
-        if plan is None and degree < _HIGHEST_DEGREE:
+            flats = adapted(coarse.mesh, rough / rough.sum(), problem.tolerance)
+        if flats is None and degree < _HIGHEST_DEGREE:
             return Adapted(self._system(problem, coarse.mesh, degree + 1))
         # Perhaps nothing stands out, and yet the answer has not settled.
-        if (plan := plan or adapted(self.problem, coarse.mesh, rough + 1)) is None:
+        if (flats := flats or adapted(coarse.mesh, rough + 1, problem.tolerance)) is None:
             raise TooLarge("analysis.tolerance", "the facets are already no wider than a few thicknesses")
-        return Adapted(self._system(problem, fold(self.problem, plan), degree))
+        return Adapted(self._system(problem, fold(flats, problem.size), degree))
 
-    def _system(self, problem: Problem, mesh: FoldedMesh, degree: int) -> ShellSystem:
+    def _system(self, problem: Problem | MemberProblem, mesh: SurfaceMesh, degree: int) -> ShellSystem:
         self._require_room(float((mesh.sides - 2).sum()) / 2, degree)
-        doubts = notices("mesh", (("plate.mesh", text) for text in self._plans.warnings))
-        crossings = notices("meaning", crossing_remarks(self.problem, mesh.plan.grid is not None))
+        doubts = notices("mesh", (("plate.mesh", text) for text in self._family.warnings))
+        crossings = notices(
+            "meaning", (each for own in mesh.flats for each in crossing_remarks(own.flat.problem, own.grid is not None))
+        )
         return ShellSystem(problem, mesh, degree, self._partition, doubts + crossings)
 
-    def _mesh(self, refinement: int) -> FoldedMesh:
+    def _mesh(self, refinement: int) -> SurfaceMesh:
         if refinement not in self._meshes:
-            self._meshes[refinement] = fold(self.problem, self._plans.plan(refinement))
+            self._meshes[refinement] = fold(self._family.flats(refinement), self.problem.size)
         return self._meshes[refinement]
 
     def _require_room(self, cells: float, degree: int) -> None:

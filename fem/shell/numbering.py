@@ -1,7 +1,7 @@
 """The DOFs of a folded mesh at one degree, and those that its elements see.
 
 The structure's DOFs are the three displacements of each node, the rotations about each edge at its Gauss points, and
-the plate's two slopes at each vertex of a beam. Each element has its own copy of what it needs, in its own axes.
+a flat's two slopes at each vertex of a beam. Each element has its own copy of what it needs, in its own axes.
 """
 
 from dataclasses import dataclass
@@ -13,9 +13,9 @@ from scipy.sparse import csr_array, vstack
 from fem.dofs.classes import Reflection
 from fem.elements.facet import Facet, facet
 from fem.geometry.mirror import Mirror
-from fem.shell.mesh.folded import FoldedMesh
+from fem.shell.mesh.surface import SurfaceMesh
 from platemodel.arrays import Array, Indices, left_of
-from platemodel.problem.plate import Problem
+from platemodel.sections.beam import BeamSection
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,9 +40,13 @@ class BeamLine:
     the twist at each Gauss point, the slope at both ends, and the twist at both ends.
     """
 
+    flat: int
     beam: int
+    """Its place among the beams of that flat."""
+    section: BeamSection
     pairs: Indices
     tangents: Array
+    """(edges, 2), in the flat's axes."""
     lengths: Array
     in_plane_dofs: Indices
     bending_dofs: Indices
@@ -51,42 +55,70 @@ class BeamLine:
 class Numbering:
     """`gather` gives the elements' DOFs from the structure's. Rotations and slopes count in units of 1 / `length`."""
 
-    def __init__(self, problem: Problem, mesh: FoldedMesh, degree: int) -> None:
-        self.mesh, self.degree, self.length = mesh, degree, max(problem.a, problem.b)
+    def __init__(self, mesh: SurfaceMesh, degree: int, length: float) -> None:
+        self.mesh, self.degree, self.length = mesh, degree, length
         nodes = self._number_nodes()
         self.node_count: int = max(each.max() for each in nodes.values()) + 1
         self.first_rotation = 3 * self.node_count
         self._first_slope = self.first_rotation + degree * len(mesh.edges)
-        walled = {rib.beam for rib in problem.ribs}
-        lines = {number: pairs for number, pairs in enumerate(mesh.plan.mesh.stiffeners) if number not in walled}
-        self.beam_vertices = np.unique(np.concatenate([np.empty((0, 2), np.intp), *lines.values()]))
+        lines = {
+            (flat, number): mesh.vertices[flat][pairs]
+            for flat, own in enumerate(mesh.flats)
+            for number, pairs in enumerate(own.mesh.stiffeners)
+            if all(rib.beam != number for rib in own.flat.problem.ribs)
+        }
+        keys = (flat * len(mesh.points) + pairs.ravel() for (flat, _), pairs in lines.items())
+        self.beam_vertices = np.unique(np.concatenate([np.empty(0, np.intp), *keys]))
+        """Each vertex of a beam, plus the number of its flat times that of all vertices."""
         self.size = self._first_slope + 2 * len(self.beam_vertices)
 
         self._rows: list[csr_array] = []
         self.groups = [self._group(sides, each) for sides, each in nodes.items()]
-        self.beams = [self._beam(number, pairs) for number, pairs in lines.items()]
+        self.beams = [self._beam(*key, pairs) for key, pairs in lines.items()]
         self.gather = csr_array(vstack(self._rows, format="csr"))
         self._rows.clear()
 
     def nodes_along(self, pairs: Indices) -> Indices:
-        """(..., degree + 1), from the first vertex of each pair to the second."""
+        """Return the (..., degree + 1) nodes from the first vertex of each pair to the second."""
         steps, edges = np.arange(self.degree - 1), self.mesh.find_edges(pairs)[..., None]
         inner = len(steps) * edges + np.where(pairs[..., :1] < pairs[..., 1:], steps, steps[::-1])
         return np.concatenate([pairs[..., :1], len(self.mesh.points) + inner, pairs[..., 1:]], axis=-1)
 
     def rotations_along(self, pairs: Indices) -> tuple[Indices, Array]:
-        """(..., degree): the DOFs in that order, and the sign that makes each a rotation about that direction."""
+        """Return the (..., degree) DOFs along each pair, and the sign that makes each a turn about its direction."""
         steps, forward = np.arange(self.degree), pairs[..., :1] < pairs[..., 1:]
         dofs = self.degree * self.mesh.find_edges(pairs)[..., None] + np.where(forward, steps, steps[::-1])
         return self.first_rotation + dofs, np.broadcast_to(np.where(forward, 1.0, -1.0), dofs.shape)
 
-    def slopes_at(self, vertices: Indices) -> Indices:
-        """(..., 2): the DOFs w_x and w_y at some of `beam_vertices`."""
-        return self._first_slope + 2 * np.searchsorted(self.beam_vertices, vertices)[..., None] + np.arange(2)
+    def slopes_at(self, vertices: Indices, flat: int = 0) -> Indices:
+        """Return the (..., 2) DOFs w_x and w_y of a flat at some vertices of its beams."""
+        places = np.searchsorted(self.beam_vertices, flat * len(self.mesh.points) + vertices)
+        return self._first_slope + 2 * places[..., None] + np.arange(2)
+
+    @cached_property
+    def dof_places(self) -> Array:
+        """(DOFs, 3): where each of the structure's DOFs lies, with the middle of an edge for all its rotations."""
+        points = self.mesh.points
+        places = self.positions, points[self.mesh.edges].mean(axis=1), points[self.beam_vertices % len(points)]
+        return np.vstack(
+            [np.repeat(each, count, axis=0) for each, count in zip(places, (3, self.degree, 2), strict=True)]
+        )
+
+    def rigid_movements(self, centre: Array) -> Array:
+        """Return the (DOFs, 6) unit shifts along x, y and z, and the unit turns about them through a centre."""
+        mesh, rigid = self.mesh, np.zeros((self.size, 6))
+        nodal = rigid[: self.first_rotation].reshape(-1, 3, 6)
+        nodal[..., :3], nodal[..., 3:] = np.eye(3), np.cross((self.positions - centre)[:, None], np.eye(3))
+        chords = np.diff(mesh.points[mesh.edges], axis=1)[:, 0]
+        about = chords * self.length / np.linalg.norm(chords, axis=1)[:, None]
+        rigid[self.first_rotation : self._first_slope, 3:] = np.repeat(about, self.degree, axis=0)
+        axes = np.array([own.flat.axes for own in mesh.flats])[self.beam_vertices // len(mesh.points)]
+        rigid[self._first_slope :, 3:] = self.length * np.stack([-axes[:, 1], axes[:, 0]], axis=1).reshape(-1, 3)
+        return rigid
 
     @staticmethod
     def displacements_at(nodes: Indices) -> Indices:
-        """(..., 3)"""
+        """Return the (..., 3) DOFs of some nodes."""
         return 3 * nodes[..., None] + np.arange(3)
 
     @cached_property
@@ -99,13 +131,15 @@ class Numbering:
         return positions
 
     def positions_in(self, group: FacetGroup, reference: Array, rows: Indices | slice = slice(None)) -> Array:
-        """(facets, points, 3), of reference points."""
+        """Return the (facets, points, 3) places of reference points in the facets of a group."""
         corners = self.mesh.points[self.mesh.corners[group.facets[rows], : group.element.sides]]
         return corners[:, :1] + reference @ (corners[:, [1, -1]] - corners[:, :1])
 
     def reflection(self, mirror: Mirror) -> Reflection | None:
-        """None unless the mesh and its beams are their own images."""
+        """Return what a mirror does to the DOFs, or None unless the mesh and a plate's beams are their own images."""
         if (nodes := mirror.images(self.positions)) is None:
+            return None
+        if self.beams and (len(self.mesh.flats) > 1 or not self.mesh.on_plate.any()):
             return None
         if not np.array_equal(np.sort(nodes[self.beam_vertices]), self.beam_vertices):
             return None
@@ -133,7 +167,7 @@ class Numbering:
         return nodes
 
     def _copy(self, dofs: Indices, weights: Array) -> Indices:
-        """New DOFs of elements, each the weighted sum of the structure's along the last axis. By element."""
+        """Return new DOFs by element, each of which is a weighted sum of the structure's along the last axis."""
         dofs, weights = np.broadcast_arrays(dofs, weights)
         terms, first = dofs.shape[-1], sum(rows.shape[0] for rows in self._rows)
         starts = np.arange(0, dofs.size + 1, terms)
@@ -154,15 +188,17 @@ class Numbering:
         corners, midside_offsets = mesh.local_corners(facets, sides), mesh.midside_offsets(facets, sides)
         return FacetGroup(facet(sides, self.degree), facets, nodes, corners, midside_offsets, in_plane, bending)
 
-    def _beam(self, number: int, pairs: Indices) -> BeamLine:
-        chords = np.diff(self.mesh.points[pairs, :2], axis=1)
+    def _beam(self, flat: int, number: int, pairs: Indices) -> BeamLine:
+        own = self.mesh.flats[flat].flat
+        chords = np.diff(self.mesh.points[pairs], axis=1) @ own.axes[:2].T
         lengths = np.linalg.norm(chords, axis=2)
         directions = chords / lengths[..., None], left_of(chords) / lengths[..., None]
         dofs, (rotations, signs) = self.displacements_at(self.nodes_along(pairs)), self.rotations_along(pairs)
-        in_plane = [self._copy(dofs[..., :2], direction) for direction in directions]
+        in_plane = np.hstack([self._copy(dofs, direction @ own.axes[:2]) for direction in directions])
         bending = [
-            self._copy(dofs[..., 2:], np.ones(1)),
+            self._copy(dofs, own.axes[2]),
             self._copy(rotations[..., None], signs[..., None] / self.length),
-            *(self._copy(self.slopes_at(pairs), direction / self.length) for direction in directions),
+            *(self._copy(self.slopes_at(pairs, flat), direction / self.length) for direction in directions),
         ]
-        return BeamLine(number, pairs, directions[0][:, 0], lengths[:, 0], np.hstack(in_plane), np.hstack(bending))
+        section = own.problem.beams[number].section
+        return BeamLine(flat, number, section, pairs, directions[0][:, 0], lengths[:, 0], in_plane, np.hstack(bending))

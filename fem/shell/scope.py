@@ -11,6 +11,7 @@ from platemodel.structure.ribs import Rib
 
 
 def require_supported(problem: Problem) -> None:
+    """Raise `Unsupported` for a stiffener of one flat that the shell model cannot raise on it."""
     for beam in problem.beams:
         if beam.line is not None and beam.given.section is not None and beam.given.section.shape != "tube":
             raise Unsupported(f"{beam.key}.line", "the shell model places a section by y, x, or start and end")
@@ -30,7 +31,7 @@ def _same_face(first: Rib, second: Rib) -> bool:
 
 
 def _meet(first: Rib, second: Rib, slack: float) -> bool:
-    """Whether their lines cross or touch at an angle."""
+    """Return whether the lines of two ribs cross or touch at an angle."""
     for one, other in ((first, second), (second, first)):
         across = one.coordinates(np.array([other.start, other.end]))[1]
         if np.ptp(across) < slack or across.min() > slack or across.max() < -slack:
@@ -39,6 +40,7 @@ def _meet(first: Rib, second: Rib, slack: float) -> bool:
 
 
 def crossing_remarks(problem: Problem, on_grid: bool) -> Remarks:
+    """Say how the model joins the stiffeners of one flat that meet, where a real joint may be otherwise."""
     pairs = [pair for pair in combinations(problem.ribs, 2) if _meet(*pair, problem.t / 2)]
     closed = dict.fromkeys(each.key for pair in pairs for each in pair if each.shape == "trapezoid")
     flanged = dict.fromkeys(each.key for pair in pairs for each in pair if each.shape in ("tee", "angle"))

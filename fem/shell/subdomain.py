@@ -8,12 +8,12 @@ from functools import cached_property
 import numpy as np
 
 from fem.assembly.local import LocalNumbering
-from fem.mesh.locate import Locator, PartLocator
-from fem.shell.numbering import FacetGroup, Numbering
-from fem.shell.recovery.interpolation import PlateView, ShellInterpolation
+from fem.shell.numbering import FacetGroup
+from fem.shell.places import Places
+from fem.shell.points import FacetPoints
+from fem.shell.recovery.interpolation import ShellInterpolation
+from fem.shell.recovery.peaks import largest_deflection
 from platemodel.arrays import Array, Mask
-from platemodel.problem.plate import Problem
-from platemodel.recovery.peaks import PeakSearch
 
 
 def _local_group(group: FacetGroup, rows: Mask, local: LocalNumbering) -> FacetGroup:
@@ -28,40 +28,24 @@ def _local_group(group: FacetGroup, rows: Mask, local: LocalNumbering) -> FacetG
     )
 
 
-class _LocalInterpolation(ShellInterpolation):
-    """In the `chosen` facets alone, of which there must be some."""
-
-    def __init__(self, problem: Problem, numbering: Numbering, chosen: Mask, local: LocalNumbering) -> None:
-        groups, numbering = numbering.groups, copy(numbering)
-        numbering.groups = [
-            _local_group(each, chosen[each.facets], local) for each in groups if chosen[each.facets].any()
-        ]
-        super().__init__(problem, numbering, local.assembler.expansion)
-        self._chosen = chosen
-
-    @cached_property
-    def _locate(self) -> Locator:
-        plan = self.mesh.plan
-        return PartLocator(plan.mesh, self.problem.strakes, self._chosen[plan.cell_of_triangle])
-
-
 class ShellSubdomain:
-    def __init__(self, problem: Problem, numbering: Numbering, owned: Mask, local: LocalNumbering) -> None:
-        self.dofs = local.free
-        self._facets, self._plate = (
-            _LocalInterpolation(problem, numbering, chosen, local) if chosen.any() else None
-            for chosen in (owned, owned & (numbering.mesh.rib_of < 0))
-        )
+    """The facets that this MPI rank has `owned`, as a part of the `whole` shell with DOFs of its own."""
+
+    def __init__(self, whole: ShellInterpolation, owned: Mask, local: LocalNumbering) -> None:
+        self.dofs, self._owned, numbering = local.free, owned, copy(whole.numbering)
+        groups = (each for each in numbering.groups if owned[each.facets].any())
+        numbering.groups = [_local_group(each, owned[each.facets], local) for each in groups]
+        self._shell = ShellInterpolation(whole.problem, numbering, Places(numbering), local.assembler.expansion)
 
     @cached_property
-    def _peaks(self) -> PeakSearch:
-        if self._plate is None:
-            return PeakSearch.of_nothing()
-        plate = PlateView(self._plate)
-        return PeakSearch(plate.at, plate.sampling())
+    def _samples(self) -> FacetPoints | None:
+        chosen = self._owned & self._shell.measured_facets
+        return self._shell.samples(chosen)[0] if chosen.any() else None
 
     def deflection_norm(self, displacement: Array) -> float:
-        return 0.0 if self._facets is None else float(np.abs(self._facets.normal_displacements(displacement)).max())
+        return float(np.abs(self._shell.normal_displacements(displacement)).max()) if self._owned.any() else 0.0
 
     def largest_deflections(self, displacements: Sequence[Array], allgather: Callable[[Array], Array]) -> Array:
-        return np.abs(self._peaks(displacements, allgather))
+        samples = self._samples
+        own = [0.0 if samples is None else largest_deflection(self._shell, samples, each)[0] for each in displacements]
+        return allgather(np.array(own)).max(axis=0)

@@ -4,54 +4,70 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, vstack
 
 from fem.assembly.assembler import Assembler
 from fem.assembly.block import ElementBlock, joined
 from fem.blocks.system import BlockSystem
 from fem.dofs.classes import MirroredDofs
-from fem.shell.blocks import FacetBlock, edge_springs, facet_blocks, line_block
-from fem.shell.loads import Loads
-from fem.shell.mesh.folded import FoldedMesh
+from fem.shell.blocks import edge_springs, facet_blocks, line_block, support_springs, with_initial_shape
+from fem.shell.loads.faces import patch_forces, pressure_forces
+from fem.shell.loads.member import lost_load, member_forces
+from fem.shell.loads.plate import EdgeLoads
+from fem.shell.mesh.surface import SurfaceMesh
 from fem.shell.numbering import Numbering
+from fem.shell.places import Places
 from fem.shell.recovery.interpolation import ShellInterpolation
 from fem.shell.recovery.shell import ShellRecovery
 from fem.shell.subdomain import ShellSubdomain
-from fem.shell.supports import Supports
+from fem.shell.supports.holds import Supports, stated_supports
+from fem.shell.supports.member_ends import member_supports
+from fem.shell.supports.plate_edges import PlateEdges
 from platemodel.arrays import Array, Indices, Mask
-from platemodel.case.tables import pair
 from platemodel.imperfections.shapes import shape_of
 from platemodel.kinematics import Surface
 from platemodel.notices import Notice, notices
+from platemodel.problem.member import MemberProblem
 from platemodel.problem.plate import Problem
-from platemodel.recovery.edges import edge_records, edge_remarks
+from platemodel.recovery.edges import edge_records
 from platemodel.recovery.statics import check_statics
 from platemodel.results.records import InPlaneEdge, Statics
 from platemodel.settings import LoadName
-from platemodel.system import Partition, Structure
+from platemodel.system import Partition, Signs, Structure
 
 
 class ShellSystem(BlockSystem):
+    """A plate and a member differ only in what holds and loads their boundary: `[edges]`, or the two ends."""
+
     conforming = False
+    problem: Problem | MemberProblem
 
     def __init__(
         self,
-        problem: Problem,
-        mesh: FoldedMesh,
+        problem: Problem | MemberProblem,
+        mesh: SurfaceMesh,
         degree: int,
         partition: Partition | None = None,
         mesh_notices: Sequence[Notice] = (),
     ) -> None:
         self.mesh, self._mesh_notices = mesh, mesh_notices
-        self.numbering = Numbering(problem, mesh, degree)
-        self.supports = Supports(problem, self.numbering)
-        super().__init__(problem, Assembler(csr_array(self.numbering.gather @ self.supports.expansion)), partition)
-        self.interpolation = ShellInterpolation(problem, self.numbering, self.assembler.expansion)
-        self._loads = Loads(problem, self.numbering, self.supports)
+        self.numbering = numbering = Numbering(mesh, degree, problem.size)
+        self.places, self._edge_loads = Places(numbering), None
+        if isinstance(problem, Problem):
+            edges = PlateEdges(problem, numbering)
+            self._edge_loads = EdgeLoads(problem, numbering, edges)
+            self.supports = Supports(numbering, edges.expansion, list(stated_supports(problem, numbering, self.places)))
+        else:
+            self.supports = member_supports(problem, numbering, self.places)
+        # The stretch of each spring is one more DOF of the elements.
+        gather = csr_array(vstack([numbering.gather, self.supports.spring_rows], format="csr"))
+        super().__init__(problem, Assembler(csr_array(gather @ self.supports.expansion)), partition)
+        self.interpolation = ShellInterpolation(problem, numbering, self.places, self.assembler.expansion)
 
     def _owned(self) -> Mask:
-        """This rank's facets: a slab across the plate's longer side."""
-        places = self.mesh.points[self.mesh.corners[:, :3], int(self.problem.b > self.problem.a)].sum(axis=1)
+        """Return which facets this rank assembles: a slab across x, or across y if a plate is longer that way."""
+        axis = int(isinstance(self.problem, Problem) and self.problem.b > self.problem.a)
+        places = self.mesh.points[self.mesh.corners[:, :3], axis].sum(axis=1)
         owned = np.zeros(len(places), dtype=bool)
         owned[np.array_split(np.argsort(places, kind="stable"), self.partition.ranks)[self.partition.rank]] = True
         return owned
@@ -61,17 +77,23 @@ class ShellSystem(BlockSystem):
         yield from facet_blocks(self.problem, numbering, self._owned())
         for line in numbering.beams[rank::ranks]:
             yield line_block(self.problem, numbering, line)
-        for edge, support in self.supports.lines.items():
-            if edge.rotational_spring and rank == 0:
-                yield from edge_springs(numbering, support.ends, edge.rotational_spring)
+        if rank == 0:
+            for edge, support in self._edge_loads.edges.lines.items() if self._edge_loads else ():
+                if edge.rotational_spring:
+                    yield from edge_springs(numbering, support.ends, edge.rotational_spring)
+            yield from support_springs(numbering.gather.shape[0], self.supports.springs)
 
     @cached_property
     def subdomain(self) -> ShellSubdomain | None:
-        return None if self._local is None else ShellSubdomain(self.problem, self.numbering, self._owned(), self._local)
+        return None if self._local is None else ShellSubdomain(self.interpolation, self._owned(), self._local)
+
+    def mirrors(self, displacements: Sequence[Array]) -> Sequence[Signs]:
+        return () if len(self.supports.springs) else super().mirrors(displacements)
 
     def _mirrored_dofs(self) -> MirroredDofs:
-        numbering = self.numbering
-        return MirroredDofs(self.mesh.plan.mesh.points, numbering.reflection, numbering.gather, self.supports.expansion)
+        numbering, flats = self.numbering, self.mesh.flats
+        vertices = flats[0].mesh.points if isinstance(self.problem, Problem) else self.mesh.points
+        return MirroredDofs(vertices, numbering.reflection, numbering.gather, self.supports.expansion)
 
     def uncoupled_ranges(self) -> Sequence[slice]:
         return [slice(0, self.size)]
@@ -79,52 +101,75 @@ class ShellSystem(BlockSystem):
     def deflection_norm(self, displacement: Array) -> float:
         return float(np.abs(self.interpolation.normal_displacements(displacement)).max())
 
+    def _face_forces(self, name: LoadName) -> Array:
+        nodal = pressure_forces(self.problem, self.numbering, name) + patch_forces(self.numbering, self.places, name)
+        return np.pad(nodal.ravel(), (0, self.numbering.size - nodal.size))
+
+    def applied_forces(self, name: LoadName) -> tuple[Array, Array]:
+        """Return a load on the structure's DOFs: the part whose stress can buckle it, and the rest.
+
+        Load across a plate has no part in its modes. On a member every load has.
+        """
+        if isinstance(self.problem, MemberProblem):
+            forces = member_forces(self.problem, self.numbering, self.places, name) + self._face_forces(name)
+            return forces, np.zeros_like(forces)
+        assert self._edge_loads is not None
+        return self._edge_loads.in_plane(name), self._face_forces(name)
+
+    @cached_property
+    def _applied(self) -> dict[LoadName, tuple[Array, Array]]:
+        return {"load": self.applied_forces("load"), "dead_load": self.applied_forces("dead_load")}
+
     def _on_first_rank(self, force: Array) -> Array:
-        """Every rank works such a force out, so that all meet the same errors, and only the first counts it."""
+        """Every rank works a load out, so that all meet the same errors, and only the first counts it."""
         return force @ self.supports.expansion if self.partition.rank == 0 else np.zeros(self.size)
 
     def in_plane_force(self, name: LoadName) -> Array:
-        return self._on_first_rank(self._loads.in_plane(name))
+        return self._on_first_rank(self._applied[name][0])
 
     def transverse_force(self, name: LoadName) -> Array:
-        force, load = self._on_first_rank(self._loads.patches(name)), self.problem.load(name)
-        if any(pair(load.pressure)):
-            plate = (block for block in self.blocks() if isinstance(block, FacetBlock) and block.on_plate)
-            force += self.assembler.vector(block.pressure_forces(load) for block in plate)
-        return force
-
-    @cached_property
-    def _to_boundary(self) -> csr_array:
-        """The forces on the boundary's nodes, from those on the elements' DOFs."""
-        return csr_array(self._loads.to_boundary @ self.numbering.gather.T)
+        return self._on_first_rank(self._applied[name][1])
 
     @cached_property
     def _edge_dofs(self) -> Indices:
-        return np.unique(self._to_boundary.indices).astype(np.intp)
+        wanted = [self.supports.reacting_dofs, *([self._edge_loads.to_boundary.indices] if self._edge_loads else [])]
+        return np.unique(csr_array(self.numbering.gather.T)[np.concatenate(wanted)].indices).astype(np.intp)
 
     def statics(
         self, displacement: Array, edge_forces: Array, load_factor: float
     ) -> tuple[Statics | None, list[Notice]]:
-        internal = (self._to_boundary[:, self._edge_dofs] @ edge_forces).reshape(-1, 2)
-        movement = (self.supports.expansion @ displacement)[self._loads.boundary_dofs]
-        return check_statics(self.problem, self._loads.boundary, internal, movement, load_factor)
+        problem, values = self.problem, self.supports.expansion @ displacement
+        internal = edge_forces @ self.numbering.gather[self._edge_dofs]
+        # The state in which a plate buckles or vibrates has none of its load across it.
+        parts = 1 if problem.case.analysis.type in ("LBA", "frequency") else 2
+        applied = load_factor * np.sum(self._applied["load"][:parts], axis=0) + sum(self._applied["dead_load"][:parts])
+        nodal = self.supports.nodal_reactions(internal - applied, values)
+        if isinstance(problem, MemberProblem):
+            statics = Statics(load_factor=load_factor, reactions=[], sections=[])
+            found = notices("load_lost", lost_load(problem, self.numbering, applied + sum(nodal), load_factor))
+        else:
+            loads = self._edge_loads
+            assert loads is not None
+            on_boundary = (loads.to_boundary @ internal).reshape(-1, 2)
+            statics, found = check_statics(
+                problem, loads.boundary, on_boundary, values[loads.boundary_dofs], load_factor
+            )
+        return statics.model_copy(update={"supports": self.supports.reactions(nodal)}), found
 
     def edge_conditions(self) -> list[InPlaneEdge]:
-        return edge_records([each.side for each in self.supports.sides], self.supports.conditions)
+        if self._edge_loads is None:
+            return []
+        return edge_records([each.side for each in self._edge_loads.edges.sides], self._edge_loads.edges.conditions)
 
     def notices(self) -> list[Notice]:
-        held = edge_remarks(self.problem, [each.side for each in self.supports.sides], self.supports.conditions)
-        return [*self._mesh_notices, *notices("meaning", (*held, *self._loads.ends.remarks()))]
+        return [*self._mesh_notices, *notices("meaning", self._edge_loads.remarks() if self._edge_loads else ())]
 
     def structure(self, imperfection: Surface | None) -> Structure:
-        problem, blocks = self.problem, joined(self.blocks())
-        shape = None if imperfection is None else shape_of(problem, imperfection)
+        shape = None if imperfection is None else shape_of(self.problem.flats[0].problem, imperfection)
+        blocks = joined(self.blocks())
         if shape is not None:
-            rotations = self.interpolation.initial(shape).rotations
-            blocks = [
-                each.with_initial(rotations[each.group]) if isinstance(each, FacetBlock) else each for each in blocks
-            ]
+            blocks = list(with_initial_shape(blocks, self.interpolation.initial(shape)))
         return self._structure(blocks, shape)
 
     def recovery(self, imperfection: Surface | None = None) -> ShellRecovery:
-        return ShellRecovery(self.problem, self.interpolation, imperfection)
+        return ShellRecovery(self.interpolation, imperfection)

@@ -162,19 +162,18 @@ def _check_edges(case: CaseTables) -> None:
     for name in case.edges:
         if name not in known:
             raise CaseError(f"edges.{name}", f"a rectangle has no such edge; {suggestion(name, known)}")
-    if case.supports:  # The shell model looks for a mechanism, since these lines count too.
-        return
-    require_supports({side: case.edges.get(side) or case.edges.get("all") or Edge() for side in known[1:]})
+    require_supports({side: case.edges.get(side) or case.edges.get("all") or Edge() for side in known[1:]}, case)
 
 
-def require_supports(edges: Mapping[str, Edge]) -> None:
-    """Refuse a rectangle that these four sides leave free to move out of its plane."""
+def require_supports(edges: Mapping[str, Edge], case: CaseTables) -> None:
+    """Refuse a rectangle that these four sides and the case's `[[supports]]` leave free to move out of its plane."""
     # The plate must not move as w = c0 + c1 x + c2 y. Two supported sides stop that. One leaves a hinge, which only
     # a restraint on the rotation of that side or the opposite one can hold.
     supported, hinge_held = 0, False
-    for sides in _OPPOSITE_SIDES:
+    for sides, axis, extent in zip(_OPPOSITE_SIDES, "xy", (case.panel.a, case.panel.b), strict=True):
         opposite = [edges[side] for side in sides]
-        count = sum(edge.support in ("simple", "clamped") for edge in opposite)
+        lines = {at for at, edge in zip((0, extent), opposite, strict=True) if edge.support in ("simple", "clamped")}
+        count = len(lines | {getattr(each, axis) for each in case.supports} - {None})
         restrained = any(edge.support in ("clamped", "symmetry") or edge.rotational_spring for edge in opposite)
         supported, hinge_held = supported + count, hinge_held or (count > 0 and restrained)
     if supported < 2 and not hinge_held:

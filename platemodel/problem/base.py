@@ -75,3 +75,8 @@ class BaseProblem:
     @property
     def shear_modulus(self) -> float:
         return float(self.elasticity[2, 2])
+
+    @property
+    def has_residual_stress(self) -> bool:
+        walls = self.case.member.walls if self.case.member else ()
+        return self.case.residual_stress is not None or any(wall.residual_stress for wall in walls)

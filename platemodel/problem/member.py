@@ -10,14 +10,32 @@ import numpy as np
 from platemodel.arrays import Array, left_of
 from platemodel.case.centre_lines import CentreLines, Segment
 from platemodel.case.layout import Outline
-from platemodel.case.tables import Edge, End, Hole, Load, Member, Patch, Plate, Stiffener, Strake, Wall
+from platemodel.case.tables import (
+    Edge,
+    End,
+    Hole,
+    Load,
+    Member,
+    Patch,
+    Plate,
+    Stiffener,
+    Strake,
+    Support,
+    Wall,
+    WallProbe,
+    pair,
+)
 from platemodel.errors import CaseError
 from platemodel.problem.base import BaseProblem
 from platemodel.problem.plate import Flat, Problem
-from platemodel.sections.beam import AXIAL, BENDING
 from platemodel.sections.thin_walled import ThinWalledSection
 from platemodel.settings import LoadName
+from platemodel.structure.bounds import Point
+from platemodel.structure.ends import EndConditions, end_conditions
 from platemodel.structure.residual import Pattern, stiffener_welds, weld_pattern
+
+# The length over which a support at a point takes its force, in thicknesses of its wall, unless the case gives one.
+_BEARING = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +43,7 @@ class MemberProblem(BaseProblem):
     """Each straight part of a wall is one of its `flats`: a plate with its own stiffeners, holes and patches."""
 
     shell = True
+    shear_force = None
 
     @property
     def solved_prestress(self) -> bool:
@@ -71,6 +90,58 @@ class MemberProblem(BaseProblem):
         return self.loads[name != "load"]
 
     @cached_property
+    def end_conditions(self) -> tuple[EndConditions, EndConditions]:
+        return end_conditions(self.member, self.loads)
+
+    @cached_property
+    def is_loaded_across(self) -> bool:
+        """Whether any load acts but the axial force and the moments, whose stress is known without a solve."""
+        return any(load.torque or load.wall_pressures or load.line_loads or load.patches for load in self.loads)
+
+    @cached_property
+    def is_bent(self) -> bool:
+        """Whether a moment acts, or a load that bends the member as a beam."""
+        moments = (moment for load in self.loads for moment in (*pair(load.moment_y), *pair(load.moment_z)))
+        return any(moments) or any(load.wall_pressures or load.line_loads or load.patches for load in self.loads)
+
+    @property
+    def sigma_e(self) -> float:
+        """Euler's reference stress of a plate as thick as the walls and as wide as the section, as a typical size."""
+        return float(np.pi**2 * self.elasticity[0, 0] / 12 * (self.t / self.depth) ** 2)
+
+    def bearing(self, support: Support) -> tuple[float, float] | None:
+        """Return the range of x over which a support at one point spreads its force.
+
+        It is None for any other support, and for one on a diaphragm, which spreads a force in its plane itself.
+        """
+        if support.x is None or support.at is None:
+            return None
+        stiff = [x for x, end in zip((0.0, self.a), self.end_conditions, strict=True) if end.keeps_shape]
+        if "x" not in support.hold and any(abs(x - support.x) <= self.t / 2 for x in (*stiff, *self.member.diaphragms)):
+            return None
+        thickness = self.lines.segments[self.lines.locate("", support.at)[0]].thickness
+        half = (support.length or _BEARING * thickness) / 2
+        return max(support.x - half, 0.0), min(support.x + half, self.a)
+
+    @cached_property
+    def parts(self) -> dict[str, tuple[Point | None, Point | None]]:
+        """The keys of the walls and then of the stiffeners. A result says between which x each has yielded."""
+        keys = [flat.key for flat in self.flats] + [beam.key for flat in self.flats for beam in flat.problem.beams]
+        return dict.fromkeys(keys, ((0.0, 0.0), (self.a, 0.0)))
+
+    @cached_property
+    def probe_places(self) -> dict[str, tuple[int, Point]]:
+        """The flat of each probe, and its place in that flat's axes. One on a fold is on the flat before it."""
+        places = {}
+        for name, probe in self.case.probes.items():
+            assert isinstance(probe, WallProbe)
+            own = [k for k, flat in enumerate(self.flats) if self.member.walls[flat.wall].name == probe.wall]
+            number = max((k for k in own if self.flats[k].offset < probe.at[1] - 1e-9 * self.depth), default=own[0])
+            flat = self.flats[number]
+            places[name] = number, (probe.at[0], min(probe.at[1] - flat.offset, flat.problem.b))
+        return places
+
+    @cached_property
     def lines(self) -> CentreLines:
         return CentreLines(self.member.walls)
 
@@ -82,7 +153,7 @@ class MemberProblem(BaseProblem):
     @cached_property
     def section(self) -> ThinWalledSection:
         """The gross section: the walls, with the strakes and stiffeners that run the whole length."""
-        strips, thicknesses, booms, areas, inertia = [], [], [], [], np.zeros((2, 2))
+        strips, thicknesses, beams = [], [], []
         for flat in self.flats:
             problem = flat.problem
             ribs = [rib for rib in problem.ribs if rib.beam is not None and problem.beams[rib.beam].axis == 0]
@@ -96,15 +167,8 @@ class MemberProblem(BaseProblem):
                 thicknesses += [each.thickness for each in rib.strips]
             for number, beam in enumerate(problem.beams):
                 if beam.axis == 0 and all(rib.beam != number for rib in ribs):
-                    area, moment = beam.section.moments[[AXIAL, BENDING]]
-                    height = moment / area if area else 0.0
-                    booms.append(flat.in_section(np.array([beam.position, height])))
-                    areas.append(area)
-                    own = beam.section.products[BENDING, BENDING] - height * moment
-                    inertia += own * np.outer(flat.axes[2, 1:], flat.axes[2, 1:])
-        return ThinWalledSection(
-            np.array(strips), np.array(thicknesses), np.reshape(booms, (-1, 2)), np.array(areas), inertia
-        )
+                    beams.append((flat.in_section(np.array([beam.position, 0.0])), flat.axes[2, 1:], beam.section))
+        return ThinWalledSection.with_beams(np.array(strips), np.array(thicknesses), beams)
 
     def _flat(self, segment: Segment, welds: list[float]) -> Flat:
         case, wall = self.case, self.member.walls[segment.wall]
@@ -121,7 +185,6 @@ class MemberProblem(BaseProblem):
             "supports": (),
             "load": Load.model_construct(patches=_patches(segment, wall, case.load)),
             "dead_load": Load.model_construct(patches=_patches(segment, wall, case.dead_load)),
-            "residual_stress": None,
             "probes": {},
             "analysis": case.analysis.model_copy(update={"model": "shell"}),
         }

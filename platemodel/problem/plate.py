@@ -14,10 +14,10 @@ from platemodel.problem.base import BaseProblem
 from platemodel.sections.beam import BeamSection, line_section, named_section
 from platemodel.settings import LoadName
 from platemodel.structure.beams import Beam, beams_of, placed
-from platemodel.structure.bounds import OUTWARD, SIDES, Bounds
+from platemodel.structure.bounds import OUTWARD, SIDES, Bounds, Point
 from platemodel.structure.edges import InPlane, Side, in_plane_conditions, resists_linear_field
 from platemodel.structure.regions import GroupPlaces
-from platemodel.structure.residual import ResidualField, residual_field
+from platemodel.structure.residual import Pattern, ResidualField, residual_field, rib_patterns
 from platemodel.structure.ribs import Rib, ribs_of
 from platemodel.structure.strakes import Strakes
 
@@ -151,6 +151,20 @@ class Problem(BaseProblem):
                 roots = [start[1] for start, _ in beam.root_lines() if self.bounds.holds(start)]
                 booms += [Boom(walls.get(number, beam.section.area) / len(roots), beam.position, y) for y in roots]
         return GirderSection(self.a, self.b, self.strakes, booms)
+
+    def rib_residuals(self, rib: Rib) -> list[Pattern | None]:
+        """Return the welding stress in each strip of a rib, at distances across it from its start."""
+        return rib_patterns(self.case.residual_stress, rib, rib.fy or self.case.material.fy)
+
+    @cached_property
+    def parts(self) -> dict[str, tuple[Point | None, Point | None]]:
+        """The two ends of each stiffener and then of each flange, by its key, for a result to say where it yields."""
+        return {beam.key: (beam.start, beam.end) for beam in self.beams} | {r.key: (r.start, r.end) for r in self.ribs}
+
+    @property
+    def probe_places(self) -> dict[str, tuple[int, Point]]:
+        """The flat of each probe, and its place in that flat's axes."""
+        return {name: (0, point) for name, point in self.case.plate_probes.items()}
 
     def web_spring(self, beam: Beam) -> float:
         return beam.section.web_spring * float(self.elasticity[0, 0])

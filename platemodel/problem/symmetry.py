@@ -139,6 +139,11 @@ class _Mirror:
             "stiffeners": [each for beam in problem.beams for each in self._stiffeners(beam)],
             "load": self._load(problem.loads[0]),
             "dead_load": self._load(problem.loads[1]),
+            "supports": [
+                dict(each) | {name: place}
+                for each in case.supports
+                for place in ([None] if getattr(each, name) is None else self._images(getattr(each, name)))
+            ],
             "probes": {},
         }
         return Case(**dict(case) | tables)

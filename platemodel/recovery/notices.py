@@ -5,6 +5,7 @@ import numpy as np
 from platemodel.arrays import Array, Indices
 from platemodel.case.tables import Material, Section
 from platemodel.notices import Notice, notice
+from platemodel.problem.member import MemberProblem
 from platemodel.problem.plate import Problem
 from platemodel.sections.beam import Wall
 
@@ -59,7 +60,7 @@ def beam_section_notices(problem: Problem, index: Indices, stress: Array) -> lis
     return found
 
 
-def deflection_notices(problem: Problem, w_max: float, steepest: float) -> list[Notice]:
+def deflection_notices(problem: Problem | MemberProblem, w_max: float, steepest: float) -> list[Notice]:
     """Say whether a state has moved further than the strains of its analysis allow for."""
     if not problem.geometric and w_max > problem.t:
         text = (

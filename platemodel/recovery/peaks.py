@@ -69,7 +69,7 @@ class PeakSearch:
         if not len(near):
             return np.full((_TRIALS, 3), -np.inf)
         derivatives = np.column_stack([values.w[near], values.slopes[near], values.hessian[near]])
-        steps, heights = _newton_steps(derivatives * np.sign(derivatives[:, :1]), self._spacing[near])
+        steps, heights = newton_steps(derivatives * np.sign(derivatives[:, :1]), self._spacing[near])
         trials, best = np.arange(_TRIALS), heights.argmax(axis=1)
         return np.column_stack([heights[trials, best], self._sampling.points[near[best]] + steps[trials, :, best]])
 
@@ -83,7 +83,7 @@ class PeakSearch:
         return spacing
 
 
-def _newton_steps(derivatives: Array, longest: Array) -> tuple[Array, Array]:
+def newton_steps(derivatives: Array, longest: Array) -> tuple[Array, Array]:
     """Return the (trials, 2, samples) Newton steps towards a peak, and the heights that they predict.
 
     A peak may lie on an edge, so the trials are no step, a free one, one along x and one along y.

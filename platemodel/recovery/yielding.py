@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from platemodel.arrays import Array
+from platemodel.problem.member import MemberProblem
 from platemodel.problem.plate import Problem
 from platemodel.results.records import Yielding
 
@@ -36,12 +37,10 @@ def most_strained(found: Sequence[PlasticElements]) -> Yielding:
     return Yielding(part=worst.part, plastic_strain=worst.gauge_strains[element], place=place.tolist())
 
 
-def yielded_ribs(problem: Problem, found: Sequence[PlasticElements]) -> list[Yielding]:
-    """Return where each stiffener, and then each flange, has yielded. Those that have not are left out."""
-    lines = {beam.key: (beam.start, beam.end) for beam in problem.beams}
-    lines |= {rib.key: (rib.start, rib.end) for rib in problem.ribs}
+def yielded_parts(problem: Problem | MemberProblem, found: Sequence[PlasticElements]) -> list[Yielding]:
+    """Return where each of the problem's `parts` has yielded. Those that have not are left out."""
     records = []
-    for key, (start, end) in lines.items():
+    for key, (start, end) in problem.parts.items():
         if own := [each for each in found if each.part == key and each.strains.any()]:
             zones = _chords(own) if start is None or end is None else _lengths(own, np.array(start), np.array(end))
             records.append(most_strained(own).model_copy(update={"zones": [tuple(map(tuple, z)) for z in zones]}))

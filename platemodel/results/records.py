@@ -195,12 +195,26 @@ class CrossSection(Record):
     """By the plate and its stiffeners."""
 
 
+class SupportReaction(Record):
+    """What one support or end puts on the structure: at buckling, or at the highest load that counts."""
+
+    support: str
+    """Its key, such as `member.left` or `supports.0`."""
+    force: Place
+    """Along x, y and z."""
+    moment: Place
+    """About x, y and z, right-handed, at `about`."""
+    about: Place
+
+
 class Statics(Record):
     """The solved forces in the plane, beside those of the load: at buckling, or at the highest load that counts."""
 
     load_factor: float
     reactions: list[Reaction]
     sections: list[CrossSection]
+    supports: list[SupportReaction] = []
+    """Of a member's ends and of `[[supports]]`."""
 
 
 class SectionProperties(Record):
@@ -215,18 +229,6 @@ class SectionProperties(Record):
     inertia_yz: float
     """The integral of y z."""
     shear_centre: tuple[float, float]
-
-
-class SupportReaction(Record):
-    """What one support or end puts on the structure: at buckling, or at the highest load that counts."""
-
-    support: str
-    """Its key, such as `member.left` or `supports.0`."""
-    force: Place
-    """Along x, y and z."""
-    moment: Place
-    """About x, y and z, right-handed, at `about`."""
-    about: Place
 
 
 class Refinement(Record):
@@ -292,12 +294,15 @@ class ResultData(Record):
     edges: list[InPlaneEdge] = []
     """Empty if movement in the plane played no part."""
     statics: Statics | None = None
-    reactions: list[SupportReaction] = []
-    """Of a member's ends and of `[[supports]]`."""
     section: SectionProperties | None = None
     """Of a member."""
     convergence: list[Refinement] = []
     cross_check: CrossCheck | None = None
+
+    @property
+    def reactions(self) -> list[SupportReaction]:
+        """What a member's ends and the `[[supports]]` carry, at `statics.load_factor`."""
+        return [] if self.statics is None else self.statics.supports
 
     def noting(self, notices: Iterable[Notice]) -> Self:
         """Return a copy with these notices too. One that puts the model out of its range sets the status.

@@ -21,9 +21,9 @@ _TUBE_SIDES = 16
 
 def require_possible(case: Case) -> None:
     """Raise `CaseError` for supports or loads that contradict each other."""
-    if case.flanges and not case.supports:
+    if case.flanges:
         try:
-            require_supports({side: case.edge(side) for side in SIDES})
+            require_supports({side: case.edge(side) for side in SIDES}, case)
         except CaseError as error:
             raise CaseError(error.key, f"{error.cause}. Beside a flange, an edge is free by default") from None
     loads = {"load": case.load, "dead_load": case.dead_load}

@@ -7,6 +7,7 @@ from platemodel.case.layout import Outline
 from platemodel.case.schema import Case
 from platemodel.case.tables import Analysis, Edge, pair
 from platemodel.notices import Notice, Remarks, notice, notices
+from platemodel.problem.base import BaseProblem
 from platemodel.problem.plate import Problem, has_in_plane, has_transverse
 from platemodel.problem.symmetry import symmetry_notices
 from platemodel.review.units import MIXED, mesh_unit_remarks, unit_remarks
@@ -27,7 +28,7 @@ def case_notices(case: Case) -> list[Notice]:
     problem = Problem(case, a=1.0, b=1.0)
     return [
         *notices("units", unit_remarks(problem)),
-        *notices("unused", _left_out(problem)),
+        *notices("unused", (*unused_keys(problem), *_left_out_on_a_plate(problem))),
         *_left_out_by_theory(problem),
         *notices("meaning", (*_edges(problem), *_ends_under_patches(problem), *_stiffeners(case))),
         *notices("imperfection", _sines(problem)),
@@ -61,7 +62,20 @@ def _thickness(problem: Problem) -> Iterator[Notice]:
             yield notice("meaning", "plate.t", f"{text} to give its elastic stiffness to better than a few per cent")
 
 
-def _left_out(problem: Problem) -> Remarks:
+def _left_out_on_a_plate(problem: Problem) -> Remarks:
+    case = problem.case
+    if problem.stiffeners_alone:
+        text = "the longitudinal stress acts on the stiffeners alone, so the factor is not the plate's buckling factor"
+        yield "analysis.compression_x_on", f'{text}, which may be far lower; "all" gives that'
+    if (
+        case.check.end_post
+        and problem.geometric
+        and all(problem.edge(side).in_plane == "straight" for side in SIDES[:2])
+    ):
+        yield "check.end_post", "only a check models the post; here both ends stay straight, which anchors more"
+
+
+def unused_keys(problem: BaseProblem) -> Remarks:
     """Yield a remark on each key that the case sets and that its analysis type or method ignores."""
     case, analysis = problem.case, problem.case.analysis
     kind, ritz = analysis.type, analysis.method == "ritz"
@@ -85,20 +99,11 @@ def _left_out(problem: Problem) -> Remarks:
             yield f"analysis.{name}", text
     fixed = "terms" if ritz else "mesh_size"
     if getattr(analysis, fixed) and analysis.tolerance:
-        default = Problem(case.replace({"analysis.tolerance": None}), a=1.0, b=1.0).tolerance
+        default = BaseProblem(case.replace({"analysis.tolerance": None})).tolerance
         if analysis.tolerance != default:
             yield "analysis.tolerance", f"nothing is refined or estimated, since analysis.{fixed} is given"
-    if problem.stiffeners_alone:
-        text = "the longitudinal stress acts on the stiffeners alone, so the factor is not the plate's buckling factor"
-        yield "analysis.compression_x_on", f'{text}, which may be far lower; "all" gives that'
     if case.imperfection and not problem.imperfect:
         yield "imperfection", f"{by_type}; GNIA and GMNIA include it"
-    if (
-        case.check.end_post
-        and problem.geometric
-        and all(problem.edge(side).in_plane == "straight" for side in SIDES[:2])
-    ):
-        yield "check.end_post", "only a check models the post; here both ends stay straight, which anchors more"
     if eigenvalues and case.probes:
         yield "probes", f"{kind} leaves them out, since a mode has no size"
 

@@ -1,5 +1,6 @@
 """Signs that a case mixes its units."""
 
+from platemodel.case.schema import Case
 from platemodel.case.tables import pair
 from platemodel.notices import Remarks
 from platemodel.problem.plate import Problem
@@ -32,27 +33,37 @@ _MODULUS_RANGE, _DENSITY_RANGE = (0.25, 1.5), (0.15, 12)
 def unit_remarks(problem: Problem) -> Remarks:
     """Yield a remark on each value of the case that suggests mixed units."""
     yield from _proportions(problem)
-    yield from _stress_units(problem)
-    yield from _density(problem)
     plate = problem.case.panel
-    if plate.a is not None and plate.b is not None:
-        yield from _default_modulus(problem, min(plate.a, plate.b))
+    yield from steel_remarks(problem.case, problem.t, *sorted((plate.a or 0.0, plate.b or 0.0)))
+    yield from _stress_units(problem)
+
+
+def steel_remarks(case: Case, t: float, span: float, length: float) -> Remarks:
+    """Yield the remarks on a material that does not go with the sizes. A `span` of zero is one that is not known."""
+    material, young = case.material, f"E = {case.material.E:g}"
+    if material.E > 1e9 and t >= 1:
+        yield "material.E", f"{material.E:g} looks like pascals, while t = {t:g} looks like millimetres; {MIXED}"
+    if material.fy is not None and not 20 < material.E / material.fy < 10000:
+        yield "material.fy", f"{material.fy:g} is no metal's yield stress beside {young}; {MIXED}"
+    yield from _density(case, t)
+    if span:
+        yield from _default_modulus(case, t, span, length)
 
 
 def mesh_unit_remarks(problem: Problem) -> Remarks:
     """Yield the remarks on units that need the plate's size, for a plate that is read from a mesh file."""
     if problem.case.panel.mesh:
         yield from _thinness(min(problem.a, problem.b), problem.t)
-        yield from _default_modulus(problem, min(problem.a, problem.b))
+        yield from _default_modulus(problem.case, problem.t, *sorted((problem.a, problem.b)))
 
 
-def _default_modulus(problem: Problem, span: float) -> Remarks:
+def _default_modulus(case: Case, t: float, span: float, length: float) -> Remarks:
     """Question the default E, which is in N and mm, if the sizes or strengths seem to be in other units."""
-    material, t = problem.case.material, problem.t
-    if "E" in material.model_fields_set or problem.case.units:
+    material = case.material
+    if "E" in material.model_fields_set or case.units:
         return
     # A cold-formed section in millimetres is as narrow and as thin, but far longer.
-    short = max(problem.case.panel.a or problem.a, problem.case.panel.b or problem.b) <= 1000
+    short = length <= 1000
     signs = {
         f"t = {t:g} looks like metres": t < 0.2 and span < 10,
         f"a plate {span:g} across and {t:g} thick looks like inches or centimetres": (t <= 4 and span <= 200 and short)
@@ -63,16 +74,16 @@ def _default_modulus(problem: Problem, span: float) -> Remarks:
         yield "material.E", f"the default assumes N and mm, while {sign}; {MIXED}. Give E to confirm it"
 
 
-def _density(problem: Problem) -> Remarks:
-    case, material = problem.case, problem.case.material
+def _density(case: Case, t: float) -> Remarks:
+    material = case.material
     if case.analysis.type != "frequency":
         return
     densities = [density for young, density in _STEEL if _within(material.E / young, _MODULUS_RANGE)]
     # The speed of sound over the thickness is a frequency, so its usual range is the same in all units with seconds.
-    audible = 5e3 < (material.E / material.density) ** 0.5 / problem.t < 1e8
+    audible = 5e3 < (material.E / material.density) ** 0.5 / t < 1e8
     if not audible or (densities and not any(_within(material.density / each, _DENSITY_RANGE) for each in densities)):
         steel = "steel has 7.85e-9 in N, mm and s, 7850 in N, m and s, and 7.35e-4 in lbf, in and s"
-        mismatch = f"{material.density:g} does not go with E = {material.E:g} and t = {problem.t:g}"
+        mismatch = f"{material.density:g} does not go with E = {material.E:g} and t = {t:g}"
         yield "material.density", f"{mismatch} ({steel}); {MIXED}"
 
 
@@ -101,10 +112,6 @@ def _proportions(problem: Problem) -> Remarks:
 def _stress_units(problem: Problem) -> Remarks:
     case, material, t = problem.case, problem.case.material, problem.t
     young = f"E = {material.E:g}"
-    if material.E > 1e9 and t >= 1:
-        yield "material.E", f"{material.E:g} looks like pascals, while t = {t:g} looks like millimetres; {MIXED}"
-    if material.fy is not None and not 20 < material.E / material.fy < 10000:
-        yield "material.fy", f"{material.fy:g} is no metal's yield stress beside {young}; {MIXED}"
     for name, load in (("load", case.load), ("dead_load", case.dead_load)):
         limits = {"compression_x": 20, "compression_y": 20, "shear": 20, "pressure": 5000}
         for key, limit in limits.items():

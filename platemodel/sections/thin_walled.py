@@ -1,11 +1,13 @@
 """A cross-section of thin flat strips in the plane (y, z), open or closed, by the theory of beams."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
 from platemodel.arrays import Array, Indices, left_of
+from platemodel.sections.beam import AXIAL, BENDING, BeamSection
 
 # Ends of strips closer than this fraction of the section's size are one point.
 _SAME = 1e-7
@@ -22,6 +24,19 @@ class ThinWalledSection:
     boom_areas: Array = field(default_factory=lambda: np.empty(0))
     boom_inertia: Array = field(default_factory=lambda: np.zeros((2, 2)))
     """The booms' second moments about their own centroids, summed and arranged as `inertia` is."""
+
+    @classmethod
+    def with_beams(
+        cls, strips: Array, thicknesses: Array, beams: Sequence[tuple[Array, Array, BeamSection]]
+    ) -> "ThinWalledSection":
+        """Return a section with booms for some beams, each given by its root, its wall's normal and its section."""
+        booms, areas, inertia = np.empty((len(beams), 2)), np.empty(len(beams)), np.zeros((2, 2))
+        for number, (root, normal, section) in enumerate(beams):
+            areas[number], moment = section.moments[[AXIAL, BENDING]]
+            height = moment / areas[number] if areas[number] else 0.0
+            booms[number] = root + height * normal
+            inertia += (section.products[BENDING, BENDING] - height * moment) * np.outer(normal, normal)
+        return cls(strips, thicknesses, booms, areas, inertia)
 
     @cached_property
     def _chords(self) -> Array:

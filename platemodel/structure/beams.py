@@ -48,6 +48,12 @@ class Beam:
         assert self.axis is not None and self.start is not None
         return self.start[1 - self.axis]
 
+    @property
+    def slopes(self) -> bool:
+        """Whether it runs along neither axis."""
+        chord = np.abs(np.subtract(self.end or 0, self.start or 0))
+        return bool(chord.min() > 1e-9 * chord.max())
+
     def root_lines(self) -> list[tuple[Point, Point]]:
         """Return the start and the end of each weld line, or nothing if a mesh places the beam."""
         if self.start is None or self.end is None:

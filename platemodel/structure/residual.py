@@ -14,6 +14,7 @@ from platemodel.case.tables import ResidualStress
 from platemodel.errors import CaseError
 from platemodel.structure.beams import Beam
 from platemodel.structure.bounds import Bounds, ends_of
+from platemodel.structure.ribs import Rib
 
 # The widest block of tension beside a weld, as a fraction of its wall's width. EN 1993-1-14 has the same for a welded
 # I.
@@ -169,6 +170,26 @@ def weld_pattern(
     slope = -(widths * values) @ arms / (compressed @ (widths * arms**2 + widths**3 / 12))
     ends = values[:, None] + slope * compressed[:, None] * (spans + (arms - middles)[:, None])
     return Pattern(spans[widths > 0].ravel(), ends[widths > 0].ravel())
+
+
+def rib_patterns(given: ResidualStress | None, rib: Rib, fy: float | None) -> list[Pattern | None]:
+    """Return the welding stress in each strip of a rib, such that each of its walls is in balance by itself.
+
+    A web is welded at its root. A tee's is also welded to the middle of its flange, and so is a girder's. The other
+    folds of an angle and a trapezoid are rolled or bent.
+    """
+    if given is None or given.kind != "weld" or rib.axis is None or given.along not in ("xy"[rib.axis], "both"):
+        return [None] * len(rib.strips)
+    patterns = []
+    for strip in rib.strips:
+        width = strip.width
+        if rib.shape == "flange" or (rib.shape == "tee" and not strip.is_web):
+            whole = weld_pattern(given, 2 * width, [width], strip.thickness, fy)
+            patterns.append(whole and Pattern(whole.places - width, whole.stresses))
+        else:
+            welds = [0.0, width][: (strip.start[1] == 0) + (rib.shape == "tee")]
+            patterns.append(weld_pattern(given, width, welds, strip.thickness, fy))
+    return patterns
 
 
 def residual_field(case: Case, bounds: Bounds, beams: Sequence[Beam]) -> ResidualField | None:

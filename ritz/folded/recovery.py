@@ -12,9 +12,9 @@ from platemodel.case.tables import pair
 from platemodel.notices import Notice
 from platemodel.problem.member import MemberProblem
 from platemodel.problem.plate import Problem
+from platemodel.recovery.critical import critical_stresses
 from platemodel.recovery.modes import MOVES, half_waves
 from platemodel.recovery.peaks import peak_sample
-from platemodel.recovery.plate import critical_stresses
 from platemodel.results.fields import FLANGE_INDEX, MEMBER_WALL, Fields
 from platemodel.results.records import Critical, Mode, ModeName
 from platemodel.system import Prestress

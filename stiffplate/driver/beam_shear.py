@@ -65,7 +65,7 @@ def beam_shear_notices(result: Result, analyse: Callable[[Case], Outcome]) -> li
     bent = has_transverse(case.load) or has_transverse(case.dead_load)
     if result.analysis not in PLASTIC or result.status not in (*ANSWERED, "collapsed"):
         return []
-    if not bent or not _beam_sections(case, shell):
+    if case.member is not None or not bent or not _beam_sections(case, shell):
         return []
     factor = result.ultimate.load_factor if result.ultimate else max((p.load_factor for p in result.path), key=abs)
     analysis = Analysis(type="LA", model=result.model, tolerance=_TOLERANCE, refinement_limit=_MOST_UNKNOWNS)

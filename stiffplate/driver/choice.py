@@ -25,7 +25,7 @@ from platemodel.system import Partition
 from stiffplate.analyses.eigenvalues import buckling_analysis, frequency_analysis
 from stiffplate.analyses.linear import linear_analysis
 from stiffplate.analyses.model import Model
-from stiffplate.driver.discretise import discretise
+from stiffplate.driver.discretise import discretise_plate
 from stiffplate.linalg.serial import SerialBackend
 from stiffplate.linalg.threads import one_thread
 
@@ -61,10 +61,13 @@ def choose(case: Case) -> Choice:
     analysis = case.analysis
     if analysis.model == "shell":
         return Choice("shell", "the case asks for it")
+    if case.member is not None:
+        return Choice("shell", "a member's walls are shells")
     named = analysis.model == "beam" or analysis.method != "argyris"
     asked = "the case asks for it" if analysis.model == "beam" else f"the method {analysis.method} has no other"
-    if case.flanges:
-        return Choice("beam", asked) if named else Choice("shell", "a girder's flanges are shells")
+    if case.flanges or case.supports:
+        reason = "a girder's flanges are shells" if case.flanges else "only shells take [[supports]]"
+        return Choice("beam", asked) if named else Choice("shell", reason)
     if not any(given.section is not None and given.section.shape != "tube" for given in case.stiffeners):
         return Choice("beam", "no stiffener has flat walls" if case.stiffeners else "there are no stiffeners")
     if analysis.compression_x_on == "stiffeners":
@@ -113,7 +116,7 @@ def _remembered(document: str, named: bool) -> _Finding:
 def _examined(case: Case, named: bool) -> _Finding:
     """`named` says whether the case asks for beams."""
     try:
-        problem, shell = discretise(with_model(case, "shell"), Partition())
+        problem, shell = discretise_plate(with_model(case, "shell"), Partition())
         cause = _never_beams(problem)
         if not cause and problem.plastic and not named:
             cause = "a stiffener's web can yield in shear, and a beam cannot"
@@ -144,6 +147,9 @@ def _never_beams(problem: Problem) -> str | None:
     for rib in problem.ribs:
         if rib.shape == "trapezoid":
             return f"{rib.key} is a trapezoid, which holds the plate on two lines and can distort"
+    for rib in problem.ribs:
+        if any(problem.rib_residuals(rib)):
+            return f"{rib.key} has welding stress of its own, and a beam has none"
     if problem.geometric and may_fail_in_plane(problem):
         return IN_ITS_PLANE
     for rib in problem.ribs if problem.geometric else ():
@@ -174,7 +180,7 @@ def _difference(case: Case, compiled: bool) -> float:
     """The beam model's answer over the shell model's, less one: the largest for any mode."""
     answers = []
     for name, level in _LEVELS.items():
-        problem, discretisation = discretise(with_model(case, name), Partition())
+        problem, discretisation = discretise_plate(with_model(case, name), Partition())
         model = Model(discretisation.system(level), settings_of(problem), scales_of(problem), SerialBackend(compiled))
         if case.analysis.type == "LA":
             # A deflection that is a tiny part of the thickness is of no interest.

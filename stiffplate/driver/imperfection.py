@@ -9,6 +9,7 @@ from platemodel.errors import CaseError
 from platemodel.imperfections.shapes import ShapeSum, Twist, shape_of, sine
 from platemodel.kinematics import InitialShape, Surface
 from platemodel.notices import Notice, notice
+from platemodel.problem.member import MemberProblem
 from platemodel.problem.plate import Problem, has_in_plane
 from stiffplate.analyses.outcome import Outcome
 from stiffplate.driver.survey import surveyed
@@ -26,7 +27,10 @@ def buckling_case(case: Case, modes: int, tolerance: float | None = None) -> Cas
         update={"type": "LBA", "modes": modes, "tolerance": tolerance, "refinement_limit": 60_000}
     )
     changes: dict[str, object] = {"analysis": analysis, "residual_stress": None, "probes": {}}
-    if not has_in_plane(case.load):
+    if case.member is not None:
+        walls = tuple(wall.model_copy(update={"residual_stress": ()}) for wall in case.member.walls)
+        changes["member"] = case.member.model_copy(update={"walls": walls})
+    elif not has_in_plane(case.load):
         changes |= {"load": case.dead_load, "dead_load": Load()}
     return case.without_imperfection().model_copy(update=changes)
 
@@ -60,13 +64,16 @@ def _amplitude(problem: Problem, part: Imperfection, warnings: list[Notice]) -> 
     return sign * getattr(problem, length) / float(divisor)
 
 
-def initial_deflection(problem: Problem, buckle: Callable[[Case], Outcome]) -> tuple[ShapeSum, list[Notice]]:
+def initial_deflection(
+    whole: Problem | MemberProblem, buckle: Callable[[Case], Outcome]
+) -> tuple[ShapeSum, list[Notice]]:
     """The sum of the case's imperfections, and warnings about them. `buckle` makes a refined buckling analysis."""
-    parts = problem.case.imperfection
+    # A member has only modes, and its first flat is as long as it is.
+    parts, problem = whole.case.imperfection, whole.flats[0].problem
     modes = max((part.mode for part in parts if part.shape == "mode"), default=0)
     if modes:
         _log.info("finding the buckling modes that shape the imperfection")
-    buckling = buckle(buckling_case(problem.case, modes)) if modes else None
+    buckling = buckle(buckling_case(whole.case, modes)) if modes else None
     terms = []
     warnings: list[Notice] = []
     for number, part in enumerate(parts):

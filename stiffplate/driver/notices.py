@@ -8,6 +8,7 @@ import numpy as np
 from platemodel.arrays import Array
 from platemodel.case.tables import Load, pair
 from platemodel.notices import Notice, Remarks, notices
+from platemodel.problem.base import BaseProblem
 from platemodel.problem.column import column_notices
 from platemodel.problem.plate import Problem, has_in_plane
 from platemodel.structure.bounds import SIDES, ends_of
@@ -21,22 +22,25 @@ _AT_YIELD, _UNEVEN = 0.97, 0.1
 def answer_notices(problem: Problem, findings: Findings) -> list[Notice]:
     """Return what the way in which the structure failed says about its case."""
     return [
-        *notices("imperfection", _missed_modes(problem, findings)),
+        *imperfection_notices(problem, findings),
         *notices("supports", (*_weak_ends(problem, findings), *islice(_yielded_edges(problem, findings), 1))),
         *_column_notices(problem, findings),
     ]
 
 
-def _missed_modes(problem: Problem, findings: Findings) -> Remarks:
-    """A path bifurcates only into a shape of which the imperfection has nothing."""
+def imperfection_notices(problem: BaseProblem, findings: Findings) -> list[Notice]:
+    """Say so if a path has bifurcated, which it does only into a shape of which the imperfection has nothing."""
     if not problem.imperfect or not findings.bifurcations or findings.ultimate is None:
-        return
+        return []
     first = findings.bifurcations[0].load_factor
     early = abs(first) <= (1 + problem.tolerance) * abs(findings.ultimate.load_factor)
     if early and problem.case.imperfection[0].shape != "standard":
         text = f"at load factor {first:.4g} the plate buckles into a shape that the imperfection lacks"
         cure = 'use shape = "mode", or a sine with the half-waves of the mode'
-        yield "imperfection", f"{text}, so a real plate may be weaker; {cure}"
+        if problem.case.member is not None:
+            text, cure = text.replace("the plate", "the member"), 'add that mode, or use shape = "standard"'
+        return notices("imperfection", [("imperfection", f"{text}, so a real one may be weaker; {cure}")])
+    return []
 
 
 def _weak_ends(problem: Problem, findings: Findings) -> Remarks:

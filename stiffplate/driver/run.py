@@ -7,8 +7,11 @@ from functools import partial
 from platemodel.case.schema import Case
 from platemodel.kinematics import Surface
 from platemodel.notices import Notice
+from platemodel.problem.member import MemberProblem
 from platemodel.problem.plate import Problem
 from platemodel.problem.scales import scales_of, settings_of
+from platemodel.results.records import SectionProperties
+from platemodel.review.member import member_notices
 from platemodel.review.notices import case_notices, problem_notices
 from platemodel.settings import Settings
 from platemodel.system import System
@@ -21,7 +24,7 @@ from stiffplate.analyses.outcome import Outcome
 from stiffplate.analyses.path.record import Path
 from stiffplate.analyses.refinement import Refined, refine
 from stiffplate.driver.discretise import discretise
-from stiffplate.driver.notices import answer_notices
+from stiffplate.driver.notices import answer_notices, imperfection_notices
 from stiffplate.driver.progress import Listener, Progress, ignore
 from stiffplate.linalg.backend import Backend
 from stiffplate.parallel.memory import survives_shortage
@@ -113,17 +116,29 @@ def resistance(result: Result) -> tuple[int, float]:
     return (1, abs(result.ultimate.load_factor)) if result.ultimate else (2, -(result.w_max or 0.0))
 
 
-def _result(problem: Problem, backend: Backend, refined: Refined, notices: list[Notice]) -> tuple[Result, list[Notice]]:
+def _section(problem: MemberProblem) -> SectionProperties:
+    section = problem.section
+    (about_z, product), (_, about_y) = section.inertia.tolist()
+    return SectionProperties(
+        area=section.area,
+        centroid=section.centroid.tolist(),
+        inertia_y=about_y,
+        inertia_z=about_z,
+        inertia_yz=product,
+        shear_centre=section.shear_centre.tolist(),
+    )
+
+
+def _result(
+    problem: Problem | MemberProblem, backend: Backend, refined: Refined, notices: list[Notice]
+) -> tuple[Result, list[Notice]]:
     case, outcome = problem.case, refined.outcome
     findings = outcome.findings()
-    found = [
-        *case_notices(case),
-        *problem_notices(problem),
-        *outcome.system.notices(),
-        *notices,
-        *findings.notices,
-        *answer_notices(problem, findings),
-    ]
+    found, section = [*outcome.system.notices(), *notices, *findings.notices], None
+    if isinstance(problem, Problem):
+        found = [*case_notices(case), *problem_notices(problem), *found, *answer_notices(problem, findings)]
+    else:
+        found, section = [*member_notices(problem), *found, *imperfection_notices(problem, findings)], _section(problem)
     return Result(
         case=case,
         analysis=case.analysis.type,
@@ -149,6 +164,7 @@ def _result(problem: Problem, backend: Backend, refined: Refined, notices: list[
         bifurcations=findings.bifurcations,
         edges=outcome.system.edge_conditions(),
         statics=findings.statics,
+        section=section,
         yielding=findings.yielding,
         ultimate=None if outcome.status == "interrupted" else findings.ultimate,
     )._with_fields(findings.fields), found

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from fem.mesh.outline.curves import cross, crossing_edges
+from fem.mesh.outline.curves import Points, cross, crossing_edges
 from fem.mesh.outline.geometric_mesh import Chords, GeometricMesh
 from fem.mesh.outline.process_state import settings_kept, stack_limit_kept
-from platemodel.arrays import Array
+from platemodel.arrays import Array, Indices
 from platemodel.errors import CaseError, MissingDependency
 
 # gmsh has one state for the whole process.
@@ -113,24 +113,40 @@ def _grade(fields: Any, lengths: Array, size: float, growth: float) -> None:
         fields.setAsBackgroundMesh(smallest)
 
 
-def _triangulated(chords: Chords, size: float, growth: float) -> GeometricMesh | None:
-    origin, scale = chords.outline.box[0], chords.outline.size
+def triangulate(
+    given_points: Points,
+    pairs: Indices,
+    loops: list[list[int]],
+    frame: tuple[complex, float],
+    size: float,
+    growth: float,
+) -> tuple[Points, Indices] | None:
+    """Return the given points with gmsh's own after them, and anticlockwise triangles. None if gmsh fails.
+
+    Args:
+        given_points: The vertices of the edges.
+        pairs: The edges, which are kept whole.
+        loops: The edges in order round the outside, and then round each hole. Any others lie inside.
+        frame: An origin and a size that bring the points to order one.
+        size: The longest that a new edge may be.
+        growth: How fast sizes may grow with the distance from a short edge.
+    """
+    origin, scale = frame
     # Rounded, so that the same plate in other units or at another place gets the same mesh.
-    local = np.round((chords.points - origin) / scale * 2**24) / 2**24
-    loops = _loops(chords, "outer") + _loops(chords, "hole")
-    inner = np.setdiff1d(np.arange(len(chords.pairs)), np.concatenate(loops))
+    local = np.round((given_points - origin) / scale * 2**24) / 2**24
+    inner = np.setdiff1d(np.arange(len(pairs)), np.concatenate(loops))
     largest = round(size / scale, 7)
     with _model(_OPTIONS | {"Mesh.MeshSizeMax": largest}) as model:
         for tag, point in enumerate(local.tolist(), 1):
             model.geo.addPoint(point.real, point.imag, 0, tag=tag)
-        for tag, (start, end) in enumerate((chords.pairs + 1).tolist(), 1):
+        for tag, (start, end) in enumerate((pairs + 1).tolist(), 1):
             model.geo.addLine(start, end, tag)
             model.geo.mesh.setTransfiniteCurve(tag, 2)
         surface = model.geo.addPlaneSurface([model.geo.addCurveLoop([edge + 1 for edge in loop]) for loop in loops])
         model.geo.synchronize()
         if len(inner):
             model.mesh.embed(1, inner + 1, 2, surface)
-        _grade(model.mesh.field, np.abs(np.diff(local[chords.pairs]))[:, 0], largest, round(growth, 5))
+        _grade(model.mesh.field, np.abs(np.diff(local[pairs]))[:, 0], largest, round(growth, 5))
         model.mesh.generate(2)
         given = np.concatenate([model.mesh.getNodes(0, tag + 1)[0] for tag in range(len(local))])
         added, xyz, _ = model.mesh.getNodes(2, surface)
@@ -141,16 +157,21 @@ def _triangulated(chords: Chords, size: float, growth: float) -> GeometricMesh |
         return None
     order = np.argsort(tags)
     triangles = order[np.searchsorted(tags[order], nodes)].reshape(-1, 3)
-    points = np.concatenate([chords.points, origin + scale * (xyz[0::3] + 1j * xyz[1::3])])
+    points = np.concatenate([given_points, origin + scale * (xyz[0::3] + 1j * xyz[1::3])])
     a, b, c = points[triangles].T
-    if cross(b - a, c - a).sum() < 0:
-        triangles = triangles[:, ::-1]
-    mesh = GeometricMesh(replace(chords, points=points), triangles)
+    return points, triangles[:, ::-1] if cross(b - a, c - a).sum() < 0 else triangles
+
+
+def _triangulated(chords: Chords, size: float, growth: float) -> GeometricMesh | None:
+    loops, frame = _loops(chords, "outer") + _loops(chords, "hole"), (chords.outline.box[0], chords.outline.size)
+    if (found := triangulate(chords.points, chords.pairs, loops, frame, size, growth)) is None:
+        return None
+    mesh = GeometricMesh(replace(chords, points=found[0]), found[1])
     try:
         drawn = mesh.topology.find_edges(chords.pairs)
     except ValueError:
         return None
-    keeps_boundary = np.array_equal(np.sort(np.delete(drawn, inner)), mesh.topology.boundary)
+    keeps_boundary = np.array_equal(np.sort(drawn[np.concatenate(loops)]), mesh.topology.boundary)
     return mesh if mesh.is_valid and keeps_boundary else None
 
 

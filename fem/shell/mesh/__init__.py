@@ -1,1 +1,1 @@
-"""Meshes of a folded plate: the plate's plan, and the walls that stand on its lines."""
+"""Meshes of a folded plate: each flat is meshed in its own plane, its ribs are raised on that, and all is welded."""

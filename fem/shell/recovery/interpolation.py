@@ -5,7 +5,6 @@ turned into their values at each facet's nodes, and then interpolated.
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeAlias
 
@@ -13,11 +12,14 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from fem.geometry.triangle import inverse
-from fem.mesh.locate import Locator
+from fem.shell.blocks import Initial as Initial
+from fem.shell.cross_sections import CrossSection
 from fem.shell.numbering import FacetGroup, Numbering
-from fem.shell.recovery.points import FacetPoints, WallLocator, lattice
-from platemodel.arrays import Array, Indices
+from fem.shell.places import Places
+from fem.shell.points import FacetPoints, lattice
+from platemodel.arrays import Array, Indices, Mask
 from platemodel.kinematics import InitialShape, Interpolator, Kinematics, Surface
+from platemodel.problem.member import MemberProblem
 from platemodel.problem.plate import Problem
 from platemodel.recovery.interpolation import Sampling, SectionTwist
 
@@ -31,20 +33,13 @@ Nodal: TypeAlias = dict[FacetGroup, Array]
 """For each group, a (facets, nodes, columns) table."""
 
 
-@dataclass(frozen=True, eq=False)
-class Initial:
-    """An initial shape as the facets hold it."""
-
-    nodal: Nodal
-
-    @cached_property
-    def rotations(self) -> Nodal:
-        """The two slopes and the spin."""
-        return {group: table[..., [1, 2, SPIN]] for group, table in self.nodal.items()}
-
-
 class ShellInterpolation:
-    def __init__(self, problem: Problem, numbering: Numbering, expansion: csr_array) -> None:
+    """Evaluates displacements of the free DOFs, from which `expansion` gives those of the elements."""
+
+    def __init__(
+        self, problem: Problem | MemberProblem, numbering: Numbering, places: Places, expansion: csr_array
+    ) -> None:
+        self.places = places
         self.problem, self.numbering, self.mesh, self._expansion = problem, numbering, numbering.mesh, expansion
         self.size: int = expansion.shape[1]
         self._last: tuple[Array, Nodal] | None = None
@@ -68,12 +63,12 @@ class ShellInterpolation:
         return np.concatenate([deflection(bending[..., None])[..., 0], strains, in_plane], axis=-1)
 
     def dof_values(self, displacement: Array) -> Array:
-        """Of all the elements' DOFs."""
+        """Return the values of all the elements' DOFs."""
         return self._expansion @ displacement
 
     def in_plane_at(self, points: Array) -> Callable[[Array], Array]:
-        """What gives the movement along x and y at (n, 2) points of the plate, at less cost than `nodal`."""
-        found = self.on_plate(points)
+        """Return what gives the movement along x and y at (n, 2) points of the plate, at less cost than `nodal`."""
+        found = self.places.on_flat(0, points)
 
         def movement(displacement: Array) -> Array:
             values = self.dof_values(displacement)
@@ -83,7 +78,7 @@ class ShellInterpolation:
         return movement
 
     def nodal(self, displacement: Array) -> Nodal:
-        """The last one is kept, since several sets of points ask for it in turn."""
+        """Return a displacement's tables. The last are kept, since several sets of points ask for them in turn."""
         if self._last is None or not np.array_equal(self._last[0], displacement):
             values = self.dof_values(displacement)
             tables = {
@@ -95,26 +90,66 @@ class ShellInterpolation:
             self._last = displacement.copy(), tables
         return self._last[1]
 
+    def _moved(self, shape: InitialShape, positions: Array, rib: int) -> Array:
+        """Return a shape's displacement at (n, 3) points of a rib, or with -1 of a flat."""
+        if rib >= 0 or isinstance(self.problem, MemberProblem):
+            return shape.of_rib(rib, positions)
+        return np.column_stack([shape.in_plane(positions[:, :2]), shape(positions[:, :2]).w])
+
     def initial(self, shape: InitialShape) -> Initial:
-        """Only its displacements, slopes and spin count. A wall's spin is that of its fibres along the rib."""
+        """Return an initial shape as the facets hold it.
+
+        Only its displacements, slopes and spin count. The spin of any wall but a plate is that of its fibres along it.
+        """
         mesh, nodal = self.mesh, {}
+        positions, at_nodes = self.numbering.positions, np.zeros((self.numbering.node_count, 3))
         for group in self.numbering.groups:
-            points, ribs = self.numbering.positions[group.nodes], mesh.rib_of[group.facets]
-            moved = np.zeros(points.shape)
+            ribs, moved = mesh.rib_of[group.facets], np.zeros((*group.nodes.shape, 3))
+            ribs = ribs if isinstance(self.problem, Problem) else np.full_like(ribs, -1)
             for number in np.unique(ribs).tolist():
-                chosen = ribs == number
-                flat = points[chosen].reshape(-1, 3)
-                if number >= 0:
-                    values = shape.of_rib(number, flat)
-                else:
-                    values = np.column_stack([shape.in_plane(flat[:, :2]), shape(flat[:, :2]).w])
-                moved[chosen] = values.reshape(-1, *points.shape[1:])
+                nodes, which = np.unique(group.nodes[ribs == number], return_inverse=True)
+                at_nodes[nodes] = self._moved(shape, positions[nodes], number)
+                moved[ribs == number] = at_nodes[nodes][which].reshape(-1, *moved.shape[1:])
             local = moved @ mesh.axes[group.facets].swapaxes(1, 2)
-            hinges = group.element.bending_size - points.shape[1]
+            hinges = group.element.bending_size - group.nodes.shape[1]
             table = self._table(group, local[..., :2], np.pad(local[..., 2], ((0, 0), (0, hinges))))
-            table[..., SPIN] += table[..., STRAINS][..., 2] / 2 * (ribs >= 0)[:, None]
+            table[..., SPIN] += table[..., STRAINS][..., 2] / 2 * ~mesh.on_plate[group.facets, None]
             nodal[group] = table
-        return Initial(nodal)
+        rotations = {group: table[..., [1, 2, SPIN]] for group, table in nodal.items()}
+        if isinstance(self.problem, Problem):
+            return Initial(nodal, rotations, None)
+        values = self.numbering.gather @ np.pad(at_nodes.ravel(), (0, self.numbering.size - at_nodes.size))
+        return Initial(nodal, rotations, values)
+
+    def in_space(self, points: FacetPoints, table: Array) -> Array:
+        """Return the (points, 3) displacement along x, y and z, from a table of values in the facets' axes."""
+        return np.einsum(
+            "pk,pki->pi", np.column_stack([table[:, IN_PLANE], table[:, 0]]), self.mesh.axes[points.facets]
+        )
+
+    def ordering_places(self, positions: Array) -> Array:
+        """Return two coordinates of (n, 3) points, by which the first of several equal peaks is chosen."""
+        if isinstance(self.problem, Problem):
+            return positions[:, :2]
+        return np.column_stack([positions[:, 0], positions[:, 1:] @ (1.0, 0.6)])
+
+    @cached_property
+    def _end_means(self) -> Array:
+        """The row on the elements' DOFs for the mean movement along x of the left end, less that of the right."""
+        row = np.zeros(self.numbering.size)
+        for x, sign in ((0.0, 1), (self.problem.a, -1)):
+            section = CrossSection.at(self.numbering, x)
+            row[3 * section.nodes] = sign * section.shares
+        # Each element's movement along x is a copy of its node's, so any one copy will do.
+        copies = self.numbering.gather.tocsc()[:, np.flatnonzero(row)]
+        on_elements = np.zeros(self._expansion.shape[0])
+        best = np.asarray(abs(copies).argmax(axis=0)).ravel()
+        on_elements[best] = row[row != 0] / np.asarray(copies[best, np.arange(len(best))]).ravel()
+        return on_elements
+
+    def axial_shortening(self, displacement: Array) -> float:
+        """Return how far the centroids of a member's two ends have moved towards each other."""
+        return float(self._end_means @ self.dof_values(displacement))
 
     @cached_property
     def normal_nodes(self) -> tuple[Indices, Indices, Indices]:
@@ -131,47 +166,37 @@ class ShellInterpolation:
         return self._expansion[self.normal_nodes[2]]
 
     def normal_displacements(self, displacement: Array) -> Array:
-        """At `normal_nodes`."""
+        """Return the movement normal to its plane of each of the `normal_nodes`."""
         return self._normal_rows @ displacement
 
-    @cached_property
-    def _locate(self) -> Locator:
-        return Locator(self.mesh.plan.mesh, self.problem.strakes)
+    @property
+    def measured_facets(self) -> Mask:
+        """The facets over which `w_max` is taken: those of a plate itself, or all of a member."""
+        return self.mesh.on_plate | isinstance(self.problem, MemberProblem)
 
-    @cached_property
-    def _locate_wall(self) -> WallLocator:
-        return WallLocator(self.numbering)
-
-    def on_plate(self, points: Array) -> FacetPoints:
-        """At (n, 2) points: the mean over the facets that hold each, or NaN."""
-        point, triangle, _ = self._locate(points)
-        cells = len(self.mesh.plan.cells)
-        keys = point.astype(np.int64) * cells + self.mesh.plan.cell_of_triangle[triangle]
-        point, facets = np.divmod(np.unique(keys), cells)
-        return FacetPoints.at(self.numbering, np.pad(points, ((0, 0), (0, 1))), point, facets)
-
-    def on_walls(self, points: Array) -> FacetPoints:
-        """At (n, 3) points, each in the nearest facet of a wall."""
-        return FacetPoints.at(self.numbering, points, np.arange(len(points)), self._locate_wall(points))
+    def samples(self, chosen: Mask) -> tuple[FacetPoints, Indices]:
+        """Return points that cover the chosen facets finely enough for a picture, and the triangles between them."""
+        return lattice(self.numbering, chosen, _SAMPLED_CELLS)
 
     @cached_property
     def plate_samples(self) -> tuple[FacetPoints, Indices]:
-        """With the triangles between them."""
-        return lattice(self.numbering, self.mesh.rib_of < 0, _SAMPLED_CELLS)
+        """The `samples` of a `[plate]` itself. A member has none."""
+        return self.samples(self.mesh.on_plate)
 
     @cached_property
     def wall_samples(self) -> tuple[FacetPoints, Indices]:
-        return lattice(self.numbering, self.mesh.rib_of >= 0, _SAMPLED_CELLS)
+        """The `samples` of all other walls."""
+        return self.samples(~self.mesh.on_plate)
 
 
 def with_spin(table: Array, initial: Array | None) -> Array:
-    """The strains of a table of values, plus half the squared spin. `initial` is the initial shape's table."""
+    """Return the strains of a table of values, plus half the squared spin. `initial` is the initial shape's table."""
     spin = table[:, SPIN]
     return table[:, STRAINS] + np.outer(spin * (spin / 2 + (0.0 if initial is None else initial[:, SPIN])), [1, 1, 0])
 
 
-class PlateView:
-    """The main plate of a shell, as the `Interpolation` that the flat plate's recovery needs."""
+class FlatView:
+    """A `[plate]` of shells as the `Interpolation` with which its modes and its beams are described."""
 
     def __init__(self, shell: ShellInterpolation) -> None:
         self._shell, self.size = shell, shell.size
@@ -185,7 +210,7 @@ class PlateView:
         return interpolate
 
     def at(self, points: Array) -> Interpolator:
-        return self._interpolator(self._shell.on_plate(points))
+        return self._interpolator(self._shell.places.on_flat(0, points))
 
     def at_probes(self, points: Array, imperfection: Surface | None) -> Interpolator:
         return self.at(points)
@@ -196,11 +221,11 @@ class PlateView:
         return Sampling(points.positions[:, :2], triangles, self._interpolator(points), thickness)
 
     def stiffener_segments(self) -> Sequence[Array]:
-        """A trapezoid's are those of one root, moved to its centre line."""
-        mesh, segments = self._shell.mesh.plan.mesh, []
+        """Return each stiffener's edges. A trapezoid has those of one root, moved to its centre line."""
+        mesh, segments = self._shell.mesh.flats[0].mesh, []
         for number, pairs in enumerate(mesh.stiffeners):
             ends = mesh.points[pairs]
-            for rib in self._shell.problem.ribs:
+            for rib in self._shell.problem.flats[0].problem.ribs:
                 if rib.beam == number and rib.shape == "trapezoid":
                     along, across = rib.coordinates(ends)
                     along = along[np.sign(across[:, 0]) == np.sign(across[0, 0])]
@@ -209,6 +234,6 @@ class PlateView:
         return segments
 
     def section_twist(self, number: int, fractions: Array, displacement: Array) -> SectionTwist:
-        """None of its own, since only a beam with a flange has one, and a shell has no such beam."""
+        """Return no twist, since only a beam with a flange has one, and a shell has no such beam."""
         still = np.zeros((len(self.stiffener_segments()[number]), len(fractions)))
         return SectionTwist(still, still)

@@ -1,14 +1,16 @@
 """The plastic state of a folded plate's elements, part by part."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
+from fem.assembly.block import ElementBlock
 from fem.recovery.yielding import beam_elements, replay
-from fem.shell.blocks import facet_blocks, line_block
+from fem.shell.blocks import FacetBlock, LineBlock, facet_blocks, line_block, with_initial_shape
 from fem.shell.recovery.interpolation import Initial, ShellInterpolation
 from platemodel.kinematics import InitialShape
-from platemodel.recovery.yielding import PLATE, PlasticElements
+from platemodel.recovery.yielding import PlasticElements
 from platemodel.system import Increment
 
 
@@ -20,20 +22,24 @@ def plastic_elements(
     states: Sequence[int],
     with_plate: bool,
 ) -> Iterator[tuple[int, PlasticElements]]:
-    """`initial` is the initial `shape` as the facets hold it."""
-    problem, numbering, owners = shell.problem, shell.numbering, shell.mesh.rib_of
+    """Yield the index of each of the `states` of a path with the elements that have yielded in it, part by part.
+
+    `initial` is the initial `shape` as the facets hold it. A `[plate]` itself counts only `with_plate`.
+    """
+    problem, numbering, mesh = shell.problem, shell.numbering, shell.mesh
     path = [Increment(shell.dof_values(displacement), carry) for displacement, carry in increments]
-    beams = [line_block(problem, numbering, line) for line in numbering.beams]
-    facets = [
-        block if initial is None else block.with_initial(initial.rotations[block.group])
-        for block in facet_blocks(problem, numbering, (owners >= 0) | with_plate)
+    blocks: list[ElementBlock] = [
+        *facet_blocks(problem, numbering, ~mesh.on_plate | with_plate),
+        *(line_block(problem, numbering, line) for line in numbering.beams),
     ]
-    for index, number, strains, gauge_strains in replay(problem, [*facets, *beams], shape, path, states):
-        if number >= len(facets):
-            yield index, beam_elements(problem, beams[number - len(facets)], strains, gauge_strains)
-            continue
-        block = facets[number]
-        points, ribs = block.positions(), owners[block.group.facets[block.rows]]
-        for rib in np.unique(ribs).tolist():
-            part, own = PLATE if rib < 0 else problem.ribs[rib].key, ribs == rib
-            yield index, PlasticElements(part, points[own], strains[:, own].max(axis=0), gauge_strains[own])
+    blocks = blocks if initial is None else list(with_initial_shape(blocks, initial))
+    parts = np.array([mesh.part(number) for number in range(len(mesh.planes))])
+    for index, number, strains, gauge_strains in replay(problem, blocks, shape, path, states):
+        if isinstance(block := blocks[number], LineBlock):
+            found = beam_elements(block.problem, block, strains, gauge_strains)
+            yield index, replace(found, points=mesh.flats[block.flat].flat.in_space(found.points))
+        elif isinstance(block, FacetBlock):
+            points, owners = block.positions(), parts[mesh.plane_of[block.group.facets[block.rows]]]
+            for part in np.unique(owners).tolist():
+                own = owners == part
+                yield index, PlasticElements(part, points[own], strains[:, own].max(axis=0), gauge_strains[own])

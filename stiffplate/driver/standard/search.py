@@ -11,8 +11,9 @@ from math import inf
 from loky import cpu_count
 
 from platemodel.case.schema import Case
-from platemodel.errors import TooLarge
+from platemodel.errors import TooLarge, Unsupported
 from platemodel.notices import Notice
+from platemodel.problem.plate import Problem
 from platemodel.results.records import TriedImperfection, Ultimate
 from stiffplate.driver.batch import run_batch
 from stiffplate.driver.progress import Progress, ignore
@@ -59,11 +60,17 @@ def _answer(run: Run, ultimate: Ultimate | None, w_max: float | None) -> float |
     return None if ultimate is None else ultimate.load_factor
 
 
+def _plate(run: Run) -> Problem:
+    if not isinstance(run.problem, Problem):
+        raise Unsupported("imperfection.shape", 'a member takes "mode"')
+    return run.problem
+
+
 @cache
 def _prepared(document: str) -> tuple[Run, list[Combination]]:
     """A worker builds the shapes for itself, once."""
     run = Run(Case.model_validate_json(document), SerialBackend(compiled=True), ignore)
-    return run, combinations(run.problem, run.other)[0]
+    return run, combinations(_plate(run), run.other)[0]
 
 
 def _screened_by_worker(document: str, level: int, number: int) -> float | None:
@@ -96,7 +103,7 @@ def _screen(run: Run, found: Sequence[Combination], level: int) -> list[float | 
 
 def worst_combination(run: Run, warnings: list[Notice]) -> Result:
     """The result of the combination that governs, with the record of all of them."""
-    found, remarks = combinations(run.problem, run.other)
+    found, remarks = combinations(_plate(run), run.other)
     screened, may_screen_again = _screen(run, found, 0), True
     results: dict[int, Result] = {}
     while (number := _next_to_refine(run, screened, results)) is not None:

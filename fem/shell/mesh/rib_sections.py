@@ -12,25 +12,28 @@ from math import ceil
 
 import numpy as np
 
+from fem.mesh.grading import merged_lines
 from fem.mesh.grid import MERGED
-from fem.shell.mesh.folded import Plan
-from fem.shell.mesh.plans import is_crossed
+from fem.shell.mesh.grids import is_crossed
+from fem.shell.mesh.surface import FlatMesh
 from platemodel.arrays import Array
 from platemodel.errors import Unsupported
-from platemodel.problem.plate import Problem
 from platemodel.structure.ribs import Rib, Strip
 
 # Heights that differ by less than this fraction are one.
 _SAME_LEVEL = 2e-3
+# A change of the residual stress gets no level of its own within this many thicknesses of another level.
+_NARROWEST = 0.2
 # A first mesh has no more facets than this across a wall, however short the plate's waves are.
 _MOST_ACROSS = 3
 
 
-class Sections:
-    """`ribs` are the problem's, moved by the little that puts them on the plan's lines and on common heights."""
+class RibSections:
+    """`ribs` are those of one flat, moved by the little that puts them on its mesh's lines and on common heights."""
 
-    def __init__(self, problem: Problem, plan: Plan) -> None:
-        self._problem, self._plan = problem, plan
+    def __init__(self, flat: FlatMesh) -> None:
+        problem = flat.flat.problem
+        self._problem, self._grid, self._division = problem, flat.grid, flat.division
         ribs = problem.ribs
         whole = all(rib.beam is None or problem.beams[rib.beam].axis is not None for rib in ribs)
         self._interlocked = not whole or len({rib.axis for rib in ribs}) > 1
@@ -42,7 +45,7 @@ class Sections:
         return heights[np.append(True, np.diff(heights) > _SAME_LEVEL * np.abs(heights[1:]))]
 
     def _snapped(self, rib: Rib) -> Rib:
-        grid, across = self._plan.grid, 1 - (rib.axis or 0)
+        grid, across = self._grid, 1 - (rib.axis or 0)
 
         def moved(n: float, z: float) -> tuple[float, float]:
             if grid is not None:
@@ -55,40 +58,49 @@ class Sections:
         return replace(rib, strips=tuple(strips))
 
     def _count(self, width: float, fraction: float = 1.0) -> int:
-        """The facets across a width that is this fraction of its wall."""
-        plan = self._plan
-        count = ceil(width / plan.wall_cell - 1e-9)
+        """Return the number of facets across a width that is this fraction of its wall."""
+        count = ceil(width / self._division.widest - 1e-9)
         if self._problem.case.analysis.mesh_size is None:
-            count = min(count, _MOST_ACROSS * plan.wall_divisions)
-        return max(count, ceil(plan.wall_divisions * fraction - 0.3), 1)
+            count = min(count, _MOST_ACROSS * self._division.fewest)
+        return max(count, ceil(self._division.fewest * fraction - 0.3), 1)
 
     @cached_property
     def _levels(self) -> Array:
         """The heights at which interlocked webs are cut."""
+        webs = (
+            (strip, pattern)
+            for rib in self.ribs
+            for strip, pattern in zip(rib.strips, self._problem.rib_residuals(rib), strict=True)
+            if strip.is_web and pattern is not None
+        )
+        jumps = [place / strip.width * strip.end[1] for strip, pattern in webs for place in pattern.jumps(1)]
         layers = (
             np.linspace(low, high, self._count(high - low, (high - low) / max(-low, high)) + 1)
-            for low, high in pairwise(self._heights)
+            for low, high in pairwise(merged_lines(self._heights, jumps, _NARROWEST * self._problem.t))
         )
         return np.concatenate([*(layer[:-1] for layer in layers), self._heights[-1:]])
 
     def points(self, number: int, strip: Strip) -> Array:
-        """(k, 2): the n and z of the vertices across a strip of one of `ribs`, from its start to its end."""
+        """Return the (k, 2) n and z of the vertices across a strip of one of `ribs`, from its start to its end."""
         rib, (start, end) = self.ribs[number], np.array([strip.start, strip.end])
         fractions = np.linspace(0, 1, self._count(strip.width) + 1)
+        if (pattern := self._problem.rib_residuals(rib)[rib.strips.index(strip)]) is not None:
+            jumps = merged_lines([0, 1], pattern.jumps(1) / strip.width, 1e-3)
+            fractions = merged_lines(jumps, fractions, 0.3 * fractions[1])
         if self._interlocked and strip.is_web:
             fractions = _between(self._levels / end[1])
-        elif self._plan.grid is not None and not strip.is_web and is_crossed(self._problem, rib, strip):
+        elif self._grid is not None and not strip.is_web and is_crossed(self._problem, rib, strip):
             across = 1 - (rib.axis or 0)
-            lines = self.leaning(across, self._plan.grid[across], start[1])
+            lines = self.leaning(across, self._grid[across], start[1])
             fractions = _between(((lines - rib.start[across]) * rib.across[across] - start[0]) / (end - start)[0])
         return start + fractions[:, None] * (end - start)
 
     def leaning(self, axis: int, places: Array, z: float) -> Array:
-        """Where the grid lines at these coordinates along an axis reach a height."""
+        """Return where the grid lines at these coordinates along an axis reach a height."""
         troughs = [each for each in self.ribs if each.shape == "trapezoid" and each.axis == 1 - axis]
-        if self._plan.grid is None or not troughs or not z:
+        if self._grid is None or not troughs or not z:
             return places
-        lines = self._plan.grid[axis]
+        lines = self._grid[axis]
 
         def line_at(place: float) -> int:
             return int(np.abs(lines - place).argmin())
@@ -116,5 +128,5 @@ class Sections:
 
 
 def _between(fractions: Array) -> Array:
-    """Those inside (0, 1), ascending, with both ends."""
+    """Return the fractions that lie inside (0, 1), ascending, with 0 and 1 added."""
     return np.concatenate([[0.0], np.sort(fractions[(fractions > 1e-7) & (fractions < 1 - 1e-7)]), [1.0]])

@@ -20,6 +20,8 @@ _CANDIDATES = 6
 
 @dataclass(frozen=True, eq=False)
 class FacetPoints:
+    """Fixed points of a shell, with the weights that interpolate values at the facets' nodes there."""
+
     positions: Array
     """(n, 3)"""
     facets: Indices
@@ -29,7 +31,7 @@ class FacetPoints:
 
     @classmethod
     def at(cls, numbering: Numbering, positions: Array, point: Indices, facets: Indices) -> "FacetPoints":
-        """Each point is the mean over the facets that the pairs of `point` and `facets` give it."""
+        """Return points, each of which is the mean over the facets that the pairs of `point` and `facets` give it."""
         holders, weights = np.bincount(point, minlength=len(positions)), {}
         for group in numbering.groups:
             chosen = np.flatnonzero(numbering.mesh.sides[facets] == group.element.sides)
@@ -45,13 +47,13 @@ class FacetPoints:
         return cls(positions, holder, weights)
 
     def __call__(self, nodal: Mapping[FacetGroup, Array]) -> Array:
-        """(n, columns) from (facets, nodes, columns) for each group; NaN at a point that no facet holds."""
+        """Return (n, columns) from a (facets, nodes, columns) table for each group; NaN where no facet is."""
         table = sum(rows @ nodal[group].reshape(rows.shape[1], -1) for group, rows in self.weights.items())
         return np.where(self.facets[:, None] < 0, np.nan, table)
 
 
 def _spans(numbering: Numbering, facets: Indices) -> tuple[Array, Array]:
-    """Each facet's first corner, and its (..., 2, 3) sides from there."""
+    """Return each facet's first corner, and its (..., 2, 3) sides from there."""
     mesh = numbering.mesh
     origin = mesh.points[mesh.corners[facets, 0]]
     far = np.stack([mesh.corners[facets, 1], mesh.corners[facets, mesh.sides[facets] - 1]], axis=-1)
@@ -59,34 +61,41 @@ def _spans(numbering: Numbering, facets: Indices) -> tuple[Array, Array]:
 
 
 def _reference(numbering: Numbering, facets: Indices, positions: Array) -> Array:
-    """The reference coordinates of each point's foot on the plane of its facet."""
+    """Return the reference coordinates of each point's foot on the plane of its facet."""
     origin, spans = _spans(numbering, facets)
     return np.linalg.solve(spans @ spans.swapaxes(-1, -2), spans @ (positions - origin)[..., None])[..., 0].astype(
         float
     )
 
 
+def nearest_in_facets(numbering: Numbering, facets: Indices, positions: Array) -> Array:
+    """Return a point of each facet that is near a given (..., 3) place, and is that place if the facet holds it."""
+    inside = _reference(numbering, facets, positions).clip(0, 1)
+    inside /= np.where(numbering.mesh.sides[facets] == 3, inside.sum(axis=-1).clip(1), 1)[..., None]
+    origin, spans = _spans(numbering, facets)
+    return origin + (inside[..., None, :] @ spans)[..., 0, :]
+
+
 class WallLocator:
+    """Finds the nearest facet among all but those of a `[plate]` itself."""
+
     def __init__(self, numbering: Numbering) -> None:
         from scipy.spatial import KDTree
 
-        self._numbering, self._facets = numbering, np.flatnonzero(numbering.mesh.rib_of >= 0)
+        self._numbering, self._facets = numbering, np.flatnonzero(~numbering.mesh.on_plate)
         origin, spans = _spans(numbering, self._facets)
         self._tree = KDTree(origin + spans.sum(axis=1) / np.where(numbering.mesh.sides[self._facets, None] == 3, 3, 2))
         self._reach = np.linalg.norm(spans, axis=2).sum(axis=1).max(initial=0)
 
     def __call__(self, points: Array) -> Indices:
-        """The facet of a wall that is nearest to each of (n, 3) points."""
+        """Return the facet of a wall that is nearest to each of (n, 3) points."""
         numbering, count = self._numbering, _CANDIDATES
         found, waiting = np.zeros(len(points), dtype=np.intp), np.arange(len(points))
         while len(waiting):
             count = min(count, len(self._facets))
             apart, near = (each.reshape(len(waiting), count) for each in self._tree.query(points[waiting], count))
             facets, places = self._facets[near], points[waiting, None]
-            inside = _reference(numbering, facets, places).clip(0, 1)
-            inside /= np.where(numbering.mesh.sides[facets] == 3, inside.sum(axis=2).clip(1), 1)[..., None]
-            origin, spans = _spans(numbering, facets)
-            gaps = np.linalg.norm(origin + (inside[..., None, :] @ spans)[..., 0, :] - places, axis=2)
+            gaps = np.linalg.norm(nearest_in_facets(numbering, facets, places) - places, axis=2)
             found[waiting] = facets[np.arange(len(waiting)), gaps.argmin(axis=1)]
             # No facet whose centre lies beyond its own size can be nearer.
             unsure = (gaps.min(axis=1) > _ON_FACET * numbering.length) & (apart[:, -1] < self._reach + gaps.min(axis=1))
@@ -95,7 +104,7 @@ class WallLocator:
 
 
 def lattice(numbering: Numbering, chosen: Mask, cells: int) -> tuple[FacetPoints, Indices]:
-    """Points that cut the chosen facets into about so many triangles, and those. Points on sides are not merged."""
+    """Return points that cut the chosen facets into about so many triangles, and those. Each facet has its own."""
     wanted = np.sqrt(cells / max(int(np.sum(numbering.mesh.sides[chosen] - 2)), 1))
     divisions = int(np.clip(wanted, numbering.degree - 1, _MOST_DIVISIONS))
     divisions += divisions % 2

@@ -1,4 +1,4 @@
-"""The loads on a folded plate, as forces on the structure's DOFs, and the boundary on which its statics is checked."""
+"""The loads on the edges of a `[plate]` of shells, and the boundary on which its statics is checked."""
 
 from collections.abc import Iterator
 from functools import cached_property
@@ -12,30 +12,34 @@ from fem.assembly.assembler import NodalForces
 from fem.dofs.sides import holding_scores
 from fem.elements.facet import line_basis, lobatto_points
 from fem.geometry.quadrature import line_rule
-from fem.geometry.triangle import inverse
 from fem.loads.balance import Balance
 from fem.loads.edges import edge_forces
-from fem.loads.patches import clipped_rule
 from fem.loads.stiffener_ends import StiffenerEnds
-from fem.shell.mesh.folded import RibEnd
+from fem.shell.mesh.surface import RibEnd
 from fem.shell.numbering import Numbering
-from fem.shell.supports import Supports
+from fem.shell.supports.plate_edges import PlateEdges
 from platemodel.arrays import Array, Indices, left_of
 from platemodel.case.tables import Load
-from platemodel.errors import CaseError
+from platemodel.notices import Remarks
 from platemodel.problem.plate import Problem, has_moment_gradient
+from platemodel.recovery.edges import edge_remarks
 from platemodel.recovery.statics import Boundary, LineLoads
 from platemodel.sections.beam import AXIAL, BENDING
 from platemodel.settings import LoadName
 
-_BATCH = 64
 
+class EdgeLoads:
+    """Puts the edge stresses and edge patches on the plate and on the ends of its ribs and beams."""
 
-class Loads:
-    def __init__(self, problem: Problem, numbering: Numbering, supports: Supports) -> None:
-        self._problem, self._numbering, self._supports, self._mesh = problem, numbering, supports, numbering.mesh
-        self.ends = StiffenerEnds(problem, self._mesh.plan.mesh)
-        self._balance = Balance(problem, self._mesh.plan.mesh, supports.sides, supports.conditions, supports.lines)
+    def __init__(self, problem: Problem, numbering: Numbering, supports: PlateEdges) -> None:
+        self._problem, self._numbering, self.edges, self._mesh = problem, numbering, supports, numbering.mesh
+        self.ends = StiffenerEnds(problem, self._mesh.flats[0].mesh)
+        self._balance = Balance(problem, self._mesh.flats[0].mesh, supports.sides, supports.conditions, supports.lines)
+
+    def remarks(self) -> Remarks:
+        """Say where an edge or the end of a stiffener is not held or loaded as the case says."""
+        yield from edge_remarks(self._problem, [each.side for each in self.edges.sides], self.edges.conditions)
+        yield from self.ends.remarks()
 
     def _summed(self, forces: Iterator[NodalForces]) -> Array:
         total = np.zeros(self._numbering.size)
@@ -50,24 +54,24 @@ class Loads:
         )
 
     def _along(self, pairs: Indices, places: Array, forces: Array) -> NodalForces:
-        """From (edges, points, components) forces at places along edges."""
+        """Return the nodal forces of (edges, points, components) forces at places along edges."""
         numbering = self._numbering
         values = line_basis(lobatto_points(numbering.degree), places)[0].swapaxes(-1, -2) @ forces
         return NodalForces(numbering.displacements_at(numbering.nodes_along(pairs))[..., : forces.shape[2]], values)
 
     def _on_edges(self, name: LoadName) -> Iterator[NodalForces]:
-        plan = self._mesh.plan.mesh
-        for edges, places, forces in edge_forces(self._problem, plan, self._balance, name, self._numbering.degree + 1):
-            yield self._along(plan.directed(edges), places, forces)
+        plate = self._mesh.flats[0].mesh
+        for edges, places, forces in edge_forces(self._problem, plate, self._balance, name, self._numbering.degree + 1):
+            yield self._along(plate.directed(edges), places, forces)
 
     def _tension(self, end: RibEnd, load: Load) -> float:
-        """The edge stress of the line that the rib stands on."""
+        """Return the edge stress of the line that the rib stands on."""
         problem, rib = self._problem, self._problem.ribs[end.rib]
         if rib.beam is not None and problem.beams[rib.beam].axis is None:
             chosen = (self.ends.beam == rib.beam) & np.isin(self.ends.vertices, end.roots)
             return float(self.ends.tensions(load)[chosen].mean())
-        plan = self._mesh.plan.mesh
-        if not np.isin(end.roots, plan.edges[plan.outer_boundary]).all():  # at a hole
+        plate = self._mesh.flats[0].mesh
+        if not np.isin(end.roots, plate.edges[plate.outer_boundary]).all():  # at a hole
             return 0.0
         place = np.array(rib.end if end.outward[:2] @ rib.along > 0 else rib.start)
         tension = problem.stress(load, place)[rib.axis or 0]
@@ -93,31 +97,10 @@ class Loads:
             yield NodalForces(numbering.displacements_at(ends.vertices[chosen])[:, :2], area * tractions)
             yield NodalForces(numbering.slopes_at(ends.vertices[chosen]), -moment / numbering.length * tractions)
 
-    def patches(self, name: LoadName) -> Array:
-        return self._summed(self._patch_forces(name))
-
-    def _patch_forces(self, name: LoadName) -> Iterator[NodalForces]:
-        numbering, plan = self._numbering, self._mesh.plan
-        group = next(each for each in numbering.groups if each.facets[0] == 0)
-        for number, patch in enumerate(self._problem.load(name).patches):
-            corners, half = plan.mesh.points[plan.mesh.triangles] - patch.centre, np.array(patch.size) / 2
-            touched = np.flatnonzero(np.all((corners.min(axis=1) < half) & (corners.max(axis=1) > -half), axis=1))
-            cells = plan.cell_of_triangle[touched]
-            forces = np.empty(group.nodes[cells].shape)
-            for first in range(0, len(touched), _BATCH):
-                batch = slice(first, first + _BATCH)
-                points, areas = clipped_rule(corners[touched[batch]], half, numbering.degree + 1)
-                points += patch.centre - plan.mesh.points[plan.cells[cells[batch], :1]]
-                reference = points @ inverse(group.element.jacobians(group.corners[cells[batch]])).swapaxes(1, 2)
-                forces[batch] = np.einsum("eq,eqn->en", areas, group.element.values(reference, 1)[:, :, 0])
-            if forces.sum() < 0.99 * np.prod(patch.size):
-                raise CaseError(f"{name}.patches.{number}", "part of the patch is over a hole or outside the plate")
-            yield NodalForces(3 * group.nodes[cells] + 2, patch.force / forces.sum() * forces)
-
     @cached_property
     def _side_nodes(self) -> list[Indices]:
-        """Those of each side, with those of the walls that end on it or lie in its plane."""
-        supports, along = self._supports, self._numbering.nodes_along
+        """The nodes of each side, with those of the walls that end on it or lie in its plane."""
+        supports, along = self.edges, self._numbering.nodes_along
         return [
             np.unique(along(np.vstack([side.nodes, walls, *(end.pairs for end in supports.ends_on(side.nodes))])))
             for side, walls in zip(supports.sides, supports.wall_edges, strict=True)
@@ -125,7 +108,7 @@ class Loads:
 
     @cached_property
     def boundary_dofs(self) -> Indices:
-        """(nodes, 2)"""
+        """(nodes, 2): the DOFs along x and y of the nodes on all sides."""
         return self._numbering.displacements_at(np.unique(np.concatenate(self._side_nodes)))[:, :2]
 
     @cached_property
@@ -136,7 +119,7 @@ class Loads:
         """
         numbering, points, dofs = self._numbering, self._mesh.points, self.boundary_dofs
         rows, columns, values = [np.arange(dofs.size)], [dofs.ravel()], [np.ones(dofs.size)]
-        for each, walls in zip(self._supports.sides, self._supports.wall_edges, strict=True):
+        for each, walls in zip(self.edges.sides, self.edges.wall_edges, strict=True):
             rotations, signs = numbering.rotations_along(walls)
             chords = np.diff(points[walls], axis=1)[:, 0]
             moments = (numbering.length * signs * chords[:, 2:] / np.linalg.norm(chords, axis=1)[:, None]).ravel()
@@ -153,7 +136,7 @@ class Loads:
 
     @cached_property
     def boundary(self) -> Boundary:
-        supports, plan, dofs = self._supports, self._mesh.plan.mesh, self.boundary_dofs
+        supports, plate, dofs = self.edges, self._mesh.flats[0].mesh, self.boundary_dofs
         nodes, positions = dofs[:, 0] // 3, self._numbering.positions[:, :2]
         scores = np.zeros((len(supports.sides), *dofs.shape))
         for score, side, condition, held in zip(
@@ -177,7 +160,7 @@ class Loads:
             conditions=supports.conditions,
             points=positions[nodes],
             holder=holder,
-            segments=plan.points[plan.directed(plan.outer_boundary)],
+            segments=plate.points[plate.directed(plate.outer_boundary)],
             applied={name: self.in_plane(name)[dofs] for name in get_args(LoadName)},
             stiffener_forces=on_ends,
             patch_reactions={name: self._balance.reactions(name) for name in get_args(LoadName)},

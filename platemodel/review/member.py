@@ -1,0 +1,119 @@
+"""What is refused in a member before it is solved, and what gets a notice."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from platemodel.arrays import Array, left_of
+from platemodel.case.tables import pair
+from platemodel.errors import CaseError, Unbuildable, Unsupported
+from platemodel.notices import Notice, Remarks, notice, notices
+from platemodel.problem.member import MemberProblem
+from platemodel.review.impossible import require_buildable
+from platemodel.review.notices import unused_keys
+from platemodel.review.units import MIXED, steel_remarks
+
+# A section that is fewer thicknesses deep than this is a solid bar, and no folded plate.
+_THINNEST_SECTION = 5
+# The moments of the walls' own residual stress may bend the section by this fraction of its peak.
+_UNBALANCED = 0.02
+
+
+def require_solvable(problem: MemberProblem) -> None:
+    """Raise `CaseError` for a member that cannot be built, or whose model would not be the structure that is meant."""
+    for flat in problem.flats:
+        require_buildable(flat.problem)
+    _require_clear_stiffeners(problem)
+    _require_balanced_stress(problem)
+    for number, given in enumerate(problem.case.stiffeners):
+        if problem.plastic and given.section is not None and given.section.shape == "tube":
+            cause = (
+                "a tube is a beam, which can neither yield in shear nor buckle; on a member, give it as a closed wall"
+            )
+            raise Unsupported(f"stiffeners.{number}.section", cause)
+    for name, load in zip(("load", "dead_load"), problem.loads, strict=True):
+        for key in (key for key in ("moment_y", "moment_z") if len(set(pair(getattr(load, key)))) > 1):
+            if any(end.support == "symmetry" for end in problem.ends):
+                cause = "a moment that varies up to a plane of symmetry means a force there; give that as line_loads"
+                raise CaseError(f"{name}.{key}", cause)
+
+
+def _crosses(first: Array, second: Array, slack: float) -> bool:
+    """Return whether two lines, each given by its (2, 2) ends, pass through each other by more than `slack`."""
+    for one, other in ((first, second), (second, first)):
+        offsets = (other - one[0]) @ left_of(one[1] - one[0]) / np.linalg.norm(one[1] - one[0])
+        if offsets.min() > -slack or offsets.max() < slack:
+            return False
+    return True
+
+
+def _require_clear_stiffeners(problem: MemberProblem) -> None:
+    for flat in problem.flats:
+        for rib in (rib for rib in flat.problem.ribs if rib.axis == 0):
+            for strip in rib.strips:
+                ends = flat.in_section(np.array([strip.start, strip.end]) * (rib.across[1], 1) + (rib.start[1], 0))
+                for other in problem.lines.segments:
+                    along = np.array([other.nearest(end)[1] for end in ends]).max() < other.thickness / 2
+                    if along or _crosses(ends, np.array([other.start, other.end]), 0.02 * other.thickness):
+                        raise Unbuildable(rib.key, f"its section runs through {problem.lines.name(other.wall)}")
+
+
+def _require_balanced_stress(problem: MemberProblem) -> None:
+    """The case's rules hold each wall's force to zero. Their moments need only cancel over the whole section."""
+    walls, moments = problem.member.walls, np.zeros(2)
+    fractions = (np.arange(2000) + 0.5) / 2000
+    for flat in (flat for flat in problem.flats if walls[flat.wall].residual_stress and flat.residual):
+        assert flat.residual is not None
+        points = np.column_stack([np.zeros_like(fractions), fractions * flat.problem.b])
+        forces = flat.residual(points)[:, 0] * flat.problem.t * flat.problem.b / len(fractions)
+        moments += forces @ (flat.in_space(points)[:, 1:] - problem.section.centroid)
+    peaks = [max((abs(stress) for _, stress in wall.residual_stress), default=0.0) for wall in walls]
+    bending = np.abs(problem.section.stress(problem.section.strips, 0.0, moments[1], moments[0])).max()
+    if bending > _UNBALANCED * max(peaks):
+        cause = f"the walls' patterns are out of balance: their moment would stress the section by {bending:.4g}"
+        raise CaseError(f"member.walls.{np.argmax(peaks)}.residual_stress", cause)
+
+
+def member_notices(problem: MemberProblem) -> list[Notice]:
+    """Return the notices that follow from a member's case alone."""
+    return [
+        *notices(
+            "units",
+            (*steel_remarks(problem.case, problem.t, problem.section.area / problem.t, problem.a), *_sizes(problem)),
+        ),
+        *notices("unused", unused_keys(problem)),
+        *_left_out_by_theory(problem),
+        *notices("meaning", _meaning(problem)),
+    ]
+
+
+def _sizes(problem: MemberProblem) -> Remarks:
+    if not 0.05 < problem.a / problem.depth < 1000:
+        yield "member.length", f"{problem.a:g} is out of proportion to a section {problem.depth:.4g} deep; {MIXED}"
+    if problem.depth > 3000 * problem.t:
+        yield "member.walls", f"the section is {problem.depth / problem.t:.0f} thicknesses deep; {MIXED}"
+    for number, wall in enumerate(problem.member.walls):
+        if wall.fy is not None and not 20 < problem.case.material.E / wall.fy < 10000:
+            yield f"member.walls.{number}.fy", f"{wall.fy:g} is no metal's yield stress beside material.E; {MIXED}"
+
+
+def _left_out_by_theory(problem: MemberProblem) -> Iterator[Notice]:
+    kind = problem.case.analysis.type
+    if min(problem.depth, problem.a) < _THINNEST_SECTION * problem.t:
+        text = f"at {min(problem.depth, problem.a) / problem.t:.3g} thicknesses across, the member is too thick"
+        yield notice("thick_plate", "member.walls", f"{text} for thin-plate theory, which overstates its stiffness")
+    if kind in ("LA", "MNA"):
+        yield notice("linear_theory", "analysis.type", f"in {kind} neither the member nor any of its walls can buckle")
+
+
+def _meaning(problem: MemberProblem) -> Remarks:
+    for end, held in zip(problem.ends, problem.end_conditions, strict=True):
+        if held.built_in and (turns := [axis for axis in "yz" if axis not in held.held_turns]):
+            moments = " and ".join(f"moment_{axis}" for axis in turns)
+            yield held.key, f"it turns about {' and '.join(turns)}, since it would otherwise take the given {moments}"
+        if held.built_in and end.in_plane == "straight":
+            yield f"{held.key}.in_plane", f"it has no effect, since a {end.support} end stays plane"
+    for number, given in enumerate(problem.case.stiffeners):
+        if problem.plastic and given.section is None and (given.inertia or given.gamma):
+            text = "given by numbers, it yields under axial force only and stays elastic in bending"
+            yield f"stiffeners.{number}", f"{text}; give it a section for the ultimate load of a real one"
