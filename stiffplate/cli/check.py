@@ -61,25 +61,26 @@ def command(
 
 
 def _summarise(verification: "Verification") -> None:
+    from stiffplate.io.shown_units import Units
     from stiffplate.output.imperfections import tried_by_check
     from stiffplate.output.summary import shear_facts
-    from stiffplate.output.verification import omissions
+    from stiffplate.output.verification import check_sides, omissions
 
     if verification.result.case.title:
         console.text(verification.result.case.title + "\n")
     for label, text in shear_facts(verification.result):
         console.text(f"{label}: {text}\n")
+    units = Units.of(verification.result.case)
     made = [check for check in verification.checks if check.passed is not None]
     if made:
         console.table(
             ["clause", "check", "demand", "resistance", "utilisation", "result"],
-            [[c.clause, c.label, c.demand, c.resistance, round(c.utilisation or 0.0, 3), c.outcome] for c in made],
+            [[c.clause, c.label, *check_sides(c, units), round(c.utilisation or 0.0, 3), c.outcome] for c in made],
         )
         console.text()
     for check in made:
-        if tried := tried_by_check(check.inputs):
-            rows = [[name, value, "governs" * (name == check.inputs["imperfection"])] for name, value in tried.items()]
-            console.table([f"standard imperfection, {check.limit_state}", "ultimate load factor", ""], rows)
+        if check.imperfections and "imperfection" in check.inputs:
+            console.table(*tried_by_check(check.imperfections, f"standard imperfection, {check.limit_state}"))
             console.text()
     for line in omissions(verification, verification.checks):
         console.text(line)

@@ -83,6 +83,7 @@ class Rule:
             error_estimate=error,
             notes=(*notes, *remarks),
             warnings=tuple(remarks),
+            imperfections=tuple(results[0].imperfections if results else ()),
             result=results[0] if results else None,
             **details,
         )

@@ -6,7 +6,7 @@ from typing import Any, Literal
 from pydantic import Field
 
 from platemodel.case.tables import AnalysisType
-from platemodel.results.records import Record, ResultMethod, Status
+from platemodel.results.records import Record, ResultMethod, Status, TriedImperfection
 from stiffplate.result import Result
 
 Verdict = Literal["passed", "failed", "incomplete"]
@@ -59,6 +59,8 @@ class Check(Record):
     """Those of the notes that the user should act on."""
     needs: tuple[str, ...] = ()
     """The premises of its formula that the plate does not meet. With any, it cannot verify the plate."""
+    imperfections: tuple[TriedImperfection, ...] = ()
+    """The standard imperfections that its analysis tried."""
     result: Result | None = Field(default=None, exclude=True, repr=False)
     """The chief analysis that it rests on. A verification keeps this only for the checks that decided."""
 

@@ -1,16 +1,12 @@
 """The standard imperfections that were tried, as tables."""
 
-import re
-from collections.abc import Mapping
+from collections.abc import Sequence
 from math import copysign
 
 from platemodel.case.units import LENGTH
 from platemodel.results.records import ResultData, TriedImperfection
 from stiffplate.io.sheet import Table
 from stiffplate.io.shown_units import Units
-
-# A combination's name starts with the signed factor of its leading shape.
-_COMBINATION = re.compile(r"[+-]\d")
 
 
 def _seeks_collapse(result: ResultData) -> bool:
@@ -60,9 +56,8 @@ def shape_table(result: ResultData) -> Table | None:
     return (header, rows) if rows else None
 
 
-def tried_by_check(inputs: Mapping[str, float | str]) -> dict[str, float | str]:
-    """Those of a check's inputs that are the ultimate load factors of combinations, from the worst on."""
-    tried = [(name, value) for name, value in inputs.items() if _COMBINATION.match(name)]
-    return dict(
-        sorted(tried, key=lambda row: (row[0] != inputs.get("imperfection"), 0 if isinstance(row[1], str) else row[1]))
-    )
+def tried_by_check(tried: Sequence[TriedImperfection], title: str = "standard imperfection") -> Table:
+    """Return the best ultimate load factor that a check has for each combination, from the worst on."""
+    ranked = sorted(tried, key=lambda each: (not each.governs, each.refined or each.screened or 0.0))
+    rows = [[each.name, each.refined or each.screened or "no answer", _remark(each)] for each in ranked]
+    return [title, "ultimate load factor", ""], rows

@@ -54,6 +54,12 @@ class CheckData(Protocol):
     def passed(self) -> bool | None: ...
 
     @property
+    def demand(self) -> float | None: ...
+
+    @property
+    def resistance(self) -> float | None: ...
+
+    @property
     def utilisation(self) -> float | None: ...
 
     @property
@@ -104,6 +110,12 @@ def check_figure(check: CheckData, name: str, value: float | str, units: Units) 
     """Return one of a check's inputs with its unit. The name "demand" stands for both sides of its inequality."""
     dimension = _DIMENSIONS.get(check.dimensions.get(name, ""))
     return units.after(value, dimension) if isinstance(value, str) else units.figure(value, dimension)
+
+
+def check_sides(check: CheckData, units: Units) -> list[float | str | None]:
+    """Return the demand and the resistance for a table, as text if they have a unit."""
+    sides = (check.demand, check.resistance)
+    return [check_figure(check, "demand", each, units) if units.known and each is not None else each for each in sides]
 
 
 def not_asked_for(verification: VerificationData) -> dict[str, str]:

@@ -6,8 +6,8 @@ import pytest
 from plates import ANGLE, FLAT, plate
 
 import stiffplate
-from platemodel.results.records import TriedImperfection
-from stiffplate.output.imperfections import imperfection_table, tried_by_check
+from platemodel.results.records import ImperfectionShape, TriedImperfection
+from stiffplate.output.imperfections import imperfection_table, shape_table, tried_by_check
 from stiffplate.output.report.charts import path_figure
 from stiffplate.output.summary import summary
 from stiffplate.output.ultimate import ultimate_facts
@@ -139,9 +139,30 @@ def test_the_imperfections_are_listed_from_the_worst_on(kind, quantity, order, s
     assert (rows[0][3], rows[1][1]) == ("governs", "no answer")
 
 
-def test_the_imperfections_among_the_inputs_of_a_check():
-    inputs = {"k": 1.0, "+z face": 3.0, "imperfection": "-1 bow", "+1 bow": 1.2, "+1 local": 1.1, "-1 bow": 1.15}
-    assert list(tried_by_check(inputs)) == ["-1 bow", "+1 local", "+1 bow"]
+def test_a_check_marks_the_loads_that_are_only_from_the_coarse_mesh():
+    tried = [
+        TriedImperfection(name="+1 bow", screened=1.3),
+        TriedImperfection(name="+1 local", screened=1.25, refined=1.2),
+        TriedImperfection(name="-1 bow", screened=1.26, refined=1.15, governs=True),
+    ]
+    expected = [["-1 bow", 1.15, "governs"], ["+1 local", 1.2, ""], ["+1 bow", 1.3, "coarse mesh only"]]
+    assert tried_by_check(tried)[1] == expected
+
+
+def test_each_shape_is_listed_once_with_its_full_amplitude_and_that_in_the_worst(square):
+    def combination(governs, **factors):
+        sizes = {"local": 5.0, "bow": 2.0, "twist": 1.0}
+        shapes = [
+            ImperfectionShape(name=name, factor=factor, amplitude=abs(factor) * sizes[name], rule="b / 200")
+            for name, factor in factors.items()
+        ]
+        return TriedImperfection(name=str(factors), screened=1.0, governs=governs, shapes=shapes)
+
+    tried = [combination(False, twist=1, bow=0.7), combination(True, bow=1, local=-0.7)]
+    result = stiffplate.Result.model_construct(case=square.replace({"units": "N-mm"}), imperfections=tried)
+    header, rows = shape_table(result)
+    assert header[2] == "amplitude [mm]"
+    assert [(row[0], row[2], row[4]) for row in rows] == [("bow", 2, 2), ("local", 5, -3.5), ("twist", 1, None)]
 
 
 def test_the_paths_charts_keep_their_origin_under_a_dead_load():
