@@ -14,6 +14,7 @@ from .case import Imperfection as Imperfection
 from .case import KnownCase as KnownCase
 from .case import LineLoad as LineLoad
 from .case import Load as Load
+from .case import LoadCase as LoadCase
 from .case import Material as Material
 from .case import Member as Member
 from .case import MissingDependency as MissingDependency
@@ -49,6 +50,9 @@ from .eurocode.records import Verification as Verification
 from .eurocode.verify import check as check
 from .io.case_file import load as load
 from .io.examples import example as example
+from .load_cases.run import check_load_cases as check_load_cases
+from .load_cases.run import solve_load_cases as solve_load_cases
+from .load_cases.table import LoadCases as LoadCases
 from .result import Result as Result
 from .result import load_result as load_result
 from .result import write_report as write_report

@@ -16,6 +16,7 @@ _TABLE_KEYS = {
     "Edge": "edges",
     "EdgePatch": "load.edge_patches",
     "Hole": "plate.holes",
+    "LoadCase": "load_cases",
     "Patch": "load.patches",
     "ResidualStress": "residual_stress",
     "Rigidities": "plate.rigidities",
@@ -58,6 +59,7 @@ _CAUSES = {
     "greater_than_equal": "must be at least {ge:g}, not {input}",
     "less_than": "must be less than {lt:g}, not {input}",
     "less_than_equal": "is limited to {le:g}, and {input} is more",
+    "string_too_short": "must not be empty",
     "too_short": "needs at least {min_length} entries",
 }
 

@@ -16,7 +16,7 @@ _LISTS: tuple[str, ...] = (
     "history",
     "curve",
 )
-_LISTS += ("walls", "diaphragms", "supports", "wall_pressures", "line_loads")
+_LISTS += ("walls", "diaphragms", "supports", "wall_pressures", "line_loads", "load_cases")
 _EDGE_STRESSES = ("compression_x", "compression_y", "pressure", "moment", "moment_y", "moment_z")
 
 
@@ -31,6 +31,14 @@ def overridden(data: dict[str, Any], overrides: Mapping[str, Any]) -> dict[str, 
             raise CaseError(key, "expected a dotted key, such as plate.t or stiffeners.0.y")
         data = _set(data, "", parts, value, key)
     return data
+
+
+def flattened(data: Any, key: str = "") -> dict[str, Any]:
+    """Return each single value in the plain data of a case, or of a part of one, by its dotted key."""
+    if not isinstance(data, dict | list | tuple):
+        return {key: data}
+    parts = data.items() if isinstance(data, dict) else enumerate(data)
+    return {k: v for name, part in parts for k, v in flattened(part, f"{key}.{name}" if key else str(name)).items()}
 
 
 def _set(node: Any, name: str, parts: list[str], value: Any, key: str) -> Any:

@@ -1,16 +1,19 @@
 """The shear stress that a load's `shear_force` stands for."""
 
 from math import hypot, isclose
+from typing import TypeVar
 
 from platemodel.case.tables import CaseTables, Load, pair
 from platemodel.case.units import FORCE
 from platemodel.errors import CaseError
 
+AnyLoad = TypeVar("AnyLoad", bound=Load)
+
 # A table of forces is rounded, so a shear force may differ by this fraction from the gradient of its moments.
 _ROUNDING = 0.005
 
 
-def with_shear_stress(case: CaseTables, key: str, load: Load) -> Load:
+def with_shear_stress(case: CaseTables, key: str, load: AnyLoad) -> AnyLoad:
     """Return the load with its `shear` worked out from its `shear_force`, if it has one."""
     if load.shear_force is None:
         return load

@@ -59,6 +59,7 @@ WaveCount = Annotated[int, Field(strict=True, ge=0, le=500), Whole]
 
 MOST_FLATS, MOST_SUPPORTS = 200, 200
 """The limits on the flat parts of a member's walls, and on its supports and its diaphragms."""
+MOST_LOAD_CASES = 10_000
 
 _AMPLITUDE = re.compile(r"-?(ec3|[abth]/(?=[0.]*[1-9])\d{1,9}(\.\d{1,9})?)", re.ASCII)
 
@@ -404,6 +405,12 @@ class Load(Table):
         return {key: value for key, value in plain(self).items() if key != "shear" or self.shear_force is None}
 
 
+class LoadCase(Load):
+    """One of several loads, each of which is analysed by itself with the dead load."""
+
+    name: Annotated[str, Field(min_length=1, max_length=200)]
+
+
 class Imperfection(Table):
     shape: Literal["mode", "sine", "grid", "twist", "standard"] = "mode"
     mode: ModeCount = 1
@@ -485,6 +492,8 @@ class CaseTables(Table):
     stiffeners: Annotated[tuple[Stiffener, ...], Field(max_length=500)] = ()
     supports: Annotated[tuple[Support, ...], Field(max_length=MOST_SUPPORTS)] = ()
     load: Load = Load()
+    load_cases: Annotated[tuple[LoadCase, ...], Field(max_length=MOST_LOAD_CASES)] = ()
+    """Instead of `load`."""
     dead_load: Load = Load()
     imperfection: Annotated[tuple[Imperfection, ...], Field(max_length=500)] = ()
     residual_stress: ResidualStress | None = None

@@ -24,6 +24,9 @@ class BaseProblem:
     layer_halvings: int = field(default=0, kw_only=True)
     """How often refinement has halved the layers through the thickness."""
 
+    def __post_init__(self) -> None:
+        self.case.require_one_load()
+
     def with_layers(self, halvings: int) -> Self:
         """Return the same problem with its layers halved so many times more."""
         return replace(self, layer_halvings=self.layer_halvings + halvings) if halvings else self

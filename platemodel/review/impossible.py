@@ -21,6 +21,7 @@ _TUBE_SIDES = 16
 
 def require_possible(case: Case) -> None:
     """Raise `CaseError` for supports or loads that contradict each other."""
+    case.require_one_load()
     if case.flanges:
         try:
             require_supports({side: case.edge(side) for side in SIDES}, case)

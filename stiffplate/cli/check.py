@@ -5,9 +5,13 @@ from typing import TYPE_CHECKING
 
 from stiffplate.cli import console
 from stiffplate.cli.exits import Exit, exit_for
+from stiffplate.cli.load_cases import print_table, run_all_loads
 from stiffplate.cli.options import (
     CaseFile,
+    Jobs,
     Json,
+    Loads,
+    Only,
     Out,
     Settings,
     Verbose,
@@ -21,17 +25,30 @@ if TYPE_CHECKING:
 
 
 def command(
-    path: CaseFile, settings: Settings = None, as_json: Json = False, out: Out = None, verbose: Verbose = 0
+    path: CaseFile,
+    settings: Settings = None,
+    loads: Loads = None,
+    only: Only = None,
+    jobs: Jobs = None,
+    as_json: Json = False,
+    out: Out = None,
+    verbose: Verbose = 0,
 ) -> Exit:
     """Verify a case to Eurocode 3, clause by clause.
 
     [load] plus [dead_load] are the design actions. Exits 3 if a limit state fails, and 1 if one could not be verified.
+    Load cases run on all cores, and the verdict is the worst of theirs.
     """
     from stiffplate.eurocode.verify import verify
     from stiffplate.output.folder import ensure_room, write_folder
-    from stiffplate.standards.loads import is_loaded
 
-    case = read_case(path, settings)
+    case = read_case(path, settings, loads, only)
+    if case.load_cases:
+        table = run_all_loads(case, True, out, jobs, path, loads)
+        worst = table.verification
+        assert worst is not None
+        print_table(table, as_json, partial(_summarise, worst))
+        return _exit(worst, table.status)
     if out is not None:
         ensure_room(case, out, [path])
     verification = verify(case, solve_with_progress)
@@ -50,10 +67,17 @@ def command(
             console.note(f"wrote {written / 'report.html'}")
     if verification.result.status != "completed":
         console.error(verification.result.message or verification.result.status.replace("_", " "))
+    return _exit(verification, verification.result.status)
+
+
+def _exit(verification: "Verification", status: str) -> Exit:
+    from stiffplate.standards.loads import is_loaded
+
+    case = verification.result.case
     if verification.verdict == "failed":
         return Exit.FAILED_VERIFICATION
     if verification.passed:
-        return exit_for(verification.result.status)
+        return exit_for(status)
     if case.material.fy is None and any(map(is_loaded, (case.load, case.dead_load))):
         console.error("material.fy: the checks of resistance need the yield stress; give it")
         return Exit.BAD_INPUT

@@ -21,6 +21,11 @@ Settings = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Override a key of the case, such as plate.t=14. Repeatable."),
 ]
+Loads = Annotated[
+    Path | None,
+    typer.Option("--loads", metavar="FILE", help="A CSV or xlsx table of load cases, in place of the case's load."),
+]
+Only = Annotated[str | None, typer.Option("--load-case", metavar="NAME", help="Take only this one of the load cases.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document instead of the summary.")]
 Out = Annotated[Path | None, typer.Option("--out", metavar="DIR", help="Also write the results to this folder.")]
 Jobs = Annotated[int | None, typer.Option("--jobs", min=1, metavar="N", help="Processes to use; all cores by default.")]
@@ -38,12 +43,19 @@ Verbose = Annotated[
 """Its callback does the work, so a command only has to declare it."""
 
 
-def read_case(path: Path, settings: list[str] | None) -> "Case":
-    """The case that CASE and `--set` describe."""
+def read_case(path: Path, settings: list[str] | None, loads: Path | None = None, only: str | None = None) -> "Case":
+    """Return the case that CASE, `--set`, `--loads` and `--load-case` describe."""
+    from platemodel.case.messages import suggestion
     from stiffplate.io.case_file import load
     from stiffplate.io.settings import parse_setting
 
-    return load(path, dict(map(parse_setting, settings or ())))
+    case = load(path, dict(map(parse_setting, settings or ())), loads=loads)
+    if only is None:
+        return case
+    if only not in (cases := case.each_load()):
+        cause = f'there is no load case "{only}"; {suggestion(only, cases)}' if cases else "the case has no load cases"
+        raise CaseError("--load-case", cause)
+    return cases[only].model_copy(update={"title": ", ".join(filter(None, (case.title, f"load case {only}")))})
 
 
 def save_or_rescue(save: Callable[[Path], Value], out: Path) -> Value:

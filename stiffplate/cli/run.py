@@ -9,9 +9,13 @@ from platemodel.errors import CaseError
 from stiffplate.cli import console
 from stiffplate.cli.exits import Exit, exit_for
 from stiffplate.cli.launch import pass_to_petsc, terminate_as_interrupt
+from stiffplate.cli.load_cases import print_table, run_all_loads
 from stiffplate.cli.options import (
     CaseFile,
+    Jobs,
     Json,
+    Loads,
+    Only,
     Out,
     Settings,
     Verbose,
@@ -24,6 +28,9 @@ from stiffplate.cli.options import (
 def command(
     path: CaseFile,
     settings: Settings = None,
+    loads: Loads = None,
+    only: Only = None,
+    jobs: Jobs = None,
     as_json: Json = False,
     out: Out = None,
     resume: Annotated[bool, Option("--resume", help="Continue from the checkpoint in --out, if there is one.")] = False,
@@ -35,19 +42,24 @@ def command(
     """Solve a case and print a short summary.
 
     --out also writes the result, plots, VTK files and the report, and the checkpoints of a nonlinear analysis.
+    Load cases run on all cores, and give one table and the worst in full.
     """
-    case = read_case(path, settings)
+    case = read_case(path, settings, loads, only)
+    if resume and out is None:
+        raise CaseError("--resume", "name the folder of the earlier run with --out")
+    pass_to_petsc(petsc or ())
+    if case.load_cases:
+        table = run_all_loads(case, False, out, jobs, path, loads)
+        print_table(table, as_json, lambda: console.text(str(table.result)))
+        return exit_for(table.status)
     if out is not None:
         from stiffplate.io.checkpoint_file import is_checkpoint
         from stiffplate.output.folder import ensure_room, write_folder
 
         ensure_room(case, out, [path])
-    elif resume:
-        raise CaseError("--resume", "name the folder of the earlier run with --out")
     checkpoint = None if out is None else out / "checkpoint.npz"
     if resume and checkpoint is not None:
         console.note(f"resuming from {checkpoint}" if checkpoint.exists() else f"no {checkpoint}; starting afresh")
-    pass_to_petsc(petsc or ())
     with terminate_as_interrupt():
         result = solve_with_progress(case, checkpoint, resume)
     if petsc and result.solver != "slepc":

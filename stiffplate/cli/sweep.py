@@ -8,7 +8,7 @@ from typer import Option
 
 from stiffplate.cli import console
 from stiffplate.cli.exits import Exit, exit_for
-from stiffplate.cli.options import CaseFile, Jobs, Json, Settings, Verbose, read_case
+from stiffplate.cli.options import CaseFile, Jobs, Json, Loads, Settings, Verbose, read_case
 
 _MOST_WARNINGS = 5
 
@@ -20,6 +20,8 @@ def command(
         Option(metavar="KEY=VALUES", help="FIRST:LAST:COUNT, FIRST:LAST:COUNT:log or A,B,C. Repeat for a grid."),
     ],
     settings: Settings = None,
+    loads: Loads = None,
+    check: Annotated[bool, Option("--check", help="Verify each point, and name the lightest that passes.")] = False,
     as_json: Json = False,
     out: Annotated[Path | None, Option(metavar="DIR", help="Write sweep.csv and sweep.png here, and resume.")] = None,
     jobs: Jobs = None,
@@ -33,11 +35,16 @@ def command(
     from stiffplate.sweeps.run import sweep
     from stiffplate.sweeps.values import parse_variations
 
-    case, variations = read_case(path, settings), parse_variations(vary)
+    case, variations = read_case(path, settings, loads), parse_variations(vary)
     try:
         with console.progress_bar() as show:
             table = sweep(
-                case, variations, out=out, jobs=jobs, progress=lambda done, of: show(f"{done} of {of}", done / of)
+                case,
+                variations,
+                out=out,
+                jobs=jobs,
+                check=check,
+                progress=lambda done, of: show(f"{done} of {of}", done / of),
             )
     except KeyboardInterrupt:
         if out is not None:
@@ -54,4 +61,11 @@ def command(
     statuses = table.column("status")
     if unfinished := total - statuses.count("completed"):
         console.error(f"{unfinished} of {total} points did not complete")
-    return exit_for(*statuses)
+    if not check:
+        return exit_for(*statuses)
+    if all(row["verdict"] == "failed" for row in table.rows):
+        return Exit.FAILED_VERIFICATION
+    # A point that is undecided might have been the lightest.
+    standing = [row for row in table.rows if row["verdict"] != "failed"]
+    decided = all(row["verdict"] == "passed" and row["status"] == "completed" for row in standing)
+    return Exit.DONE if decided else Exit.UNFINISHED

@@ -192,17 +192,22 @@ class Verification:
         return self.verdict == "passed"
 
     @property
-    def conclusion(self) -> str:
-        """The verdict and its cause, in a sentence."""
+    def governing(self) -> LimitState | None:
+        """The limit state with the highest utilisation, or None if the verdict is incomplete."""
         required = [state for state in self.limit_states if state.required]
-        if self.verdict == "incomplete":
-            open_states = ", ".join(state.name for state in required if state.passed is None)
-            cause = f"{open_states} could not be verified" if required else "the case has no load and no limit"
-            return f"INCOMPLETE: {cause}."
         # A screen's ratio says how near a check is to being needed, and is no measure of reserve.
         screened = {check.limit_state for check in self.checks if check.governs and check.screen}
         strength = [state for state in required if state.name not in screened] or required
-        worst = max(strength, key=lambda state: state.utilisation or 0.0)
+        return None if self.verdict == "incomplete" else max(strength, key=lambda state: state.utilisation or 0.0)
+
+    @property
+    def conclusion(self) -> str:
+        """The verdict and its cause, in a sentence."""
+        required = [state for state in self.limit_states if state.required]
+        if (worst := self.governing) is None:
+            open_states = ", ".join(state.name for state in required if state.passed is None)
+            cause = f"{open_states} could not be verified" if required else "the case has no load and no limit"
+            return f"INCOMPLETE: {cause}."
         line = f"{self.verdict.upper()}: {worst.name} governs, at {worst.utilisation:.3f} by {worst.clause}"
         by_gmnia = any(check.governs and "imperfection" in check.inputs for check in self.checks)
         if by_gmnia and self.result.case.check.imperfections == "given":

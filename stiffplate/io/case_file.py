@@ -38,15 +38,34 @@ _TRUTH = re.compile(
 )
 
 
-def load(path: FilePath, overrides: Mapping[str, Any] | None = None) -> Case:
+def load(path: FilePath, overrides: Mapping[str, Any] | None = None, *, loads: FilePath | None = None) -> Case:
     """Read a case. Bad input raises `CaseError`.
 
     Args:
         path: A file of TOML, of JSON (a case, or a result that holds one), or EBPlate's .ebp. The names of other files
             in it are relative to this one.
         overrides: Values by dotted key, such as `{"stiffeners.0.y": 500}`. None restores a default.
+        loads: A CSV or xlsx table of load cases, which takes the place of the file's `load` and `load_cases`.
     """
     path, overrides = Path(path), overrides or {}
+    if loads is None:
+        return _with_full_paths(Case(**_read(path, overrides)), path)
+    from stiffplate.io.load_table import read_load_table
+
+    table = read_load_table(Path(loads))
+    data = _read(path, {key: value for key, value in overrides.items() if not key.lower().startswith("load_cases")})
+    for key in overrides:
+        if re.match(r"(?i)load\b", key) and overrides[key] is not None:
+            raise CaseError(key, "the load table takes the place of [load]; give it a column, or set dead_load")
+    table.require_all_of(data)
+    changes = {key: value for key, value in overrides.items() if key.lower().startswith("load_cases")}
+    case = Case(**overridden(overridden(data, {"load": None, "load_cases": table.load_cases}), changes))
+    if case.units:
+        table.require_units()
+    return _with_full_paths(case, path)
+
+
+def _read(path: Path, overrides: Mapping[str, Any]) -> dict[str, Any]:
     if path.suffix.lower() == ".ebp":
         from stiffplate.io.ebplate import read_ebplate
 
@@ -58,7 +77,7 @@ def load(path: FilePath, overrides: Mapping[str, Any] | None = None) -> Case:
         data = overridden(data, overrides)
     else:
         data = overridden(read_toml(path), overrides)
-    return _with_full_paths(Case(**data), path)
+    return data
 
 
 def case_text(case: Case) -> str:

@@ -20,6 +20,7 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
+from platemodel.case.overrides import flattened
 from platemodel.case.schema import Case
 from platemodel.errors import CaseError
 from platemodel.problem.defaults import filled
@@ -56,18 +57,8 @@ _DAMAGE = (ValueError, KeyError, TypeError, EOFError, NotImplementedError, zipfi
 
 def signature(case: Case) -> dict[str, Any]:
     """Every value that a path depends on, by dotted key. A file counts by its content, so a case may be moved."""
-    values: dict[str, Any] = {_VERSION: __version__}
-
-    def add(key: str, value: Any) -> None:
-        if key in _FREE_KEYS:
-            return
-        if not isinstance(value, dict | list):
-            values[key] = value
-            return
-        for name, item in value.items() if isinstance(value, dict) else enumerate(value):
-            add(f"{key}.{name}" if key else str(name), item)
-
-    add("", filled(case).model_dump(mode="json"))
+    given = flattened(filled(case).model_dump(mode="json"))
+    values = {_VERSION: __version__} | {k: v for k, v in given.items() if not {k, k.split(".")[0]} & set(_FREE_KEYS)}
     for key, name in named_files(case).items():
         if key in values and Path(name).is_file():
             values[key] = hashlib.sha256(Path(name).read_bytes()).hexdigest()

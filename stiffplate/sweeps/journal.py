@@ -8,18 +8,20 @@ import re
 from collections.abc import Sequence
 from itertools import count
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from platemodel.case.schema import Case
 from platemodel.errors import CaseError
 from platemodel.version import __version__
-from stiffplate.io.atomic import write_text
+from stiffplate.io.atomic import FilePath, write_text
 from stiffplate.io.case_file import input_files, named_files
 from stiffplate.io.file_set import ensure_replaceable, replacing_files
 from stiffplate.io.ownership import FOREIGN, is_placeholder, refuse_input
 from stiffplate.io.tables import csv_text, write_csv
 from stiffplate.sweeps.rows import Row, cell, columns_of
-from stiffplate.sweeps.table import Sweep
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 # How the table and the record of any version's sweep begin. They grow, so no digest of them is kept.
 _TABLE = re.compile(rb".*,status,error_estimate,(model,)?method,unknowns,message,warnings\r?\n")
@@ -31,18 +33,22 @@ def table_path(out: Path) -> Path:
 
 
 class Journal:
-    def __init__(self, out: Path, case: Case, points: Sequence[Row]) -> None:
+    """Takes over the rows of an earlier run of the same case, and adds each new one to the table and the record."""
+
+    def __init__(
+        self, out: Path, case: Case, points: Sequence[Row], checked: bool, inputs: Sequence[FilePath] = ()
+    ) -> None:
         self._table = table_path(out)
         self._chart = self._table.with_suffix(".png")
         self._record = self._table.with_name(f".{self._table.stem}.jsonl")
-        ensure_replaceable(self._chart.parent, [self._chart.name], inputs := input_files(case))
+        ensure_replaceable(self._chart.parent, [self._chart.name], inputs := input_files(case, *inputs))
         for path, start in ((self._table, _TABLE), (self._record, _RECORD)):
             refuse_input(path, inputs)
             if path.exists() and not is_placeholder(path) and not start.match(_first_line(path)):
                 raise CaseError(str(path), FOREIGN)
         self._keys = list(points[0])
         places = {self._name(point): index for index, point in enumerate(points)}
-        signature = _signature(case, self._keys)
+        signature = _signature(case, [*self._keys, *["verdict"] * checked])
         earlier = self._read(signature)
         if earlier is None or any(self._name(row) not in places for row in earlier) or self._edited(earlier):
             self._set_aside()
@@ -64,11 +70,12 @@ class Journal:
         else:
             self._rewrite()
 
-    def finish(self, sweep: Sweep) -> None:
-        """Put the rows in order, and draw the chart."""
+    def finish(self, chart: "Figure | None" = None) -> None:
+        """Put the rows in order, and save any chart beside them."""
         self._rewrite()
-        with replacing_files(self._chart.parent) as new:
-            sweep.plot().savefig(new / self._chart.name, dpi=130)
+        if chart is not None:
+            with replacing_files(self._chart.parent) as new:
+                chart.savefig(new / self._chart.name, dpi=130)
 
     def _name(self, row: Row) -> str:
         values = [row[key] for key in self._keys]

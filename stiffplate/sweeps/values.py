@@ -1,9 +1,12 @@
 """KEY=VALUES as `--vary` takes it."""
 
 import math
+import re
 from collections.abc import Iterable
 from typing import Any
 
+from platemodel.case.unit_rules import dimension_of
+from platemodel.case.units import UnitError, quantity
 from platemodel.errors import CaseError
 from stiffplate.io.settings import parse_value, split_setting
 
@@ -27,7 +30,20 @@ def parse_variations(options: Iterable[str]) -> dict[str, list[Any]]:
     return vary
 
 
-def _range(key: str, text: str) -> list[float]:
+def _range(key: str, text: str) -> list[Any]:
+    """Return a range's values. If its ends have units, each value is text in the unit that the case shows."""
+    *ends, rest = text.split(":", 2)
+    dimension = dimension_of(key)
+    if dimension is None or len(ends) < 2 or not any(re.search(r"[\d.]\s*[A-Za-z](?![+-]?\d)", end) for end in ends):
+        return _numbers(key, text)
+    try:
+        first, last = (0.0 if end.strip() == "0" else quantity(end, dimension) / dimension.size for end in ends)
+    except UnitError as error:
+        raise CaseError(key, f"give both ends of the range a unit; one {error.cause}") from None
+    return [f"{value:.12g} {dimension.unit}" for value in _numbers(key, f"{first}:{last}:{rest}")]
+
+
+def _numbers(key: str, text: str) -> list[float]:
     parts = text.lower().removesuffix(":log").split(":")
     try:
         first, last, count = map(float, parts)

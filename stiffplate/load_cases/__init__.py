@@ -1,0 +1,1 @@
+"""One structure under several loads: a row for each, and the worst in full."""
