@@ -55,7 +55,11 @@ class Case(CaseTables):
         return self.with_shear_force_of(CaseTables())
 
     def with_shear_force_of(self, other: CaseTables) -> Self:
-        """Return a copy with another case's `shear_force`, which undoes `without_shear_force`."""
+        """Return a copy with another case's `shear_force`, which undoes `without_shear_force`.
+
+        Args:
+            other: The case as it was given.
+        """
         changes = {
             name: getattr(self, name).model_copy(update={"shear_force": getattr(other, name).shear_force})
             for name in ("load", "dead_load")

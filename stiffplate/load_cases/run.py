@@ -7,7 +7,7 @@ from pathlib import Path
 
 from platemodel.case.overrides import flattened
 from platemodel.case.schema import Case
-from platemodel.case.tables import Load
+from platemodel.case.tables import CaseTables, Load
 from platemodel.case.unit_rules import dimension_of
 from platemodel.errors import CaseError
 from stiffplate.driver.batch import run_batch
@@ -72,8 +72,8 @@ def run_load_cases(
     points, journal = _points(case), None
     if out is not None:
         ensure_room(cases[0], Path(out), inputs)
-        # Without the loads, so that the rows of a table that has been edited are taken over where they are the same.
-        structure = case.model_copy(update={"load_cases": ()})
+        # The record is keyed without these, so that after an edit to them the rows that are the same are taken over.
+        structure = case.model_copy(update={"load_cases": (), "title": "", "report": CaseTables().report})
         journal = Journal(Path(out, TABLE), structure, points, checked, inputs)
     rows = {} if journal is None else dict(journal.rows)
     resumed, answers, errors = len(rows), dict[int, Answer](), []

@@ -14,7 +14,7 @@ from stiffplate.result import Result
 from stiffplate.sweeps.outcome import CHIEF, heading_and_size, worst_of
 from stiffplate.sweeps.rows import Row
 
-# A page has room for so many columns of loads.
+# A page has room for so many columns of loads. More get a table of their own.
 _MOST_LOADS = 6
 
 
@@ -97,9 +97,7 @@ class LoadCases(Summarised):
     def _saved(self, folder: Path, inputs: Collection[FilePath]) -> Self:
         """Write the worst load case's result, and its report with the table of all."""
         sheet = self._sheet()
-        written = write_folder(
-            self.result, self.result.fields, folder, self.verification, inputs=inputs, overview=sheet
-        )
+        written = write_folder(self.result, self.result.fields, folder, self.verification, inputs=inputs, lead=sheet)
         return replace(self, folder=written)
 
     def _sheet(self) -> Sheet:
@@ -116,7 +114,11 @@ class LoadCases(Summarised):
             for row in self.rows
         ]
         header = ["load case", *loads, *(heading for heading, _ in scales.values()), "result"]
-        return Sheet(f"The worst load case is {self.worst}", [], [(header, body)], self.warnings)
+        sheet = Sheet("Load cases", [("Worst, and shown in full", self.worst)], [(header, body)], self.warnings)
+        if not loads:
+            given = [[row["name"], key, row[key]] for row in self.rows for key in self.keys[1:] if row[key] is not None]
+            sheet.tables.append((["load case", "key", "value"], given))
+        return sheet
 
     def __repr__(self) -> str:
         return f"<LoadCases {self.verdict or self.status}; {len(self.rows)} rows; worst {self.worst!r}>"
