@@ -3,7 +3,7 @@
 import numpy as np
 
 from platemodel.arrays import Array
-from platemodel.case.tables import Load, Support, pair
+from platemodel.case.tables import End, Load, Support, pair
 from platemodel.case.units import FORCE, MOMENT
 from platemodel.problem.member import MemberProblem
 from platemodel.structure.beams import placed
@@ -110,8 +110,14 @@ def _end_forces(svg: Svg, problem: MemberProblem, load: Load, box: Array, middle
             svg.text(ends[0], f"N = {units.figure(load.axial_force, FORCE)}", "load", outward, turned=True)
 
 
+def end_words(end: End) -> str:
+    """Return how an end is held."""
+    along = {"free": "", "straight": ", with each wall's end straight", "rigid": ", with a section that stays plane"}
+    return end.support + along[end.in_plane]
+
+
 def _notes(problem: MemberProblem, load: Load, units: Units) -> list[str]:
-    ends = [end.support + f", {end.in_plane} in its plane" * (end.in_plane != "free") for end in problem.ends]
+    ends = [end_words(end) for end in problem.ends]
     notes = [f"Ends: both {ends[0]}." if ends[0] == ends[1] else f"Ends: left {ends[0]}; right {ends[1]}."]
     notes += ["Grey bars are diaphragms."] * bool(problem.member.diaphragms)
     notes += ["Each support has its number and the directions that it holds."] * bool(problem.case.supports)

@@ -81,7 +81,9 @@ class Folded:
         ends = self.triangles, np.roll(self.triangles, 1, axis=1)
         rise, run = (np.linalg.norm(each[ends[0]] - each[ends[1]], axis=-1) for each in (movement, self.points))
         slope = (rise / run.clip(1e-9 * size)).max()
-        return float(1 / max(peak / min(0.05 * size, 0.2 * extent.min()), slope / _STEEPEST))
+        # A slender member bows by more than the size of its section before it is seen to.
+        bow = 0.0 if self.result.case.member is None else 0.03 * extent[0]
+        return float(1 / max(peak / max(min(0.05 * size, 0.2 * extent.min()), bow), slope / _STEEPEST))
 
     @cached_property
     def beam_cells(self) -> Indices:
@@ -122,5 +124,5 @@ class Folded:
             off = (self.points[:, 1:] - (low + high)[1:] / 2) / self.extent[1]
             moving = values**2 @ off / (values @ values or 1.0)
             side = np.where(np.abs(moving) > 0.1, np.sign(moving), side)
-        along = float(np.clip(0.3 * self.extent[0] / self.extent[1], 0.9, 3.0))
-        return np.array([-along, side[0], 0.5 * side[1] * np.hypot(along, 1)])
+        along = float(np.clip(0.3 * self.extent[0] / self.extent[1], 0.9, 1.6))
+        return np.array([-along, side[0], 0.42 * side[1] * np.hypot(along, 1)])

@@ -17,7 +17,7 @@ from stiffplate.standards.loads import total_load
 
 _MOST_LOADS = 3
 # A reaction below this fraction of the largest force is what the solver's tolerance leaves.
-_NOISE = 1e-5
+_NOISE = 1e-6
 
 
 def thinnest(case: Case) -> float:
@@ -60,27 +60,32 @@ def section_facts(result: ResultData) -> Iterator[tuple[str, str]]:
 
 def support_table(result: ResultData) -> Table | None:
     """Return what each end of a member and each of `[[supports]]` puts on the structure, if the result has it."""
-    if not result.reactions:
+    if result.statics is None or not result.reactions:
         return None
-    case, units, factor = result.case, Units.of(result.case), _reaction_factor(result)
+    case, units, factor = result.case, Units.of(result.case), result.statics.load_factor
     length = case.member.length if case.member else max(case.panel.a or 0.0, case.panel.b or 0.0)
-    values, load = np.array([(*each.force, *each.moment) for each in result.reactions]), total_load(case, factor)
+    values = np.array([(*each.force, *each.moment) for each in result.reactions])
     arms = np.repeat([1, length], 3)
-    moments = np.abs([*pair(load.moment_y), *pair(load.moment_z), load.torque]) / length
-    largest = max(np.abs(values / arms).max(), abs(load.axial_force), *moments)
+    largest = max(np.abs(values / arms).max(), _largest_load(case, factor, length))
     values *= (np.abs(values / arms) > _NOISE * largest) / np.repeat([units.size(FORCE), units.size(MOMENT)], 3)
     header = [units.heading(f"{name}{axis}", kind) for name, kind in (("F", FORCE), ("M", MOMENT)) for axis in "xyz"]
     rows = [[each.support, *row] for each, row in zip(result.reactions, values.tolist(), strict=True)]
     return [f"reactions at load factor {shown(factor)}", *header], rows
 
 
-def _reaction_factor(result: ResultData) -> float:
-    """Return the load factor at buckling, or else the highest that counts."""
-    if result.load_factors:
-        return result.load_factors[0]
-    if result.ultimate is not None:
-        return result.ultimate.load_factor
-    return max((point.load_factor for point in result.path), key=abs, default=1.0)
+def _largest_load(case: Case, factor: float, length: float) -> float:
+    """Return about the largest force of any load. Loads that balance each other leave only rounding at the supports."""
+    load, width = total_load(case, factor), _depth(case.member) if case.member else length
+    moments = [*pair(load.moment), *pair(load.moment_y), *pair(load.moment_z), load.torque]
+    pressures = [*pair(load.pressure), *(value for each in load.wall_pressures for value in pair(each.pressure))]
+    stresses = [*pair(load.compression_x), *pair(load.compression_y), load.shear]
+    forces = [
+        load.axial_force,
+        *(each.force for each in load.patches),
+        *(f for each in load.line_loads for f in each.force),
+    ]
+    forces += [*np.divide(moments, length), *np.multiply(pressures, length * width)]
+    return float(np.abs([*forces, *np.multiply(stresses, width * thinnest(case))]).max())
 
 
 @dataclass(frozen=True, eq=False)

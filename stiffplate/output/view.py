@@ -10,11 +10,13 @@ from typing import Any
 import numpy as np
 
 from platemodel.arrays import Array, Indices
+from platemodel.case.units import LENGTH, STRESS
 from platemodel.errors import CaseError, MissingDependency
 from platemodel.results.fields import Fields
 from platemodel.results.records import ResultData
 from stiffplate.io.atomic import FilePath
 from stiffplate.io.file_set import replacing_file
+from stiffplate.io.shown_units import Units
 from stiffplate.output.fields import interpolator, plate_arrays, stiffener_cells
 from stiffplate.output.folded import Folded
 from stiffplate.output.member import mode_name
@@ -63,16 +65,21 @@ def _chosen(result: ResultData, arrays: dict[str, Array], field: str | None) -> 
     if name.startswith("mode_"):
         number = int(name.removeprefix("mode_"))
         what, values = ("frequency", result.frequencies) if result.frequencies else ("load factor", result.load_factors)
-        caption = f"mode {number}" + "".join(f", {what} {v:.5g}" for v in values[number - 1 : number])
+        unit = " Hz" if result.frequencies and result.case.units else ""
+        caption = f"mode {number}" + "".join(f", {what} {v:.5g}{unit}" for v in values[number - 1 : number])
         if result.model == "shell":
             caption += "".join(f", {mode_name(mode)}" for mode in result.modes[number - 1 : number])
         return name, arrays[name], caption
-    level = np.zeros(len(arrays[name]))
+    level, units = np.zeros(len(arrays[name])), Units.of(result.case)
     initial = arrays.get("imperfection", level)
     if name == "imperfection":
-        return name, initial, "imperfection"
+        return name, initial, units.heading(name, LENGTH)
     at = "" if result.load_factor is None else f" at load factor {result.load_factor:.5g}"
-    return name, initial + arrays.get("w", level), name + at
+    return (
+        name,
+        initial + arrays.get("w", level),
+        units.heading(name, LENGTH if name == "w" else None if "strain" in name else STRESS) + at,
+    )
 
 
 def _add_stiffeners(plotter: Any, result: ResultData, fields: Fields, cells: Indices, moved: Array) -> None:

@@ -10,6 +10,7 @@ from platemodel.case.tables import PLASTIC, Edge, Imperfection, Load, Plate, Sti
 from platemodel.case.unit_rules import dimension_of
 from platemodel.case.units import FORCE, LENGTH
 from platemodel.structure.bounds import SIDES
+from stiffplate.drawing.elevation import end_words
 from stiffplate.io.shown_units import Units
 from stiffplate.io.tables import shown
 
@@ -100,7 +101,7 @@ def _structure_rows(case: Case) -> Rows:
         for index, wall in enumerate(member.walls):
             rows += _sheet_rows(f"member.walls.{index}", wall, case)
         ends = {"left": member.left, "right": member.right}
-        return rows + [(f"member.{side}", f"{end.support}, {end.in_plane} in its plane") for side, end in ends.items()]
+        return rows + [(f"member.{side}", end_words(end)) for side, end in ends.items()]
     rows = _sheet_rows("plate", case.panel, case)
     rows += [(f"flanges.{side}", described(each, f"flanges.{side}", case)) for side, each in case.flanges if each]
     edges = case.edges if case.panel.mesh else {side: case.edge(side) for side in SIDES}

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from platemodel.arrays import Array, Indices
+from platemodel.case.tables import Stiffener
 from platemodel.problem.member import MemberProblem
 from platemodel.problem.plate import Problem
 from platemodel.results.fields import MEMBER_WALL, Fields
@@ -25,7 +26,7 @@ class Layout:
     """(n, 2)"""
     triangles: Indices
     lines: list[Array]
-    """The welds and folds."""
+    """The welds, the folds and the supports under a plate."""
     names: dict[float, str] = field(default_factory=dict)
     """Of a member's walls, by the y of their middles."""
     samples: Indices | None = None
@@ -41,6 +42,7 @@ class Layout:
             # One of a trapezoid's two welds may lie beyond a line of symmetry.
             inside = problem.bounds.holds
             lines = [line for each in welds for line in each if len(each) == 1 or inside(tuple(line.mean(axis=0)))]
+        lines += [np.array(placed(problem.bounds, Stiffener(x=each.x, y=each.y))) for each in problem.case.supports]
         return cls(fields.points, fields.triangles, lines)
 
     @classmethod
@@ -83,5 +85,5 @@ class Layout:
     @property
     def ratio(self) -> float:
         """The same on paper, where the walls of a member need room for their names."""
-        least = 1 / _MOST_SLENDER if self.samples is None else 0.4
-        return float(np.clip(self.true_ratio, least, 1 / least))
+        limits = (1 / _MOST_SLENDER, _MOST_SLENDER) if self.samples is None else (0.4, 0.85)
+        return float(np.clip(self.true_ratio, *limits))

@@ -121,7 +121,8 @@ def _sheet(name: str, caption: str, views: Sequence[_View], folded: Folded) -> P
     if folded.result.case.member is not None:
         level, side = "above" if paper[2, 2] > 0 else "below", "+y" if paper[1, 2] > 0 else "-y"
         seen = f"from the left end, from {level} and from {side}"
-    return canvas.rendered(name, f"{caption} The view is {seen}.{colours.legend(scales)}", figure)
+    hidden = " A peak may lie on a wall that is hidden." * bool(scales and folded.result.case.member)
+    return canvas.rendered(name, f"{caption} The view is {seen}.{colours.legend(scales)}{hidden}", figure)
 
 
 def _shade(folded: Folded, points: Array, eye: Array) -> Array:

@@ -4,7 +4,7 @@ import html
 import re
 
 import pytest
-from eurocode_cases import STRAIGHT, plate, state
+from eurocode_cases import plate, state
 
 import stiffplate
 from stiffplate.drawing.effective import effective_section
@@ -23,12 +23,10 @@ def checked():
     """Its own analysis is linear, and a GMNIA decides its buckling."""
     case = plate(
         t=8,
-        edges=STRAIGHT,
-        stiffeners=[{"y": 500, "section": {"shape": "flat", "h": 60, "t": 8}}],
-        load={"axial_force": "900 kN"},
+        load={"axial_force": "700 kN"},
         dead_load={"axial_force": "100 kN"},
-        imperfection={"shape": "sine", "amplitude": -3},
-        analysis={"model": "beam", "tolerance": 0.03},
+        imperfection={"shape": "sine", "amplitude": 5},
+        analysis={"tolerance": 0.05},
         check={"imperfections": "given"},
         report={"project": PROJECT, "checker": "C. Hecker", "revision": 3},
     )
@@ -56,7 +54,7 @@ def test_it_shows_the_collapse_that_decided_and_not_only_the_cases_own_modes(che
     assert "The load path" in decided and "Mode shapes" not in decided
     assert all(f"{level.value:.7g}" in decided for level in check.result.convergence)
     # Both loads grow together in a check.
-    assert float(re.search(r"N = ([\d.]+) kN", decided)[1]) == pytest.approx(1000 * factor, rel=1e-4)
+    assert float(re.search(r"N = ([\d.]+) kN", decided)[1]) == pytest.approx(800 * factor, rel=1e-4)
     assert {"deciding_1_path.png", "modes.png"} <= {path.name for path in written}
 
 
@@ -73,7 +71,7 @@ def test_the_title_block_is_no_part_of_a_checkpoint(square):
 
 def test_the_inputs_and_the_checks_have_units(written):
     text = words(written[0])
-    assert "a 1000 mm, b 1000 mm, t 8 mm" in text and "axial_force 900 kN" in text
+    assert "a 1000 mm, b 1000 mm, t 8 mm" in text and "axial_force 700 kN" in text
     assert "fy 355 MPa" in text.partition("Checks To ENV")[2] and re.search(
         r"Demand [\d.]+ MPa, resistance 355 MPa", text
     )
