@@ -34,11 +34,20 @@ def k_tau(aspect: float) -> float:
     return 5.34 + 4 / aspect**2 if aspect >= 1 else 4 + 5.34 / aspect**2
 
 
+def epsilon(material: Material, fy: float) -> float:
+    """Return sqrt(235 / fy) for steel in N and mm. It is written with the yield strain, so it holds in any units."""
+    return sqrt(235 / 210000 * material.E / fy)
+
+
+def euler_stress(material: Material, width: float, thickness: float) -> float:
+    """Return sigma_E of EN 1993-1-5 A.1, which is 190000 (t / b)^2 for steel in N and mm."""
+    return pi**2 * material.E / (12 * (1 - material.nu**2)) * (thickness / width) ** 2
+
+
 def plate_slenderness(material: Material, width: float, thickness: float, k_sigma: float) -> float:
     """EN 1993-1-5 4.4(2), with the Euler stress written out so that it holds in any units."""
     assert material.fy is not None
-    euler = pi**2 * material.E / (12 * (1 - material.nu**2)) * (thickness / width) ** 2
-    return sqrt(material.fy / (k_sigma * euler))
+    return sqrt(material.fy / (k_sigma * euler_stress(material, width, thickness)))
 
 
 def rho_internal(slenderness: float, psi: float = 1.0) -> float:
@@ -72,17 +81,19 @@ def rho_interpolated(rho: float, chi: float, xi: float) -> float:
     return (rho - chi) * xi * (2 - xi) + chi
 
 
-def chi_shear(slenderness: float, rigid_end_post: bool) -> float:
-    """EN 1993-1-5 table 5.1 with eta = 1, which leaves out the gain from strain hardening."""
+def chi_shear(slenderness: float, rigid_end_post: bool, eta: float = 1.0) -> float:
+    """EN 1993-1-5 table 5.1. The default of eta leaves out the gain from strain hardening."""
     if rigid_end_post and slenderness >= 1.08:
         return 1.37 / (0.7 + slenderness)
-    return 0.83 / max(slenderness, 0.83)
+    return 0.83 / max(slenderness, 0.83 / eta)
 
 
-def shear_lag(kappa: float) -> float:
-    """beta_1 of EN 1993-1-5 table 3.1, for sagging bending."""
+def shear_lag(kappa: float, hogging: bool = False) -> float:
+    """EN 1993-1-5 table 3.1: beta_1 for sagging bending, or beta_2 for hogging."""
     if kappa <= 0.02:
         return 1.0
+    if hogging:
+        return 1 / (1 + 6 * (kappa - 1 / (2500 * kappa)) + 1.6 * kappa**2) if kappa <= 0.7 else 1 / (8.6 * kappa)
     return 1 / (1 + 6.4 * kappa**2) if kappa <= 0.7 else 1 / (5.9 * kappa)
 
 
