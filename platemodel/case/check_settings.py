@@ -34,6 +34,8 @@ class CheckSettings(Table):
     """Whether a GMNIA tries the code's imperfections as well as the case's, or the case's alone."""
     end_post: Literal["non-rigid", "rigid"] | None = None
     """The post at the end with the lesser moment. It also chooses the shear curve of EN 1993-1-5 table 5.1."""
+    effective_length: Length | None = None
+    """L_e for shear lag, EN 1993-1-5 3.2.1. By default it is found from the case's own bending moment."""
     beam_resistance: Literal["elastic", "plastic"] = "elastic"
     """The section modulus of the equivalent beam: t^2/6 or t^2/4."""
     cycle: tuple[Number, Number] | None = None

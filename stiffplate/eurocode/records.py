@@ -136,7 +136,7 @@ class EffectiveSection(Record):
     """The cross-section of a check by EN 1993-1-5 4.6. A girder stands upright, and a panel lies flat."""
 
     name: str
-    """Where it lies and what acts on it, in words."""
+    """A title, which says for which action it was found."""
     section_class: int
     strips: tuple[SectionStrip, ...]
     parts: tuple[SectionPart, ...]
@@ -171,7 +171,7 @@ class Verification:
     warnings: tuple[str, ...]
     """The result's, then those of the checks."""
     effective_sections: tuple[EffectiveSection, ...] = ()
-    """One for each check by EN 1993-1-5 4.6 that was made."""
+    """Those of EN 1993-1-5 4.6: one for the axial force and one for each moment, or a single one for a lone panel."""
 
     @property
     def deciding(self) -> list[Check]:
@@ -211,8 +211,24 @@ class Verification:
         line = f"{self.verdict.upper()}: {worst.name} governs, at {worst.utilisation:.3f} by {worst.clause}"
         by_gmnia = any(check.governs and "imperfection" in check.inputs for check in self.checks)
         if by_gmnia and self.result.case.check.imperfections == "given":
-            return f"{line}, with only the imperfections given in the case."
-        return f"{line}."
+            line += ", with only the imperfections given in the case"
+        return f"{line}.{self._disagreement}"
+
+    @property
+    def _disagreement(self) -> str:
+        """A sentence if the checks by formula disagree with the plastic limit and buckling about passing."""
+        formulas = [each for each in self.checks if each.limit_state.startswith(BY_FORMULA) and each.passed is not None]
+        outcomes = [each.passed for each in self.limit_states if each.name.startswith(("plastic limit", "buckling"))]
+        if None in outcomes and False not in outcomes:
+            return ""
+        exceeded = [each for each in formulas if not each.passed]
+        # Section 9's checks of stiffeners can fail a structure, but are no measure of its reserve.
+        telling = exceeded or [each for each in formulas if not each.clause.startswith("EN 1993-1-5 9")]
+        if not telling or bool(exceeded) != all(outcomes):
+            return ""
+        worst = max(telling, key=lambda check: check.utilisation or 0.0)
+        outcome = "they fail it" if exceeded else "those that were made pass it"
+        return f" The formulas disagree: {outcome}, at {worst.utilisation:.3f} by {worst.clause}."
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON document: the result's fields, then the verification's."""

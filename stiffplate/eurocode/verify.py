@@ -17,6 +17,7 @@ from stiffplate.eurocode.comparisons import comparisons
 from stiffplate.eurocode.cyclic import cyclic_routes, fatigue_checks
 from stiffplate.eurocode.deciding import deciding_checks
 from stiffplate.eurocode.end_post import with_end_post
+from stiffplate.eurocode.formulas.checks import by_formula
 from stiffplate.eurocode.gmnia import read_known_cases
 from stiffplate.eurocode.judge import Route, decide
 from stiffplate.eurocode.records import Check, LimitState, Verification
@@ -66,9 +67,11 @@ def verify(case: Case, solver: Solver) -> Verification:
     deciding = deciding_checks(checks, [state for state, _ in decisions])
     kept = {id(check): result if check.result is own else check.result for check in deciding}
     checks = tuple(check.model_copy(update={"result": kept.get(id(check))}) for check in checks)
+    formulas, sections = by_formula(case, _design_factors(case))
     return Verification(
         result=result,
-        checks=checks,
+        checks=(*checks, *formulas),
+        effective_sections=tuple(sections),
         limit_states=tuple(state for state, _ in decisions),
         comparisons=tuple(tabulated),
         analyses=tuple(runs.records),

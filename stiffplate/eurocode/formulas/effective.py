@@ -11,6 +11,7 @@ import numpy as np
 from platemodel.arrays import Array
 from stiffplate.eurocode.formulas.properties import Piece, Properties, gross_pieces, plastic_state
 from stiffplate.eurocode.formulas.section import Longitudinal, Panel, Part
+from stiffplate.eurocode.formulas.symbols import Inputs
 from stiffplate.eurocode.judge import NotMade
 from stiffplate.eurocode.panels import Column, imperfection_factor
 from stiffplate.standards import curves
@@ -22,7 +23,6 @@ from stiffplate.standards.direct_stress import (
     part_class,
 )
 
-Inputs = dict[str, float | str]
 # A panel is a flange if it lies within 30 degrees of the neutral axis.
 _FLANGE = 0.5
 # Stiffeners count as evenly spaced if the widest space exceeds the narrowest by no more than this factor.
@@ -112,7 +112,9 @@ def _reduced(panel: Panel, basis: Properties, axial: float, moments: Array, a: f
         return ReducedPanel([piece for part in panel.all_parts for piece in _pieces(part, widths.get(part))], widths)
     columns = [_StiffenerColumn.of(panel, each, widths, stress / max(edges)) for each, stress in compressed.items()]
     rho_c, steps = _overall(panel, columns, min(edges) / max(edges), a)
-    held = {(panel.parts[each.before], 1) for each in compressed} | {(panel.parts[each.after], 0) for each in compressed}
+    held = {(panel.parts[each.before], 1) for each in compressed} | {
+        (panel.parts[each.after], 0) for each in compressed
+    }
     whole = {part for each in compressed for part in (*each.parts, *panel.parts[each.before + 1 : each.after])}
     pieces = []
     for part in panel.all_parts:
@@ -121,7 +123,9 @@ def _reduced(panel: Panel, basis: Properties, axial: float, moments: Array, a: f
     return ReducedPanel(pieces, widths, steps)
 
 
-def _pieces(part: Part, width: EffectiveWidth | None, beside: Sequence[float] = (1, 1), all_over: float = 1) -> list[Piece]:
+def _pieces(
+    part: Part, width: EffectiveWidth | None, beside: Sequence[float] = (1, 1), all_over: float = 1
+) -> list[Piece]:
     """Cut a part into the pieces that count, of which those `beside` its two ends may count only in part."""
     low, high = part.cuts[0], part.length - part.cuts[1]
     if width is None:
@@ -195,7 +199,9 @@ def _overall(panel: Panel, columns: Sequence[_StiffenerColumn], psi: float, a: f
     return rho_c, steps | found
 
 
-def _plate_stress(panel: Panel, columns: Sequence[_StiffenerColumn], psi: float, a: float) -> tuple[float | None, Inputs]:
+def _plate_stress(
+    panel: Panel, columns: Sequence[_StiffenerColumn], psi: float, a: float
+) -> tuple[float | None, Inputs]:
     """Return sigma_cr,p by annex A with its steps, or None where the annex has no formula for the panel."""
     material, b, t = columns[0].stiffener.problem.case.material, panel.whole.width, panel.whole.t
     if len(columns) <= 2:

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from platemodel.arrays import Array, left_of
+from platemodel.arrays import Array, Indices, left_of
 from platemodel.case.tables import Load, pair
 from platemodel.problem.plate import Problem, has_transverse
 from platemodel.sections.thin_walled import ThinWalledSection
@@ -61,14 +61,14 @@ class Forces:
             self._ends = [case.member.left.support, case.member.right.support]
             self.frames = list(case.member.diaphragms)
             self.loads = list(self._of_member(load))
-        self.free_ends = [x for x, end in zip((0.0, length), self._ends, strict=True) if end == "free"]
+        self.free_ends = {x for x, end in zip((0.0, length), self._ends, strict=True) if end == "free"}
         """The x of the ends at which nothing holds the panels."""
-        self.free_ends = [x for x in self.free_ends if x not in self.frames]
+        self.free_ends -= set(self.frames)
         self.x, self.bay_middles = self._stations()
         self.moments, self.shears = self._statics(self.x)
         self._require_statics()
 
-    def within(self, low: float, high: float) -> Array:
+    def within(self, low: float, high: float) -> Indices:
         """Return the numbers of the stations of a bay."""
         return np.flatnonzero((low < self.bay_middles) & (self.bay_middles < high))
 
@@ -99,8 +99,8 @@ class Forces:
         bending = (top - bottom) / b * float(across @ elastic.inertia @ across)
         if abs(self.axial) * b <= 1e-9 * abs(bending):
             self.axial = 0.0
-        self._end_moments, self._shear = np.outer(np.add(pair(load.moment), bending), across), -load.shear * b * across
-        self._shear *= case.panel.t
+        self._end_moments = np.outer(np.add(pair(load.moment), bending), across)
+        self._shear = -load.shear * b * case.panel.t * across
         for patch in (each for each in load.edge_patches if each.force):
             inwards, half = -1 if patch.edge == "top" else 1, patch.length / 2
             point = across * b * (patch.edge == "top")
@@ -216,6 +216,4 @@ class Forces:
             twice_area += (2 * end - 1) * float(left_of(panel.whole.start) @ panel.whole.end)
             (following,) = neighbours(panel, end)
             panel, end = following, int(panel in neighbours(following, 0))
-        if panel is not ring[0] or len({each for each in ring}) != len(ring):
-            return {}
         return {part: 1 / abs(twice_area) for panel in ring for part in panel.parts}

@@ -1,7 +1,7 @@
 """The elastic and the plastic properties of a gross or an effective cross-section.
 
-Stresses and axial forces are positive in compression. A moment is a pair: that which compresses larger y, and that which
-compresses larger z.
+Stresses and axial forces are positive in compression. A moment is a pair: that which compresses larger y, and that
+which compresses larger z.
 """
 
 from collections.abc import Iterable, Sequence
@@ -61,7 +61,7 @@ class Properties:
         )
 
     def gradient(self, moments: Array) -> Array:
-        """Return the change of the stress along y and z. A plate's stiffeners take the stress of the line they are on."""
+        """Return the change of the stress along y and z. A plate's stiffeners take that of their lines."""
         if (axis := self.section.axis) is None:
             return np.linalg.solve(self.elastic.inertia, moments)
         return np.eye(2)[axis] * moments[axis] / self.elastic.inertia[axis, axis]

@@ -1,0 +1,71 @@
+"""All the checks by formula of one case."""
+
+from collections.abc import Sequence
+
+from platemodel.case.schema import Case
+from platemodel.case.tables import Load, pair
+from stiffplate.eurocode.formulas.direct import DIRECT, DirectStress
+from stiffplate.eurocode.formulas.forces import Forces
+from stiffplate.eurocode.formulas.patch import PATCH, patch_checks
+from stiffplate.eurocode.formulas.section import CrossSection
+from stiffplate.eurocode.formulas.shear import SHEAR, shear_checks
+from stiffplate.eurocode.formulas.stiffeners import longitudinal_checks, transverse_checks
+from stiffplate.eurocode.formulas.symbols import worst
+from stiffplate.eurocode.judge import NotMade, Rule
+from stiffplate.eurocode.records import BY_FORMULA, Check, EffectiveSection
+from stiffplate.standards.loads import total_load
+
+
+def by_formula(case: Case, factors: Sequence[float] = (1.0,)) -> tuple[list[Check], list[EffectiveSection]]:
+    """Return the worst check of each clause that the loads call for, and the effective sections of 4.6.
+
+    Args:
+        case: A panel, a girder or a member. Nothing is solved.
+        factors: Those on `[load]` at which it must stand. A later one's check is listed only if it is worse than all
+            before it.
+    """
+    checks: list[Check] = []
+    sections: list[EffectiveSection] = []
+    for factor in factors:
+        suffix = "" if factor == 1 else f" at load factor {factor:g}"
+        found, drawn = _checks(case, total_load(case, factor))
+        for check in found:
+            earlier = [each.utilisation or 0.0 for each in checks if each.clause == check.clause]
+            if factor == factors[0] or not earlier or (check.utilisation or 0.0) > max(earlier):
+                checks.append(check.model_copy(update={"limit_state": BY_FORMULA + suffix}))
+                if check.clause == DIRECT.clause:
+                    sections += [each.model_copy(update={"name": each.name + suffix}) for each in drawn]
+    return checks, sections
+
+
+def _checks(case: Case, load: Load) -> tuple[list[Check], list[EffectiveSection]]:
+    if not (rules := _called_for(load)):
+        return [], []
+    try:
+        forces = Forces(CrossSection(case), load)
+    except NotMade as reason:
+        return [rule.not_made(str(reason)) for rule in rules], []
+    stiffeners, lines = transverse_checks(forces)
+    direct, checks, sections = DirectStress(forces, lines), [], []
+    if forces.axial or forces.moments.any():
+        try:
+            check, sections = direct.check()
+        except NotMade as reason:
+            check = DIRECT.not_made(str(reason))
+        checks.append(check)
+    if forces.shears.any() or forces.torque:
+        checks += shear_checks(direct, lines)
+    checks += [*patch_checks(direct, lines), *stiffeners, *longitudinal_checks(forces, lines)]
+    return sorted(worst(checks), key=lambda check: check.clause), sections
+
+
+def _called_for(load: Load) -> list[Rule]:
+    """Return the checks that a load needs, as far as that is known before the section is."""
+    moments = [pair(each) for each in (load.moment, load.moment_y, load.moment_z)]
+    patches = any(each.force for each in load.edge_patches) or any(any(each.force) for each in load.line_loads)
+    needed = {
+        DIRECT: load.axial_force or any(pair(load.compression_x)) or any(map(any, moments)),
+        SHEAR: load.shear or load.torque or any(left != right for left, right in moments),
+        PATCH: patches,
+    }
+    return [rule for rule, called in needed.items() if called]
