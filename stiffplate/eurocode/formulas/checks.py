@@ -46,7 +46,8 @@ def _checks(case: Case, load: Load) -> tuple[list[Check], list[EffectiveSection]
     except NotMade as reason:
         return [rule.not_made(str(reason)) for rule in rules], []
     stiffeners, lines = transverse_checks(forces)
-    direct, checks, sections = DirectStress(forces, lines), [], []
+    direct, checks = DirectStress(forces, lines), []
+    sections: list[EffectiveSection] = []
     if forces.axial or forces.moments.any():
         try:
             check, sections = direct.check()

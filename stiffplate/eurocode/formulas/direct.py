@@ -84,7 +84,7 @@ class DirectStress:
         sections, area, shift = {}, self.gross.elastic.area, np.zeros(2)
         if lone or axial:
             name = "under its stress" if lone else "in compression" if axial > 0 else "in tension"
-            each = sections[name] = self._effective(number, *((axial, moments) if lone else (axial, np.zeros(2))), None)
+            each = sections[name] = self._effective(number, axial, moments if lone else np.zeros(2), None)
             area = each.properties.elastic.area
             shift = (self.gross.elastic.centroid - each.properties.elastic.centroid) * self._turns
             shift[np.abs(shift) < 1e-9 * self.section.size] = 0.0

@@ -63,7 +63,7 @@ class Properties:
     def gradient(self, moments: Array) -> Array:
         """Return the change of the stress along y and z. A plate's stiffeners take that of their lines."""
         if (axis := self.section.axis) is None:
-            return np.linalg.solve(self.elastic.inertia, moments)
+            return np.linalg.inv(self.elastic.inertia) @ moments
         return np.eye(2)[axis] * moments[axis] / self.elastic.inertia[axis, axis]
 
     def stress(self, points: Array, axial: float, moments: Array) -> Array:

@@ -59,14 +59,14 @@ class Part:
         """The clear width."""
         return self.length - sum(self.margins)
 
-    @property
+    @cached_property
     def edges(self) -> Array:
-        """(2, 2): the ends of the clear width."""
+        """(2, 2): the ends of the clear width. Ask for them only once the joints are known."""
         return self.at([self.margins[0], self.length - self.margins[1]])
 
     def at(self, places: Sequence[float]) -> Array:
         """Return the points at these distances from its start."""
-        return self.start + np.outer(places, self.direction)
+        return self.start + np.array(places)[:, None] * self.direction
 
 
 @dataclass(frozen=True, eq=False)

@@ -145,7 +145,7 @@ class _Bay:
         moments = self.direct.forces.moments[self.stations]
         found = []
         for number in self.stations[np.union1d(moments.argmax(axis=0), moments.argmin(axis=0))].tolist():
-            if (resisting := self._plastic_moments(number)) is None or not resisting["M_f,Rd"]:
+            if (resisting := self._plastic_moments(number)) is None:
                 raise NotMade("they are needed for the axial force, or the section bends about both axes")
             found.append(resisting)
         resisting = max(found, key=lambda each: each["M_Ed"] / each["M_f,Rd"])
@@ -158,7 +158,8 @@ class _Bay:
     def _plastic_moments(self, number: int) -> Steps | None:
         """Return the moments of 7.1(1) to (4) at a station, or None where 7.1(5) applies instead.
 
-        That is so in a flange, in a web without two flanges or all in compression, and under bending about both axes.
+        That is so in a flange, in a web without two flanges, under bending about both axes, and where the axial force
+        takes up the whole web or both flanges.
         """
         section, forces, whole = self.direct.section, self.direct.forces, self.panel.whole
         bent = np.flatnonzero(np.abs(forces.moments).max(axis=0))
@@ -182,12 +183,12 @@ class _Bay:
         upper, lower = (np.average(levels[side], weights=squash[side]) for side in sides)
         gamma = section.case.check.gamma_M0
         by_flanges = min(squash[side].sum() for side in sides) * (upper - lower) / gamma
-        by_flanges *= max(0.0, 1 - abs(axial) * gamma / squash.sum())
+        by_flanges *= 1 - abs(axial) * gamma / squash.sum()
         pieces += gross_pieces(
             part for panel in section.panels if panel not in effective.flanges for part in panel.parts
         )
         neutral, plastic = plastic_state(pieces, direction, axial * gamma, centroid)
-        if plastic <= 0 or (axial > 0 and neutral <= ((whole.edges - centroid) @ direction).min()):
+        if min(by_flanges, plastic) <= 0 or (axial > 0 and neutral <= ((whole.edges - centroid) @ direction).min()):
             return None
         plastic /= gamma
         return {"N_Ed": axial, "M_Ed": abs(moment), "M_f,Rd": min(by_flanges, plastic), "M_pl,Rd": plastic}
