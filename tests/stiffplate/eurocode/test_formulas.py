@@ -141,7 +141,7 @@ def test_a_panel_with_three_flats_lies_between_a_plate_and_a_column():
     chi_c = chi(sqrt(kept / area * FY / column), 0.49 + 0.09 * (66 - centroid) / sqrt(inertia / area))
     gamma, delta = rectangles((b, -6, 6), (36, 6, 126))[2] * 10.92 / (b * t**3), 3 * 1440 / (b * t)
     k = 2 * ((1 + (a / b) ** 2) ** 2 + gamma - 1) / ((a / b) ** 2 * 2 * (1 + delta))
-    plate = k * 190000 * (t / b) ** 2
+    plate = k * pi**2 * E / 10.92 * (t / b) ** 2
     local = 3 * 1440 + t * (36 + outer + 2 * inner)
     slenderness, xi = sqrt(local / (3 * 1440 + t * 1806) * FY / plate), plate / column - 1
     rho_c = chi_c + ((slenderness - 0.22) / slenderness**2 - chi_c) * xi * (2 - xi)
