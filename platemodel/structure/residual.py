@@ -159,7 +159,7 @@ def weld_pattern(
     lines = np.unique(np.clip([0.0, *welds, width], 0, width))
     places, stresses = [], []
     for low, high in pairwise(lines):
-        block = min(given.width or 3 * thickness, _WIDEST_BLOCK * width, (high - low) / 4)
+        block = min(given.width or 3 * thickness, _WIDEST_BLOCK * width, (high - low) / 6)
         before, after = (block * np.isclose(welds, end, 0, 1e-9 * width).any() for end in (low, high))
         compression = -tension * (before + after) / (high - low - before - after)
         places += [(low, low + before), (low + before, high - after), (high - after, high)]

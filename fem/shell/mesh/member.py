@@ -21,7 +21,7 @@ from platemodel.structure.ribs import Strip
 # whose stress is not known before the solve, when all parts are taken as equally compressed.
 _NEAR_CRITICAL, _NEAR_CRITICAL_BY_SLENDERNESS = 3.0, 8.0
 # The half-wave of a part in bending, in widths of its compressed zone; and the cells that shear needs, in its widths.
-_BENDING_WAVE, _SHEAR_WAVE = 1.35, 0.6
+_BENDING_WAVE, _SHEAR_WAVE = 1.1, 0.6
 # A part whose yield stress is below this fraction of its critical stress keeps its shape up to collapse.
 _STOCKY = 0.25
 # The fewest cells in each span, in a linear and in a nonlinear analysis.
@@ -211,7 +211,9 @@ class MemberMeshes:
         for part in (part for part in self._parts if part.flat == number and part.on_flat):
             width = part.strip.width
             wave = min(self._waves.get(part, width), width, max(2 * shortest, width / 3))
-            doubled = pressed or (problem.nonlinear and part in self._waves and not part.strip.outstand)
+            # One cell holds the half sine of even compression, but not a lopsided buckle, nor one that yields.
+            lopsided = problem.is_loaded_across or self._waves.get(part, width) < 0.99 * width
+            doubled = pressed or (part in self._waves and not part.strip.outstand and (problem.nonlinear or lopsided))
             yield Feature(part.strip.start[0], part.strip.end[0], min(wave, width / 2) if doubled else wave)
         for each, (first, last), (low, high) in self._spots:
             for place in {low, high} if each == number else ():

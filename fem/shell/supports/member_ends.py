@@ -1,8 +1,8 @@
 """What the ends and the diaphragms of a member do to its sections, and the search for a mechanism.
 
-A diaphragm lets its section shift, twist, and shrink or swell as a whole, as Poisson's strain has it. A simple end is a
-diaphragm that is held along y and z and against twist. A clamped end also stays plane and cannot turn, and its walls
-are built in. A plane of symmetry does only the latter.
+A diaphragm lets its section shift and twist, and lets its walls stretch evenly. On an end they may also follow the
+Poisson strain of a given moment. A simple end is a diaphragm that is held along y and z and against twist. A clamped
+end also stays plane and cannot turn, and its walls are built in. A plane of symmetry does only the latter.
 """
 
 from collections.abc import Iterator, Sequence
@@ -14,8 +14,10 @@ from fem.shell.cross_sections import CrossSection
 from fem.shell.numbering import Numbering
 from fem.shell.places import Places
 from fem.shell.supports.holds import Hold, Supports, stated_supports
+from fem.shell.supports.stretching import stretching_shapes
 from fem.shell.supports.ties import Ties
 from platemodel.arrays import Array, left_of
+from platemodel.case.tables import pair
 from platemodel.errors import CaseError
 from platemodel.problem.member import MemberProblem
 from platemodel.structure.ends import EndConditions
@@ -30,7 +32,8 @@ def member_supports(problem: MemberProblem, numbering: Numbering, places: Places
     ends = [CrossSection.at(numbering, x) for x in (0.0, problem.a)]
     stiff = {section.x for section, end in zip(ends, problem.end_conditions, strict=True) if end.keeps_shape}
     for x in stiff | {CrossSection.at(numbering, x).x for x in problem.member.diaphragms}:
-        _keep_shape(ties, CrossSection.at(numbering, x))
+        section, bent = CrossSection.at(numbering, x), x in (0.0, problem.a) and _has_moment(problem, int(x > 0))
+        _keep_shape(ties, section, stretching_shapes(section, problem.geometric, bent))
     for section, end in zip(ends, problem.end_conditions, strict=True):
         if end.warping == "rigid":
             keep_plane(ties, section, end.built_in)
@@ -48,15 +51,20 @@ def member_supports(problem: MemberProblem, numbering: Numbering, places: Places
     return Supports(numbering, ties.expansion(), holds)
 
 
-def _keep_shape(ties: Ties, section: CrossSection) -> None:
+def _has_moment(problem: MemberProblem, end: int) -> bool:
+    return any(pair(moment)[end] for load in problem.loads for moment in (load.moment_y, load.moment_z))
+
+
+def _keep_shape(ties: Ties, section: CrossSection, stretching: Array) -> None:
     numbering, size = section.numbering, float(np.abs(section.arms).max())
-    arms, (shift_y, shift_z, twist, swelling) = section.arms / size, ties.shared(4)
-    for direction, shift, axis in ((_Y, shift_y, 0), (_Z, shift_z, 1)):
-        amounts = np.column_stack([np.ones(len(arms)), left_of(arms)[:, axis], arms[:, axis]])
-        ties.move(section.nodes, direction, np.array([shift, twist, swelling]), amounts)
+    rigid = np.dstack([np.broadcast_to(np.eye(2), (len(section.nodes), 2, 2)), left_of(section.arms) / size])
+    movements = np.dstack([rigid, stretching])
+    shared = ties.shared(movements.shape[2])
+    ties.move(section.nodes, _Y, shared, movements[:, 0])
+    ties.move(section.nodes, _Z, shared, movements[:, 1])
     for line, vertex in section.beams:
         slopes = numbering.slopes_at(np.array([vertex]), line.flat)
-        ties.add(slopes, np.array([0, size / numbering.length]), np.array([twist]), np.ones((1, 1)))
+        ties.add(slopes, np.array([0, size / numbering.length]), shared[2:3], np.ones((1, 1)))
 
 
 def keep_plane(ties: Ties, section: CrossSection, built_in: bool) -> None:

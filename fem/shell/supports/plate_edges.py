@@ -15,13 +15,15 @@ from fem.dofs.in_plane import straight_sides
 from fem.dofs.rests import Rest, level_rests, rests
 from fem.dofs.sides import MeshSide, mesh_sides
 from fem.elements.facet import lobatto_points, lobatto_weights
-from fem.mesh.lines import Line, supported_lines
+from fem.mesh.grid import MERGED
+from fem.mesh.lines import Line, supported_lines, trace
 from fem.shell.cross_sections import CrossSection
 from fem.shell.mesh.surface import RibEnd
 from fem.shell.numbering import Numbering
 from fem.shell.supports.member_ends import keep_plane
 from fem.shell.supports.ties import Ties
 from platemodel.arrays import Array, Indices, left_of
+from platemodel.case.tables import Edge
 from platemodel.problem.plate import Problem
 from platemodel.structure.edges import InPlane, in_plane_conditions
 
@@ -171,12 +173,13 @@ class PlateEdges:
 
         A mode may load those supports. Under a pin it would then not converge.
         """
-        setting = (
-            self._problem,
-            self._mesh.flats[0].mesh,
-            self.lines,
-            self._allowed_movements(constraints),
-            self._as_row,
-        )
+        plate, lines, slack = self._mesh.flats[0].mesh, self.lines, MERGED * self._problem.size
+        if not any(edge.support in ("simple", "clamped") for edge in lines):  # It rests on its frames instead.
+            on_frames = np.zeros(len(plate.edges), dtype=bool)
+            for each in self._problem.case.supports:
+                axis, place = (1, each.y) if each.x is None else (0, each.x)
+                on_frames |= (np.abs(plate.points[plate.edges, axis] - (place or 0.0)) <= slack).all(axis=1)
+            lines = lines | {Edge(): trace(plate, np.flatnonzero(on_frames))}
+        setting = self._problem, plate, lines, self._allowed_movements(constraints), self._as_row
         self.level = level_rests(*setting)
         return satisfying(np.vstack([rests(*setting), *self.level.values()]) @ expansion)[0]
