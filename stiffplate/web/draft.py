@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable, Iterator
 from copy import deepcopy
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any
 
@@ -46,6 +46,8 @@ class Draft:
     """The name of the file to save, without its suffix."""
     has_units: bool = True
     """Whether `data` is in N and mm. If not, the fields show no unit and convert nothing."""
+    load_case: int = field(default=0, compare=False)
+    """The load case that the form and the drawings show. Choosing another is no change to undo."""
 
     @classmethod
     def of(cls, case: Case, name: str) -> "Draft":
@@ -57,6 +59,12 @@ class Draft:
     @property
     def is_member(self) -> bool:
         return "member" in self.data
+
+    @property
+    def load_key(self) -> Key:
+        """The key of the load that the form shows."""
+        count = len(self.get(("load_cases",), []))
+        return ("load_cases", min(self.load_case, count - 1)) if count else ("load",)
 
     def copy(self) -> "Draft":
         return deepcopy(self)

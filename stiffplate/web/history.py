@@ -31,6 +31,7 @@ class History:
             burst: Consecutive changes with the same burst, such as the keystrokes of one number, are undone together.
         """
         if draft == self.states[self.position]:
+            self.states[self.position].load_case = draft.load_case
             return
         continues = burst is not None and burst == self._burst
         del self.states[self.position + (not continues) :]

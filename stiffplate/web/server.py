@@ -19,6 +19,7 @@ from stiffplate.web.guard import Guard
 from stiffplate.web.history import History
 from stiffplate.web.opening import UPLOAD_BYTES, open_file
 from stiffplate.web.session import Session
+from stiffplate.web.solving.answers import Answer
 from stiffplate.web.solving.workers import Workers
 from stiffplate.web.starts import start
 from stiffplate.web.view.page import Page, add_style
@@ -84,7 +85,7 @@ def _application(first: Draft, folder: Path, on_ready: Callable[[], None]) -> Fa
     def report(token: str) -> Response:
         for session in list(sessions.values()):
             run = session.runs.get("check")
-            if run is not None and run.token == token and run.answer is not None:
+            if run is not None and run.token == token and isinstance(run.answer, Answer):
                 policy = "sandbox allow-modals; default-src 'none'; img-src data:; style-src 'unsafe-inline'"
                 headers = {"Content-Security-Policy": policy, "Cache-Control": "no-store"}
                 return HTMLResponse(run.answer.report, headers=headers)

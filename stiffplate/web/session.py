@@ -8,13 +8,13 @@ from typing import Any
 
 from platemodel.case.schema import Case
 from platemodel.errors import CaseError
-from stiffplate.driver.progress import Listener, Progress
+from stiffplate.driver.progress import Progress
 from stiffplate.web.draft import Draft
 from stiffplate.web.faults import faults
 from stiffplate.web.history import History
-from stiffplate.web.solving.answers import Answer, Failure, Kind
+from stiffplate.web.solving.answers import Failure, Kind, Listener, Outcome
 
-Solver = Callable[[Kind, Case, Listener], Awaitable[Answer]]
+Solver = Callable[[Kind, Case, Listener], Awaitable[Outcome]]
 
 # The seconds without a keystroke after which buckling is solved.
 _PAUSE = 0.15
@@ -25,7 +25,10 @@ _IRRELEVANT: dict[Kind, dict[str, Any]] = {
     "buckling": {"title": True, "check": True, "imperfection": True, "analysis": {"type"}},
     "collapse": {"title": True, "check": True, "analysis": {"type", "modes"}},
     "check": {},
+    "signature": {"title": True, "check": True, "imperfection": True, "analysis": {"type", "modes"}},
 }
+# These take only the load case that the form shows. The others take all.
+_OF_ONE_LOAD = ("signature",)
 
 
 @dataclass(eq=False)
@@ -34,10 +37,10 @@ class Run:
 
     subject: str
     """All of the case that its answer depends on."""
-    answer: Answer | None = None
+    answer: Outcome | None = None
     error: CaseError | Failure | None = None
     cancelled: bool = False
-    progress: Progress | None = None
+    progress: Progress | str | None = None
     paths: list[list[tuple[float, float]]] = field(default_factory=list)
     """The largest deflections and the load factors so far. Each mesh and each imperfection has a path of its own."""
     token: str = field(default_factory=secrets.token_urlsafe)
@@ -51,16 +54,16 @@ class Run:
     def stage(self) -> str:
         """How far it has come, in words."""
         state = self.progress
-        if state is None:
-            return "Starting"
+        if not isinstance(state, Progress):
+            return state or "Starting"
         if state.screened:
             return "Screened {} of {} standard imperfections".format(*state.screened)
         step = f", step {state.points - 1}" if state.points else ""
         return f"Mesh {state.level + 1}, {state.unknowns:,} unknowns{step}"
 
-    def note(self, progress: Progress) -> None:
-        if progress.load_factor is not None and progress.w_max is not None:
-            if self.progress is None or not 0 < self.progress.points < progress.points:
+    def note(self, progress: Progress | str) -> None:
+        if isinstance(progress, Progress) and progress.load_factor is not None and progress.w_max is not None:
+            if not isinstance(self.progress, Progress) or not 0 < self.progress.points < progress.points:
                 self.paths.append([])  # Not from the origin, since a dead load may have deflected the plate.
             self.paths[-1].append((progress.w_max, progress.load_factor))
         self.progress = progress
@@ -72,7 +75,9 @@ class Session:
     def __init__(self, history: History, solver: Solver) -> None:
         self.history, self.draft, self._solver = history, history.move(0), solver
         self.case: Case | None = None
-        """The case that is drawn and solved, or None while the draft has `faults`."""
+        """The case that is solved, or None while the draft has `faults`."""
+        self.one_load: Case | None = None
+        """The same case, under only the load case that the form shows."""
         self.faults: list[CaseError] = []
         self.runs: dict[Kind, Run] = {}
         """The latest of each kind, which may be of an earlier case. Only `current` ones may be shown."""
@@ -103,11 +108,12 @@ class Session:
     def edited(self, burst: object = None) -> None:
         """Record a change to the draft as `History.record` does, and solve its buckling if that has changed."""
         self.history.record(self.draft, burst)
-        self.case, self.faults = None, []
+        self.case, self.one_load, self.faults = None, None, []
         try:
             case = self.draft.case()
             # The drawings and the answers then show the same units as the fields.
             self.case = case.model_copy(update={"units": "N-mm"}) if self.draft.has_units else case
+            self.one_load = self.case.each_load().get(self.draft.get((*self.draft.load_key, "name")), self.case)
             if self.current("buckling") is None:
                 self._launch("buckling", self.case)
         except CaseError as error:
@@ -120,8 +126,8 @@ class Session:
 
     def current(self, kind: Kind) -> Run | None:
         """Return the run that belongs to the case as it is typed now, if there is one."""
-        run = self.runs.get(kind)
-        return run if run is not None and self.case is not None and run.subject == _subject(kind, self.case) else None
+        run, case = self.runs.get(kind), self._case_for(kind)
+        return run if run is not None and case is not None and run.subject == _subject(kind, case) else None
 
     def errors(self) -> list[CaseError]:
         """Return the draft's faults, or else what the analyses of this case have refused."""
@@ -129,13 +135,16 @@ class Session:
         return [error for error in found if isinstance(error, CaseError)]
 
     def start(self, kind: Kind) -> None:
-        if self.case is not None:
-            self._launch(kind, self.case)
+        if (case := self._case_for(kind)) is not None:
+            self._launch(kind, case)
             self._notify()
 
     def cancel(self, kind: Kind) -> None:
         self._stop(kind)
         self._notify()
+
+    def _case_for(self, kind: Kind) -> Case | None:
+        return self.one_load if kind in _OF_ONE_LOAD else self.case
 
     def _launch(self, kind: Kind, case: Case) -> None:
         self._stop(kind)
@@ -143,7 +152,7 @@ class Session:
         run.task = asyncio.create_task(self._solve(kind, case, run))
 
     async def _solve(self, kind: Kind, case: Case, run: Run) -> None:
-        def note(progress: Progress) -> None:
+        def note(progress: Progress | str) -> None:
             run.note(progress)
             if self._redraw is None:
                 self._redraw = asyncio.get_running_loop().call_later(_REDRAW, self._notify)

@@ -1,9 +1,10 @@
-"""Cases to start from, in N and mm, with the edge conditions that suit each structure."""
+"""Cases to start from, in N and mm, with the supports that suit each structure."""
 
 from typing import Any
 
 from platemodel.case.schema import Case
 from platemodel.case.tables import Material
+from platemodel.sections.shapes import box_walls, channel_walls, i_walls, zed_walls
 from stiffplate.web.draft import Draft
 
 _TURNING_ENDS = {side: {"in_plane": "straight", "turns": True} for side in ("left", "right")}
@@ -38,6 +39,26 @@ STARTS: dict[str, dict[str, Any]] = {
         "flanges": {"top": {"width": 400, "t": 20}, "bottom": {"width": 400, "t": 25}},
         "edges": _TURNING_ENDS | {"top": "simple", "bottom": "simple"},
         "load": {"moment": [0, 2e9]},
+    },
+    "Box": {
+        "title": "Box girder in bending",
+        "member": {"length": 3000, "walls": box_walls(800, 1000, 10, top_t=16, bottom_t=16)},
+        "load": {"moment_y": 2.5e9},
+    },
+    "I-beam": {
+        "title": "Welded I-beam on forks",
+        "member": {"length": 8000, "walls": i_walls(300, 800, 10, 20)},
+        "load": {"moment_y": 5e8},
+    },
+    "Channel": {
+        "title": "Lipped channel in bending",
+        "member": {"length": 2000, "walls": channel_walls(70, 200, 2, lip=20)},
+        "load": {"moment_y": 8e6},
+    },
+    "Zed": {
+        "title": "Lipped zed in compression",
+        "member": {"length": 2000, "walls": zed_walls(70, 200, 2, lip=20)},
+        "load": {"axial_force": 5e4},
     },
 }
 

@@ -10,6 +10,7 @@ KINDS: dict[str, dict[str, float]] = {
     "flat": {"h": 150, "t": 15},
     "tee": {"h": 150, "t": 10, "flange_width": 100, "flange_thickness": 12},
     "angle": {"h": 150, "t": 10, "flange_width": 90, "flange_thickness": 10},
+    "bulb": {"h": 200, "t": 10},
     "trapezoid": {"h": 200, "t": 6, "base_width": 300, "flange_width": 150, "flange_thickness": 6},
     "tube": {"h": 100, "t": 6},
     "relative": {"gamma": 20, "theta": 0, "delta": 0.05},
@@ -32,13 +33,13 @@ def axis_of(stiffener: dict[str, Any]) -> str | None:
 
 
 def change_kind(draft: Draft, index: int, kind: str) -> None:
-    """Give a stiffener other properties. A new shape keeps the old one's height, thickness and face."""
+    """Give a stiffener other properties. A shape keeps the old face and, unless it is a bulb, the old h and t."""
     old = draft.data["stiffeners"][index]
     new = {name: old[name] for name in (*_PLACES, "wall", "fy") if name in old}
     if kind in ("relative", "absolute"):
         new |= KINDS[kind]
     else:
-        kept = {name: value for name, value in old.get("section", {}).items() if name in ("h", "t")}
+        kept = {name: value for name, value in old.get("section", {}).items() if name in ("h", "t") and kind != "bulb"}
         new |= {"section": {"shape": kind, **KINDS[kind], **kept}, "side": old.get("side")}
     draft.data["stiffeners"][index] = new
 

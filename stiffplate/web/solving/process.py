@@ -13,12 +13,12 @@ from pathlib import Path
 from platemodel.case.schema import Case
 from platemodel.case.tables import Load, Plate
 from platemodel.errors import CaseError
-from stiffplate.web.solving.answers import Answer, Failure, Kind
+from stiffplate.web.solving.answers import Failure, Kind, Outcome
 from stiffplate.web.solving.jobs import answer
 
 
 def work(pipe: Connection, folder: Path, scratch: str) -> None:
-    """Send None when ready. Then answer each kind and case with any `Progress`, and one `Answer` or error."""
+    """Send None when ready. Then answer each kind and case with any progress, and one `Outcome` or error."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the server, which then ends its workers.
     threading.Thread(target=_exit_with_server, daemon=True).start()
     os.environ["STIFFPLATE_MPI"] = "0"
@@ -32,7 +32,7 @@ def work(pipe: Connection, folder: Path, scratch: str) -> None:
             pipe.send(_outcome(kind, case, folder, pipe))
 
 
-def _outcome(kind: Kind, case: Case, folder: Path, pipe: Connection) -> Answer | CaseError | Failure:
+def _outcome(kind: Kind, case: Case, folder: Path, pipe: Connection) -> Outcome | CaseError | Failure:
     try:
         return answer(kind, case, folder, pipe.send)
     except CaseError as error:

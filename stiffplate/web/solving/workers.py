@@ -9,8 +9,8 @@ from tempfile import TemporaryDirectory
 from typing import Any, Self
 
 from platemodel.case.schema import Case
-from stiffplate.driver.progress import Listener, Progress
-from stiffplate.web.solving.answers import Answer, Failure, Kind
+from stiffplate.driver.progress import Progress
+from stiffplate.web.solving.answers import Failure, Kind, Listener, Outcome
 from stiffplate.web.solving.process import work
 
 # One to solve, and one to take the next keystroke's case while the first is stopped and replaced.
@@ -45,8 +45,8 @@ class _Worker:
         with suppress(OSError):  # If it has died, `outcome` says so.
             self._pipe.send((kind, case))
 
-    async def outcome(self, progress: Listener) -> Answer | Exception:
-        while isinstance(message := await self._messages.get(), Progress):
+    async def outcome(self, progress: Listener) -> Outcome | Exception:
+        while isinstance(message := await self._messages.get(), Progress | str):
             progress(message)
         return message
 
@@ -78,13 +78,13 @@ class Workers:
             worker.kill()
         self._scratch.cleanup()
 
-    async def run(self, kind: Kind, case: Case, progress: Listener) -> Answer:
+    async def run(self, kind: Kind, case: Case, progress: Listener) -> Outcome:
         """Analyse a case, or raise `CaseError` or `Failure`. Cancelling the call stops the analysis.
 
         Args:
             kind: Which analysis.
             case: Its names of files are relative to the workers' folder.
-            progress: Called at each level of refinement, and at each point of a path.
+            progress: Called at each level of refinement, and at each point of a path or each load case.
         """
         self._wanted += 1
         try:

@@ -22,10 +22,23 @@ _RELABELLED = {
 }
 
 
-def headline(name: str, value: str, tone: str = "") -> None:
-    with ui.element().classes(f"headline {tone}"):
+def headline(name: str, factor: float, answer: Answer) -> None:
+    sound = answer.result.status == "completed" and not answer.unfinished
+    with ui.element().classes("headline" if sound else "headline doubtful"):
         ui.label(name)
-        ui.label(value).classes("factor")
+        ui.label(shown(factor)).classes("factor")
+
+
+def worst_load_case(answer: Answer) -> None:
+    if answer.worst:
+        ui.label(f"The worst load case is {answer.worst}.").classes("worst")
+    if answer.unfinished:
+        notice(f"Not every load case completed, so a worse one may be missing. {answer.unfinished}", "bad")
+
+
+def load_case_table(answer: Answer) -> None:
+    for header, rows in answer.load_cases.tables if answer.load_cases else ():
+        table(header, rows)
 
 
 def notice(text: str, tone: str = "") -> None:
@@ -33,13 +46,14 @@ def notice(text: str, tone: str = "") -> None:
 
 
 def assurance(answer: Answer) -> None:
-    """How far the answer can be trusted: its status, error estimate and model, and every warning."""
+    """Say how far the answer can be trusted: its status, error estimate and model, and every warning."""
+    worst_load_case(answer)
     result = answer.result
     status = result.status.replace("_", " ") + (f": {result.message}" if result.message else "")
     estimate = "none was made" if result.error_estimate is None else percent(result.error_estimate)
     if result.status != "completed":
         notice(result.message if result.status == "tolerance_not_met" else status, "bad")
-    _lines(
+    lines(
         [
             *[("Status", status)] * (result.status == "completed"),
             ("Error estimate", estimate),
@@ -55,13 +69,13 @@ def warnings(answer: Answer) -> None:
 
 
 def other_facts(answer: Answer) -> None:
-    """The rest of the command line's summary, and the imperfection that the case gave."""
+    """Show the rest of the command line's summary, and the imperfection that the case gave."""
     result = answer.result
-    lines = [(_RELABELLED.get(label, label), text) for label, text in summary(result).facts if label not in _REPEATED]
+    rest = [(_RELABELLED.get(label, label), text) for label, text in summary(result).facts if label not in _REPEATED]
     if not result.imperfections:  # Of the standard ones, the summary names the worst.
         given = [text for key, text in input_rows(result.case, checked=False) if key.startswith("imperfection")]
-        lines[1:1] = [("" if number else "Imperfection", text) for number, text in enumerate(given)]
-    _lines(lines)
+        rest[1:1] = [("" if number else "Imperfection", text) for number, text in enumerate(given)]
+    lines(rest)
 
 
 def other_tables(answer: Answer) -> None:
@@ -78,7 +92,7 @@ def table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
                         ui.label(shown(cell))
 
 
-def _lines(facts: Iterable[tuple[str, str]]) -> None:
+def lines(facts: Iterable[tuple[str, str]]) -> None:
     with ui.element().classes("facts"):
         for label, text in facts:
             ui.label(label).classes("soft")

@@ -125,8 +125,12 @@ class Fields:
             whole.boxes[-1].props["data-key"] = dotted(key)
         self.shown.add(key)
 
-    def text(self, key: Key, label: str) -> None:
-        self._input(key, label, self.draft.get(key, ""), lambda text: self.draft.set(key, text or None))
+    def text(self, key: Key, label: str, on_change: Callable[[str], object] = str) -> None:
+        def apply(text: str) -> None:
+            self.draft.set(key, text or None)
+            on_change(text)
+
+        self._input(key, label, self.draft.get(key, ""), apply)
 
     def wall_name(self, index: int) -> None:
         def apply(text: str) -> None:
@@ -164,10 +168,12 @@ class Fields:
         """Add a button whose `action` changes which fields there are."""
         self._name(ui.button(label, on_click=lambda: self.restructure(action)).props("flat dense no-caps"), label)
 
-    def remover(self, key: Key, name: str, label: str = "") -> None:
-        """Add the button that removes a key or an entry. Without a `label` it is a cross."""
+    def remover(self, key: Key, name: str, label: str = "", action: Callable[[], None] | None = None) -> None:
+        """Add the button that removes a key or an entry, or does `action`. Without a `label` it is a cross."""
         button = ui.button(label, icon=None if label else "close").props("flat dense no-caps")
-        button.on("click", lambda: self.restructure(lambda: self.draft.remove(key)), js_handler=_SINGLE_CLICK)
+        button.on(
+            "click", lambda: self.restructure(action or partial(self.draft.remove, key)), js_handler=_SINGLE_CLICK
+        )
         if not label:
             button.props("round size=sm color=grey-7").classes("remover")
         button.props["aria-label"] = button.props["title"] = f"Remove {name}"

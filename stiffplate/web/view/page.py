@@ -3,20 +3,21 @@
 from collections.abc import Callable
 from functools import partial
 from importlib.resources import files
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 from nicegui import events, ui
 
 from platemodel.errors import CaseError
 from stiffplate.io.case_file import case_text
 from stiffplate.web.draft import Draft
+from stiffplate.web.load_cases import TABLE_SUFFIXES, read_table
 from stiffplate.web.opening import SUFFIXES, UPLOAD_BYTES, UPLOAD_MEGABYTES, open_upload
 from stiffplate.web.session import Session
 from stiffplate.web.starts import STARTS, start
 from stiffplate.web.view.drawings import Drawings
 from stiffplate.web.view.fields import Fields
 from stiffplate.web.view.form.layout import build_form, first_opened
-from stiffplate.web.view.panes import BucklingPane, CheckPane, CollapsePane
+from stiffplate.web.view.panes import PANES
 
 # Ctrl-Z undoes, and Ctrl-Y or Ctrl-Shift-Z redoes, in place of the browser's own undo within one field.
 _UNDO_KEYS = """(pressed) => {
@@ -56,7 +57,7 @@ class Page:
                 self._drawings = Drawings()
                 with ui.element().classes("answers"):
                     tabs = ui.tabs().props("dense no-caps align=left active-color=primary")
-                    self._panes = [pane(session) for pane in (BucklingPane, CollapsePane, CheckPane)]
+                    self._panes = [pane(session) for pane in PANES]
         with tabs:
             for pane in self._panes:
                 ui.tab(pane.kind, pane.title)
@@ -74,7 +75,7 @@ class Page:
         self._redo.set_enabled(session.history.can_redo)
         for pane in self._panes:
             pane.refresh()
-        self._drawings.show(session.case)
+        self._drawings.show(session.one_load)
 
     def _toolbar(self) -> None:
         def button(label: str, action: Callable[[], object] | None = None) -> ui.button:
@@ -89,22 +90,26 @@ class Page:
             ui.space()
             self._undo = button("Undo", lambda: self._step(-1)).props('title="Ctrl-Z"')
             self._redo = button("Redo", lambda: self._step(1)).props('title="Ctrl-Y"')
-            ui.keyboard(ignore=[]).on("key", lambda pressed: self._step(pressed.args), js_handler=_UNDO_KEYS)
-            too_large = f"Not opened: the page takes {', '.join(SUFFIXES)} files of up to {UPLOAD_MEGABYTES} MB."
+            ui.keyboard(ignore=["textarea"]).on("key", lambda pressed: self._step(pressed.args), js_handler=_UNDO_KEYS)
+            suffixes = (*SUFFIXES, *TABLE_SUFFIXES)
+            too_large = f"Not opened: the page takes {', '.join(suffixes)} files of up to {UPLOAD_MEGABYTES} MB."
             self._upload = ui.upload(auto_upload=True, max_file_size=UPLOAD_BYTES, on_upload=self._uploaded)
             self._upload.on_rejected(lambda: self._complaint.set_text(too_large))
-            self._upload.props(f"accept={','.join(SUFFIXES)}").classes("unseen")
+            self._upload.props(f"accept={','.join(suffixes)}").classes("unseen")
             # A browser opens its file dialogue only from the click itself, and not on the server's word.
             pick = f"() => getHtmlElement({self._upload.id}).querySelector('input').click()"
             opener = button("Open").on("click", js_handler=pick)
-            opener.props["title"] = f"A case in TOML or JSON, or an EBPlate file, of up to {UPLOAD_MEGABYTES} MB"
+            opener.props["title"] = f"A case, an EBPlate file or a table of load cases, of up to {UPLOAD_MEGABYTES} MB"
             self._save = button("Save", self._download)
 
     async def _uploaded(self, upload: events.UploadEventArguments) -> None:
         content = await upload.file.read()
         self._upload.reset()
         try:
-            draft = open_upload(upload.file.name, content, self._folder)
+            if (suffix := PureWindowsPath(upload.file.name).suffix.lower()) in TABLE_SUFFIXES:
+                read_table(draft := self._session.draft.copy(), content, suffix)
+            else:
+                draft = open_upload(upload.file.name, content, self._folder)
         except CaseError as error:
             self._complaint.text = f"{upload.file.name} was not opened, and the case below is unchanged. {error}"
         else:

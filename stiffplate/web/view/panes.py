@@ -1,78 +1,19 @@
-"""The three analyses' panes. Each shows a number only while it belongs to the case as it is typed."""
-
-from abc import ABC, abstractmethod
+"""The pane of each analysis."""
 
 from nicegui import ui
 
+from stiffplate.driver.signature_curve import Signature
+from stiffplate.io.shown_units import Units
 from stiffplate.io.tables import shown
-from stiffplate.web.session import Run, Session
-from stiffplate.web.solving.answers import Answer, Kind
+from stiffplate.web.session import Run
+from stiffplate.web.solving.answers import Answer
 from stiffplate.web.view import facts
-from stiffplate.web.view.path_chart import finished_path, growing_path
+from stiffplate.web.view.charts import Chart, finished_path, growing_path, signature_curve
+from stiffplate.web.view.pane import CANCELLED, Pane, StartedPane
 from stiffplate.web.view.surface import Surface
 
-_CANCELLED = "Cancelled, so there is no answer."
 
-
-class Pane(ABC):
-    kind: Kind
-    title: str
-
-    def __init__(self, session: Session) -> None:
-        self._session = session
-        self._state: object = None
-        with ui.element().classes("pane") as self.element:
-            self._add_controls()
-            self._words = ui.element().classes("words")
-            self._add_pictures()
-        self.element.props["data-pane"] = self.kind
-
-    def refresh(self) -> None:
-        session = self._session
-        run = session.current(self.kind)
-        state = (run, run and run.running, [str(fault) for fault in session.faults], self.kind in session.runs)
-        if state == self._state:
-            return
-        self._state = state
-        self._words.clear()
-        with self._words:
-            if run is not None and run.answer is not None:
-                self._describe(run.answer)
-            elif session.faults:
-                ui.label("There is no answer until the form is mended.")
-                for fault in session.faults:
-                    facts.notice(str(fault), "bad")
-            elif run is not None and run.error is not None:
-                facts.notice(str(run.error), "bad")
-                self._offer_another_try()
-            else:
-                self._wait(run)
-        self._picture(run.answer if run else None)
-
-    def _offer_another_try(self) -> None:
-        ui.button("Try again", on_click=lambda: self._session.start(self.kind)).props("flat dense no-caps")
-
-    def _add_cancel(self) -> ui.button:
-        return ui.button("Cancel", on_click=lambda: self._session.cancel(self.kind)).props("outline dense no-caps")
-
-    @abstractmethod
-    def _add_controls(self) -> None: ...
-
-    @abstractmethod
-    def _add_pictures(self) -> None: ...
-
-    @abstractmethod
-    def _describe(self, answer: Answer) -> None: ...
-
-    @abstractmethod
-    def _wait(self, run: Run | None) -> None:
-        """What stands in place of the answer."""
-
-    @abstractmethod
-    def _picture(self, answer: Answer | None) -> None: ...
-
-
-class BucklingPane(Pane):
+class BucklingPane(Pane[Answer]):
     kind, title = "buckling", "Buckling"
     _NAME = "Critical load factor"
 
@@ -85,6 +26,7 @@ class BucklingPane(Pane):
             self._progress = ui.label().classes("soft progress")
         self._modes = ui.element().classes("modes")
         self._surface = Surface("Deflection in the mode. Drag to turn it.")
+        self._tables = ui.element().classes("words")
 
     def refresh(self) -> None:
         super().refresh()
@@ -95,17 +37,15 @@ class BucklingPane(Pane):
     def _describe(self, answer: Answer) -> None:
         result = answer.result
         if result.load_factors:
-            facts.headline(
-                self._NAME, shown(result.load_factors[0]), "" if result.status == "completed" else "doubtful"
-            )
-        elif result.status == "completed":
+            facts.headline(self._NAME, result.load_factors[0], answer)
+        elif result.status == "completed" and not answer.unfinished:
             facts.notice("This load cannot buckle the structure.")
         facts.assurance(answer)
         facts.other_facts(answer)
 
     def _wait(self, run: Run | None) -> None:
         if run is not None and run.cancelled:
-            facts.notice(_CANCELLED)
+            facts.notice(CANCELLED)
             self._offer_another_try()
             return
         with ui.element().classes("headline"):
@@ -116,6 +56,9 @@ class BucklingPane(Pane):
         surface = answer.surface if answer else None
         self._surface.show(surface)
         self._modes.clear()
+        with self._tables.clear():
+            if answer is not None:
+                facts.load_case_table(answer)
         if answer and surface and len(surface["shapes"]) > 1:
             factors = answer.result.load_factors[: len(surface["shapes"])]
             with self._modes:
@@ -125,41 +68,7 @@ class BucklingPane(Pane):
                 choice.on_value_change(lambda change: self._surface.show(surface, change.value))
 
 
-class _StartedPane(Pane):
-    """An analysis that takes a while, and so waits for its button. An edit does not stop it."""
-
-    _START: str
-    _ABOUT: str
-
-    def _add_controls(self) -> None:
-        with ui.element().classes("controls"):
-            self._start = ui.button(self._START, on_click=lambda: self._session.start(self.kind))
-            self._cancel = self._add_cancel()
-            self._start.props("unelevated dense no-caps")
-            self._progress = ui.label().classes("soft progress")
-
-    def refresh(self) -> None:
-        super().refresh()
-        latest, run = self._session.runs.get(self.kind), self._session.current(self.kind)
-        self._start.set_enabled(self._session.case is not None and not (run and run.running))
-        self._cancel.set_visibility(bool(latest and latest.running))
-        text = ""
-        if run is not None and run.running:
-            text = run.stage
-        elif latest is not None and latest.running:
-            text = "Still running for the earlier case"
-        self._progress.text = text
-
-    def _wait(self, run: Run | None) -> None:
-        if run is not None and run.cancelled:
-            facts.notice(_CANCELLED)
-        elif run is None and self.kind in self._session.runs:
-            facts.notice("The case has changed since the last run. Run it again, or undo the change.", "warning")
-        else:
-            ui.label(self._ABOUT).classes("soft")
-
-
-class CollapsePane(_StartedPane):
+class CollapsePane(StartedPane[Answer]):
     kind, title = "collapse", "Collapse"
     _START = "Run collapse"
     _ABOUT = (
@@ -169,7 +78,7 @@ class CollapsePane(_StartedPane):
 
     def _add_pictures(self) -> None:
         with ui.element().classes("pictures"):
-            self._chart = ui.echart({}, renderer="svg").classes("chart")
+            self._chart = Chart()
             self._surface = Surface("Last state")
         self._tables = ui.element().classes("words")
         self._drawn: object = None
@@ -181,22 +90,18 @@ class CollapsePane(_StartedPane):
         if state == self._drawn:
             return
         self._drawn, options = state, {}
-        if run is not None and run.answer is not None:
+        if run is not None and isinstance(run.answer, Answer):
             options = finished_path(run.answer.result) if run.answer.result.path else {}
         elif run is not None and run.running and run.paths:
-            options = growing_path(run)
-        self._chart.set_visibility(bool(options))
-        self._chart.options.clear()
-        self._chart.options.update(options)
-        self._chart.update()
+            options = growing_path(run, Units(self._session.draft.has_units))
+        self._chart.show(options)
 
     def _describe(self, answer: Answer) -> None:
         result = answer.result
         if result.ultimate is None:
             facts.notice("No ultimate load was found.", "bad")
         else:
-            tone = "" if result.status == "completed" else "doubtful"
-            facts.headline("Ultimate load factor", shown(result.ultimate.load_factor), tone)
+            facts.headline("Ultimate load factor", result.ultimate.load_factor, answer)
         facts.assurance(answer)
         facts.other_facts(answer)
 
@@ -206,16 +111,14 @@ class CollapsePane(_StartedPane):
         self._tables.clear()
         if answer is not None:
             with self._tables:
+                facts.load_case_table(answer)
                 facts.other_tables(answer)
 
 
-class CheckPane(_StartedPane):
+class CheckPane(StartedPane[Answer]):
     kind, title = "check", "Eurocode check"
     _START = "Run check"
     _ABOUT = "Verifies the structure to the Eurocode, with the loads as design actions."
-
-    def _add_pictures(self) -> None:
-        """They are in the report."""
 
     def _describe(self, answer: Answer) -> None:
         run = self._session.runs[self.kind]
@@ -226,10 +129,12 @@ class CheckPane(_StartedPane):
             name = f"{self._session.draft.name}-report.html"
             save = ui.button("Save the report", on_click=lambda: ui.download.content(answer.report, name, "text/html"))
             save.props("flat dense no-caps")
+        facts.worst_load_case(answer)
         if answer.result.status != "completed":
             facts.notice(f"The case's own analysis did not complete: {answer.result.message}", "bad")
         states, others, analyses = answer.checks.tables
         facts.table(*states)
+        facts.load_case_table(answer)
         facts.warnings(answer)
         for line in answer.omissions:
             ui.label(line).classes("soft")
@@ -237,5 +142,27 @@ class CheckPane(_StartedPane):
             facts.table(*others)
         facts.table(*analyses)
 
-    def _picture(self, answer: Answer | None) -> None:
-        """They are in the report."""
+
+class SignaturePane(StartedPane[Signature]):
+    kind, title = "signature", "Signature"
+    _START = "Draw the curve"
+    _ABOUT = (
+        "The signature curve gives the buckling factor against the length of the half-wave, for the load that the form"
+        " shows. The section is taken as endless, so its ends, diaphragms and supports at stations play no part."
+    )
+
+    def _add_pictures(self) -> None:
+        with ui.element().classes("pictures"):
+            self._chart = Chart()
+
+    def _describe(self, answer: Signature) -> None:
+        if answer.status != "completed":
+            facts.notice("Some points of the curve did not meet the tolerance.", "bad")
+        facts.lines(answer._sheet().facts)
+        ui.label("The section is taken as endless. The Buckling tab has the structure's own factor.").classes("hint")
+
+    def _picture(self, answer: Signature | None) -> None:
+        self._chart.show(signature_curve(answer) if answer else {})
+
+
+PANES = (BucklingPane, SignaturePane, CollapsePane, CheckPane)

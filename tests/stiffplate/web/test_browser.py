@@ -2,11 +2,13 @@
 another address, and on anything that the server complains of.
 """
 
+import math
 import os
 import re
 import shutil
 import signal
 from importlib.util import find_spec
+from itertools import product
 
 import pytest
 from page_user import PATIENCE, User, expect
@@ -443,3 +445,76 @@ def test_a_duplicated_tab_starts_from_a_copy_of_its_originals_case(user):
     expect(twin.factor()).to_have_text("1.2318")
     twin.page.close()
     expect(user.factor()).to_have_text("0.30796")
+
+
+@pytest.mark.slow
+def test_a_box_is_typed_in_and_solved(user, tmp_path):
+    user.start_from("Box")
+    user.field("load.moment_y").fill("")  # With no load, nothing is solved on the way.
+    corners = [(-300, 0), (300, 0), (300, 600), (-300, 600), (-300, 0)]
+    for wall in range(4):
+        user.field(f"member.walls.{wall}.t").fill("10")
+        for point, axis in product((0, 1), (0, 1)):
+            user.field(f"member.walls.{wall}.points.{point}.{axis}").fill(str(corners[wall + point][axis]))
+    user.field("member.length").fill("1,2 m")
+    user.field("member.walls.2.name").fill("deck")
+    user.field("load.axial_force").fill("2400")
+    # Each wall of a square tube buckles as a simply supported plate, here under 100 MPa.
+    exact = 4 * math.pi**2 * 210000 / (12 * (1 - 0.3**2)) * (10 / 600) ** 2 / 100
+    assert float(user.factor().inner_text()) == pytest.approx(exact, rel=0.01)
+    expect(user.factor()).to_have_text(first_factor(user.save(tmp_path / "box.toml")))
+    expect(user.page.locator(".member-section")).to_contain_text("deck")
+    expect(user.pane("buckling").locator(".surface")).to_have_attribute("data-drawn", "true")
+
+    user.go_to("Signature")
+    user.press("Draw the curve")
+    expect(user.pane("signature").locator(".chart")).to_contain_text("Half-wave [mm]")
+    least = re.search(r"load factor (\S+) at a half-wave of ([\d.]+)", user.pane("signature").inner_text())
+    assert [float(each) for each in least.groups()] == pytest.approx([exact, 600], rel=0.02)
+
+
+@pytest.mark.slow
+def test_a_member_gets_stiffeners_diaphragms_supports_and_loads(user, tmp_path):
+    user.start_from("I-beam")
+    user.field("member.length").fill("")  # Nothing is solved while it is missing.
+    for button, key in [
+        ("Add stiffener", "stiffeners.0.y"),
+        ("Add diaphragm", "member.diaphragms.0"),
+        ("Add support", "supports.0.x"),
+        ("Add line load", "load.line_loads.0.force"),
+    ]:
+        user.press(button)
+        expect(user.field(key)).to_be_visible()
+    user.field("member.walls.0.name").fill("middle")
+    expect(user.page.locator('[data-key="stiffeners.0.wall"]')).to_contain_text("middle")
+    user.field("member.diaphragms.0").fill("2000")
+    user.field("supports.0.x").fill("4000")
+    user.field("load.line_loads.0.force", 1).fill("-80")
+    user.field("member.length").fill("8000")
+    case = stiffplate.load(user.save(tmp_path / "saved.toml"))
+    assert (case.stiffeners[0].wall, case.stiffeners[0].y, case.member.diaphragms) == ("middle", 400, (2000,))
+    assert (case.supports[0].x, case.supports[0].hold, case.load.line_loads[0].force) == (4000, ("y",), (0, -8e4))
+
+
+@pytest.mark.usefixtures("square_opened")
+@pytest.mark.slow
+def test_load_cases_are_pasted_from_a_spreadsheet_and_the_worst_is_shown(user):
+    user.press("Paste load cases")
+    cells = user.page.get_by_label("Load cases", exact=True)
+    cells.fill("name\taxial_force\nlight\t1065\n")
+    user.press("Use these load cases")
+    expect(user.page.locator(".paste .field-error")).to_contain_text("has no unit")
+    cells.fill("name\taxial_force [kN]\nlight\t1065,0\nheavy\t4260\n")  # 4260 kN is 355 MPa.
+    user.press("Use these load cases")
+    expect(user.field("load_cases.0.axial_force")).to_have_value("1065")
+    expect(user.pane("buckling")).to_contain_text("The worst load case is heavy")
+    expect(user.factor()).to_have_text("0.30796")
+    expect(user.pane("buckling").locator("tr", has_text="light")).to_contain_text("1.2318")
+    user.choose("load_case", "heavy")
+    expect(user.field("load_cases.1.axial_force")).to_have_value("4260")
+    user.go_to("Eurocode check")
+    user.press("Run check")
+    expect(user.page.locator(".verdict")).to_contain_text("FAILED")
+    expect(user.pane("check").locator("tr", has_text="light")).to_contain_text("PASSED")
+    user.press("Undo")
+    expect(user.field("load.compression_x")).to_have_value("355")

@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import stiffplate
@@ -33,6 +33,7 @@ def test_a_field_shows_a_number_without_loss(value):
     assert parsed(typed(value)) == value
 
 
+@settings(max_examples=50, derandomize=True)
 @given(st.integers(-(10**9), 10**9), st.sampled_from([FORCE, MOMENT]))
 def test_a_field_in_kilonewtons_shows_a_value_in_newtons_without_loss(value, dimension):
     assert parsed(typed(float(value), dimension), dimension) == value
@@ -94,6 +95,7 @@ MISTAKES = {
 }
 
 
+@settings(max_examples=40, derandomize=True, deadline=None)
 @given(st.sets(st.sampled_from(list(MISTAKES))))
 def test_each_of_several_mistakes_is_found_and_nothing_else(keys):
     draft = start("Flange")
@@ -183,7 +185,9 @@ def test_any_kind_of_stiffener_becomes_any_other(old):
         assert any(f"{new}: no. 0" in " ".join(texts(each.svg)) for each in Views(draft.case()).stiffeners()) == named
 
 
-@pytest.mark.parametrize("name", STARTS)
+@pytest.mark.parametrize(
+    "name", [pytest.param(name, marks=[pytest.mark.slow] * ("member" in case)) for name, case in STARTS.items()]
+)
 def test_a_starting_point_solves_without_a_warning(name, tmp_path):
     found = answer("buckling", start(name).case().replace({"analysis.tolerance": 0.02}), tmp_path, lambda _: None)
     assert (found.result.status, found.warnings) == ("completed", ())

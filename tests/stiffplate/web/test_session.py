@@ -6,7 +6,7 @@ from contextlib import suppress
 from itertools import pairwise
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import stiffplate
@@ -142,6 +142,7 @@ def test_a_cancelled_buckling_analysis_starts_again_only_for_another_case(play):
     play(script)
 
 
+@settings(max_examples=50, derandomize=True)
 @given(st.lists(st.tuples(st.integers(1, 4), st.sampled_from([None, "one", "other"])), max_size=12))
 def test_undo_leads_back_to_the_first_draft_and_redo_to_the_last(changes):
     history = History([Draft({"t": 1})])

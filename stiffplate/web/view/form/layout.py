@@ -59,8 +59,8 @@ def build_form(fields: Fields, opened: dict[str, bool]) -> None:
             plate.sizes(fields, meshed)
             _material(fields)
             plate.strakes(fields)
-    with fields.group("Loads", opened, ("load",)):
-        loads.load(fields, ("load",))
+    with fields.group("Loads", opened, ("load",), ("load_cases",)):
+        loads.live_load(fields)
     with fields.group("Stiffeners", opened, ("stiffeners",)):
         stiffener_list(fields)
     if draft.is_member:
@@ -88,9 +88,10 @@ def build_form(fields: Fields, opened: dict[str, bool]) -> None:
 
 def _material(fields: Fields) -> None:
     with fields.row():
-        fields.number(("material", "fy"), "Yield stress fy", "none")
+        fields.number(("material", "fy"), "Yield fy", "none")
+        fields.number(("material", "fu"), "Strength fu", "none")
         fields.number(("material", "E"), "Modulus E", "210000")
-        fields.number(("material", "nu"), "Poisson's ratio", "0.3")
+        fields.number(("material", "nu"), "Poisson", "0.3")
 
 
 def _analysis(fields: Fields) -> None:

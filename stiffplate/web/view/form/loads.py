@@ -1,14 +1,52 @@
-"""The fields of one table of loads, on a plate or on a member."""
+"""The fields of the loads on a plate or on a member, and of the load cases."""
 
 from functools import partial
 
+from nicegui import ui
+
+from platemodel.errors import CaseError
 from platemodel.structure.bounds import SIDES
-from stiffplate.web import walls
+from stiffplate.web import load_cases, walls
 from stiffplate.web.draft import Key, widest_gap
-from stiffplate.web.entry import EMPTY
+from stiffplate.web.entry import EMPTY, typed
 from stiffplate.web.view.fields import Fields, hint, words
 
 _SIGMA, _TAU = "\N{GREEK SMALL LETTER SIGMA}", "\N{GREEK SMALL LETTER TAU}"
+
+
+def live_load(fields: Fields) -> None:
+    """Add the fields of the single load or of one load case, and the ways to get more load cases."""
+    draft, table, every = fields.draft, fields.draft.load_key, fields.entries(("load_cases",))
+    if every:
+        fields.shown.update(key for key in every if key != table)
+        with fields.row(table):
+            names = {number: typed(draft.get((*key, "name"))) for number, key in enumerate(every)}
+            label = f"Load case {int(table[-1]) + 1} of {len(every)}"
+            choice = fields.switch(("load_case",), label, names, table[-1], partial(setattr, draft, "load_case"))
+            fields.text((*table, "name"), "Its name", lambda name: choice.set_options(names | {table[-1]: name}))
+            fields.remover(table, "this load case", action=lambda: load_cases.remove(draft))
+    load(fields, table)
+    with fields.row():
+        fields.button("Add load case", lambda: load_cases.add(draft))
+        ui.button("Paste load cases", on_click=lambda: _ask_for_table(fields)).props("flat dense no-caps")
+
+
+def _ask_for_table(fields: Fields) -> None:
+    def read() -> None:
+        try:
+            fields.restructure(lambda: load_cases.read_table(fields.draft, (pasted.value or "").encode()))
+        except CaseError as error:
+            complaint.text = str(error)
+
+    example = "name\taxial_force [kN]\tmoment{} [kNm]\nULS 1\t500\t1200".format("_y" * fields.draft.is_member)
+    with ui.dialog(value=True).props("transition-duration=0") as dialogue, ui.card().classes("paste"):
+        ui.label("Copy the cells from a spreadsheet, with their headings. They take the place of the present loads.")
+        hint("The headings are name and the keys of [load], each with its unit. Open also takes a CSV or xlsx file.")
+        pasted = ui.textarea("Load cases", placeholder=example).props("outlined stack-label autofocus rows=9")
+        complaint = ui.label().classes("field-error").props("role=alert")
+        with ui.element().classes("controls"):
+            ui.button("Use these load cases", on_click=read).props("unelevated dense no-caps")
+            ui.button("Close", on_click=dialogue.close).props("flat dense no-caps")
 
 
 def load(fields: Fields, table: Key) -> None:
