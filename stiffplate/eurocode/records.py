@@ -25,6 +25,7 @@ Dimension = Literal[
     "modulus per width",
 ]
 """A section modulus is a length cubed, and a second moment of area (`inertia`) a length to the fourth."""
+Inputs = dict[str, float | str]
 BY_FORMULA = "resistance by formula"
 """The `limit_state` of the checks by EN 1993-1-5 sections 4 to 9, which never decide the verdict."""
 

@@ -1,6 +1,6 @@
 """All the checks by formula of one case."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from platemodel.case.schema import Case
 from platemodel.case.tables import Load, pair
@@ -10,7 +10,6 @@ from stiffplate.eurocode.formulas.patch import PATCH, patch_checks
 from stiffplate.eurocode.formulas.section import CrossSection
 from stiffplate.eurocode.formulas.shear import SHEAR, shear_checks
 from stiffplate.eurocode.formulas.stiffeners import longitudinal_checks, transverse_checks
-from stiffplate.eurocode.formulas.symbols import worst
 from stiffplate.eurocode.judge import NotMade, Rule
 from stiffplate.eurocode.records import BY_FORMULA, Check, EffectiveSection
 from stiffplate.standards.loads import total_load
@@ -56,8 +55,24 @@ def _checks(case: Case, load: Load) -> tuple[list[Check], list[EffectiveSection]
         checks.append(check)
     if forces.shears.any() or forces.torque:
         checks += shear_checks(direct, lines)
-    checks += [*patch_checks(direct, lines), *stiffeners, *longitudinal_checks(forces, lines)]
-    return sorted(worst(checks), key=lambda check: check.clause), sections
+    checks += patch_checks(direct, lines)
+    tripping = list(longitudinal_checks(forces, lines))
+    if not all(each.passed for each in tripping):
+        # The effective section takes each stiffener as upright until it yields.
+        needs = {"needs": ("stiffeners that do not trip (EN 1993-1-5 9.2.1)",)}
+        unaffected = (SHEAR.clause, PATCH.clause)
+        checks = [c if c.clause in unaffected or c.passed is None else c.model_copy(update=needs) for c in checks]
+    return _worst([*checks, *stiffeners, *tripping]), sections
+
+
+def _worst(checks: Iterable[Check]) -> list[Check]:
+    """Return for each clause in turn the check with the highest utilisation, and the first that was not made."""
+    kept: dict[tuple[str, bool], Check] = {}
+    for check in checks:
+        key = check.clause, check.passed is None
+        if key not in kept or (check.utilisation or 0.0) > (1 + 1e-9) * (kept[key].utilisation or 0.0):
+            kept[key] = check
+    return [kept[key] for key in sorted(kept)]
 
 
 def _called_for(load: Load) -> list[Rule]:

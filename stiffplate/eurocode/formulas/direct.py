@@ -12,9 +12,8 @@ from platemodel.problem.plate import Problem
 from stiffplate.eurocode.formulas.effective import Effective, Span, classes, effective_section
 from stiffplate.eurocode.formulas.forces import Forces
 from stiffplate.eurocode.formulas.section import Panel
-from stiffplate.eurocode.formulas.symbols import Inputs, made
 from stiffplate.eurocode.judge import NotMade, Rule
-from stiffplate.eurocode.records import Check, EffectiveSection, SectionPart, SectionStrip
+from stiffplate.eurocode.records import Check, EffectiveSection, Inputs, SectionPart, SectionStrip
 
 DIRECT = Rule(
     "EN 1993-1-5 4.6",
@@ -60,10 +59,10 @@ class DirectStress:
                 prefix = f"{panel.name}, {name}" if len(records) > 1 else panel.name
                 steps |= {f"{prefix}: {symbol}": value for symbol, value in reduced.steps.items()}
         section_class = 4 if any(map(_buckles_whole, station.sections.values())) else section_class
-        inputs = {"x": forces.x[number], "class": str(section_class), "E": case.material.E, **steps, **station.inputs}
+        inputs = {"x": forces.x[number], "class": str(section_class), "E": case.material.E, **station.inputs, **steps}
         notes = ["It verifies the cross-section. Buckling of the member as a whole is not part of it."]
         notes += ["A section of class 1 or 2 may count its plastic resistance instead."] * (section_class < 3)
-        return made(DIRECT, station.eta_1, 1.0, None, inputs, notes), records
+        return DIRECT.judge(station.eta_1, 1.0, notes=notes, inputs=inputs), records
 
     def at(self, number: int) -> Station:
         """Return the state at one of the forces' stations."""
@@ -105,7 +104,7 @@ class DirectStress:
             inputs |= {self._named("e_N{}", axis) or "e_N": shift[axis]} if axial else {}
             inputs[self._named("I_{},eff", axis) or "I_eff"] = bent[axis].properties.elastic.inertia[axis, axis]
             if abs(term[fibre]) > 1e-9 * abs(stress[fibre]):
-                inputs[self._named("W_{},eff", axis) or "W_eff"] = total[axis] / term[fibre]
+                inputs[self._named("W_{},eff", axis) or "W_eff"] = abs(total[axis] / term[fibre])
         inputs |= {"fibre in": pieces[fibre // 2].part.name, "y": points[fibre, 0], "z": points[fibre, 1]}
         inputs |= {"sigma_Ed": stress[fibre], "fy": strengths[fibre], "gamma_M0": gamma}
         return Station(float(abs(stress[fibre]) * gamma / strengths[fibre]), sections, inputs)
@@ -166,7 +165,7 @@ class DirectStress:
                 name=part.name, outstand=part.outstand, b=part.width, t=part.t, section_class=number, **found
             )
             # The two halves of a stiffener's flange, and its two webs, are often alike.
-            rows[part.name, round(row.b_eff / self.section.size, 9), number] = row
+            rows[part.name, round(row.b_eff / part.t, 2), number] = row
         strips = []
         for piece in effective.properties.pieces:
             start, end = piece.ends.tolist()
@@ -174,7 +173,7 @@ class DirectStress:
                 SectionStrip(start=start, end=end, t=piece.part.t, effective=piece.share > 0, share=piece.share)
             )
         return EffectiveSection(
-            name=f"Effective section {name}",
+            name=name,
             section_class=4 if _buckles_whole(effective) else max(row.section_class for row in rows.values()),
             strips=tuple(strips),
             parts=tuple(rows.values()),

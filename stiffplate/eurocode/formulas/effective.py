@@ -11,9 +11,9 @@ import numpy as np
 from platemodel.arrays import Array
 from stiffplate.eurocode.formulas.properties import Piece, Properties, gross_pieces, plastic_state
 from stiffplate.eurocode.formulas.section import Longitudinal, Panel, Part
-from stiffplate.eurocode.formulas.symbols import Inputs
 from stiffplate.eurocode.judge import NotMade
 from stiffplate.eurocode.panels import Column, imperfection_factor
+from stiffplate.eurocode.records import Inputs
 from stiffplate.standards import curves
 from stiffplate.standards.direct_stress import (
     EffectiveWidth,
@@ -216,16 +216,18 @@ def _plate_stress(
             stress = column_on_plate(material, area, inertia, a, place - low, high - place, t)
             critical.append((stress / level, stress, place - low, high - place, len(group)))
         plate, stress, b1, b2, count = min(critical)
-        source = "A.2, one stiffener" if count == 1 else "A.2, both stiffeners as one"
-        return plate, {"plate buckling by": source, "b_1": b1, "b_2": b2, "sigma_cr,sl": stress}
+        source = "A.2, one stiffener" if count == 1 else "A.2, two as one"
+        return plate, {"annex": source, "b_1": b1, "b_2": b2, "sigma_cr,sl": stress}
     section, spaces = columns[0].stiffener.beam.section, np.diff([0.0, *(each.place for each in columns), b])
     alike = all(each.beam.section.equals(section) for each in panel.stiffeners)
-    if not alike or spaces.max() > _EVEN * spaces.min() or psi < 0.5 or a < 0.5 * b:
-        return None, {"plate buckling by": "none, as annex A does not cover the panel: it counts as a column"}
+    # The spaces at the edges may be as little as half of the others.
+    even = spaces.max() <= _EVEN * min(spaces[1:-1].min(), 2 * spaces.min())
+    if not (alike and even) or psi < 0.5 or a < 0.5 * b:
+        return None, {"annex": "none: a column"}
     inertia = len(columns) * Column.of(section, b / len(columns), t).inertia
     gamma, delta = inertia * 12 * (1 - material.nu**2) / (b * t**3), len(columns) * section.area / (b * t)
     k_sigma = k_sigma_orthotropic(a / b, gamma, delta, psi)
-    steps: Inputs = {"plate buckling by": "A.1", "I_sl": inertia, "gamma": gamma, "delta": delta, "k_sigma,p": k_sigma}
+    steps: Inputs = {"annex": "A.1", "I_sl": inertia, "gamma": gamma, "delta": delta, "k_sigma,p": k_sigma}
     return k_sigma * curves.euler_stress(material, b, t), steps
 
 

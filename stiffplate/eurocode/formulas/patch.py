@@ -12,12 +12,11 @@ from stiffplate.eurocode.formulas.direct import DirectStress, Lines
 from stiffplate.eurocode.formulas.forces import Forces
 from stiffplate.eurocode.formulas.section import Panel
 from stiffplate.eurocode.formulas.shear import acting_flange, web_of
-from stiffplate.eurocode.formulas.symbols import Inputs, made
 from stiffplate.eurocode.judge import NotMade, Rule
-from stiffplate.eurocode.records import Check
+from stiffplate.eurocode.records import Check, Inputs
 from stiffplate.standards.webs import k_f_stiffened, patch_resistance
 
-PATCH = Rule("EN 1993-1-5 6.6", "Patch load", "F_Ed <= F_Rd = f_yw chi_F l_y t_w / gamma_M1  (6.1), (6.14)")
+PATCH = Rule("EN 1993-1-5 6.6", "Patch load", "F_Ed <= F_Rd = f_yw chi_F l_y t_w / gamma_M1  (6.1), (6.14)", "force")
 WITH_BENDING = Rule("EN 1993-1-5 7.2", "Patch load with direct stress", "eta_2 + 0.8 eta_1 <= 1.4  (7.2)")
 
 
@@ -115,7 +114,7 @@ def _resistance(forces: Forces, load: Bearing, opposite: Sequence[Bearing], low:
     notes = ["It takes the loaded flange as held sideways. Buckling of the member as a whole is not part of it."]
     if panel.stiffeners and not stiffener:
         notes.append("The longitudinal stiffeners are left out, because (6.6) does not cover them here.")
-    return made(PATCH, load.force, tried[kind]["F_Rd"], "force", inputs, notes)
+    return PATCH.judge(load.force, tried[kind]["F_Rd"], notes=notes, inputs=inputs)
 
 
 def _interaction(direct: DirectStress, load: Bearing, eta_2: float) -> Iterator[Check]:
@@ -135,4 +134,4 @@ def _interaction(direct: DirectStress, load: Bearing, eta_2: float) -> Iterator[
         return
     inputs: Inputs = {"panel": load.panel.name, "x": forces.x[number], "F_Ed": load.force, "eta_2": eta_2}
     inputs |= {name: value for name, value in direct.at(number).inputs.items() if name.endswith(("Ed", "eff"))}
-    yield made(WITH_BENDING, eta_2 + 0.8 * eta_1, 1.4, None, inputs | {"eta_1": eta_1})
+    yield WITH_BENDING.judge(eta_2 + 0.8 * eta_1, 1.4, inputs=inputs | {"eta_1": eta_1})

@@ -11,9 +11,8 @@ from stiffplate.eurocode.formulas.direct import DirectStress, Lines
 from stiffplate.eurocode.formulas.forces import Forces
 from stiffplate.eurocode.formulas.properties import gross_pieces, plastic_state
 from stiffplate.eurocode.formulas.section import CrossSection, Panel, Part
-from stiffplate.eurocode.formulas.symbols import Inputs, made
 from stiffplate.eurocode.judge import NotMade, Rule
-from stiffplate.eurocode.records import Check
+from stiffplate.eurocode.records import Check, Inputs
 from stiffplate.standards import curves
 from stiffplate.standards.webs import (
     FlangePlate,
@@ -29,6 +28,7 @@ SHEAR = Rule(
     "EN 1993-1-5 5.5",
     "Shear buckling",
     "V_Ed <= V_bw,Rd + V_bf,Rd <= eta f_yw h_w t / (sqrt(3) gamma_M1)  (5.1), (5.10)",
+    "force",
 )
 WITH_BENDING = Rule(
     "EN 1993-1-5 7.1",
@@ -105,7 +105,7 @@ class _Bay:
         steps, rigid = slenderness(section, self.panel, web.a), settings.end_post == "rigid"
         chi = curves.chi_shear(steps["lambda_w"], rigid, web.eta)
         by_web, most = (factor * web.plastic_shear / settings.gamma_M1 for factor in (chi, web.eta))
-        inputs: Inputs = {"panel": self.panel.name, "from: x": self.low, "a": web.a, "h_w": web.hw, "t": web.t}
+        inputs: Inputs = {"panel": self.panel.name, "x": self.low, "a": web.a, "h_w": web.hw, "t": web.t}
         inputs |= {"f_yw": web.fy, "E": web.material.E, **steps, "end post": "rigid" if rigid else "non-rigid"}
         inputs |= {"eta": web.eta, "chi_w": chi, "gamma_M1": settings.gamma_M1, "V_bw,Rd": by_web}
         try:
@@ -113,7 +113,7 @@ class _Bay:
         except NotMade as reason:
             flanges, notes = {"V_bf,Rd": 0.0}, [f"The flanges' share is left out, because {reason}."]
         inputs |= flanges | {"V_max,Rd": most, "V_Ed": force}
-        return made(SHEAR, force, min(by_web + flanges["V_bf,Rd"], most), "force", inputs, notes)
+        return SHEAR.judge(force, min(by_web + flanges["V_bf,Rd"], most), notes=notes, inputs=inputs)
 
     def interaction(self, by_web: float) -> Iterator[Check]:
         """Yield 7.1 at each station that needs it."""
@@ -134,7 +134,7 @@ class _Bay:
             else:
                 eta_1, share = moments["M_Ed"] / moments["M_pl,Rd"], moments["M_f,Rd"] / moments["M_pl,Rd"]
             inputs |= {**(moments or {}), "eta_1": eta_1}
-            yield made(WITH_BENDING, bending_with_shear(eta_1, eta_3, share), 1.0, None, inputs, notes)
+            yield WITH_BENDING.judge(bending_with_shear(eta_1, eta_3, share), 1.0, notes=notes, inputs=inputs)
 
     def _flanges(self, web: Web) -> Steps:
         """Return the steps to V_bf,Rd, with the largest moment in the bay."""

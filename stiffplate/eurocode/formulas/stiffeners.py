@@ -1,6 +1,7 @@
 """The stiffness and the strength that EN 1993-1-5 section 9 asks of stiffeners."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from math import pi, sqrt
 
 import numpy as np
@@ -13,10 +14,9 @@ from stiffplate.eurocode.formulas.forces import Forces
 from stiffplate.eurocode.formulas.patch import bearings
 from stiffplate.eurocode.formulas.section import Panel, x_of
 from stiffplate.eurocode.formulas.shear import slenderness, web_of
-from stiffplate.eurocode.formulas.symbols import Inputs, made
 from stiffplate.eurocode.judge import Rule
 from stiffplate.eurocode.panels import Column
-from stiffplate.eurocode.records import Check
+from stiffplate.eurocode.records import Check, Inputs
 from stiffplate.standards import curves
 from stiffplate.standards.stiffeners import (
     column_over_plate,
@@ -29,6 +29,7 @@ IN_COMPRESSION = Rule(
     "EN 1993-1-5 9.2.1",
     "Transverse stiffener, rigid under direct stress",
     "I_st >= (sigma_m / E) (b / pi)^4 (1 + 300 u w_0 / b)  (9.1)",
+    "inertia",
 )
 TRIPPING = Rule(
     "EN 1993-1-5 9.2.1(8)",
@@ -39,13 +40,14 @@ IN_SHEAR = Rule(
     "EN 1993-1-5 9.3.3",
     "Transverse stiffener, rigid in shear",
     "I_st >= 1.5 h_w^3 t^3 / a^2, or 0.75 h_w t^3 from a / h_w = sqrt(2)  (9.6)",
+    "inertia",
 )
 STRUT = Rule(
     "EN 1993-1-5 9.4",
     "Transverse stiffener as a strut",
     "(N_st + Delta_N_st) / N_b,Rd + k_yy N_st e / (W_st fy / gamma_M1) <= 1",
 )
-_IF_NOT_RIGID = ("The other checks leave out a stiffener that is not rigid.",)
+_IF_SOFT = ("The other checks leave out a stiffener that is not rigid.",)
 
 
 def transverse_checks(forces: Forces) -> tuple[list[Check], Lines]:
@@ -91,7 +93,7 @@ def _transverse(forces: Forces, panel: Panel, beam: Beam, low: float, x: float, 
     shear, pull = forces.shear_force(panel.parts), 0.0
     patches = [each for each in bearings(forces) if each.panel is panel and each.high > low and each.low < high]
     if shear[forces.within(low, high)].any() or patches:
-        yield made(IN_SHEAR, inertia_in_shear(min(bays), hw, whole.t), column.inertia, "inertia", inputs, _IF_NOT_RIGID)
+        yield IN_SHEAR.judge(inertia_in_shear(min(bays), hw, whole.t), column.inertia, notes=_IF_SOFT, inputs=inputs)
         for ends, a in zip(((low, x), (x, high)), bays, strict=True):
             web, force = web_of(section, whole, a), float(shear[forces.within(*ends)].max())
             pull = max(pull, tension_field_force(web, force, slenderness(section, panel, a)["lambda_w"], gamma))
@@ -114,7 +116,7 @@ def _transverse(forces: Forces, panel: Panel, beam: Beam, low: float, x: float, 
         steps = inertia_in_compression(material.E, fy / gamma, hw, min(bays), push, column.reach)
         found = {"N_Ed": compression, "sigma_cr,c / sigma_cr,p": ratio, "sigma_m": push, "e_max": column.reach}
         found |= {"E": material.E, "fy": fy, "gamma_M1": gamma, **steps}
-        yield made(IN_COMPRESSION, steps["I_st,min"], column.inertia, "inertia", inputs | found, _IF_NOT_RIGID)
+        yield IN_COMPRESSION.judge(steps["I_st,min"], column.inertia, notes=_IF_SOFT, inputs=inputs | found)
     if axial:
         # The force acts in the web's plane, and so off the centroid of a stiffener on one face.
         extra, length, modulus = push * hw**2 / pi**2, 0.75 * hw, column.inertia / column.reach
@@ -126,7 +128,7 @@ def _transverse(forces: Forces, panel: Panel, beam: Beam, low: float, x: float, 
         found |= {"L_cr": length, "E": material.E, "fy": fy, "gamma_M1": gamma, "lambda": strut, "chi": chi}
         found |= {"N_b,Rd": resistance, "e": abs(column.centroid), "W_st": modulus, "k_yy": factor}
         bending = factor * axial * abs(column.centroid) * gamma / (modulus * fy)
-        yield made(STRUT, (axial + extra) / resistance + bending, 1.0, None, inputs | found)
+        yield STRUT.judge((axial + extra) / resistance + bending, 1.0, inputs=inputs | found)
     yield from _tripping(forces, beam, whole.t, hw)
 
 
@@ -161,6 +163,6 @@ def _tripping(forces: Forces, beam: Beam, t: float, span: float) -> Iterator[Che
     inputs: Inputs = {"stiffener": beam.key, "I_T": torsion / faces, "I_p": polar / faces, "L_cr": span}
     inputs |= {"sigma_cr": critical, "E": material.E, "fy": fy}
     if 6 / critical < 5.3 / material.E * polar / torsion:
-        yield made(TRIPPING, 6 * fy, critical, "stress", inputs)
+        yield replace(TRIPPING, sides="stress").judge(6 * fy, critical, inputs=inputs)
     else:
-        yield made(TRIPPING, 5.3 * fy / material.E, torsion / polar, None, inputs)
+        yield TRIPPING.judge(5.3 * fy / material.E, torsion / polar, inputs=inputs)

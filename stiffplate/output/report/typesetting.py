@@ -14,7 +14,7 @@ _GREEK = (
     *("alpha", "beta", "chi", "epsilon", "eta", "gamma", "kappa", "lambda"),
     *("psi", "rho", "sigma", "tau", "xi"),
 )
-_SYMBOL = re.compile(rf"(?<![\w.&])(delta_)?({'|'.join(_GREEK)}|[A-Za-z])(?:_(\w+))?\b")
+_SYMBOL = re.compile(rf"(?<![\w.&])(delta_)?({'|'.join(_GREEK)}|[A-Za-z])(?:_(\w+(?:,\w+)*))?\b")
 
 
 def _embedded(plot: Plot) -> str:
@@ -37,6 +37,7 @@ def _symbols(text: str) -> Markup:
         return "&Delta;" * bool(delta) + (f"&{letter};" if letter in _GREEK else letter) + subscript
 
     signs = text.replace("<=", "≤").replace(">=", "≥").replace("sqrt", "√").replace("^2", "²").replace("^3", "³")
+    signs = signs.replace("^4", "⁴")
     return Markup(_SYMBOL.sub(typeset, str(escape(re.sub(r"\bfy\b", "f_y", signs)))))
 
 

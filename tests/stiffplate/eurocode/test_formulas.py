@@ -155,6 +155,13 @@ def test_a_panel_with_three_flats_lies_between_a_plate_and_a_column():
     assert inputs["A_eff"] == approx(rho_c * local + outer * t)
 
 
+@pytest.mark.parametrize(("places", "annex"), [((400, 1200, 2000), "A.1"), ((400, 800, 1800), "none: a column")])
+def test_unevenly_stiffened_panels_count_as_columns(places, annex):
+    case = panel(6000, 2400, 12, stiffeners=[flat(120, 12, y=y) for y in places], load={"compression_x": 100})
+    inputs = checks(case)["4.6"].inputs
+    assert (inputs["plate: annex"], inputs["plate: rho_c"] > inputs["plate: chi_c"]) == (annex, annex == "A.1")
+
+
 def test_a_web_with_one_stiffener_in_bending():
     hw, t, a = 2000, 8, 5000
     # Depths are from the web's top. The flat, 100 x 10, is at 400, and moves the neutral axis up.
@@ -399,6 +406,13 @@ def test_a_formula_outside_its_premises_is_not_made(case, words):
     assert words in found[0].reason
 
 
+def test_a_stiffener_that_trips_takes_the_effective_section_outside_its_premises():
+    # A flat meets (9.3) up to h / t = 10.55.
+    for h, sound in ((104, True), (107, False)):
+        found = checks(panel(3000, 1000, 10, stiffeners=[flat(h, 10, y=500)], load={"compression_x": 100}))
+        assert (found["9.2.1(8)"].passed, not found["4.6"].needs) == (sound, sound)
+
+
 def test_a_further_load_factor_is_listed_only_where_it_is_worse():
     case = girder(load={"moment": -1e9}, dead_load={"moment": 1.5e9})
     found, sections = by_formula(case, [1.0, 0.0, 2.0])
@@ -406,7 +420,8 @@ def test_a_further_load_factor_is_listed_only_where_it_is_worse():
     assert found[1].label.endswith("at load factor 0") and len(sections) == 2
 
 
-def test_the_formulas_stand_beside_the_verdict():
+@pytest.mark.slow
+def test_the_formulas_stand_beside_the_verdict(tmp_path):
     # gamma_M1 = 1.1 fails this panel, while 4.6 has gamma_M0 = 1 and gives 0.97.
     stress = 0.97 * FY * winter(1000, 20)
     edges = {"all": {"in_plane": "straight"}}
@@ -414,6 +429,8 @@ def test_the_formulas_stand_beside_the_verdict():
     (check,) = (each for each in verification.checks if each.limit_state == BY_FORMULA)
     assert (verification.verdict, check.passed, check.governs) == ("failed", True, False)
     assert verification.conclusion.endswith("disagree: those that were made pass it, at 0.970 by EN 1993-1-5 4.6.")
+    page = stiffplate.write_report(verification.result, tmp_path, verification)[0].read_text("utf-8")
+    assert "The effective section under its stress" in page
     assert verification.to_dict()["effective_sections"][0]["parts"][0]["rho"] == approx(winter(1000, 20))
 
 
