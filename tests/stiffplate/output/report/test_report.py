@@ -39,7 +39,11 @@ def test_in_a_browser(report, tmp_path):
         assert page.evaluate("[document.title, document.querySelector('h1').textContent]") == [TITLE, TITLE]
         assert page.evaluate("document.querySelectorAll('script, b').length") == 0
         assert page.evaluate("[...document.images].map(image => image.naturalWidth > 500)") == [True] * (len(plots) - 2)
-        asked = [check for check in verification.checks if check.limit_state in ("plastic limit", "buckling")]
+        asked = [
+            check
+            for check in verification.checks
+            if check.limit_state in ("plastic limit", "buckling", "resistance by formula")
+        ]
         assert page.evaluate("document.querySelectorAll('.check, .check-not-made').length") == len(asked)
         assert page.evaluate("document.body.innerText.match(/vibration|natural frequency/gi).length") == 1
         assert verification.conclusion in page.evaluate("document.body.innerText")
