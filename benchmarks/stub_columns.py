@@ -45,8 +45,10 @@ def main() -> None:
     options = parser.parse_args()
     lines = (line for line in options.table.read_text("utf-8").splitlines() if not line.startswith("#"))
     rows = [{key: float(value or 0) for key, value in row.items()} for row in csv.DictReader(lines)]
+    fitting = [number for number, row in enumerate(rows) if row["S"] > row["D"] / 2]
+    print(f"in {len(rows) - len(fitting)} of {len(rows)} rows the inferred holes would cut the ends; they are left out")
     ratios = []
-    for number in random.Random(options.seed).sample(range(len(rows)), options.rows):
+    for number in random.Random(options.seed).sample(fitting, options.rows):
         try:
             result = stiffplate.solve(stub(rows[number]))
         except stiffplate.CaseError as error:

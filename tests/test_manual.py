@@ -3,7 +3,7 @@
 A page's blocks run in order, in a scratch folder that holds examples/ and meshes/.
 - Python blocks share one namespace.
 - Of a shell block, the lines that call stiffplate run. They must exit 0, or as their `# exits N` says.
-- A TOML block with a [plate] is solved; a first line `# name.toml` saves it for later blocks. Any other is a fragment,
+- A TOML block with a [plate] or a [member], and a load, is solved; a first line `# name.toml` saves it for later blocks. Any other is a fragment,
   whose keys and values are checked.
 - `<!-- not run: reason -->` on the line above leaves a block out. `<!-- slow -->` leaves it to `-m slow`.
 """
@@ -46,7 +46,7 @@ def checkout(cli):
 
 def run_toml(text):
     data = tomllib.loads(text)
-    if "t" in data.get("plate", ()) and ("load" in data or "analysis" in data):
+    if ("t" in data.get("plate", ()) or "member" in data) and ("load" in data or "analysis" in data):
         named = re.match(r"# (\S+\.toml)\n", text)
         path = Path(named[1] if named else "snippet.toml")
         path.write_text(text, "utf-8")
@@ -57,7 +57,7 @@ def run_toml(text):
         try:
             stiffplate.Case(**{name: value} | ({} if name == "plate" else {"plate": {"t": 1}}))
         except CaseError as error:
-            assert name == "plate" or error.key == "plate.a", f"{error} in\n{text}"
+            assert name in ("plate", "member") or error.key == "plate.a", f"{error} in\n{text}"
             assert not error.cause.startswith(("unknown key", "must be")), f"{error} in\n{text}"
 
 
@@ -85,7 +85,7 @@ def test_snippets(blocks, cli, checkout, capsys):
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("examples/*.toml")), ids=lambda path: path.name)
 def test_example_cases(path, cli):
-    if stiffplate.load(path).plate.holes:
+    if "holes" in path.read_text("utf-8"):
         pytest.importorskip("gmsh")
     run = cli("run", path, "--set", "analysis.tolerance=0.02")
     assert (run.status, run.err) == (0, "")
