@@ -13,7 +13,8 @@ from typing import NamedTuple, Protocol, TypeAlias, runtime_checkable
 
 import numpy as np
 
-from platemodel.arrays import Array, Indices, Matrix, Packed
+from platemodel.arrays import Array, Indices, Mask, Matrix, Packed
+from platemodel.imperfections.walls import Walls
 from platemodel.kinematics import Surface
 from platemodel.notices import Notice
 from platemodel.results.fields import Fields
@@ -363,6 +364,17 @@ class System(Protocol):
 
     def recovery(self, imperfection: Surface | None = None) -> Recovery:
         """Build the stress recovery for displacements that are measured from this initial deflection."""
+
+
+@runtime_checkable
+class Meshed(System, Protocol):
+    """A system of finite elements on one rank, in which the standard imperfections can be found."""
+
+    def walls(self) -> Walls:
+        """Return its cells, with the lines on which its walls and stiffeners meet."""
+
+    def geometric_within(self, prestress: Prestress, within: Callable[[Array], Mask], beams: bool) -> Matrix:
+        """Return the geometric stiffness of the elements whose (n, 3) centres are `within`, with or without beams."""
 
 
 class Discretisation(Protocol):

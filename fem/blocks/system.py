@@ -1,6 +1,6 @@
 """The part of a `System` that follows from its element blocks alone, for the beam model and the shell model."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import chain
 
@@ -15,7 +15,7 @@ from fem.assembly.local import LocalNumbering
 from fem.blocks.triangles import PlateBlock
 from fem.dofs.classes import MirroredDofs, Reflection
 from fem.geometry.mirror import Mirror
-from platemodel.arrays import Array, Indices
+from platemodel.arrays import Array, Indices, Mask
 from platemodel.kinematics import InitialShape
 from platemodel.problem.member import MemberProblem
 from platemodel.problem.plate import Problem
@@ -123,6 +123,14 @@ class BlockSystem:
     def geometric(self, prestress: Prestress) -> csr_array:
         resultants = self._resultants(prestress)
         return self.assembler.matrix(batch for block, forces in resultants for batch in block.stress_matrices(forces))
+
+    def geometric_within(self, prestress: Prestress, within: Callable[[Array], Mask], beams: bool) -> csr_array:
+        return self.assembler.matrix(
+            batch
+            for block, forces in self._resultants(prestress)
+            if beams or isinstance(block, PlateBlock)
+            for batch in block.stress_matrices(forces * within(block.positions().mean(axis=1))[:, None, None])
+        )
 
     def compression(self, prestress: Prestress) -> tuple[float, float]:
         stresses = [np.zeros(1), *(block.extreme_stresses(forces) for block, forces in self._resultants(prestress))]

@@ -22,9 +22,11 @@ from fem.plate.boundary import EdgeNodes
 from fem.plate.interpolation import PlateInterpolation
 from fem.plate.recovery import BeamModelRecovery
 from fem.plate.subdomain import PlateSubdomain
+from fem.plate.walls import plate_walls
 from platemodel.arrays import Array, Indices
 from platemodel.case.tables import pair
 from platemodel.imperfections.shapes import shape_of
+from platemodel.imperfections.walls import Walls
 from platemodel.kinematics import Surface
 from platemodel.notices import Notice, Remarks, notices
 from platemodel.problem.plate import Problem
@@ -161,6 +163,9 @@ class PlateSystem(BlockSystem):
     def structure(self, imperfection: Surface | None) -> Structure:
         shape = None if imperfection is None else shape_of(self.problem, imperfection)
         return self._structure(joined(self.blocks()), shape)
+
+    def walls(self) -> Walls:
+        return plate_walls(self.space)
 
     def recovery(self, imperfection: Surface | None = None) -> BeamModelRecovery:
         return BeamModelRecovery(self.space, self.interpolation, imperfection)

@@ -23,8 +23,10 @@ from fem.shell.subdomain import ShellSubdomain
 from fem.shell.supports.holds import Supports, stated_supports
 from fem.shell.supports.member_ends import member_supports
 from fem.shell.supports.plate_edges import PlateEdges
+from fem.shell.walls import shell_walls
 from platemodel.arrays import Array, Indices, Mask
 from platemodel.imperfections.shapes import shape_of
+from platemodel.imperfections.walls import Walls
 from platemodel.kinematics import Surface
 from platemodel.notices import Notice, notices
 from platemodel.problem.member import MemberProblem
@@ -170,6 +172,9 @@ class ShellSystem(BlockSystem):
         if shape is not None:
             blocks = list(with_initial_shape(blocks, self.interpolation.initial(shape)))
         return self._structure(blocks, shape)
+
+    def walls(self) -> Walls:
+        return shell_walls(self.numbering, self.supports.expansion)
 
     def recovery(self, imperfection: Surface | None = None) -> ShellRecovery:
         return ShellRecovery(self.interpolation, imperfection)

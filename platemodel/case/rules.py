@@ -59,6 +59,11 @@ def check_case(case: CaseTables) -> None:
         _check_imperfection(f"imperfection.{index}" if len(case.imperfection) > 1 else "imperfection", imperfection)
     if len(case.imperfection) > 1 and any(part.shape == "standard" for part in case.imperfection):
         raise CaseError("imperfection", 'shape = "standard" makes its own combinations, so it stands alone')
+    if any(part.sizes == "geometric" for part in case.imperfection) and case.residual_stress is None:
+        walls = case.member.walls if case.member else ()
+        if not walls or not all(wall.residual_stress for wall in walls):
+            where = "[residual_stress], or residual_stress in every wall" if walls else "[residual_stress]"
+            raise CaseError("imperfection.sizes", f"the geometric ones leave residual stress out, so they need {where}")
     if case.check.imperfections == "given" and not case.imperfection:
         raise CaseError("check.imperfections", 'is "given", and the case gives no imperfection')
     _check_residual_stress(case)
@@ -232,6 +237,8 @@ def _check_imperfection(key: str, imperfection: Imperfection) -> None:
         belongs = shape == imperfection.shape or (name, imperfection.shape) == ("waves", "twist")
         if not belongs and (typed or given_keys(imperfection, name)):
             raise CaseError(f"{key}.{name}", f'belongs to shape = "{shape}", and the shape is "{imperfection.shape}"')
+    if imperfection.sizes is not None and imperfection.shape != "standard":
+        raise CaseError(f"{key}.sizes", f'belongs to shape = "standard", and the shape is "{imperfection.shape}"')
     if imperfection.waves == (0, 0):
         raise CaseError(f"{key}.waves", "[0, 0] leaves the plate flat; give a half-wave in at least one direction")
     if imperfection.shape == "grid" and not imperfection.file:

@@ -420,6 +420,8 @@ class Imperfection(Table):
     """A measured grid: a CSV file with the columns x, y and w."""
     amplitude: Amplitude | None = None
     """The largest ordinate, signed; or a fraction such as "b/250" or "-a/400"; or "ec3". A grid may omit it."""
+    sizes: Literal["equivalent", "geometric"] | None = None
+    """Of the standard shapes. The equivalent ones, which are the default, stand for residual stress too."""
 
 
 class ResidualStress(Table):

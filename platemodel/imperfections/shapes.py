@@ -147,37 +147,6 @@ class Twist:
 
 
 @dataclass(frozen=True, eq=False)
-class Camber:
-    """The whole structure bows in the plate's plane, by one half-wave of unit height along an axis.
-
-    A cantilever has half of it, with the crest at its root.
-    """
-
-    problem: Problem
-    axis: int
-
-    def __call__(self, points: Array) -> Deflection:
-        return flat(points)
-
-    def in_plane(self, points: Array) -> Array:
-        if tip := free_end(self.problem, self.axis):
-            spans = self.problem.bounds.position(tip) + self.problem.bounds.extents[self.axis] * np.array([-2, 0, 2])
-            bow, slope, _ = alternating(spans, 1, points[:, self.axis])
-        else:
-            shape = sine(self.problem, (0, 1) if self.axis else (1, 0))(points)
-            bow, slope = shape.w, shape.slopes[:, self.axis]
-        # Cross-sections turn with the bow.
-        moved = np.column_stack([-points[:, 1 - self.axis] * slope, bow])
-        return moved[:, ::-1] if self.axis else moved
-
-    def of_rib(self, number: int, points: Array) -> Array:
-        return np.pad(self.in_plane(points[:, :2]), ((0, 0), (0, 1)))
-
-    def twist_rate(self, beam: int, points: Array) -> Array:
-        return np.zeros(len(points))
-
-
-@dataclass(frozen=True, eq=False)
 class ShapeSum:
     terms: tuple[tuple[float, InitialShape], ...]
 

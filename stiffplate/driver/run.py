@@ -62,10 +62,11 @@ class Run:
         analyse = partial(self._analyse, self._settings, imperfection, self._checkpoints)
         return refine(self._settings, self._discretisation, analyse)
 
-    def on_level(self, imperfection: Surface, level: int) -> Outcome:
-        """Without refinement, and so without an error estimate."""
-        fixed = replace(self._settings, fixed_discretisation=True)
-        return self._analyse(fixed, imperfection, None, self._discretisation.system(level), level, None)
+    def roughly(self, imperfection: Surface, finer: bool = False) -> Outcome:
+        """Return the outcome on the first mesh, or if asked on the one after it, whatever its error."""
+        fixed = self._settings.fixed_discretisation or not finer
+        settings = replace(self._settings, fixed_discretisation=fixed, refinement_limit=0)
+        return refine(settings, self._discretisation, partial(self._analyse, settings, imperfection, None)).outcome
 
     def _analyse(
         self,

@@ -35,7 +35,7 @@ def buckling_routes(runs: Runs, case: Case) -> tuple[list[Route], list[Check]]:
             remote = Route([REMOTE.attempt(lambda: _far_below_critical(runs, case))])
             if remote.passed:
                 return [remote, simplified], others
-    as_member = has_in_plane(case.load) and _is_member(case)
+    as_member = has_in_plane(case.load) and _is_member(case) and not case.supports
     elastic = Route([MEMBER_MODE.attempt(lambda: _below_member_mode(runs, case))] if as_member else [], bound="upper")
     gmnia = Route(gmnia_checks(runs, with_end_post(case), further=elastic.passed is None), decisive=True)
     if elastic.passed is False and gmnia.passed is None:

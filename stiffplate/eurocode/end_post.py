@@ -109,6 +109,9 @@ def _lengthened(case: Case, before: float, after: float) -> Case:
     tables = {
         "plate": case.panel.model_copy(update=plate),
         "stiffeners": tuple(map(stiffener, case.stiffeners)),
+        "supports": tuple(
+            each if each.x is None else each.model_copy(update={"x": each.x + before}) for each in case.supports
+        ),
         "load": load(case.load),
         "dead_load": load(case.dead_load),
         "probes": {name: moved(point) for name, point in case.plate_probes.items()},

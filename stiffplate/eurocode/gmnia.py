@@ -9,7 +9,7 @@ from platemodel.case.schema import Case
 from platemodel.case.tables import Imperfection
 from platemodel.errors import CaseError
 from platemodel.problem.plate import Problem, has_transverse
-from stiffplate.driver.standard.shapes import LOCAL
+from stiffplate.driver.standard.kinds import LOCAL
 from stiffplate.eurocode.judge import NotMade, Rule, yield_stress
 from stiffplate.eurocode.plastic import Collapse, collapse, judged_collapse, suitable_model
 from stiffplate.eurocode.records import Check
@@ -93,7 +93,8 @@ def _automatic(case: Case, settings: dict[str, Any], **tables: Any) -> Case:
 
 def _with_standard(runs: Runs, case: Case, further: bool) -> Check:
     asked = case.analysis.type == "GMNIA" and case.imperfection[0].shape == "standard"
-    standard = case if asked else _automatic(case, {}, imperfection=(Imperfection(shape="standard"),), probes={})
+    shapes = tuple(each for each in case.imperfection if each.shape == "standard") or (Imperfection(shape="standard"),)
+    standard = case if asked else _automatic(case, {}, imperfection=shapes, probes={})
     result, check = _judged(runs, standard, "standard", further)
     worst = next(each.name for each in result.imperfections if each.governs)
     tried = {each.name: each.refined or each.screened or "no answer" for each in result.imperfections}
@@ -132,12 +133,13 @@ def _judged(runs: Runs, case: Case, imperfection: str, further: bool) -> tuple[R
 
 def _doubts(case: Case, amplitude: float) -> list[str]:
     doubts = []
-    if case.panel.mesh is None and case.residual_stress is None and not case.stiffeners:
+    if case.plate and not (case.plate.mesh or case.residual_stress or case.stiffeners or case.supports):
         usual = LOCAL * min(Problem.rectangle(case).bounds.whole(axis)[1] for axis in (0, 1))
         # The sampled peak of a shape can lie a little below its true one.
         if amplitude < 0.97 * usual:
             doubts.append(f"The imperfection of {amplitude:.3g} is below the {usual:.3g} of EN 1993-1-5 annex C.")
-    one_sided = has_transverse(case.load) or any(s.section and s.side != "both" for s in case.stiffeners)
+    one_sided = has_transverse(case.load) or case.member is not None
+    one_sided = one_sided or any(s.section and s.side != "both" for s in case.stiffeners)
     if one_sided and not case.analysis.both_signs:
         doubts.append("The opposite imperfection may be worse for this plate; set analysis.both_signs = true.")
     return doubts

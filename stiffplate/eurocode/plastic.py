@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from platemodel.arrays import von_mises
 from platemodel.case.schema import Case
+from platemodel.case.tables import Wall
 from platemodel.notices import Notice
 from platemodel.problem.plate import Problem, has_transverse
 from stiffplate.driver.beam_shear import HARMLESS, largest_shear
@@ -73,7 +74,15 @@ def with_design_strength(case: Case) -> Case:
     stiffeners = tuple(each.model_copy(update={"fy": each.fy and each.fy / gamma}) for each in case.stiffeners)
     flanges = {side: each.model_copy(update={"fy": each.fy and each.fy / gamma}) for side, each in case.flanges if each}
     tables = {"material": design, "stiffeners": stiffeners, "flanges": case.flanges.model_copy(update=flanges)}
+    if case.member is not None:
+        walls = tuple(_with_design_wall(wall, gamma) for wall in case.member.walls)
+        tables["member"] = case.member.model_copy(update={"walls": walls})
     return case.model_copy(update=tables | {"imperfection": imperfection, "residual_stress": residual})
+
+
+def _with_design_wall(wall: Wall, gamma: float) -> Wall:
+    residual = tuple((fraction, stress / gamma) for fraction, stress in wall.residual_stress)
+    return wall.model_copy(update={"fy": wall.fy and wall.fy / gamma, "residual_stress": residual})
 
 
 @dataclass(frozen=True)
@@ -97,7 +106,7 @@ class Collapse:
 
 def collapse(runs: Runs, case: Case, purpose: str) -> Collapse:
     """Take the case's plastic analysis to its end."""
-    bends = case.analysis.type != "MNA" or has_transverse(case.load)
+    bends = case.analysis.type != "MNA" or has_transverse(case.load) or case.member is not None
     for index, given in enumerate(case.stiffeners):
         if bends and (given.gamma or given.inertia):
             raise NotMade(f"stiffeners.{index} has no section, so it could never yield in bending")

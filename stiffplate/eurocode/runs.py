@@ -45,10 +45,23 @@ def variant(case: Case, kind: AnalysisType, settings: dict[str, Any] | None = No
         tables = {"probes": {}} | tables
     if kind not in ("GNIA", "GMNIA"):
         case = case.without_imperfection()
+    if tables.get("residual_stress", ...) is None:
+        case = _without_residual_stress(case)
     try:
         return Case(**dict(case) | {"analysis": Analysis(**analysis | (settings or {}))} | tables)
     except CaseError as error:
         raise NotMade(f"the {kind} that it needs is refused ({error})") from None
+
+
+def _without_residual_stress(case: Case) -> Case:
+    """Return the case without that of a member's walls, and without the geometric sizes that count on any."""
+    changes: dict[str, object] = {
+        "imperfection": tuple(each.model_copy(update={"sizes": None}) for each in case.imperfection)
+    }
+    if case.member is not None:
+        walls = tuple(wall.model_copy(update={"residual_stress": ()}) for wall in case.member.walls)
+        changes["member"] = case.member.model_copy(update={"walls": walls})
+    return case.model_copy(update=changes)
 
 
 class Runs:

@@ -25,7 +25,7 @@ def deflection(runs: Runs, case: Case) -> Check:
         loaded = at_factor(case, factor)
         for kind in _kinds(loaded) if is_loaded(loaded.load) else ():
             settings: dict[str, object] = {"until": 1.0} if kind in PLASTIC else {}
-            if has_in_plane(loaded.load):  # Only the elements give the movement in the plane.
+            if has_in_plane(loaded.load) or case.member:  # Only the elements give the movement in the plane.
                 settings["prestress"] = "solved"
                 if case.analysis.method == "ritz":
                     settings |= BY_ELEMENTS
@@ -38,17 +38,19 @@ def deflection(runs: Runs, case: Case) -> Check:
 def _kinds(case: Case) -> list[AnalysisType]:
     """A linear analysis misses that compression amplifies a deflection, and GNA counts on membrane action."""
     kind = case.analysis.type if case.analysis.type in PLASTIC else elastic_type(case)
-    amplified = kind in ("LA", "MNA") and has_transverse(case.load) and compresses(case.load)
+    bent = has_transverse(case.load) or case.member is not None
+    amplified = kind in ("LA", "MNA") and bent and compresses(case.load)
     return [kind, "GNA"] if amplified else [kind]
 
 
 def _largest_movement(result: Result) -> float:
     fields = result.fields
-    assert fields is not None and fields.w is not None and result.w_max is not None
+    assert fields is not None and result.w_max is not None
     movements = [np.array([[result.w_max]])]
-    movements += [] if fields.in_plane is None else [np.column_stack([fields.in_plane, fields.w])]
+    if fields.in_plane is not None and fields.w is not None:
+        movements.append(np.column_stack([fields.in_plane, fields.w]))
     movements += [] if fields.wall_displacement is None else [fields.wall_displacement]
-    return max(float(np.linalg.norm(each, axis=1).max()) for each in movements)
+    return max(float(np.linalg.norm(each, axis=1).max(initial=0)) for each in movements)
 
 
 def vibration(runs: Runs, case: Case) -> Check:
@@ -57,7 +59,8 @@ def vibration(runs: Runs, case: Case) -> Check:
     if limit is None:
         raise NotMade("check.min_frequency is not given")
     checks = []
-    for factor in (case.check.service_factor, *[0.0] * (has_in_plane(case.dead_load) and has_in_plane(case.load))):
+    stresses = is_loaded if case.member else has_in_plane
+    for factor in (case.check.service_factor, *[0.0] * (stresses(case.dead_load) and stresses(case.load))):
         result = runs.finished(variant(at_factor(case, factor), "frequency"), "natural frequency")
         inputs = {"service_factor": factor, "density": case.material.density}
         checks.append(VIBRATION.judge(limit, result.frequencies[0], [result], inputs=inputs))

@@ -11,6 +11,7 @@ from platemodel.arrays import von_mises
 from platemodel.case.schema import Case
 from platemodel.case.tables import EdgePatch, Load, pair
 from platemodel.errors import CaseError
+from platemodel.problem.member import MemberProblem
 from platemodel.problem.plate import Problem
 from platemodel.structure.bounds import ends_of
 from stiffplate.eurocode.judge import NotMade
@@ -33,9 +34,9 @@ def require_no_slips(runs: Runs, case: Case) -> None:
             cause = f"a partial factor divides the resistance, so {factor:g} would raise it"
             raise CaseError(f"check.{name}", f"{cause}; it must be at least {_LEAST_FACTOR}, and is usually 1 to 1.25")
     for name, load in (("load", case.load), ("dead_load", case.dead_load)) if case.material.fy else ():
-        for key, value, reserve in _reserves(runs, case, load):
+        for key, value, reserve in (_reserves_of_member if case.member else _reserves)(runs, case, load):
             if reserve > _NEGLIGIBLE:
-                unit = "kNm, the case needs N mm" if key == "moment" else "kN, the case needs N"
+                unit = "kNm, the case needs N mm" if key.startswith(("moment", "torque")) else "kN, the case needs N"
                 raise CaseError(
                     f"{name}.{key}",
                     f"{value:g} is too small to matter: the structure carries about {reserve:,.0f} times as much."
@@ -62,6 +63,29 @@ def _reserves(runs: Runs, case: Case, load: Load) -> Iterator[tuple[str, float, 
     if sizes := {number: abs(patch.force) for number, patch in enumerate(load.patches) if patch.force}:
         least = min(sizes, key=sizes.__getitem__)
         yield f"patches.{least}.force", load.patches[least].force, _in_bending(runs, case, load, least)
+
+
+def _reserves_of_member(runs: Runs, case: Case, load: Load) -> Iterator[tuple[str, float, float]]:
+    """Yield the same for a member. Each reserve is a low one, so that no force which matters is refused."""
+    problem, fy = MemberProblem(case), case.material.fy or 0.0
+    section = problem.section
+    moment = fy * float(np.linalg.eigvalsh(section.inertia)[0]) / problem.depth
+    if load.axial_force:
+        plastic = fy * section.area / abs(load.axial_force)
+        yield "axial_force", load.axial_force, _after_buckling(runs, case, Load(axial_force=load.axial_force), plastic)
+    for key, most in (("moment_y", moment), ("moment_z", moment), ("torque", fy * section.area * problem.t / 4)):
+        if value := max(pair(getattr(load, key)), key=abs):
+            yield key, value, most / abs(value)
+    for number, line in enumerate(load.line_loads):
+        if force := max(line.force, key=abs):
+            # Its own direction decides which second moment resists it.
+            along = np.divide(line.force, np.hypot(*line.force))
+            resisted = fy / float(along @ np.linalg.solve(section.inertia, along)) / problem.depth
+            most = min(4 * resisted / problem.a, fy * section.area / 4)
+            yield f"line_loads.{number}.force", force, most / abs(force) / len(load.line_loads)
+    for number, patch in enumerate(load.patches):
+        if patch.force:
+            yield f"patches.{number}.force", patch.force, fy * problem.t**2 / abs(patch.force) / len(load.patches)
 
 
 def _section_modulus(problem: Problem) -> float:

@@ -1,24 +1,26 @@
-"""The worst standard imperfection: all are screened on a coarse mesh, and those that may govern are refined."""
+"""The worst standard imperfection: some are screened on a coarse mesh, and those that may govern are refined."""
 
 import logging
 import multiprocessing
 import time
 from collections.abc import Sequence
 from contextlib import closing, suppress
-from functools import cache, partial
+from functools import lru_cache, partial
 from math import inf
 
 from loky import cpu_count
 
+from platemodel.arrays import Array
 from platemodel.case.schema import Case
-from platemodel.errors import TooLarge, Unsupported
+from platemodel.errors import TooLarge
 from platemodel.notices import Notice
-from platemodel.problem.plate import Problem
-from platemodel.results.records import TriedImperfection, Ultimate
+from platemodel.results.records import ANSWERED, TriedImperfection, Ultimate
 from stiffplate.driver.batch import run_batch
 from stiffplate.driver.progress import Progress, ignore
 from stiffplate.driver.run import Run, resistance
-from stiffplate.driver.standard.combinations import Combination, combinations
+from stiffplate.driver.standard.combinations import Combination, surface_of
+from stiffplate.driver.standard.ranking import Ranking, Traced
+from stiffplate.driver.standard.shapes import FirstMesh, standard_shapes
 from stiffplate.linalg.serial import SerialBackend
 from stiffplate.parallel.memory import survives_shortage
 from stiffplate.parallel.ranks import world
@@ -30,23 +32,11 @@ _log = logging.getLogger(__name__)
 _WORTH_WORKERS = 4.0
 # The first mesh may rank two combinations wrongly by its own error, and is taken to do so by at least this.
 _LEAST_ERROR = 0.015
-# If it proves this far off, as when it steps over a shallow peak, all are screened again on a finer level.
+# If it proves this far off, as when it steps over a shallow peak, all are screened again with one refinement.
 _MISLEADING = 0.08
-_FINER_LEVEL = {"beam": 1, "shell": 2}
-# Combinations whose screened answers agree this closely are mirror images.
-_TWINS = 1e-4
-
-
-def _screened(run: Run, combination: Combination, level: int) -> float | None:
-    """The ultimate load factor, or in an elastic analysis w_max. None if the path gave neither."""
-    _log.info("screening the imperfection %s", combination.name)
-    outcome = run.on_level(combination.shape, level)
-    if outcome.status == "interrupted":
-        raise KeyboardInterrupt
-    if outcome.status != "completed":
-        return None
-    findings = outcome.findings()
-    return _answer(run, findings.ultimate, findings.w_max)
+# Combinations that differ only in signs are not both refined if their screened answers agree this closely.
+_SIBLINGS = 5e-3
+_MOST_REFINED = 4
 
 
 def _seeks_collapse(run: Run) -> bool:
@@ -60,62 +50,92 @@ def _answer(run: Run, ultimate: Ultimate | None, w_max: float | None) -> float |
     return None if ultimate is None else ultimate.load_factor
 
 
-def _plate(run: Run) -> Problem:
-    if not isinstance(run.problem, Problem):
-        raise Unsupported("imperfection.shape", 'a member takes "mode"')
-    return run.problem
+def _strength(run: Run, answer: float | None) -> float:
+    """Least for the worst. One that gave no answer comes first, since it might have been the worst."""
+    return 0.0 if answer is None else abs(answer) if _seeks_collapse(run) else 1 / (answer or 1e-300)
 
 
-@cache
-def _prepared(document: str) -> tuple[Run, list[Combination]]:
-    """A worker builds the shapes for itself, once."""
-    run = Run(Case.model_validate_json(document), SerialBackend(compiled=True), ignore)
-    return run, combinations(_plate(run), run.other)[0]
+def _traced(run: Run, mesh: FirstMesh, finer: bool, imperfection: tuple[Array, float]) -> Traced:
+    """Trace a combination, given as its vector and its beams' twist, on the first mesh or on the one after it."""
+    outcome = run.roughly(surface_of(mesh, *imperfection), finer)
+    if outcome.status == "interrupted":
+        raise KeyboardInterrupt
+    if outcome.status not in ANSWERED:
+        return Traced(None, 0.0)
+    findings, hint, mechanism = outcome.findings(), outcome.hint, None
+    answer = _answer(run, findings.ultimate, findings.w_max)
+    if not finer and _seeks_collapse(run) and hint is not None and hint.mechanism is not None:
+        mechanism = hint.mechanism / abs(mesh.model.force("load") @ hint.displacement)
+    return Traced(answer, _strength(run, answer), mechanism)
 
 
-def _screened_by_worker(document: str, level: int, number: int) -> float | None:
-    run, found = _prepared(document)
-    return _screened(run, found[number], level)
+@lru_cache(maxsize=1)
+def _prepared(document: str) -> tuple[Run, FirstMesh]:
+    """A worker builds the meshes for itself, once."""
+    case = Case.model_validate_json(document)
+    return Run(case, SerialBackend(compiled=True), ignore), FirstMesh(case)
 
 
-def _screen(run: Run, found: Sequence[Combination], level: int) -> list[float | None]:
-    start = time.perf_counter()
-    values = {0: _screened(run, found[0], level)}
-    alone = world() is None and multiprocessing.parent_process() is None and run.backend.name == "scipy"
-    if (
-        alone
-        and (time.perf_counter() - start) * (len(found) - 1) > _WORTH_WORKERS
-        and len(found) > 2
-        and cpu_count() > 1
-    ):
-        job = partial(_screened_by_worker, run.problem.case.model_dump_json(), level)
-        with closing(run_batch(job, range(1, len(found)))) as outcomes:
-            for index, outcome in outcomes:
-                if not isinstance(outcome, Exception):  # Otherwise it is tried again below, where it can raise.
-                    values[index + 1] = outcome
-                run.listener(Progress(0, 0, screened=(len(values), len(found))))
-    for number, each in enumerate(found):
-        if number not in values:
-            values[number] = _screened(run, each, level)
-            run.listener(Progress(0, 0, screened=(len(values), len(found))))
-    return [values[number] for number in range(len(found))]
+def _traced_by_worker(document: str, finer: bool, imperfection: tuple[Array, float]) -> Traced:
+    return _traced(*_prepared(document), finer, imperfection)
+
+
+class Screening:
+    """Traces combinations without refinement, on all cores once the paths have proved slow."""
+
+    def __init__(self, run: Run, mesh: FirstMesh, finer: bool = False) -> None:
+        self._run, self._mesh, self._finer = run, mesh, finer
+        self._done, self._seconds = 0, 0.0
+
+    def __call__(self, combinations: Sequence[Combination]) -> list[Traced]:
+        run, found = self._run, dict[int, Traced]()
+        given = [(each.vector, each.beam_twist) for each in combinations]
+
+        def note(number: int, traced: Traced) -> None:
+            _log.info("screened the imperfection %s: %s", combinations[number].name, traced.answer)
+            found[number] = traced
+            run.listener(Progress(0, 0, screened=(self._done + len(found), self._done + len(given))))
+
+        shared = False
+        for number, imperfection in enumerate(given):
+            if not shared and (shared := self._pays_to_share(len(given) - number)):
+                job = partial(_traced_by_worker, run.problem.case.model_dump_json(), self._finer)
+                with closing(run_batch(job, given[number:])) as outcomes:
+                    for index, outcome in outcomes:
+                        if not isinstance(outcome, Exception):  # Otherwise it is tried again here, where it can raise.
+                            note(number + index, outcome)
+            if number not in found:
+                start = time.perf_counter()
+                note(number, _traced(run, self._mesh, self._finer, imperfection))
+                self._seconds = time.perf_counter() - start
+        self._done += len(given)
+        return [found[number] for number in range(len(given))]
+
+    def _pays_to_share(self, count: int) -> bool:
+        alone = world() is None and multiprocessing.parent_process() is None and self._run.backend.name == "scipy"
+        return alone and count > 1 and self._seconds * count > _WORTH_WORKERS and cpu_count() > 1
 
 
 def worst_combination(run: Run, warnings: list[Notice]) -> Result:
-    """The result of the combination that governs, with the record of all of them."""
-    found, remarks = combinations(_plate(run), run.other)
-    screened, may_screen_again = _screen(run, found, 0), True
+    """Return the result of the combination that governs, with the record of all that were traced."""
+    _log.info("finding the buckling modes that shape the standard imperfections")
+    mesh = FirstMesh(run.problem.case)
+    # Rounding must not give the ranks different mixtures of equal modes.
+    shapes = run.backend.broadcast(standard_shapes(mesh))
+    traced = Ranking(mesh, shapes, Screening(run, mesh)).run()
+    found, screened, may_screen_again = list(traced), [each.answer for each in traced.values()], True
     results: dict[int, Result] = {}
-    while (number := _next_to_refine(run, screened, results)) is not None:
+    while (number := _next_to_refine(run, found, screened, results)) is not None:
         _log.info("refining the imperfection %s", found[number].name)
-        results[number] = run.result(run.refined(found[number].shape), warnings + remarks)
+        surface = surface_of(mesh, found[number].vector, found[number].beam_twist)
+        results[number] = run.result(run.refined(surface), warnings)
         if results[number].status in ("interrupted", "not_converged", "unstable_preload"):
             break
         if may_screen_again and len(found) > 2 and _screening_error(run, screened, results) > _MISLEADING:
             may_screen_again = False
             try:
                 with suppress(TooLarge):
-                    screened = _screen(run, found, _FINER_LEVEL[results[number].model])
+                    screened = [each.answer for each in Screening(run, mesh, finer=True)(found)]
             except (MemoryError, RuntimeError) as shortage:
                 if not survives_shortage(shortage):
                     raise
@@ -126,6 +146,7 @@ def worst_combination(run: Run, warnings: list[Notice]) -> Result:
             screened=screened[number],
             refined=_refined_answer(run, results[number]) if number in results else None,
             governs=number == worst,
+            shapes=each.records(),
         )
         for number, each in enumerate(found)
     ]
@@ -142,18 +163,21 @@ def _screening_error(run: Run, screened: Sequence[float | None], results: dict[i
     return max([_LEAST_ERROR, *(max(fine / rough, rough / fine) - 1 for fine, rough in pairs if fine and rough)])
 
 
-def _next_to_refine(run: Run, screened: Sequence[float | None], results: dict[int, Result]) -> int | None:
+def _next_to_refine(
+    run: Run, found: Sequence[Combination], screened: Sequence[float | None], results: dict[int, Result]
+) -> int | None:
     """The weakest of the rest, if it may change the answer by more than the tolerance."""
-    # Least for the worst. One that gave no answer comes first, since it might have been the worst.
-    by_load = _seeks_collapse(run)
-    strengths = [0.0 if value is None else abs(value) if by_load else 1 / (value or 1e-300) for value in screened]
+    strengths = [_strength(run, answer) for answer in screened]
     refined = [strengths[number] for number in results if strengths[number]]
     reach = min(refined, default=inf) * (1 + _screening_error(run, screened, results) - run.problem.tolerance)
-    rest = [
-        number
-        for number, strength in enumerate(strengths)
-        if number not in results and not any(abs(strength / other - 1) < _TWINS for other in refined)
-    ]
+    unsigned = [(each.leader, [shape for shape, _ in each.signed]) for each in found]
+
+    def is_known(number: int) -> bool:
+        alike = (strengths[other] for other in results if unsigned[other] == unsigned[number] and strengths[other])
+        return number in results or any(abs(strengths[number] / each - 1) < _SIBLINGS for each in alike)
+
+    rest = [number for number in range(len(found)) if not is_known(number)]
+    reach = reach if len(refined) < _MOST_REFINED else 0.0
     # The weakest on the screening is always refined, however close another lies.
     reach = max(reach, min(filter(None, strengths), default=0.0))
     return min((number for number in rest if strengths[number] <= reach), key=strengths.__getitem__, default=None)

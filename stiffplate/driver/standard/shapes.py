@@ -1,265 +1,292 @@
-"""The shapes of EN 1993-1-5 table C.2, each at its full amplitude. A twist is in `platemodel.imperfections.shapes`."""
+"""The standard imperfections of a structure: the lowest buckling modes of each kind, brought to the code's size.
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from math import inf
+All are displacements on the first mesh, so a combination is a sum of vectors.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from math import copysign, inf, isinf
 
 import numpy as np
+from scipy.sparse import csr_array
+from scipy.spatial import KDTree
 
-from platemodel.arrays import Array, Mask, von_mises
+from platemodel.arrays import Array, Mask
 from platemodel.case.schema import Case
-from platemodel.case.tables import Analysis, Edge, Load, Plate, pair
-from platemodel.imperfections.shapes import Camber, PlateShape, ShapeSum, alternating, flat, spans_of
-from platemodel.kinematics import ORDERS, Deflection, InitialShape, Surface
-from platemodel.problem.column import free_end, in_plane_column
-from platemodel.problem.plate import Problem, has_transverse
-from platemodel.structure.bounds import SIDES, ends_of
-from stiffplate.analyses.outcome import Outcome
-from stiffplate.standards.subpanels import Subpanel, crossing_lines, subpanels
+from platemodel.imperfections.shapes import Twist
+from platemodel.imperfections.walls import WALL
+from platemodel.problem.plate import Problem
+from platemodel.problem.scales import scales_of, settings_of
+from platemodel.system import Meshed, Partition, Prestress
+from stiffplate.analyses.model import Model
+from stiffplate.driver.discretise import discretise
+from stiffplate.driver.standard.kinds import TWIST, Kind, Size, bow_kind, distortion_kind, panel_kinds, twist_kind
+from stiffplate.driver.standard.member_bows import MEMBER, member_kinds
+from stiffplate.driver.standard.modes import Held
+from stiffplate.linalg.eigen import Eigenpairs, lowest_eigenpairs
+from stiffplate.linalg.serial import SerialBackend
 
-LOCAL, BOW, TWIST = 1 / 200, 1 / 400, 1 / 50
-"""Over a subpanel's shorter span, and over a stiffener's span; and an angle."""
-CAMBER, COLUMN_BOW = 1 / 250, 1 / 200
-"""Of a welded I-column in its web's plane and out of it: EN 1993-1-1 table 5.1, for the curves b and c."""
-
-# A subpanel is left flat if it is this many times stronger against buckling than the weakest, and yields first too.
-_REMOTE, _STOCKY = 2.5, 1 / 0.673**2
-# A stiffener holds those that cross it if it is this many times as stiff.
-_HOLDS = 2.0
-
-Buckle = Callable[[Case], Outcome]
-
-
-def shorter_span(size: Sequence[float], edges: Sequence[Edge | None]) -> float:
-    """Between supports, with None for a stiffener. An outstand counts four times, which makes its 1/200 a 1/50."""
-    spans = []
-    for axis, length in enumerate(size):
-        kinds = ["simple" if edge is None else edge.support for edge in edges[2 * axis : 2 * axis + 2]]
-        if held := sum(kind in ("simple", "clamped") for kind in kinds):
-            spans.append(length * (1 if held == 2 else 2 if "symmetry" in kinds else TWIST / LOCAL))
-    return min(spans, default=inf)
+GEOMETRIC_SHARE = 0.8
+"""The part of a panel's or a stiffener's equivalent imperfection that is left if the residual stress is modelled."""
+# The springs that hold a movement, over the membrane stiffness E t.
+_SPRING = 1e3
+# The most modes that are taken of one kind, and of the structure with nothing held.
+_MOST_MODES, _MOST_OWN_MODES = 24, 3
+# A mode gives a region its shape if it moves that region this far, relative to the one that it moves most.
+_TAKES_PART = 0.5
+# A region stays flat if it is this many times stronger against buckling than the weakest, and also yields first.
+_REMOTE, _STOCKY = 2.5, 0.673
+# Two shapes count as one above this cosine between them.
+_ALIKE = 0.9
+# Without a yield stress, the strain that stands in for that at yield.
+_STRAIN = 2e-3
 
 
 @dataclass(frozen=True, eq=False)
-class _Buckled:
-    panel: Subpanel
-    surface: Surface
-    height: float
-    """The factor on `surface`."""
+class Shape:
+    """One imperfection at its full size."""
 
-    def __call__(self, points: Array) -> Array:
-        """(n, 6), at points on or just beside the subpanel."""
-        values = self.surface((points - self.panel.low).clip(0, self.panel.size))
-        return self.height * np.column_stack([values.w, values.slopes, values.hessian])
-
-
-@dataclass(frozen=True, eq=False)
-class _Panels:
-    """Each subpanel's shape. On a stiffener, the mean of its two sides."""
-
-    problem: Problem
-    every: Sequence[Subpanel]
-    buckled: Sequence[_Buckled]
-
-    def __call__(self, points: Array) -> Deflection:
-        slack = 1e-6 * self.problem.t
-
-        def within(panel: Subpanel) -> Mask:
-            return np.all((points >= np.subtract(panel.low, slack)) & (points <= np.add(panel.high, slack)), axis=1)
-
-        table = np.zeros((len(points), len(ORDERS)))
-        for shape in self.buckled:
-            if (chosen := within(shape.panel)).any():
-                table[chosen] += shape(points[chosen])
-        return Deflection.from_derivatives(table / np.sum([*map(within, self.every)], axis=0).clip(1)[:, None])
-
-
-def _shaping_load(problem: Problem, load: Load, panel: Subpanel) -> Load | None:
-    """Its edge stresses if they compress it. Else those that a patch or bending may cause, or None."""
-    given, (length, width) = panel.load, panel.size
-    if max(*pair(given.compression_x), *pair(given.compression_y), abs(given.shear)) > 0:
-        return given
-    if load.edge_patches:
-        patch = max(load.edge_patches, key=lambda each: abs(each.force))
-        across = SIDES.index(patch.edge) // 2
-        return Load(**{f"compression_{'xy'[across]}": abs(patch.force) / (panel.t * panel.size[1 - across])})
-    if any(map(has_transverse, problem.loads)):
-        return Load(compression_x=1.0) if length >= width else Load(compression_y=1.0)
-    return None
-
-
-def hinged(edge: Edge | None, flanged: bool) -> Edge:
-    """Return an edge's support out of the plane alone. A stiffener, given as None, and a flange are simple supports."""
-    if edge is None or (edge.support == "free" and flanged):
-        return Edge()
-    return Edge(support=edge.support, rotational_spring=edge.rotational_spring)
-
-
-def subpanel_shape(problem: Problem, load: Load, buckle: Buckle) -> InitialShape | None:
-    """Each subpanel in its own first buckling mode, with signs that let neighbours turn a stiffener the same way."""
-    case, flanges = problem.case, dict(problem.case.flanges)
-    rims = {
-        side: bool(flanges.get(side)) or any(abs(place - problem.bounds.position(side)) <= problem.t for place in lines)
-        for axis in (0, 1)
-        for lines in [crossing_lines(problem, 1 - axis, False)]
-        for side in ends_of(axis)
-    }
-    every, found, solved = list(subpanels(problem, load, problem.shell)), [], {}
-    for panel in every:
-        edges = [hinged(edge, rims[side]) for side, edge in zip(SIDES, panel.edges, strict=True)]
-        if (shaping := _shaping_load(problem, load, panel)) is None or shorter_span(panel.size, edges) == inf:
-            continue
-        part = Case(
-            plate=Plate(a=round(panel.size[0], 9), b=round(panel.size[1], 9), t=panel.t),
-            material=case.material,
-            edges=dict(zip(SIDES, edges, strict=True)),
-            load=shaping,
-            analysis=Analysis(model="beam", method="ritz", tolerance=0.01),
-        )
-        if part.model_dump_json() not in solved:
-            solved[part.model_dump_json()] = buckle(part)
-        outcome = solved[part.model_dump_json()]
-        if outcome.mode_shapes is not None and outcome.mode_shapes.size:
-            surface, peak = outcome.system.recovery().mode_surface(outcome.mode_shapes[:, 0])
-            corners = np.array([pair(shaping.compression_x), pair(shaping.compression_y), [shaping.shear] * 2]).T
-            stocky = outcome.quantities[0] * von_mises(corners).max() > _STOCKY * (case.material.fy or inf)
-            found.append(
-                (
-                    outcome.quantities[0],
-                    stocky,
-                    _Buckled(panel, surface, LOCAL * shorter_span(panel.size, edges) / peak),
-                )
-            )
-    least = min((factor for factor, _, _ in found), default=inf)
-    buckled: list[_Buckled] = []
-    for factor, stocky, shape in found:
-        if not stocky or factor <= _REMOTE * least:
-            agreement = sum(_agreement(shape, other) for other in buckled)
-            buckled.append(_Buckled(shape.panel, shape.surface, shape.height * (-1 if agreement < 0 else 1)))
-    return PlateShape(problem, _Panels(problem, every, buckled)) if buckled else None
-
-
-def _agreement(first: _Buckled, second: _Buckled) -> float:
-    """The product of their slopes along the line that they share, if they do."""
-    low, high = np.maximum(first.panel.low, second.panel.low), np.minimum(first.panel.high, second.panel.high)
-    if np.any(high < low) or np.all(high == low):
-        return 0.0
-    points = np.linspace(low, high, 101)
-    return float(np.sum(first(points)[:, 1:3] * second(points)[:, 1:3]))
+    name: str
+    group: str
+    vector: Array
+    amplitude: float
+    rule: str
+    buckling_factor: float | None
+    lowest: bool = True
+    """False for a mode that only lies close to the lowest of its kind."""
+    local: bool = False
+    """Whether it is a buckle of the walls between their lines."""
+    beam_twist: float = 0.0
+    """The angle by which the beam model's open sections turn about their welds, which no vector can hold."""
 
 
 @dataclass(frozen=True, eq=False)
-class WallWaves:
-    """The slender walls of the stiffeners and flanges, each in waves of its width / 200, or an outstand's / 50."""
+class Stressed:
+    """The linear state under the design load, or under one extreme of its history."""
 
-    problem: Problem
-
-    @property
-    def exists(self) -> bool:
-        material, ribs = self.problem.case.material, self.problem.ribs
-        return self.problem.shell and any(strip.is_slender(material, each.fy) for each in ribs for strip in each.strips)
-
-    def __call__(self, points: Array) -> Deflection:
-        return flat(points)
-
-    def in_plane(self, points: Array) -> Array:
-        return np.zeros_like(points)
-
-    def of_rib(self, number: int, points: Array) -> Array:
-        rib, moved = self.problem.ribs[number], np.zeros_like(points)
-        if rib.beam is not None and self.problem.beams[rib.beam].on_mirror and rib.shape != "trapezoid":
-            return moved
-        spans, (along, across) = spans_of(self.problem, rib), rib.coordinates(points)
-        for strip in (each for each in rib.strips if each.is_slender(self.problem.case.material, rib.fy)):
-            n, z = direction = np.subtract(strip.end, strip.start) / strip.width
-            relative = np.column_stack([across, points[:, 2]]) - strip.start
-            place, off = relative @ direction / strip.width, relative @ (-z, n)
-            on_strip = (np.abs(off) < 0.01 * strip.width) & (place > 0) & (place < 1.01)
-            waves = np.rint(np.diff(spans) / strip.half_wave).clip(1)
-            # A trapezoid's webs go out where its crown goes in.
-            sense = (np.sign(strip.start[0] * strip.end[1]) or 1.0) if strip.is_web else 1.0
-            profile = place if strip.outstand else np.sin(np.pi * place.clip(0, 1))
-            size = TWIST if strip.outstand else LOCAL
-            height = sense * size * strip.width * on_strip * profile * alternating(spans, waves, along)[0]
-            moved += np.outer(height, np.append(-z * rib.across, n))
-        return moved
-
-    def twist_rate(self, beam: int, points: Array) -> Array:
-        return np.zeros(len(points))
+    displacement: Array
+    geometric: csr_array
+    """Positive where it is compressed."""
+    yield_factor: float
+    """The factor on this state at which its root-mean-square stress is the yield stress."""
+    load_factor: float
+    """The factor on `[load]` that it has."""
 
 
-def _girder_bow(problem: Problem) -> float:
-    """A column's under axial force alone, and half of it in bending, as EN 1993-1-1 5.3.4(3) has it."""
-    stresses = np.sum([pair(load.compression_x) for load in problem.loads], axis=0)
-    mean = np.interp(problem.girder.centroid, (0, problem.b), stresses)
-    return float(np.interp(mean / (np.abs(stresses).max() or 1.0), (0, 1), (BOW, COLUMN_BOW)))
+class FirstMesh:
+    """A case's first mesh with its linear states. It is whole on every rank."""
+
+    def __init__(self, case: Case) -> None:
+        self.problem, discretisation = discretise(case, Partition())
+        system = discretisation.system(0)
+        assert isinstance(system, Meshed)
+        self.system, self.walls = system, system.walls()
+        self.backend = SerialBackend(compiled=True)
+        self.model = Model(system, settings_of(self.problem), scales_of(self.problem), self.backend)
+        self.free = Held(self.model.stiffness, _SPRING * case.material.E * self.problem.t, self.backend)
+
+    def _yield_factor(self, displacement: Array) -> float:
+        material, scales = self.problem.case.material, self.model.scales
+        strain = np.sqrt(displacement @ (self.free.stiffness @ displacement) / (material.E * scales.volume))
+        return float((material.fy / material.E if material.fy else _STRAIN) / strain) if strain else 1.0
+
+    @cached_property
+    def states(self) -> list[Stressed]:
+        """One for each sign that the load takes. A search for collapse has the load at which the structure yields."""
+        live, dead = (self.free.factor.solve(self.model.force(name)) for name in ("load", "dead_load"))
+        targets = [copysign(self._yield_factor(live), each) if isinf(each) else each for each in self.problem.targets]
+        extremes = [each for each in (max(*targets, 0.0), min(*targets, 0.0)) if each] or [0.0]
+        states = []
+        for factor in extremes:
+            displacement = factor * live + dead
+            geometric = -self.system.geometric(Prestress(displacement=displacement))
+            states.append(Stressed(displacement, geometric, self._yield_factor(displacement), factor))
+        return states
+
+    def geometric_of(self, state: Stressed, cells: Mask, beams: bool) -> csr_array:
+        """Return the geometric stiffness of some cells alone, and if asked of the beams beside them."""
+        within = partial(self._within, cells)
+        return -self.system.geometric_within(Prestress(displacement=state.displacement), within, beams)
+
+    @cached_property
+    def _nearest_cell(self) -> KDTree:
+        return KDTree(self.walls.centres)
+
+    def _within(self, cells: Mask, centres: Array) -> Mask:
+        return cells[self._nearest_cell.query(centres)[1]]
+
+    def _supports(self, held: Held) -> Mask:
+        loads = np.random.default_rng(0).standard_normal((len(self.walls.points), 4))
+        return self.walls.supported(self.walls.normal @ held.factor.solve(self.walls.normal.T @ loads))
+
+    def ladder(self) -> Iterator[tuple[Kind, Held, Held]]:
+        """Yield each kind, the structure in which it buckles, and the same with the kind's own movements held."""
+        walls, held, problem = self.walls, self.free, self.problem
+        geometric = problem.case.imperfection[0].sizes == "geometric"
+        # A girder's flanges have no residual stress, so its bows remain the equivalent ones.
+        for kind in member_kinds(problem, walls, geometric and not problem.case.flanges):
+            yield kind, self.free, (held := self.free.holding(kind.rows))
+        closed, welds = walls.closed[walls.cell_of_side], walls.welded != WALL
+        troughs = welds & np.isin(walls.welded, walls.stiffener[walls.closed])
+        for sides, make in (
+            (walls.folds, lambda sides: distortion_kind(walls, sides, "distortion")),
+            (welds, lambda _: bow_kind(walls, self._supports(held))),
+            (walls.stiffener_folds & ~closed, partial(twist_kind, walls)),
+            (
+                walls.stiffener_folds & closed | troughs,
+                lambda sides: distortion_kind(walls, sides, "trough distortion"),
+            ),
+        ):
+            if sides.any():
+                kind = make(sides)
+                yield _scaled(kind, geometric), held, (held := held.holding(kind.rows))
+        if walls.lines.any():
+            # These springs are a hundred times as stiff, so that no fit of the panels between them can move them.
+            held = self.free.holding(10 * walls.normal[walls.sides[walls.lines].ravel()])
+        for kind in panel_kinds(walls, self._supports(held)):
+            yield _scaled(kind, geometric), held, held.holding(kind.rows)
 
 
-def camber_shape(problem: Problem) -> InitialShape | None:
-    """The bow of a column in the plate's plane, if it is slender enough there for that to matter."""
-    column, material = in_plane_column(problem), problem.case.material
-    if column is None or not problem.shell:
-        return None
-    # One that stands alone is stocky below the slenderness 0.2. Any other is taken as held, unless it is very long.
-    if column.euler_stress > (25 if column.stands_alone else 2) * (material.fy or inf):
-        return None
-    length = problem.bounds.whole(column.axis)[1] * (2 if free_end(problem, column.axis) else 1)
-    return ShapeSum(((CAMBER * length, Camber(problem, column.axis)),))
+def _scaled(kind: Kind, geometric: bool) -> Kind:
+    def sizes(displacement: Array) -> list[Size]:
+        share = GEOMETRIC_SHARE
+        return [Size(found, share * wanted, f"{share:g} x {rule}") for found, wanted, rule in kind.sizes(displacement)]
+
+    return replace(kind, sizes=sizes) if geometric else kind
 
 
-def _bow(problem: Problem, axis: int, stiffeners: Sequence[float], holders: Sequence[float]) -> Surface:
-    """A half-wave in each span along an axis, level from the first stiffener to the last and falling to the edges."""
-    bounds, (length, width) = problem.bounds, (problem.bounds.extents[axis], problem.bounds.extents[1 - axis])
-    spans = np.array([0.0, *holders, length])
-    ends = [problem.edge(side).support for side in ends_of(axis)]
-    # A line of symmetry is the middle of a span, and a free end that of one twice as long.
-    crests = [kind in ("symmetry", "free") for kind in ends]
-    if all(crests) and not holders:
-        spans = length * np.array([-0.5, 0.5, 1.5])
-    else:
-        spans[[0, -1]] = -spans[1] * crests[0], length + (length - spans[-2]) * crests[1]
-    sides = [problem.edge(side).support in ("simple", "clamped") for side in ends_of(1 - axis)]
-    # The panel's width is a span only between two supports.
-    spanned = any(sides) and not any(problem.edge(side).support == "free" for side in ends_of(1 - axis))
-    bow = _girder_bow(problem) if problem.case.flanges and axis == 0 and not all(sides) else BOW
-    heights = bow * np.minimum(np.diff(spans), bounds.whole(1 - axis)[1] if spanned else inf)
-    first, last = min(stiffeners), max(stiffeners)
-
-    def surface(points: Array) -> Deflection:
-        along, across = points[:, axis], points[:, 1 - axis]
-        wave = alternating(spans, 1, along) * heights[(np.searchsorted(spans, along) - 1).clip(0, len(heights) - 1)]
-        beyond = np.where(across < first, (across - first) * sides[0], (across - last).clip(0) * sides[1])
-        rate = np.pi / 2 / np.where(across < first, max(first, problem.t), max(width - last, problem.t)) * (beyond != 0)
-        level = np.cos(rate * beyond), -rate * np.sin(rate * beyond), -(rate**2) * np.cos(rate * beyond)
-        factors = (wave, level) if axis == 0 else (level, wave)
-        return Deflection.from_derivatives(np.column_stack([factors[0][i] * factors[1][j] for i, j in ORDERS]))
-
-    return surface
+def _shares(kind: Kind, displacement: Array) -> Array:
+    """Return how far a displacement moves each region, as a multiple of the code's size."""
+    return np.array([found / wanted if wanted else 0.0 for found, wanted, _ in kind.sizes(displacement)])
 
 
-def _free_to_bow(problem: Problem, axis: int) -> dict[float, float]:
-    """The second moments of the stiffeners and flanges along an axis that stand on no support, by their place."""
-    lines = crossing_lines(problem, axis, False)
-    moments = {place: min(beam.section.products[1, 1] for beam in beams) for place, beams in lines.items()}
-    for side in ends_of(1 - axis):
-        edge = problem.bounds.position(side)
-        if dict(problem.case.flanges).get(side):
-            moments[edge] = inf
-        if problem.edge(side).support in ("simple", "clamped"):
-            moments = {place: moment for place, moment in moments.items() if abs(place - edge) > problem.t}
-    return moments
+def _shape(kind: Kind, vector: Array, factor: float | None, lowest: bool = True) -> Shape:
+    largest = max(kind.sizes(vector), key=lambda size: size.found)
+    values = kind.rows @ vector
+    # Of equal peaks the first is positive, whatever the rounding.
+    sign = np.sign(values[(np.abs(values) >= 0.999 * np.abs(values).max()).argmax()])
+    return Shape(kind.name, kind.group, sign * vector, float(largest.found), largest.rule, factor, lowest, kind.local)
 
 
-def bow_shape(problem: Problem, load: Load) -> InitialShape | None:
-    """The stiffeners' bows, and a girder's if a flange is free to sway."""
-    moments = [_free_to_bow(problem, axis) for axis in (0, 1)]
-    places, holders = [sorted(each) for each in moments], []
-    for axis, extent in enumerate(problem.bounds.extents):
-        enough = _HOLDS * max(moments[axis].values(), default=inf)
-        inner = (place for place in places[1 - axis] if problem.t < place < extent - problem.t)
-        holders.append([place for place in inner if moments[1 - axis][place] >= enough])
-    axes = [axis for axis in (0, 1) if places[axis]]
-    if len(axes) == 2 and not any(holders):  # An even grillage bows as one, along the greater compression.
-        axes = [int(max(pair(load.compression_y)) > max(pair(load.compression_x)))]
-    bows = tuple((1.0, PlateShape(problem, _bow(problem, axis, places[axis], holders[axis]))) for axis in axes)
-    return ShapeSum(bows) if bows else None
+def _modes(
+    mesh: FirstMesh, state: Stressed, kind: Kind, outer: Held, inner: Held, left: Mask, limit: float
+) -> Eigenpairs:
+    """Return the modes that the stress in the regions which are `left` causes. Of later ones only the lowest counts."""
+    geometric, cells = state.geometric, kind.region_of_cell
+    if cells is not None:
+        geometric = mesh.geometric_of(state, (cells >= 0) & left[cells], beams=not kind.local)
+    most = _MOST_MODES if left.all() else 1
+    return outer.modes(geometric, limit, most) if kind.local else outer.modes_of_lines(inner, geometric, limit, most)
+
+
+def _sized(kind: Kind, mode: Array, left: Mask) -> tuple[Array, Mask]:
+    """Return a mode's movements at full size in those regions left in which it takes part, and those regions."""
+    shares = _shares(kind, mode) * left
+    taken = (shares >= _TAKES_PART * shares.max()) & (shares > 0)
+    scales = np.divide(1, shares, out=np.zeros(len(shares)), where=taken)
+    return (kind.rows @ mode) * scales[0 if kind.region_of_row is None else kind.region_of_row], taken
+
+
+def _shapes_of_kind(mesh: FirstMesh, state: Stressed, kind: Kind, outer: Held, inner: Held) -> Iterator[Shape]:
+    """Yield a shape for each of the lowest modes. The regions that a mode leaves flat get their own lowest modes."""
+    regions = np.zeros(kind.rows.shape[0], np.intp) if kind.region_of_row is None else kind.region_of_row
+    everywhere, limit = np.ones(regions.max() + 1, dtype=bool), state.yield_factor / kind.plateau**2
+    first = _modes(mesh, state, kind, outer, inner, everywhere, limit)
+    if not len(first.values):
+        return
+    limit = min(limit, max(_REMOTE * first.values[0], state.yield_factor / _STOCKY**2))
+
+    def joined(values: Array, more: Array) -> Array:
+        """Add the movements of further regions, with the sign that lets neighbours turn their common line together."""
+        work = inner.moved(values) @ (outer.stiffness @ inner.moved(more)) if more.any() else 0.0
+        return values + (-more if work > 0 else more)
+
+    filled, taken = _sized(kind, first.vectors[:, 0], everywhere)
+    left = ~taken
+    while taken.any() and left.any():
+        further = _modes(mesh, state, kind, outer, inner, left, limit)
+        if not len(further.values):
+            break
+        values, taken = _sized(kind, further.vectors[:, 0], left)
+        filled, left = joined(filled, values), left & ~taken
+    for number, (factor, mode) in enumerate(zip(first.values, first.vectors.T, strict=True)):
+        values, taken = _sized(kind, mode, everywhere)
+        if taken.any():
+            vector = inner.moved(joined(values, filled * ~taken[regions]))
+            yield _shape(kind, vector, float(factor * state.load_factor), lowest=not number)
+
+
+def _repeats(deflection: Array, others: list[Array], where: Mask | slice = slice(None)) -> bool:
+    size = np.linalg.norm(deflection[where])
+    return any(abs(deflection[where] @ each[where]) > _ALIKE * size * np.linalg.norm(each[where]) for each in others)
+
+
+def standard_shapes(mesh: FirstMesh) -> list[Shape]:
+    """Return the shapes of all kinds in the order of the ladder, with the lowest of each kind first."""
+    own = [
+        (float(factor * state.load_factor), mode)
+        for state in mesh.states
+        if mesh.walls.lines.any()
+        for pairs in [mesh.free.modes(state.geometric, 25 * state.yield_factor, _MOST_OWN_MODES)]
+        for factor, mode in zip(pairs.values, pairs.vectors.T, strict=True)
+    ]
+    found: list[Shape] = []
+    parts: list[list[tuple[float, Kind, Array]]] = [[] for _ in own]
+    for kind, outer, inner in mesh.ladder():
+        found += [shape for state in mesh.states for shape in _shapes_of_kind(mesh, state, kind, outer, inner)]
+        if kind.local and not found:  # Nothing is near buckling, so any small shape will do.
+            mode = lowest_eigenpairs(mesh.backend, outer.stiffness, mesh.system.mass(), 1).vectors[:, 0]
+            values, taken = _sized(kind, mode, np.ones(len(kind.sizes(mode)), dtype=bool))
+            found += [_shape(kind, inner.moved(values), None)] if taken.any() else []
+        for (_, mode), shares in zip(own, parts, strict=True):
+            # A mode's part of this kind is what is left once the earlier kinds are held, less what the later ones add.
+            part = outer.factor.solve(mesh.free.stiffness @ mode)
+            part = part if kind.local else inner.moved(kind.rows @ part)
+            shares.append((_shares(kind, part).max(), kind, part))
+    kept: list[Shape] = []
+    deflections: dict[str, list[Array]] = {}
+    for shape in sorted(found, key=_rank):
+        if not _repeats(deflection := mesh.walls.normal @ shape.vector, deflections.setdefault(shape.group, [])):
+            kept.append(shape)
+            deflections[shape.group].append(deflection)
+    # The structure's own first modes may mix the kinds. Each is as large as the first of its parts allows.
+    for (factor, mode), shares in zip(own, parts, strict=True):
+        share, kind, part = max(shares, key=lambda each: each[0])
+        deflection, others = mesh.walls.normal @ mode, deflections.setdefault(kind.group, [])
+        if not _repeats(deflection, others, np.abs(deflection) > 0.3 * np.abs(deflection).max()):
+            shape = replace(_shape(kind, part / share, factor, lowest=not others), name=f"mixed {kind.name}")
+            kept.append(replace(shape, vector=mode * np.sign(shape.vector @ (mesh.free.stiffness @ mode)) / share))
+            others.append(deflection)
+    return _numbered([*kept, *_beam_twist(mesh)])
+
+
+def critical_bows(mesh: FirstMesh) -> dict[str, float]:
+    """Return the buckling factor of each kind of a member's bow that is above the slenderness 0.2."""
+    found: dict[str, float] = {}
+    for kind in member_kinds(mesh.problem, mesh.walls, geometric=False):
+        for shape in _shapes_of_kind(mesh, mesh.states[0], kind, mesh.free, mesh.free.holding(kind.rows)):
+            found.setdefault(kind.name, shape.buckling_factor or inf)
+    return found
+
+
+def _beam_twist(mesh: FirstMesh) -> Iterator[Shape]:
+    """Beams have no walls to buckle, so their open sections twist in one half-wave for each span."""
+    problem = mesh.problem
+    if isinstance(problem, Problem) and not problem.shell and (ribs := Twist(problem, 1).ribs):
+        angle = TWIST * (GEOMETRIC_SHARE if problem.case.imperfection[0].sizes == "geometric" else 1.0)
+        height, name = max(problem.ribs[number].height for number in ribs), "stiffener twist"
+        rule = f"{height:.4g} x twist 1 / {1 / angle:g}"
+        yield Shape(name, name, np.zeros(mesh.system.size), angle * height, rule, None, beam_twist=angle)
+
+
+def _rank(shape: Shape) -> float:
+    """Put a member's lowest bow first. One that may twist comes before a flexural one only if it is clearly lower."""
+    return abs(shape.buckling_factor or 0.0) * (1 + 0.02 * ("torsional" in shape.name)) if shape.group == MEMBER else inf
+
+
+def _numbered(shapes: list[Shape]) -> list[Shape]:
+    """Give each shape a name of its own."""
+    names = [each.name for each in shapes]
+    counts = [names[: index + 1].count(name) for index, name in enumerate(names)]
+    return [replace(each, name=f"{each.name} {n}") if n > 1 else each for each, n in zip(shapes, counts, strict=True)]

@@ -6,9 +6,8 @@ import numpy as np
 import pytest
 
 from stiffplate import Case, check, solve
-from stiffplate.driver.run import Run
-from stiffplate.driver.standard.combinations import combinations
-from stiffplate.linalg.serial import SerialBackend
+from stiffplate.driver.standard.combinations import surface_of
+from stiffplate.driver.standard.shapes import FirstMesh, standard_shapes
 
 E, LENGTH = 210000, 6000
 FLANGE = {"width": 120, "t": 12}
@@ -38,14 +37,16 @@ def test_a_mode_in_the_plane_is_amplified_as_a_beams_bow():
     assert bending == pytest.approx(EULER / 2 * AREA * 2 * 15 * 75 / INERTIA, rel=0.02)
 
 
-@pytest.mark.parametrize(("edges", "name", "height"), [({}, "camber", LENGTH / 250), (FREE_SIDES, "bow", LENGTH / 200)])
-def test_the_standard_imperfections_bow_a_girder_as_a_column(edges, name, height):
+@pytest.mark.parametrize(
+    ("edges", "name", "divisor"), [({}, "major-axis bow", 250), (FREE_SIDES, "minor-axis bow", 200)]
+)
+def test_the_standard_imperfections_bow_a_girder_as_a_column(edges, name, divisor):
     analysis = {"type": "GMNIA", "model": "shell", "mesh_size": 1500}
-    case = i_column(100, analysis, imperfection={"shape": "standard"}, edges=edges)
-    run = Run(case, SerialBackend(), lambda _: None)
-    shape = next(each.shape for each in combinations(run.problem, run.other)[0] if each.name.startswith(f"+1 {name}"))
-    leading, middle = shape.terms[0][1], np.array([[LENGTH / 2, 75]])
-    assert np.hypot(leading.in_plane(middle)[0, 1], leading(middle).w[0]) == pytest.approx(height)
+    mesh = FirstMesh(i_column(100, analysis, imperfection={"shape": "standard"}, edges=edges))
+    first = standard_shapes(mesh)[0]
+    shape, middle = surface_of(mesh, first.vector, 0), np.array([[LENGTH / 2, 75]])
+    assert first.name == name
+    assert np.hypot(shape.in_plane(middle)[0, 1], shape(middle).w[0]) == pytest.approx(LENGTH / divisor, rel=0.01)
 
 
 @pytest.mark.slow

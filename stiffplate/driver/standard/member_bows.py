@@ -1,0 +1,94 @@
+"""The bows of a whole member, girder or long plate, in which its section moves as a rigid body."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.sparse import csr_array, vstack
+
+from platemodel.arrays import Array, Indices
+from platemodel.imperfections.spans import half_wave
+from platemodel.imperfections.walls import Walls
+from platemodel.problem.column import in_plane_column
+from platemodel.problem.member import MemberProblem
+from platemodel.problem.plate import Problem
+from stiffplate.driver.standard.kinds import Kind, Size, line_through
+from stiffplate.standards import bows
+
+MEMBER, LATERAL_TORSIONAL, MAJOR = "member bow", "lateral-torsional bow", "major-axis bow"
+GEOMETRIC_BOW = 1000.0
+"""A member's length over its bow, if its residual stress is modelled."""
+# Folds that move by less than this fraction of the tips are the axis of a twist, which is an outstand's kind.
+_TWISTS = 0.1
+
+
+def member_kinds(problem: Problem | MemberProblem, walls: Walls, geometric: bool) -> list[Kind]:
+    """Return the flexural bows about the two principal axes, and last the kind in which the section may also twist.
+
+    Out of its plane, a plate without flanges bows as a subpanel or with its stiffeners, so it has only the bow in it.
+    """
+    along = np.eye(3)[bows.length_axis(problem)]
+    folds = walls.folds & walls.parallel_to(along)
+    ends = walls.points[walls.sides[folds, 0]]
+    # A single fold cannot show how the section twists, so then the free edges count too.
+    with_tips = not len(ends) or np.ptp(np.cross(ends, along), axis=0).max() < problem.t
+    sides = folds | (walls.on_wall & walls.rim & walls.parallel_to(along) & with_tips)
+    if not problem.shell or not sides.any():
+        return []
+    nodes = walls.sides[sides].ravel()
+    measured = walls.sides[folds].ravel() if folds.any() else nodes
+    lengths = np.linalg.norm(walls.chords[sides], axis=1)
+    arms = np.cross(along, walls.points[nodes] - walls.points[nodes].mean(axis=0))
+    depth = 2 * np.linalg.norm(arms, axis=1).max()
+    places = walls.points[nodes] @ along
+    # Forces on free edges could make the outstands buckle between stations that are too close.
+    spacing = max(lengths.max() / 2, depth * (2.0 if with_tips else 0.5))
+    means = _station_means(places, np.repeat(lengths, walls.sides.shape[1]), spacing)
+
+    def kind(name: str, directions: list[Array], curve: bows.Curve) -> Kind:
+        divisor = GEOMETRIC_BOW if geometric else bows.BOW[curve]
+
+        def sizes(displacement: Array) -> list[Size]:
+            moved = (walls.movement @ displacement).reshape(-1, 3) * (1 - along)
+            reach = np.linalg.norm(moved, axis=1)
+            node = measured[reach[measured].argmax()]
+            line = measured[line_through(walls, measured, node, along)]
+            span = half_wave(walls.points[line] @ along, moved[line] @ moved[node])
+            rule = f"span {span:.4g} / {divisor:g}" + f", curve {curve}" * (not geometric)
+            found = walls.crests(reach[measured]).max() if reach[node] > _TWISTS * reach[nodes].max() else 0.0
+            return [Size(found, span / divisor, rule)]
+
+        return Kind(name, MEMBER, csr_array(vstack([means @ walls.along(nodes, each) for each in directions])), sizes)
+
+    minor, major = bows.principal_directions(problem)
+    about_major = kind(MAJOR, [major], bows.flexural_curve(problem, major=True))
+    if not folds.any():
+        return _in_own_plane(problem, about_major)
+    curve = bows.flexural_curve(problem, major=False)
+    about_minor, name = kind("minor-axis bow", [minor], curve), "flexural-torsional bow"
+    if isinstance(problem, Problem) or problem.is_bent:
+        name, curve = LATERAL_TORSIONAL, curve if bows.is_closed(problem) else bows.lateral_torsional_curve(problem)
+    return [about_minor, about_major, kind(name, [minor, major, arms / depth], curve)]
+
+
+def _in_own_plane(problem: Problem | MemberProblem, bow: Kind) -> list[Kind]:
+    """A panel between supports has neighbours, which are taken to hold it in its plane unless it is very long."""
+    if isinstance(problem, MemberProblem):
+        return [bow]
+    if problem.case.panel.mesh is not None:
+        alone = any(edge.support == "free" for edge in problem.case.edges.values())
+    elif (column := in_plane_column(problem)) is None:
+        return []
+    else:
+        alone = column.stands_alone
+    return [bow if alone else replace(bow, plateau=0.7)]
+
+
+def _station_means(places: Array, weights: Array, spacing: float) -> csr_array:
+    """Return (stations, nodes) weights that average the nodes round each of some evenly spaced stations."""
+    count = max(int(np.ptp(places) / spacing), 4)
+    position = (places - places.min()) / np.ptp(places) * count
+    before: Indices = np.minimum(position.astype(np.intp), count - 1)
+    stations, nodes = np.append(before, before + 1), np.tile(np.arange(len(places)), 2)
+    shares = np.append(1 + before - position, position - before) * weights[nodes]
+    totals = np.maximum(np.bincount(stations, shares), 1e-300)
+    return csr_array((shares / totals[stations], (stations, nodes)), shape=(count + 1, len(places)))
