@@ -5,10 +5,10 @@ from scipy.sparse import csr_array
 
 from fem.blocks.walls import cell_group, planes_of_symmetry
 from fem.mesh.lines import supported_lines
-from fem.shell.numbering import Numbering
-from platemodel.imperfections.walls import WALL, Walls
 from fem.shell.mesh.surface import SurfaceMesh
+from fem.shell.numbering import Numbering
 from platemodel.arrays import Array
+from platemodel.imperfections.walls import WALL, Walls
 from platemodel.sections.beam import BENDING
 
 

@@ -7,7 +7,6 @@ import numpy as np
 
 from platemodel.arrays import Array
 from platemodel.kinematics import ORDERS, Deflection, InitialShape, Surface
-from platemodel.problem.column import free_end
 from platemodel.problem.plate import Problem
 from platemodel.structure.ribs import Rib
 

@@ -18,6 +18,8 @@ REMOTE = Rule("EN 1993-1-1 6.3.1.2(4)", "Buckling may be ignored", "1 / alpha_cr
 MEMBER_MODE = Rule("EN 1993-1-1 6.3", "Elastic buckling of the whole member", "1 <= alpha_cr / gamma_M1")
 # How many modes are searched, in turn, for one of the whole member.
 _SEARCH = (1, 10)
+# The names of such modes, for a plate and for a `[member]`.
+_WHOLE = ("overall", "lateral-torsional"), ("flexural", "flexural-torsional", "lateral-torsional")
 
 
 def buckling_routes(runs: Runs, case: Case) -> tuple[list[Route], list[Check]]:
@@ -32,11 +34,11 @@ def buckling_routes(runs: Runs, case: Case) -> tuple[list[Route], list[Check]]:
         if simplified.passed or (simplified.passed is False and simplified.applies and not case.stiffeners):
             return [simplified], [*others, GMNIA.not_made("the reduced stress method decides this plate")]
         if formulas and not _bent_stiffeners(case) and not (case.material.fy and any(tube_premises(case))):
-            remote = Route([REMOTE.attempt(lambda: _far_below_critical(runs, case))])
+            remote = Route([REMOTE.attempt(lambda: far_below_critical(runs, case))])
             if remote.passed:
                 return [remote, simplified], others
     as_member = has_in_plane(case.load) and _is_member(case) and not case.supports
-    elastic = Route([MEMBER_MODE.attempt(lambda: _below_member_mode(runs, case))] if as_member else [], bound="upper")
+    elastic = Route([MEMBER_MODE.attempt(lambda: below_member_mode(runs, case))] if as_member else [], bound="upper")
     gmnia = Route(gmnia_checks(runs, with_end_post(case), further=elastic.passed is None), decisive=True)
     if elastic.passed is False and gmnia.passed is None:
         return [gmnia, elastic, simplified], others
@@ -69,7 +71,7 @@ def _bent_stiffeners(case: Case) -> bool:
     return has_transverse(case.load) and bool(case.stiffeners or case.flanges)
 
 
-def _far_below_critical(runs: Runs, case: Case) -> Check:
+def far_below_critical(runs: Runs, case: Case) -> Check:
     """The rule for columns, which imperfections weaken more than they do plates."""
     found = critical(runs, case, case.load)
     if found is None:
@@ -83,14 +85,14 @@ def _is_member(case: Case) -> bool:
     return any(map(all, sides)) or (bool(case.flanges) and any(sides[1]))
 
 
-def _below_member_mode(runs: Runs, case: Case) -> Check:
+def below_member_mode(runs: Runs, case: Case) -> Check:
     """A column or a beam has no resistance above its critical load, however its collapse analysis ended."""
     gamma = case.check.gamma_M1
     for count in _SEARCH:
         if (found := critical(runs, case, case.load, count)) is None:
             break
         for factor, mode in zip(found.result.load_factors, found.result.modes, strict=True):
-            if mode.name in ("overall", "lateral-torsional") or not (case.stiffeners or case.flanges):
+            if mode.name in _WHOLE[case.member is not None] or not (case.stiffeners or case.flanges or case.member):
                 inputs: dict[str, float | str] = {"alpha_cr": factor, "mode": mode.name or "", "gamma_M1": gamma}
                 notes = ["The critical load is an upper bound, so the true utilisation is higher."]
                 return MEMBER_MODE.judge(1.0, factor / gamma, [found.result], notes, inputs=inputs)

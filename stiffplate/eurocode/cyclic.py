@@ -76,6 +76,8 @@ def _range(runs: Runs, case: Case, measure: Measure) -> Peak:
 def _strain_range(runs: Runs, case: Case) -> Check:
     low, high = _cycle(case)
     fy, gamma = yield_stress(case), case.check.gamma_M0
+    if case.member is not None:
+        raise NotMade("the range of plastic strain is measured only for a [plate]")
     first, second = (high, low) if abs(high) >= abs(low) else (low, high)
     design = with_design_strength(case)
     # Isotropic hardening widens the elastic range with each cycle, and would hide yielding in reverse.

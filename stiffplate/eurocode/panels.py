@@ -23,6 +23,8 @@ def plain_rectangle(case: Case) -> Problem:
     """The problem, if the standard's formulas know its shape."""
     if case.panel.mesh is not None or case.panel.holes:
         raise NotMade("the standard's formulas are for a rectangle without holes")
+    if case.supports:
+        raise NotMade("the standard's formulas are for a single panel, and this plate runs on over supports")
     if case.panel.rigidities:
         raise NotMade("the standard's formulas need the real section, which plate.rigidities does not give")
     if case.flanges or case.panel.strakes or any(given.fy not in (None, case.material.fy) for given in case.stiffeners):

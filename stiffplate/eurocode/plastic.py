@@ -22,7 +22,7 @@ FIRST_YIELD = Rule(
 AMPLIFICATION = Rule("ENV 1993-1-7 5.2.2", "Plastic load amplification", "F_Sd <= R F_Sd, with fy / gamma_M0  (5.3)")
 BEAM_SHEAR = Rule("EN 1993-1-1 6.2.8", "Shear in the stiffeners", "V / V_pl <= 0.5 / gamma_M0")
 # That of a plastic analysis which the case did not ask for.
-_TOLERANCE = 1e-2
+TOLERANCE = 1e-2
 # A plate that has turned by 45 degrees has failed, whatever it may carry later.
 _STEEPEST_FAILURE = 1.0
 
@@ -166,7 +166,7 @@ def amplification(runs: Runs, case: Case) -> Check:
 def plastic_fallback(runs: Runs, case: Case) -> Check:
     """(5.3) for an elastic case that first yield cannot verify. It has membrane action only if the case has."""
     yield_stress(case)
-    settings = {**suitable_model(case), "tolerance": _TOLERANCE}
+    settings = {**suitable_model(case), "tolerance": TOLERANCE}
     return amplification(runs, variant(case, "MNA" if elastic_type(case) == "LA" else "GMNA", settings))
 
 

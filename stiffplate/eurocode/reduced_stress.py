@@ -41,7 +41,7 @@ def critical(runs: Runs, case: Case, load: Load, modes: int = 1, overall: bool =
 
     Residual stress is left out, since the buckling curves allow for it.
     """
-    if has_transverse(load):
+    if has_transverse(load) and case.member is None:
         load = load.model_copy(update={"pressure": 0.0, "patches": ()})
     requested_modes = case.analysis.modes if case.analysis.type == "LBA" else 1
     lba = variant(case, "LBA", {"modes": max(modes, requested_modes)}, load=load, residual_stress=None)

@@ -6,7 +6,9 @@ from typing import Any
 from platemodel.case.schema import Case
 from platemodel.case.tables import PLASTIC, Analysis, AnalysisType
 from platemodel.errors import CaseError
+from platemodel.problem.member import MemberProblem
 from platemodel.results.records import ANSWERED
+from platemodel.review.member import member_notices
 from platemodel.review.notices import case_notices
 from stiffplate.eurocode.judge import NotMade
 from stiffplate.eurocode.records import AnalysisRecord
@@ -105,7 +107,7 @@ class Runs:
             if each.out_of_range and not (in_part and each.holds_until):
                 raise NotMade(f"the {kind} may miss a way to fail ({each})")
         # Advice on keys that the user did not write would mislead.
-        advice = case_notices(case)
+        advice = case_notices(case) if case.plate else member_notices(MemberProblem(case))
         # So would remarks on how a path ran, and on the large deflections of every mechanism.
         silent = ("path", "linear_theory") if kind in PLASTIC else ("path",)
         remarks = (each for each in result.notices if not each.out_of_range and each.code not in silent)

@@ -69,6 +69,8 @@ def find_peak(runs: Runs, states: Sequence[Case], measure: Measure, purpose: str
     if not states:
         raise NotMade("the loads add up to nothing")
     case, kind = states[0], elastic_type(states[0])
+    if case.member is not None:
+        raise NotMade("the peak stress of a member is not converged by any check; run it with probes at the detail")
     if case.panel.rigidities and (has_transverse(case.load) or kind != "LA"):
         raise NotMade("plate.rigidities does not tell the section on which the moments act")
     settings: dict[str, float] = {"refinement_limit": case.analysis.refinement_limit or _MOST_UNKNOWNS[kind]}

@@ -10,7 +10,7 @@ from platemodel.problem.overall_mode import require_real_stress
 from platemodel.problem.plate import has_transverse
 from platemodel.review.impossible import require_possible
 from stiffplate.driver.comparison import cross_check
-from stiffplate.eurocode import plastic, service
+from stiffplate.eurocode import plastic, service, whole_member
 from stiffplate.eurocode.beam import SECTION, beam_section
 from stiffplate.eurocode.buckling import buckling_routes
 from stiffplate.eurocode.comparisons import comparisons
@@ -36,7 +36,7 @@ def check(case: Case, *, progress: "Callable[[Progress], None] | None" = None) -
     """Verify a case to ENV 1993-1-7, by the analysis that it names and any other that a clause needs.
 
     Args:
-        case: The plate, with `[load]` plus `[dead_load]` as the design actions, and the settings in `[check]`.
+        case: The structure, with `[load]` plus `[dead_load]` as the design actions, and the settings in `[check]`.
         progress: Passed to `solve` for each analysis.
     """
     from stiffplate.driver.solve import solve
@@ -48,6 +48,7 @@ def verify(case: Case, solver: Solver) -> Verification:
     as_given, case = case, case.without_shear_force()
     require_real_stress(case, "a check")
     require_possible(case)
+    whole_member.require_member_keys(case)
     read_known_cases(case)
     runs = Runs(solver)
     # The checks of size are no part of the verdict, and leave no record.
@@ -58,7 +59,7 @@ def verify(case: Case, solver: Solver) -> Verification:
     case = _in_range(case, result)
     decisions = list(_decisions(runs, case))
     design = as_edge_stresses(at_factor(case, 1.0))
-    tabulated = comparisons(runs, design) if is_loaded(design.load) else []
+    tabulated = comparisons(runs, design) if case.plate and is_loaded(design.load) else []
     checks = tuple(check for _, made in decisions for check in made)
     remarks = [f"{check.clause}: {warning}" for check in checks if check.governs for warning in check.warnings]
     undecided = {state.name for state, _ in decisions if state.passed is None}
@@ -123,8 +124,9 @@ def _decisions(runs: Runs, case: Case) -> Iterator[Decision]:
         design = _design_case(case, factor)
         if is_loaded(design.load):
             suffix = "" if factor == 1 else f" at load factor {factor:g}"
-            yield decide(f"plastic limit{suffix}", _plastic_routes(runs, _anchored(design)))
-            routes, others = buckling_routes(runs, design)
+            plastic_routes = whole_member.plastic_routes if case.member else _plastic_routes
+            yield decide(f"plastic limit{suffix}", plastic_routes(runs, _anchored(design)))
+            routes, others = (whole_member.buckling_routes if case.member else buckling_routes)(runs, design)
             if routes:
                 yield decide(f"buckling{suffix}", routes, others)
     case = _anchored(case)

@@ -1,24 +1,23 @@
 """The routes by which a `[member]` is verified: plastic analyses decide, with EN 1993-1-1's curves beside them."""
 
-from contextlib import suppress
 from math import sqrt
 
 from platemodel.case.schema import Case
-from platemodel.case.tables import PLASTIC, Imperfection, Load
+from platemodel.case.tables import PLASTIC, Imperfection
 from platemodel.errors import CaseError
 from platemodel.problem.member import MemberProblem
 from stiffplate.driver.choice import with_model
 from stiffplate.driver.standard.member_bows import LATERAL_TORSIONAL, MAJOR
 from stiffplate.driver.standard.shapes import FirstMesh, critical_bows
 from stiffplate.eurocode import plastic
-from stiffplate.eurocode.buckling import REMOTE, below_member_mode, far_below_critical
-from stiffplate.eurocode.buckling import MEMBER_MODE
+from stiffplate.eurocode.buckling import MEMBER_MODE, REMOTE, below_member_mode, far_below_critical
 from stiffplate.eurocode.gmnia import gmnia_checks
 from stiffplate.eurocode.judge import NotMade, Route, Rule, yield_stress
 from stiffplate.eurocode.records import Check
 from stiffplate.eurocode.runs import Runs, variant
 from stiffplate.standards import bows
 from stiffplate.standards.curves import chi_column
+from stiffplate.standards.loads import is_loaded
 
 _FORMULA = "1 <= chi alpha_ult / gamma_M1, with lambda = sqrt(alpha_ult / alpha_cr)"
 FLEXURAL = Rule("EN 1993-1-1 6.3.1", "Column curve", _FORMULA)
@@ -49,7 +48,7 @@ def buckling_routes(runs: Runs, case: Case) -> tuple[list[Route], list[Check]]:
     routes = [gmnia]
     if gmnia.passed is None:
         routes.append(Route([MEMBER_MODE.attempt(lambda: below_member_mode(runs, case))], bound="upper"))
-    axial = case.load == Load(axial_force=case.load.axial_force)
+    axial = not is_loaded(case.load.model_copy(update={"axial_force": 0.0}))
     rule = FLEXURAL if axial else GENERAL if case.load.axial_force else LATERAL
     return routes, [rule.attempt(lambda: _by_curve(runs, case, rule))]
 

@@ -75,7 +75,7 @@ def total_load(case: Case, factor: float = 1.0) -> Load:
 
 def as_edge_stresses(case: Case) -> Case:
     """The same case with an axial force and a uniform moment written as `compression_x`, as the formulas need them."""
-    if case.panel.mesh is not None:
+    if case.plate is None or case.plate.mesh is not None:
         return case
     live, dead = Problem.rectangle(case).loads
     return case.model_copy(update={"load": live, "dead_load": dead})

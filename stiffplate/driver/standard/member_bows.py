@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
-from platemodel.arrays import Array, Indices
+from platemodel.arrays import Array, Indices, Mask, dot
 from platemodel.imperfections.spans import half_wave
-from platemodel.imperfections.walls import Walls
+from platemodel.imperfections.walls import WALL, Walls
 from platemodel.problem.column import in_plane_column
 from platemodel.problem.member import MemberProblem
 from platemodel.problem.plate import Problem
@@ -37,12 +37,13 @@ def member_kinds(problem: Problem | MemberProblem, walls: Walls, geometric: bool
     nodes = walls.sides[sides].ravel()
     measured = walls.sides[folds].ravel() if folds.any() else nodes
     lengths = np.linalg.norm(walls.chords[sides], axis=1)
-    arms = np.cross(along, walls.points[nodes] - walls.points[nodes].mean(axis=0))
+    weights = np.repeat(lengths * _narrowest_wall(walls, sides, along) ** 3, walls.sides.shape[1])
+    arms = np.cross(along, walls.points[nodes] - np.average(walls.points[nodes], axis=0, weights=weights))
     depth = 2 * np.linalg.norm(arms, axis=1).max()
     places = walls.points[nodes] @ along
     # Forces on free edges could make the outstands buckle between stations that are too close.
     spacing = max(lengths.max() / 2, depth * (2.0 if with_tips else 0.5))
-    means = _station_means(places, np.repeat(lengths, walls.sides.shape[1]), spacing)
+    means = _station_means(places, weights, spacing)
 
     def kind(name: str, directions: list[Array], curve: bows.Curve) -> Kind:
         divisor = GEOMETRIC_BOW if geometric else bows.BOW[curve]
@@ -81,6 +82,19 @@ def _in_own_plane(problem: Problem | MemberProblem, bow: Kind) -> list[Kind]:
     else:
         alone = column.stands_alone
     return [bow if alone else replace(bow, plateau=0.7)]
+
+
+def _narrowest_wall(walls: Walls, sides: Mask, along: Array) -> Array:
+    """Return the width of the narrowest wall on each of some sides.
+
+    A fold moves with the section only as far as its walls are stiff in their planes. That of a lip moves by itself.
+    """
+    wall = walls.regions(walls.folds, walls.stiffener == WALL)
+    across = dot(walls.points, np.cross(along, walls.axes[walls.cell_of_node, 2]))
+    widths = np.array([np.ptp(across[wall[walls.cell_of_node] == number]) for number in range(wall.max() + 1)])
+    narrowest = np.full(len(walls.beam_on_edge), np.inf)
+    np.minimum.at(narrowest, walls.edge_of_side[sides], widths[wall[walls.cell_of_side[sides]]])
+    return narrowest[walls.edge_of_side[sides]]
 
 
 def _station_means(places: Array, weights: Array, spacing: float) -> csr_array:

@@ -282,7 +282,9 @@ def _beam_twist(mesh: FirstMesh) -> Iterator[Shape]:
 
 def _rank(shape: Shape) -> float:
     """Put a member's lowest bow first. One that may twist comes before a flexural one only if it is clearly lower."""
-    return abs(shape.buckling_factor or 0.0) * (1 + 0.02 * ("torsional" in shape.name)) if shape.group == MEMBER else inf
+    return (
+        abs(shape.buckling_factor or 0.0) * (1 + 0.02 * ("torsional" in shape.name)) if shape.group == MEMBER else inf
+    )
 
 
 def _numbered(shapes: list[Shape]) -> list[Shape]:
