@@ -14,7 +14,7 @@ from platemodel.arrays import Array
 from platemodel.case.schema import Case
 from platemodel.errors import TooLarge
 from platemodel.notices import Notice
-from platemodel.results.records import ANSWERED, TriedImperfection, Ultimate
+from platemodel.results.records import ANSWERED, TriedImperfection
 from stiffplate.driver.batch import run_batch
 from stiffplate.driver.progress import Progress, ignore
 from stiffplate.driver.run import Run, resistance
@@ -44,12 +44,6 @@ def _seeks_collapse(run: Run) -> bool:
     return run.problem.plastic and analysis.until is None and not analysis.history
 
 
-def _answer(run: Run, ultimate: Ultimate | None, w_max: float | None) -> float | None:
-    if not _seeks_collapse(run):
-        return w_max
-    return None if ultimate is None else ultimate.load_factor
-
-
 def _strength(run: Run, answer: float | None) -> float:
     """Least for the worst. One that gave no answer comes first, since it might have been the worst."""
     return 0.0 if answer is None else abs(answer) if _seeks_collapse(run) else 1 / (answer or 1e-300)
@@ -62,9 +56,11 @@ def _traced(run: Run, mesh: FirstMesh, finer: bool, imperfection: tuple[Array, f
         raise KeyboardInterrupt
     if outcome.status not in ANSWERED:
         return Traced(None, 0.0)
-    findings, hint, mechanism = outcome.findings(), outcome.hint, None
-    answer = _answer(run, findings.ultimate, findings.w_max)
-    if not finer and _seeks_collapse(run) and hint is not None and hint.mechanism is not None:
+    if not _seeks_collapse(run):
+        w_max = outcome.findings().w_max
+        return Traced(w_max, _strength(run, w_max))
+    answer, hint, mechanism = next(iter(outcome.quantities.tolist()), None), outcome.hint, None
+    if not finer and hint is not None and hint.mechanism is not None:
         mechanism = hint.mechanism / abs(mesh.model.force("load") @ hint.displacement)
     return Traced(answer, _strength(run, answer), mechanism)
 
@@ -154,7 +150,9 @@ def worst_combination(run: Run, warnings: list[Notice]) -> Result:
 
 
 def _refined_answer(run: Run, result: Result) -> float | None:
-    return _answer(run, result.ultimate, result.w_max)
+    if not _seeks_collapse(run):
+        return result.w_max
+    return None if result.ultimate is None else result.ultimate.load_factor
 
 
 def _screening_error(run: Run, screened: Sequence[float | None], results: dict[int, Result]) -> float:
