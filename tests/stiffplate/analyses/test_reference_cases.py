@@ -10,6 +10,7 @@ import stiffplate
 CASES = sorted((Path(__file__).parent / "cases").rglob("*.toml"))
 SLOW = {("large-deflection-straight", "dkt"), ("plastic-strip", "dkt")}
 SLOW |= {(name, "argyris") for name in ("trough-deck", "trough-panel-collapse", "girder-patch-collapse")}
+SLOW |= {(name, "argyris") for name in ("box-girder", "box-stub-column", "welded-column")}
 RUNS = [
     pytest.param(path, method, id=f"{path.stem}-{method}", marks=[pytest.mark.slow] * ((path.stem, method) in SLOW))
     for path in CASES

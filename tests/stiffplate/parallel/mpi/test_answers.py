@@ -85,6 +85,17 @@ CASES = {
         "probes": {"bay": [450, 700]},
         "analysis": {"model": "shell", "type": "GMNIA", "mesh_size": 500},
     },
+    "member collapse": {
+        "member": {
+            "length": 900,
+            "walls": [{"name": "tube", "points": [[0, 0], [300, 0], [300, 200], [0, 200], [0, 0]], "t": 4}],
+        },
+        "material": {"fy": 355},
+        "supports": [{"x": 600, "at": [0, 0], "hold": ["z"], "spring": 5e4}],
+        "load": {"axial_force": 1e6, "line_loads": [{"at": [0, 200], "force": [0, -2e4]}]},
+        "imperfection": {"shape": "mode", "amplitude": 1.5},
+        "analysis": {"type": "GMNIA", "mesh_size": 300},
+    },
 }
 
 
@@ -114,7 +125,10 @@ def assert_agrees(found, serial):
     if serial.path:
         close = partial(pytest.approx, rel=1e-5, abs=1e-5 * max(point.w_max for point in serial.path))
         assert [point["w_max"] for point in found["path"]] == close([point.w_max for point in serial.path])
-        assert found["last_w"] == close(serial.fields.w.tolist())
+        if serial.fields.w is not None:
+            assert found["last_w"] == close(serial.fields.w.tolist())
+        for theirs, ours in zip((found["statics"] or {}).get("supports", ()), serial.reactions, strict=True):
+            assert theirs["force"] == pytest.approx(ours.force, rel=1e-4, abs=1)
         assert (found["path"][-1]["shortening"] or []) == close(list(serial.path[-1].shortening or ()))
         assert [each["part"] for each in found["yielding"] or ()] == [each.part for each in serial.yielding or ()]
         for name, probe in serial.probes.items():

@@ -34,7 +34,9 @@ if "--without-mumps" in sys.argv:
 found = {}
 for name, keys in json.loads(Path(sys.argv[1]).read_text()).items():
     solved = stiffplate.solve(stiffplate.Case(**keys))
-    result = solved.model_dump(mode="json") | {"last_w": solved.fields.w.tolist() if solved.path else None}
+    result = solved.model_dump(mode="json") | {
+        "last_w": solved.fields.w.tolist() if solved.path and solved.case.plate else None
+    }
     copies = MPI.COMM_WORLD.allgather(result)
     found[name] = result | {"held": MPI.COMM_WORLD.allgather(held), "same": all(copy == result for copy in copies)}
 if MPI.COMM_WORLD.rank == 0:

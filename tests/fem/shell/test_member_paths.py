@@ -1,0 +1,119 @@
+"""Members that yield, residual stress in every wall, and a path that is stopped and resumed."""
+
+import numpy as np
+import pytest
+
+import stiffplate
+from fem.shell.discretisation import ShellDiscretisation
+from platemodel.system import Prestress
+from tests.support.members import I_BEAM, E, G, factor, member_case, probe, solved
+from tests.support.shells import ANGLE, FLANGES, FLAT, TEE, TROUGH, shell_case
+
+RIGID = {"left": {"in_plane": "rigid"}, "right": {"in_plane": "rigid"}}
+
+
+def test_a_hybrid_girder_reaches_the_plastic_moment_of_its_two_steels():
+    walls = [wall.model_copy(update={"fy": None if wall.name == "web" else 460}) for wall in I_BEAM]
+    plastic = 235 * 10 * 500**2 / 4 + 460 * 200 * 16 * 500
+    analysis = {"type": "MNA", "tolerance": 0.01}
+    result = solved(walls, 1000, {"moment_y": plastic}, RIGID, material={"fy": 235, "hardening": 0}, analysis=analysis)
+    assert result.ultimate.load_factor == pytest.approx(1, rel=0.01)
+    assert {each.part for each in result.ultimate.yielding} == {f"member.walls.{number}" for number in range(3)}
+
+
+def test_residual_compression_at_its_tips_lowers_a_cruciforms_torsional_load():
+    """Wagner's term: the critical stress falls by the mean of the residual compression, weighted by r^2."""
+    pattern = [[0, -30], [0.5, 30], [1, -30]]
+    walls = [
+        {"name": "y", "points": [[-100, 0], [100, 0]], "t": 4},
+        {"name": "z", "points": [[0, -100], [0, 100]], "t": 4},
+    ]
+    plain, stressed = (
+        factor(
+            [wall | {"residual_stress": each} for wall in walls],
+            1500,
+            {"axial_force": 1600},
+            {"left": "symmetry", "right": {"in_plane": "rigid"}},
+        )
+        for each in ([], pattern)
+    )
+    assert plain == pytest.approx((G + np.pi**2 * E / 12 / 0.91 / 30**2) * 0.04**2, rel=5e-3)
+    assert plain - stressed == pytest.approx(15, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    "case",
+    [
+        shell_case(
+            flanges=FLANGES,
+            stiffeners=[
+                {"y": 200, "section": FLAT},
+                {"y": 400, "section": TEE, "fy": 235},
+                {"y": 700, "section": TROUGH},
+                {"y": 500, "section": ANGLE, "side": "-z"},
+                *crossing,
+            ],
+            residual_stress={"kind": "weld", "width": 20},
+        )
+        for crossing in ([], [{"x": 700, "section": FLAT | {"h": 200}}])
+    ]
+    + [
+        member_case(
+            stiffplate.channel_walls(90, 300, 8),
+            900,
+            {"axial_force": 1},
+            stiffeners=[{"wall": "web", "y": 120, "section": TEE}],
+            material={"fy": 355},
+            residual_stress={"kind": "weld"},
+        )
+    ],
+)
+def test_welding_stress_is_in_every_welded_wall_and_in_balance_in_each(case):
+    system = ShellDiscretisation(case).system(0)
+    mesh, sums, peaks = system.mesh, {}, {}
+    for block in (block for block in system.blocks() if block.residual is not None):
+        planes = mesh.plane_of[block.group.facets[block.rows]]
+        for number in np.unique(planes):
+            plane, own = mesh.planes[number], planes == number
+            wall = mesh.part(number), plane.strip and plane.strip.wall
+            forces = block.residual[own, :, 0] * block.weights[block.shape[own]]
+            sums[wall] = sums.get(wall, 0) + np.array([forces.sum(), np.abs(forces).sum()])
+            peaks[wall[0]] = max(peaks.get(wall[0], 0), block.residual[own, :, 0].max())
+    assert all(abs(net) <= 1e-5 * gross for net, gross in sums.values())
+    expected = {key: 0 if key == "stiffeners.4" else 235 if key == "stiffeners.1" else 355 for key in peaks}
+    assert peaks == pytest.approx(expected)
+    assert system.compression(Prestress(residual=True))[1] == pytest.approx(355)
+
+
+def test_a_members_probe_has_its_residual_stress_and_that_of_the_load():
+    bar = {"name": "bar", "points": [[0, 0], [300, 0]], "t": 12, "residual_stress": [[0, 90], [0.5, -90], [1, 90]]}
+    probes = {"middle": probe("bar", 1500, 150), "edge": probe("bar", 1500, 0)}
+    result = solved([bar], 3000, {"axial_force": 36_000}, probes=probes, analysis={"type": "LA", "tolerance": 0.01})
+    assert [each.membrane[0] for each in result.probes.values()] == pytest.approx([-100, 80], rel=2e-3)
+
+
+@pytest.mark.slow
+def test_a_members_path_resumes_from_its_checkpoint(tmp_path):
+    case = member_case(
+        stiffplate.box_walls(300, 300, 5),
+        300,
+        {"axial_force": 2e6},
+        RIGID,
+        stiffeners=[{"wall": "top", "y": 150, "area": 200, "inertia": 2e4}],
+        material={"fy": 355},
+        imperfection={"shape": "mode", "amplitude": 1.5},
+        analysis={"type": "GMNIA", "mesh_size": 300},
+    )
+    whole, seen = stiffplate.solve(case), []
+
+    def stop(progress):
+        if progress.points == 4:
+            raise KeyboardInterrupt
+
+    assert stiffplate.solve(case, progress=stop, checkpoint=tmp_path / "path.npz").status == "interrupted"
+    resumed = stiffplate.solve(case, progress=seen.append, checkpoint=tmp_path / "path.npz", resume=True)
+    assert min(each.points for each in seen if each.points) > 3
+    assert resumed.ultimate.load_factor == pytest.approx(whole.ultimate.load_factor, rel=1e-9)
+    # Before anything buckles or yields, the ends close up by N L / (E A).
+    first = whole.path[1]
+    assert first.shortening[0] == pytest.approx(first.load_factor * 2e6 * 300 / (E * 6200), rel=0.1)
