@@ -142,6 +142,23 @@ class Pattern:
     def jumps(self, axis: int) -> Array:
         return np.unique(self.places[1:-1]) if axis else np.empty(0)
 
+    def on_lines(self, lines: Array) -> "Pattern":
+        """Return the pattern with its corners moved to the nearest of a mesh's ascending lines, and its force kept.
+
+        A quadrature rule would misjudge a jump inside a cell, and so leave the wall out of balance.
+        """
+        inside = (self.places > lines[0]) & (self.places < lines[-1])
+        places = np.where(inside, lines[np.abs(self.places[:, None] - lines).argmin(axis=1)], self.places)
+
+        def force(places: Array, stresses: Array) -> float:
+            cuts = np.unique(np.append(places, lines).clip(lines[0], lines[-1]))
+            return float(np.diff(cuts) @ np.interp((cuts[1:] + cuts[:-1]) / 2, places, stresses))
+
+        # The peak tension stays as it is, since that is often the yield stress.
+        lower = (self.stresses < self.stresses.max()).astype(float)
+        missing = force(self.places, self.stresses) - force(places, self.stresses)
+        return Pattern(places, self.stresses + lower * missing / (force(places, lower) or np.inf))
+
 
 def weld_pattern(
     given: ResidualStress, width: float, welds: Sequence[float], thickness: float, fy: float | None

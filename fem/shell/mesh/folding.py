@@ -12,10 +12,16 @@ from fem.shell.mesh.rib_sections import RibSections
 from fem.shell.mesh.surface import NO_CORNER, FlatMesh, Plane, RibEnd, SurfaceMesh
 from platemodel.arrays import Array, Indices
 from platemodel.errors import Unsupported
+from platemodel.structure.residual import Pattern, ResidualField
 from platemodel.structure.ribs import Rib, Strip
 
 # Vertices closer than this fraction of the structure's size are one.
 _WELDED = 1e-8
+
+
+def _fitted_residual(own: FlatMesh) -> ResidualField | None:
+    residual = own.flat.residual
+    return residual.on_lines(own.lines.y) if isinstance(residual, Pattern) and own.lines is not None else residual
 
 
 class _Parts:
@@ -27,7 +33,7 @@ class _Parts:
         self.plane_of: list[Indices] = []
         self.ends: list[RibEnd] = []
         self.planes = [
-            Plane(k, own.flat.origin, own.flat.axes, own.flat.fy, own.flat.residual) for k, own in enumerate(flats)
+            Plane(k, own.flat.origin, own.flat.axes, own.flat.fy, _fitted_residual(own)) for k, own in enumerate(flats)
         ]
         self._count = 0
         self.vertices = [self.add_points(own.flat.in_space(own.mesh.points)) for own in flats]
@@ -111,6 +117,8 @@ class _RibRaiser:
             across = np.append(n * rib.across, z)
             origin = flat.in_space(np.append(rib.start + strip.start[0] * rib.across, strip.start[1]))
             axes = np.array([along, across, np.cross(along, across)]) @ flat.axes
+            if residual is not None:
+                residual = residual.on_lines(np.linalg.norm(self._sections.points(number, strip) - strip.start, axis=1))
             planes.append(Plane(self._number, origin, axes, rib.fy, residual, number, strip))
         for chains in _runs(self._mesh, rib):
             borders = [self._add_strip(number, strip, chains, k) for k, strip in enumerate(rib.strips, first_plane)]
