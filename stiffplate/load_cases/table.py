@@ -11,7 +11,7 @@ from stiffplate.io.atomic import FilePath
 from stiffplate.io.sheet import Sheet, Summarised
 from stiffplate.output.folder import write_folder
 from stiffplate.result import Result
-from stiffplate.sweeps.outcome import CHIEF, heading_and_size, worst_of
+from stiffplate.sweeps.outcome import CHIEF, heading_and_size, in_words, worst_of
 from stiffplate.sweeps.rows import Row
 
 # A page has room for so many columns of loads. More get a table of their own.
@@ -109,11 +109,11 @@ class LoadCases(Summarised):
                 row["name"],
                 *(row[key] for key in loads),
                 *(_figure(name, row.get(name), size) for name, (_, size) in scales.items()),
-                _outcome(row),
+                in_words(row),
             ]
             for row in self.rows
         ]
-        header = ["load case", *loads, *(heading for heading, _ in scales.values()), "result"]
+        header = ["load case", *(key.replace("_", " ") for key in loads), *(heading for heading, _ in scales.values()), "result"]
         sheet = Sheet("Load cases", [("Worst, and shown in full", self.worst)], [(header, body)], self.warnings)
         if not loads:
             given = [[row["name"], key, row[key]] for row in self.rows for key in self.keys[1:] if row[key] is not None]
@@ -132,10 +132,3 @@ def _listed(names: list[str], total: int) -> str:
 
 def _figure(name: str, value: float | None, size: float) -> float | None:
     return None if value is None else round(value, 3) if name == "utilisation" else value / size
-
-
-def _outcome(row: Row) -> str:
-    """Return the verdict's line, and why the analysis did not complete if it did not."""
-    status = "no result" if row["status"] == "failed" else row["status"].replace("_", " ")
-    unfinished = "" if row["status"] == "completed" else f"{status}: {row['message']}"
-    return " ".join(filter(None, (row.get("conclusion"), unfinished))) or status

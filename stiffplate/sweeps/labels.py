@@ -46,7 +46,7 @@ def _words(value: Any, shared: set[str]) -> str:
     words = []
     for key in [key for key in entries if key not in shared] or entries:
         name = next((part for part in reversed(key.split(".")) if not part.isdecimal()), "")
-        words.append(shown(entries[key]) if name in ("", "shape") else f"{name} {shown(entries[key])}")
+        words.append(shown(entries[key]) if name in ("", "shape") else f"{name}={shown(entries[key])}")
     return ", ".join(words)
 
 

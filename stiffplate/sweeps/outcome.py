@@ -1,5 +1,6 @@
 """An analysis or a verification as one row of a table, and the worst of several such rows."""
 
+import re
 from typing import TYPE_CHECKING
 
 from platemodel.case.unit_rules import dimension_of
@@ -68,6 +69,13 @@ def error_row(error: Exception, checked: bool) -> Row:
     """Return the row of a case that gave no result."""
     row = {"verdict": "incomplete", "utilisation": None} if checked else {}
     return row | {"status": "failed", "message": str(error) if isinstance(error, CaseError) else repr(error)}
+
+
+def in_words(row: Row) -> str:
+    """Return a row's verdict without the utilisation, and why its analysis did not complete if it did not."""
+    status = "no result" if row["status"] == "failed" else row["status"].replace("_", " ")
+    verdict = re.sub(r" governs, at [\d.]+", "", row.get("conclusion", ""))
+    return " ".join(filter(None, (verdict, f"{status}: {row['message']}" * (status != "completed")))) or status
 
 
 def severity(row: Row) -> tuple[float, ...]:

@@ -7,7 +7,7 @@ from pydantic import computed_field
 from platemodel.results.records import Record
 from stiffplate.io.sheet import Sheet, Summarised, percent
 from stiffplate.io.tables import shown
-from stiffplate.sweeps.outcome import CHIEF, heading_and_size
+from stiffplate.sweeps.outcome import CHIEF, heading_and_size, in_words
 from stiffplate.sweeps.rows import Row, cell, columns_of
 
 if TYPE_CHECKING:
@@ -88,8 +88,7 @@ class Sweep(Summarised, Record):
                 *(cell(row.get(name)) for name in names),
                 row.get("mass") and row["mass"] / size,
                 row["utilisation"] and round(row["utilisation"], 3),
-                row.get("conclusion", "")
-                + ("" if row["status"] == "completed" else f" {row['status']}: {row['message']}"),
+                in_words(row),
             ]
             for row in self.rows
         ]

@@ -42,7 +42,7 @@ def test_check_gives_each_utilisation_and_one_report(cli):
         rows = [(row["name"], float(row["axial_force [kN]"])) for row in csv.DictReader(file)]
     assert rows == [("'=A1<b>", -500), ("B", -1500), ("C", -1000)]
     report = Path("out/report.html").read_text("utf-8")
-    assert all(text in report for text in ("=A1&lt;b&gt;", "0.250", "0.500", "shown in full</th><td>B<"))
+    assert all(text in report for text in ("=A1&lt;b&gt;", ">0.25<", ">0.5<", "shown in full</th><td>B<"))
 
 
 @pytest.mark.slow

@@ -46,8 +46,8 @@ def test_a_mesh(tmp_path):
 
 
 def test_labels_keep_what_differs():
-    assert labels([FLAT, FLAT | {"h": 120}, FLAT]) == ["h 100", "h 120", "h 100"]
-    assert labels([FLAT, FLAT | {"shape": "bulb", "t": 8}]) == ["flat, t 10", "bulb, t 8"]
+    assert labels([FLAT, FLAT | {"h": 120}, FLAT]) == ["h=100", "h=120", "h=100"]
+    assert labels([FLAT, FLAT | {"shape": "bulb", "t": 8}]) == ["flat, t=10", "bulb, t=8"]
     assert labels([[100, -100], [100, 0], 1 / 3, None, []]) == ["100, -100", "100, 0", "0.33333", "default", "none"]
     assert labels(["x" * 200 + end for end in "ab"]) == [f"{number}: {'x' * 41}..." for number in (1, 2)]
 

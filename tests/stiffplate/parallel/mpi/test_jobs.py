@@ -72,6 +72,14 @@ def test_a_sweep_gives_the_serial_table(mpi, tmp_path, ranks):
     assert len((tmp_path / "sweep.csv").read_text().splitlines()) == 1 + 7
 
 
+def test_load_cases_go_to_the_ranks_and_resume(mpi, tmp_path):
+    (loads := tmp_path / "loads.csv").write_text("name,shear\nA,10\nB,40\nC,20\nD,5\n")
+    for _ in range(2):
+        document = mpi.json(3, "run", WEB, "--loads", loads, "--json", "--out", tmp_path / "out")
+        critical = [row["load"]["shear"] * row["load_factors.0"] for row in document["load_cases"]]
+        assert (document["worst_load_case"], critical) == ("B", pytest.approx([critical[0]] * 4, rel=1e-6))
+
+
 def test_validate_judges_each_cell_once(mpi):
     cells = mpi.json(2, "validate", "3", "--json")["cells"]
     serial = stiffplate.validate("3", jobs=1).cells
