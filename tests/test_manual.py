@@ -46,10 +46,10 @@ def checkout(cli):
 
 def run_toml(text):
     data = tomllib.loads(text)
+    named = re.match(r"# (\S+\.toml)\n", text)
+    path = Path(named[1] if named else "snippet.toml")
+    path.write_text(text, "utf-8")
     if ("t" in data.get("plate", ()) or "member" in data) and ("load" in data or "analysis" in data):
-        named = re.match(r"# (\S+\.toml)\n", text)
-        path = Path(named[1] if named else "snippet.toml")
-        path.write_text(text, "utf-8")
         assert stiffplate.solve(stiffplate.load(path)).status == "completed", text
         return
     # A fragment may break a rule between tables, but no table's own.

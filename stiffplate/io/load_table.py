@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
+from unicodedata import normalize
 
 from platemodel.case.messages import quoted
 from platemodel.case.overrides import flattened, overridden
@@ -137,7 +138,7 @@ def _filled_cells(path: Path, line: Line, columns: dict[int, Column]) -> dict[Co
 
 
 def _name(cell: Cell) -> str:
-    return " ".join(cell.split()) if isinstance(cell, str) else f"{cell:.15g}"
+    return normalize("NFC", " ".join(cell.split())) if isinstance(cell, str) else f"{cell:.15g}"
 
 
 class _Numbers:

@@ -113,7 +113,12 @@ class LoadCases(Summarised):
             ]
             for row in self.rows
         ]
-        header = ["load case", *(key.replace("_", " ") for key in loads), *(heading for heading, _ in scales.values()), "result"]
+        header = [
+            "load case",
+            *(key.replace("_", " ") for key in loads),
+            *(heading for heading, _ in scales.values()),
+            "result",
+        ]
         sheet = Sheet("Load cases", [("Worst, and shown in full", self.worst)], [(header, body)], self.warnings)
         if not loads:
             given = [[row["name"], key, row[key]] for row in self.rows for key in self.keys[1:] if row[key] is not None]

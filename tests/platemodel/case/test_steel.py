@@ -77,3 +77,11 @@ def test_a_bulb_is_its_angle_in_both_models_and_follows_its_height(square):
 def test_a_bulb_in_metres_or_with_a_flange_is_refused(key, sizes):
     with pytest.raises(CaseError, match=f"stiffeners.section.{key}"):
         stiffplate.Section(**{"shape": "bulb", "h": 200, "t": 10} | sizes)
+
+
+@pytest.mark.slow
+def test_a_plate_in_tension_reaches_the_curve_at_its_strain_limit(square):
+    case = square.replace({"material": S355, "load.compression_x": -100, "analysis": {"type": "MNA", "mesh_size": 500}})
+    # At a plastic strain of 5%, stress = 355 + 2283 (0.05 + stress / E - 0.01745).
+    stress = (355 + 2283 * (0.05 - 0.01745)) / (1 - 2283 / 210000)
+    assert stiffplate.solve(case).ultimate.load_factor == pytest.approx(stress / 100, rel=3e-3)
