@@ -3,8 +3,8 @@
 A page's blocks run in order, in a scratch folder that holds examples/ and meshes/.
 - Python blocks share one namespace.
 - Of a shell block, the lines that call stiffplate run. They must exit 0, or as their `# exits N` says.
-- A TOML block with a [plate] or a [member], and a load, is solved; a first line `# name.toml` saves it for later blocks. Any other is a fragment,
-  whose keys and values are checked.
+- A TOML block with a [plate] or a [member], and a load, is solved; a first line `# name.toml` saves it for later
+  blocks. Any other is a fragment, whose keys and values are checked.
 - `<!-- not run: reason -->` on the line above leaves a block out. `<!-- slow -->` leaves it to `-m slow`.
 """
 

@@ -73,7 +73,7 @@ class Table(BaseModel):
 
 @cache
 def _spellings(table: type[Table]) -> tuple[dict[str, str], dict[tuple[str, str], str]]:
-    """The table's keys, and the words that they may take, each under its lower-case form."""
+    """Return the table's keys, and the words that they may take, each under its lower-case form."""
     choices = {
         (name, word.lower()): word
         for name, field in table.model_fields.items()

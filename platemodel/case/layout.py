@@ -31,7 +31,7 @@ class Outline(NamedTuple):
         return self.centre[axis] - half, self.centre[axis] + half
 
     def gap(self, other: Outline) -> float:
-        """The clear distance between two outlines, negative where they overlap."""
+        """Return the clear distance between two outlines, negative where they overlap."""
         x, y = (abs(self.centre[i] - other.centre[i]) - (self.core[i] + other.core[i]) / 2 for i in (0, 1))
         return hypot(max(x, 0), max(y, 0)) + min(max(x, y), 0) - self.radius - other.radius
 

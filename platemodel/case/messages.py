@@ -65,12 +65,12 @@ _CAUSES = {
 
 
 def table_key(table: type) -> str:
-    """Where a class stands in a case file."""
+    """Return the dotted key at which a table's class stands in a case file."""
     return _TABLE_KEYS.get(table.__name__, table.__name__.lower())
 
 
 def nearest(word: str, known: Iterable[str]) -> str | None:
-    """The known name that was most likely meant."""
+    """Return the known name that was most likely meant."""
     names = {name.lower(): name for name in known}
     names |= {other: name for name in names.values() for other in _SYNONYMS.get(name, ()) if other not in names}
     close = get_close_matches(word.lower()[:100], names, n=1)
@@ -78,7 +78,7 @@ def nearest(word: str, known: Iterable[str]) -> str | None:
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
-    """The end of a message about a name that is not among the known ones."""
+    """Return the end of a message about a name that is not among the known ones."""
     names = list(known)
     meant = nearest(word, names)
     return f"did you mean {meant}?" if meant else f"choose from {', '.join(names)}"
@@ -95,7 +95,7 @@ def unknown_key(key: str, table: type[BaseModel], tables: Iterable[type[BaseMode
 
 
 def case_error(error: ValidationError, prefix: str = "") -> CaseError:
-    """The first finding, under its dotted key."""
+    """Return pydantic's first finding as a `CaseError` at its dotted key."""
     return _worded(error.errors(include_url=False)[0], prefix)
 
 
@@ -131,7 +131,7 @@ def _worded(finding: Any, prefix: str) -> CaseError:
 
 
 def quoted(value: Any) -> str:
-    """A value roughly as a case file has it, cut short if it is long."""
+    """Return a value roughly as a case file has it, cut short if it is long."""
     if isinstance(value, dict):
         return "a table"
     if value is None:

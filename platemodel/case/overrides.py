@@ -21,7 +21,7 @@ _EDGE_STRESSES = ("compression_x", "compression_y", "pressure", "moment", "momen
 
 
 def overridden(data: dict[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
-    """A copy with each dotted key set, or removed where its value is None.
+    """Return a copy with each dotted key set, or removed where its value is None.
 
     A number picks an entry of a list, or adds one at its end, and `*` picks them all.
     """
@@ -42,7 +42,7 @@ def flattened(data: Any, key: str = "") -> dict[str, Any]:
 
 
 def _set(node: Any, name: str, parts: list[str], value: Any, key: str) -> Any:
-    """The node called `name`, with `value` at the path `parts` below it. The original is left as it is."""
+    """Return the node called `name`, with `value` at the path `parts` below it. The original is left as it is."""
     if not parts:
         return deepcopy(value)
     if hasattr(node, "model_dump"):

@@ -21,7 +21,7 @@ class Case(CaseTables):
     """A plate, its supports and loads, and the analysis to make of it."""
 
     def replace(self, values: Mapping[str, Any]) -> "Case":
-        """A checked copy with other values, as `--set` gives.
+        """Return a checked copy with other values, as `--set` gives.
 
         Args:
             values: The new values by dotted key, such as `{"plate.t": 14}`. None restores a default.

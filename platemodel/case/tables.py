@@ -65,7 +65,7 @@ _AMPLITUDE = re.compile(r"-?(ec3|[abth]/(?=[0.]*[1-9])\d{1,9}(\.\d{1,9})?)", re.
 
 
 def _either(forms: str) -> WrapValidator:
-    """One message for a key that has several forms, in place of one for each form."""
+    """Give one message for a key that has several forms, in place of one for each form."""
 
     def validate(value: Any, inner: Callable[[Any], Any]) -> Any:
         try:
@@ -100,7 +100,7 @@ Amplitude = Annotated[
 
 
 def pair(value: float | tuple[float, float]) -> tuple[float, float]:
-    """An edge stress or a pressure as its two end values."""
+    """Return an edge stress or a pressure as its two end values."""
     return value if isinstance(value, tuple) else (value, value)
 
 

@@ -30,7 +30,7 @@ def ensure_writable(folder: FilePath) -> None:
 
 @contextmanager
 def staging(folder: Path) -> Iterator[Path]:
-    """A hidden scratch folder inside `folder`, from which files move into place by a rename."""
+    """Yield a hidden scratch folder inside `folder`, from which files move into place by a rename."""
     folder.mkdir(parents=True, exist_ok=True)
     for abandoned in folder.glob(f"{_SCRATCH}*"):
         # Left by a process that was killed. A younger one may still be in use.

@@ -81,14 +81,14 @@ def _read(path: Path, overrides: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def case_text(case: Case) -> str:
-    """TOML that loads as the same case, with only the keys that were given."""
+    """Return TOML that loads as the same case, with only the keys that were given."""
     import tomli_w
 
     return tomli_w.dumps(case.model_dump(mode="json", exclude_unset=True, exclude_none=True))
 
 
 def read_json(path: Path) -> dict[str, Any]:
-    """A case's or a result's document."""
+    """Read the JSON document of a case or a result, and refuse a key that is given twice."""
 
     def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         table = dict(pairs)
@@ -133,7 +133,7 @@ def _syntax_error(path: Path, text: str, message: str) -> CaseError:
 
 
 def named_files(case: Case) -> dict[str, str]:
-    """The other files that a case relies on, by dotted key."""
+    """Return the other files that a case relies on, by dotted key."""
     files = {"plate.mesh": case.plate.mesh if case.plate else None}
     files |= {f"imperfection.{index}.file": part.file for index, part in enumerate(case.imperfection)}
     files |= {f"check.known_cases.{index}.case": known.case for index, known in enumerate(case.check.known_cases)}
@@ -141,7 +141,7 @@ def named_files(case: Case) -> dict[str, str]:
 
 
 def input_files(case: Case, *others: FilePath) -> list[FilePath]:
-    """The files that no output may replace: the `others`, those that the case names, and those of its known cases."""
+    """Return the files that no output may replace: the `others`, and those of the case and its known cases."""
     files: list[FilePath] = [*others, *named_files(case).values()]
     for known in case.check.known_cases:
         with suppress(CaseError):  # It is for the check to report.
@@ -155,7 +155,7 @@ def _with_full_paths(case: Case, file: Path) -> Case:
 
 
 def locate(key: str, name: str, folder: Path) -> str:
-    """The full path of a file that a case names, which may have been written on Windows."""
+    """Return the full path of a file that a case names, which may have been written on Windows."""
     for spelling in (name, name.replace("\\", "/")):
         try:
             path = folder / Path(spelling).expanduser()

@@ -56,7 +56,7 @@ _DAMAGE = (ValueError, KeyError, TypeError, EOFError, NotImplementedError, zipfi
 
 
 def signature(case: Case) -> dict[str, Any]:
-    """Every value that a path depends on, by dotted key. A file counts by its content, so a case may be moved."""
+    """Return every value that a path depends on, by dotted key. A file counts by its content, so it may move."""
     given = flattened(filled(case).model_dump(mode="json"))
     values = {_VERSION: __version__} | {k: v for k, v in given.items() if not {k, k.split(".")[0]} & set(_FREE_KEYS)}
     for key, name in named_files(case).items():
@@ -74,7 +74,7 @@ class Writer:
         self._length = 0
 
     def held(self, names: Collection[str]) -> set[str]:
-        """Those of the next document's arrays that `write` need not be given.
+        """Return the names of those arrays that the file already has, which `write` need not be given.
 
         There are none, and it starts afresh, if the file has been touched or if most of it is no longer needed.
         """
@@ -86,7 +86,7 @@ class Writer:
         return set(self._members)
 
     def write(self, paths: str, arrays: Iterable[tuple[str, np.ndarray]]) -> None:
-        """`paths` is JSON, in which {"array": name} stands for an array that is `held` or among the `arrays`."""
+        """Store the JSON `paths`, in which {"array": name} is an array that is `held` or among the `arrays`."""
         document = f'{{"case": {json.dumps(self._signed)}, "paths": {paths}}}'.encode()
         with self._appending() if self._members else self._replacing() as stream:
             with zipfile.ZipFile(stream, "w") as archive:
@@ -185,7 +185,7 @@ def _last_document(file: Path) -> tuple[int, Any]:
 
 
 def is_checkpoint(file: Path) -> bool:
-    """Whether some version of stiffplate wrote it as a checkpoint, of whichever case."""
+    """Return whether some version of stiffplate wrote it as a checkpoint, of whichever case."""
     try:
         return file.is_file() and _VERSION in _last_document(file)[1]["case"]
     except (*_DAMAGE, OSError):

@@ -18,7 +18,7 @@ def example_titles() -> dict[str, str]:
 
 
 def example(name: str = "girder-web") -> str:
-    """The text of a commented case file, as `stiffplate new` prints it.
+    """Return the text of a commented case file, as `stiffplate new` prints it.
 
     Args:
         name: One of those that `stiffplate new --list` shows.

@@ -56,7 +56,7 @@ def replacing_files(folder: Path, inputs: Collection[FilePath] = ()) -> Iterator
 
 @contextmanager
 def replacing_file(path: FilePath, inputs: Collection[FilePath] = ()) -> Iterator[Path]:
-    """`replacing_files` for one file that the user has named, which may be a link or an empty placeholder."""
+    """Do as `replacing_files` for one file that the user has named, which may be a link or be empty."""
     target = Path(os.path.realpath(path) if os.path.islink(path) else path)
     if is_placeholder(target):
         target.unlink()
@@ -66,7 +66,7 @@ def replacing_file(path: FilePath, inputs: Collection[FilePath] = ()) -> Iterato
 
 
 def current(folder: Path, name: str) -> Path:
-    """Where the newest set's file of this name is."""
+    """Return the path of the newest set's file of this name."""
     waiting = folder / _INCOMING / name
     return waiting if waiting.exists() else folder / name
 
@@ -95,7 +95,7 @@ def _scratch(folder: Path) -> Iterator[Path]:
 
 
 def _flushed(new: Path) -> list[str]:
-    """The names of the files in a scratch folder, which are then on the disk."""
+    """Flush the files of a scratch folder to the disk, and return their names."""
     names = sorted(path.name for path in new.iterdir())
     for name in names:
         flush(new / name)
@@ -117,7 +117,7 @@ def _in_turn(folder: Path) -> Iterator[None]:
 
 
 def _waiting(folder: Path) -> list[str]:
-    """The files of a set whose move into place is not finished."""
+    """Return the files of a set whose move into place is not finished."""
     incoming = folder / _INCOMING
     if not os.path.lexists(incoming):
         return []
@@ -150,6 +150,6 @@ def _move(source: Path, folder: Path, names: list[str], ledger: Ledger) -> None:
 
 
 def _remove(folder: Path, names: Iterable[str], ledger: Ledger) -> None:
-    """All are judged before any goes, since one file can be the evidence for another."""
+    """Delete those that are ours. All are judged before any goes, since one can be the evidence for another."""
     for name in [name for name in names if ledger.objection(name) is None]:
         (folder / name).unlink(missing_ok=True)

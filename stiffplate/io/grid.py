@@ -21,7 +21,7 @@ Row = tuple[int, list[str]]
 
 
 def read_grid(path: FilePath) -> Grid:
-    """Ascending x and y, and w with the shape (len(x), len(y)), from the CSV file at `path`.
+    """Return ascending x and y, and w with the shape (len(x), len(y)), from the CSV file at `path`.
 
     Rows and columns may come in any order. Points that do not lie on a grid are interpolated onto one.
     """
@@ -54,7 +54,7 @@ def _split(line: str, delimiter: str) -> list[str]:
 
 
 def _header(path: Path, lines: list[str]) -> tuple[int, str, list[str]]:
-    """The header's line number, its delimiter, and the name in each column. Titles may stand above it."""
+    """Return the header's line number, its delimiter, and the name in each column. Titles may stand above it."""
     for number, line in enumerate(lines[:1000], 1):
         for delimiter in _DELIMITERS:
             found = [_HEADING.fullmatch(cell.lower()) for cell in _split(line.lstrip("#"), delimiter)]
@@ -72,7 +72,7 @@ def _header(path: Path, lines: list[str]) -> tuple[int, str, list[str]]:
 
 
 def _rows(path: Path, lines: list[str]) -> tuple[list[Row], bool]:
-    """The rows, and whether their third column is named z."""
+    """Return the rows, and whether their third column is named z."""
     start, delimiter, names = _header(path, lines)
     columns = [names.index(name) for name in ("xyw" if "w" in names else "xyz")]
     rows = []

@@ -24,7 +24,7 @@ _INPUT = "this is an input of the case, and will not be replaced; write somewher
 
 
 def listed(folder: Path) -> list[str]:
-    """The names of the files that make up the result in a folder."""
+    """Return the names of the files that make up the result in a folder."""
     listing = folder / LISTING
     names = listing.read_text("utf-8", "replace").splitlines() if listing.is_file() else []
     # The folder may have come from someone else, and must not be able to name files outside itself.
@@ -32,7 +32,7 @@ def listed(folder: Path) -> list[str]:
 
 
 def is_among(path: Path, files: Iterable[FilePath]) -> bool:
-    """Whether the path leads to one of the files, by whatever spelling or link."""
+    """Return whether the path leads to one of the files, by whatever spelling or link."""
     for file in files:
         with suppress(OSError, ValueError):
             if path.samefile(file):
@@ -47,7 +47,7 @@ def refuse_input(path: Path, inputs: Iterable[FilePath]) -> None:
 
 
 def is_placeholder(path: Path) -> bool:
-    """Whether it is an empty file, such as `tempfile` makes for a caller to name."""
+    """Return whether it is an empty file, such as `tempfile` makes for a caller to name."""
     return path.is_file() and not path.stat().st_size
 
 
@@ -68,7 +68,7 @@ class Ledger:
             self._digests = {}
 
     def objection(self, name: str) -> str | None:
-        """Why whatever has this name must stay as it is, or None if it need not."""
+        """Return why the file of this name must stay as it is, or None if it may be replaced."""
         path = self._folder / name
         if not os.path.lexists(path):
             return None

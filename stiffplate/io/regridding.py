@@ -27,7 +27,7 @@ MARGIN = 0.02
 
 
 def _near_lines(values: Array) -> tuple[Array, Indices] | None:
-    """The lines that these coordinates cluster round, and the line of each. The outer lines enclose them all."""
+    """Return the lines that these coordinates cluster round, and the line of each. The outer two enclose all."""
     ordered = np.sort(values)
     gaps = np.diff(ordered)
     line = np.searchsorted(ordered[1:][gaps > 2.5 * OFF_LINE * gaps.max()], values, side="right")
@@ -40,7 +40,7 @@ def _near_lines(values: Array) -> tuple[Array, Indices] | None:
 
 
 def _filled(points: Array, across: tuple[Array, Indices], up: tuple[Array, Indices], key: str) -> Grid | None:
-    """The grid with one point at each crossing of these lines, or None if the points are far from filling it."""
+    """Return the grid with a point at each crossing of these lines, or None if the points are far from filling it."""
     (x, column), (y, row) = across, up
     crossings = np.unique(column * len(y) + row)
     if len(crossings) < len(points) or len(points) <= NEARLY_FULL * len(x) * len(y):
@@ -54,7 +54,7 @@ def _filled(points: Array, across: tuple[Array, Indices], up: tuple[Array, Indic
 
 
 def _from_stations(points: Array, key: str) -> Grid | None:
-    """The grid whose bicubic spline passes through stations that lie near its crossings, if they do."""
+    """Return the grid whose bicubic spline passes through stations that lie near its crossings, if they do."""
     from scipy.interpolate import RectBivariateSpline
 
     across, up = _near_lines(points[:, 0]), _near_lines(points[:, 1])
@@ -94,7 +94,7 @@ def _check_cover(points: Array, nodes: Array, key: str) -> None:
 
 
 def _from_scattered(points: Array, key: str) -> Grid:
-    """A spline of cubic radial basis functions through the points, sampled on a fine grid."""
+    """Return a spline of cubic radial basis functions through the points, sampled on a fine grid."""
     from scipy.interpolate import RBFInterpolator, RectBivariateSpline
 
     low, sides = points[:, :2].min(axis=0), np.ptp(points[:, :2], axis=0)

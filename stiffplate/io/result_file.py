@@ -28,7 +28,7 @@ _FIELD_NAMES = [field.name for field in dataclasses.fields(Fields)]
 
 
 def read_result(path: FilePath, kind: type[Stored]) -> tuple[Stored, Fields | None]:
-    """A stored result as an instance of `kind`, from its folder or its JSON file, and the fields saved beside it."""
+    """Return a stored result as a `kind`, from its folder or its JSON file, and the fields saved beside it."""
     path = Path(path)
     folder = path if path.is_dir() else path.parent
     standard_name = path.is_dir() or path.name == _DOCUMENT
@@ -52,7 +52,7 @@ def read_result(path: FilePath, kind: type[Stored]) -> tuple[Stored, Fields | No
 
 
 def holds_completed(folder: Path) -> bool:
-    """Whether the folder holds the result of an analysis that completed."""
+    """Return whether the folder holds the result of an analysis that completed."""
     try:
         return read_json(current(folder, _DOCUMENT)).get("status") == "completed"
     except CaseError:
@@ -60,7 +60,7 @@ def holds_completed(folder: Path) -> bool:
 
 
 def _stamp(document: dict[str, Any]) -> str:
-    """Ties the fields to their document, however that is laid out."""
+    """Return a digest that ties the fields to their document, however that is laid out."""
     return hashlib.sha256(json.dumps(document, sort_keys=True).encode()).hexdigest()
 
 

@@ -11,7 +11,7 @@ SHIPPED = Path(__file__).parents[1] / "case.schema.json"
 
 
 def case_schema() -> dict[str, Any]:
-    """It covers each key's form, in the standard letter case. The rules that span keys are beyond it."""
+    """Return the schema of each key's form, in the standard letter case. It has no rules that span keys."""
     schema = Case.model_json_schema()
     properties = schema["properties"]
     # The two short forms, which are expanded before pydantic sees them.

@@ -25,7 +25,7 @@ def parse_setting(setting: str) -> tuple[str, Any]:
 
 
 def parse_value(key: str, text: str) -> Any:
-    """A TOML value, in which text needs no quotes. Nothing at all, or `none`, removes the key."""
+    """Return a TOML value, in which text needs no quotes. Nothing at all, or `none`, removes the key."""
     if _TEXT_KEYS.fullmatch(key) and not text.startswith(('"', "'")):
         return text or None
     if text.lower() in ("", "none"):

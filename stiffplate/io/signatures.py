@@ -28,7 +28,7 @@ _REPORT = rb'(?s).*<p class="soft">[^<]*, by stiffplate [^<]*\. Units are those 
 
 
 def bears_signature(path: Path, listed: bool) -> bool:
-    """Whether the file is what stiffplate writes under this name. `listed` says if it is among a result's files."""
+    """Return whether stiffplate writes such a file under this name. `listed` says if it is in a result's set."""
     try:
         if path.suffix.lower() == ".png":
             return _is_picture(path, listed)
@@ -60,7 +60,7 @@ def _is_fields(path: Path) -> bool:
 
 
 def _is_designed_case(path: Path) -> bool:
-    """It must be the case of the design beside it, with no comment added."""
+    """Return whether the file is the case of the design beside it, with no comment added."""
     import tomli_w
 
     data = tomllib.loads(text := path.read_text("utf-8"))

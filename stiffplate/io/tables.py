@@ -22,7 +22,7 @@ def _cell(value: object) -> str:
 
 
 def csv_text(rows: Rows) -> str:
-    """CSV lines in which numbers keep all their digits and text cannot become a formula."""
+    """Return CSV lines in which numbers keep all their digits and text cannot become a formula."""
     buffer = io.StringIO()
     csv.writer(buffer).writerows([_cell(value) for value in row] for row in rows)
     return buffer.getvalue()
@@ -33,7 +33,7 @@ def write_csv(path: FilePath, header: Sequence[str], rows: Rows) -> None:
 
 
 def shown(value: object) -> str:
-    """A value for people to read: five significant digits, and a dash for none."""
+    """Return a value for people to read: five significant digits, and a dash for none."""
     if value is None:
         return "-"
     if isinstance(value, float):
@@ -42,7 +42,7 @@ def shown(value: object) -> str:
 
 
 def aligned(header: Sequence[str], rows: Rows) -> str:
-    """Plain columns, with numbers to the right and text to the left."""
+    """Return plain columns, with numbers to the right and text to the left."""
     body = list(rows)
     lines = [[shown(value) for value in row] for row in (header, *body)]
     widths = [max(len(line[column]) for line in lines) for column in range(len(header))]

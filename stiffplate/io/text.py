@@ -8,7 +8,7 @@ from platemodel.text import plain, recognise
 
 
 def read_text(path: Path, megabytes: int) -> str:
-    """The text of a UTF-8, UTF-16, UTF-32 or Windows-1252 file of at most this size, with plain line ends."""
+    """Return the text of a UTF-8, UTF-16, UTF-32 or Windows-1252 file of at most this size, with plain line ends."""
     try:
         with path.open("rb") as file:
             data = b"".join(islice(iter(lambda: file.read(2**20), b""), megabytes + 1))

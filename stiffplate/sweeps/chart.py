@@ -68,6 +68,7 @@ def _label_places(axes: Axes, names: list[str]) -> None:
     if len(places) <= _MOST_UPRIGHT or max(map(len, names)) * len(places) <= 50:
         axes.set_xticks(places, [for_chart(names[place], max(60 // len(places), 12)) for place in places])
     else:
-        texts = [for_chart(names[place], 60) for place in places]
-        axes.set_xticks(places, texts, rotation=45, ha="right", rotation_mode="anchor", fontsize="small")
+        width, size = (26, "small") if len(places) <= _MOST_TICKS / 2 else (60, "x-small")
+        texts = [for_chart(names[place], width) for place in places]
+        axes.set_xticks(places, texts, rotation=45, ha="right", rotation_mode="anchor", fontsize=size)
     axes.set_xlim(-0.5, len(names) - 0.5)

@@ -90,7 +90,7 @@ class Journal:
         write_csv(self._table, self._columns, map(self._cells, rows))
 
     def _read(self, signature: str) -> list[Row] | None:
-        """The rows on record, or None if they are of another case."""
+        """Return the rows on record, or None if they are of another case."""
         lines = self._record.read_text("ascii", "replace").splitlines() if self._record.is_file() else []
         if lines[:1] != [json.dumps(signature)]:
             return None
@@ -103,7 +103,7 @@ class Journal:
         return [row for row in rows if isinstance(row, dict) and row.keys() >= {"status", *self._keys}]
 
     def _edited(self, recorded: list[Row]) -> bool:
-        """Whether the table holds anything that the record does not."""
+        """Return whether the table holds anything that the record does not."""
         if not self._table.is_file() or is_placeholder(self._table):
             return False
         try:
@@ -149,7 +149,7 @@ def _append(path: Path, text: str) -> None:
 
 
 def _signature(case: Case, keys: Sequence[str]) -> str:
-    """Changes with anything that could change a row."""
+    """Return a digest of everything that could change a row."""
     digest = hashlib.sha256(json.dumps([__version__, keys, case.model_dump(exclude_unset=True)]).encode())
     for path in map(Path, named_files(case).values()):
         if path.is_file():

@@ -92,7 +92,7 @@ def _points(vary: Mapping[str, Iterable[Any]]) -> list[Row]:
 
 
 def _plain(value: Any) -> Any:
-    """NumPy's numbers and the case's tables as plain data."""
+    """Return NumPy's numbers and the case's tables as plain data."""
     if hasattr(value, "tolist"):
         return value.tolist()
     if hasattr(value, "model_dump"):

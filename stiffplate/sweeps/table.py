@@ -41,7 +41,7 @@ class Sweep(Summarised, Record):
         return next((name for name in ("utilisation", *CHIEF) if any(name in row for row in self.rows)), CHIEF[0])
 
     def column(self, name: str) -> list[Any]:
-        """One value for each row, None where a row has none.
+        """Return one value for each row, None where a row has none.
 
         Args:
             name: A varied key or a quantity, such as "load_factors.0". Any other raises `KeyError`.
@@ -51,7 +51,7 @@ class Sweep(Summarised, Record):
         return [row.get(name) for row in self.rows]
 
     def plot(self, quantity: str | None = None) -> "Figure":
-        """A matplotlib figure of one column against a varied key, with a line for each combination of the others.
+        """Draw one column against a varied key as a matplotlib figure, with a line for each set of the other keys.
 
         Args:
             quantity: The column's name; by default the utilisation, the first factor or frequency, the ultimate

@@ -19,7 +19,7 @@ def check_size(key: str, points: float) -> None:
 
 
 def parse_variations(options: Iterable[str]) -> dict[str, list[Any]]:
-    """Each option is KEY=FIRST:LAST:COUNT, with :log for equal ratios, or KEY=A,B,C."""
+    """Return the values of each key, from KEY=FIRST:LAST:COUNT, with :log for equal ratios, or KEY=A,B,C."""
     vary: dict[str, list[Any]] = {}
     for option in options:
         key, text = split_setting(option, "plate.a=500:3000:26 or plate.t=10,12,15")

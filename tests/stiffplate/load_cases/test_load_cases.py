@@ -32,6 +32,7 @@ def test_run_shows_the_lowest_factor_in_full(cli):
     assert cli("run", squares(10, 20), "--load-case", "<C10>", "--json").json()["load_factors"][0] == factors[0]
 
 
+@pytest.mark.slow
 def test_check_gives_each_utilisation_and_one_report(cli):
     Path("loads.csv").write_text("name;axial force [kN]\n=A1<b>;-500\nB;-1500\nC;-1000\n")
     run = cli("check", ties(1), "--loads", "loads.csv", "--json", "--jobs", 1, "--out", "out")
