@@ -5,9 +5,10 @@ from typing import Protocol
 
 import numpy as np
 
-from stiffplate.drawing.svg import Drawing, Svg
+from platemodel.arrays import left_of
+from stiffplate.drawing.svg import MOST_LABELS, Drawing, Svg
 
-_ROOM = np.array([420.0, 240.0])  # In pixels.
+_ROOM = np.array([420.0, 320.0])  # In pixels.
 
 
 class StripData(Protocol):
@@ -33,12 +34,17 @@ def effective_section(
         if each.effective:
             svg.line(line, "wall", each.share * max(scale * each.t, 3))
     lost = ends[[not each.effective for each in strips]]
+    for start, end in lost if len(lost) <= MOST_LABELS else ():
+        normal = left_of(end - start) / (width := float(np.hypot(*(end - start))))
+        # Beside a wall, the label stands above the line of the centroid that may cross its middle.
+        places = [(scale * (start + end) / 2 + 5 * away + (0, 9 * abs(away[0])), away) for away in (-normal, normal)]
+        svg.label(places, f"{width:.4g} lost", "soft")
+    left, right = scale * low[0] - 4, svg.extent[1, 0] + 24
     for axis in (0, 1):
         # Only the gaps in walls along an axis can be read from a chain along it.
         runs = np.abs(lost[:, 1] - lost[:, 0])
         stops = lost[runs[:, axis] > runs[:, 1 - axis], :, axis].ravel()
         svg.chain_outside(axis, -1, [low[axis], high[axis], *stops], scale)
-    left, right = scale * low[0] - 4, scale * high[0] + 24
     above = 1 if centroid[1] > gross[1] else -1
     for level, name, style, side in (
         (gross[1], "gross", "dimension", -above),

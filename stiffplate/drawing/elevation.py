@@ -21,7 +21,7 @@ def elevation(problem: MemberProblem, units: Units, zoom: float) -> Drawing:
     case, member, load = problem.case, problem.member, total_load(problem.case)
     levels = np.unique([end[1] for each in problem.lines.segments for end in (each.start, each.end)])
     size = np.array([problem.a, max(np.ptp(levels), problem.t)])
-    scale = np.maximum((_ROOM * (zoom, 1) / size).min(), _LEAST / size)
+    scale = np.maximum((_ROOM * (zoom, 1) / size).min(), np.array([_LEAST, _LEAST if np.ptp(levels) else 6]) / size)
     svg, box = Svg(), scale * np.array([[0, 0], [1, 1]]) * size + scale * (0, levels[[0, -1]].mean() - size[1] / 2)
     svg.area(rectangle(*box), "plate")
     _walls(svg, problem, scale)

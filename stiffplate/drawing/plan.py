@@ -146,4 +146,5 @@ def _edge_notes(problem: Problem, in_plane: Mapping[str, str]) -> list[str]:
     supports = {name: edge.support + " with a spring" * bool(edge.rotational_spring) for name, edge in edges.items()}
     holds = in_plane or {name: _hold(edge) for name, edge in edges.items()}
     notes = [f"Edges: {_grouped(supports)}.", f"In the plane: {_grouped(holds)}."]
+    notes += ["Edge stresses are drawn on the bounding box, and act on the outline."] * bool(case.panel.mesh)
     return notes + ["Green lines are supports against deflection."] * bool(case.supports)

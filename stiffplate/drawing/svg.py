@@ -66,10 +66,10 @@ def number(value: float) -> str:
     return f"{value + 0.0:.5g}".replace("e+0", "e").replace("e+", "e")
 
 
-def short(name: str) -> str:
+def short(name: str, most: int = 20) -> str:
     """Return a user's name without control characters, and cut to what a picture has room for."""
     name = "".join(letter if letter.isprintable() else " " for letter in name)
-    return name if len(name) <= 20 else name[:19] + "…"
+    return name if len(name) <= most else name[: most - 1] + "…"
 
 
 def own_steel(fy: float | None) -> str:
@@ -101,8 +101,9 @@ class Svg:
         self._add("polygon", np.add(centre, radius * arc(0, 360)), style, width)
 
     def pieces(self, corners: Array, style: str) -> None:
-        """Draw (n, 2, 2) lines or (n, 3, 2) triangles as one element."""
-        self._taken.append(corners[:, :2])
+        """Draw (n, 2, 2) lines or (n, 3, 2) triangles as one element. Text may lie on the triangles."""
+        if corners.shape[1] == 2:
+            self._taken.append(corners)
         path = "".join(f"M{_listed(piece)}" for piece in corners)
         self._parts.append(f'<path d="{path}" class="{style}" {_SHAPES[style]}/>')
 

@@ -70,6 +70,10 @@ def support_table(result: ResultData) -> Table | None:
     values *= (np.abs(values / arms) > _NOISE * largest) / np.repeat([units.size(FORCE), units.size(MOMENT)], 3)
     header = [units.heading(f"{name}{axis}", kind) for name, kind in (("F", FORCE), ("M", MOMENT)) for axis in "xyz"]
     rows = [[each.support, *row] for each, row in zip(result.reactions, values.tolist(), strict=True)]
+    if values[:, 3:].any():
+        header.append(units.heading("about x, y, z", LENGTH))
+        for row, each in zip(rows, result.reactions, strict=True):
+            row.append(", ".join(shown(value * (abs(value) > 1e-9 * length)) for value in each.about))
     return [f"reactions at load factor {shown(factor)}", *header], rows
 
 

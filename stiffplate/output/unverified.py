@@ -18,7 +18,7 @@ def unverified(case: Case, verification: VerificationData | None) -> Iterator[st
     yield "Welds, bolts, splices and other connections. All parts are taken as fully joined."
     yield "The loads, their factors and their combinations, and the stages of construction. The loads are as given."
     if case.member is None:
-        yield "The parts that support the edges, and the stability of the structure beyond this panel."
+        yield "What supports the edges, such as transverse stiffeners there, and the structure beyond this panel."
     else:
         yield "The bearings and the framing at the ends, which are taken to hold as the case says."
     if any(case.edge(side).support != "free" for side, flange in case.flanges if flange):

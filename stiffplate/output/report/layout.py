@@ -62,7 +62,7 @@ class Layout:
             for given in plate.case.stiffeners:
                 found += weld_lines(given, np.array(placed(plate.bounds, given), dtype=float))
             lines += [np.add(line, (0, starts[flat.wall] + flat.offset)) for line in found]
-        names = dict(zip((starts + widths / 2).tolist(), (short(wall.name) for wall in walls), strict=True))
+        names = dict(zip((starts + widths / 2).tolist(), (short(wall.name, 11) for wall in walls), strict=True))
         return cls(points, triangles, lines, names if len(names) <= MOST_LABELS else {}, np.flatnonzero(own))
 
     def flattened(self, fields: Fields) -> Fields:

@@ -82,6 +82,7 @@ def test_the_camera_faces_the_wall_that_moves(pressed, side):
     assert np.sign(eye[2]) == side
 
 
+@pytest.mark.slow
 def test_a_picture_of_a_member(pressed, tmp_path):
     plotter = pressed.plot("von_mises", out=tmp_path / "box.png", scale=0)
     assert plotter.actors["walls"].bounds == pytest.approx((0, 1200, 0, 400, 0, 200), abs=1e-3)

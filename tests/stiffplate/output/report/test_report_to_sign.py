@@ -45,6 +45,7 @@ def words(path):
     return " ".join(html.unescape(re.sub("<[^>]*>", " ", re.sub("</?sub>", "", body))).split())
 
 
+@pytest.mark.slow
 def test_it_shows_the_collapse_that_decided_and_not_only_the_cases_own_modes(checked, written):
     (check,) = checked.deciding
     assert (checked.result.analysis, check.result.analysis) == ("LBA", "GMNIA")
@@ -58,6 +59,7 @@ def test_it_shows_the_collapse_that_decided_and_not_only_the_cases_own_modes(che
     assert {"deciding_1_path.png", "modes.png"} <= {path.name for path in written}
 
 
+@pytest.mark.slow
 def test_the_title_block_and_a_leading_table_stay_text(written):
     page, text = written[0].read_text("utf-8"), words(written[0])
     assert f"Project {PROJECT} Revision 3 Prepared by Signature Date Checked by C. Hecker Signature Date" in text
@@ -69,6 +71,7 @@ def test_the_title_block_is_no_part_of_a_checkpoint(square):
     assert signature(square.replace({"report.revision": "B"})) == signature(square)
 
 
+@pytest.mark.slow
 def test_the_inputs_and_the_checks_have_units(written):
     text = words(written[0])
     assert "a 1000 mm, b 1000 mm, t 8 mm" in text and "axial_force 700 kN" in text
@@ -90,6 +93,7 @@ def test_bare_numbers_get_no_units(square, tmp_path):
     assert "axial_force 20000" in text and not re.search(r"\b(mm|MPa|kN|kNm)\b", text)
 
 
+@pytest.mark.slow
 def test_what_was_not_verified_follows_the_case(checked, written, square):
     assert "Welds" in words(written[0]).partition("What was not verified")[2]
     case = square.replace({"supports": [{"x": 500}], "stiffeners": [{"y": 500, "gamma": 5}]})
