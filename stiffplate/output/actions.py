@@ -50,18 +50,18 @@ class Actions:
         return Problem.rectangle(case.model_copy(update={"analysis": analysis}))
 
     def _load(self, factor: float) -> Load:
-        """With an axial force and a mean moment as edge stresses."""
+        """Return both loads at a factor, with an axial force and a mean moment as edge stresses."""
         case = self.result.case
         if self._problem is not None:
             case = case.model_copy(update=dict(zip(("load", "dead_load"), self._problem.loads, strict=True)))
         return total_load(case, factor)
 
     def area(self, axis: int) -> float:
-        """Of the cross-section that a stress along an axis acts on."""
+        """Return the area of the cross-section that a stress along an axis acts on."""
         return self._section(axis)[0]
 
     def _section(self, axis: int) -> tuple[float, float]:
-        """Its area, and its centroid as a fraction of its depth."""
+        """Return the cross-section's area, and its centroid as a fraction of its depth."""
         problem = self._problem
         assert problem is not None
         if axis == 0:
@@ -75,20 +75,20 @@ class Actions:
         return float(areas.sum()), float(areas @ places / areas.sum() / problem.a)
 
     def force(self, axis: int, factor: float) -> float:
-        """Along an axis on the whole cross-section, positive in compression."""
+        """Return the force along an axis on the whole cross-section, positive in compression."""
         (area, centroid), (first, last) = self._section(axis), compression(self._load(factor), axis)
         mean = first + centroid * (last - first)
         return area * mean if abs(mean) > _ROUNDING * max(abs(first), abs(last)) else 0.0
 
     def _shear(self, factor: float) -> float:
-        """On a cut across x, with the sign of the shear stress."""
+        """Return the shear force on a cut across x, with the sign of the shear stress."""
         problem, load = self._problem, self._load(factor)
         assert problem is not None
         left, right = pair(load.moment)
         return load.shear * problem.t * problem.b - (right - left) / problem.a
 
     def _moments(self, factor: float) -> tuple[float, float]:
-        """About the centroid, at the left and at the right."""
+        """Return the moments about the centroid at the left and at the right end."""
         problem, load = self._problem, self._load(factor)
         assert problem is not None
         bottom, top = pair(load.compression_x)
@@ -97,7 +97,7 @@ class Actions:
         return left, right
 
     def _expected(self, cut: CrossSection, kind: Kind, factor: float) -> float:
-        """What `statics` should give at a cut. Its moments are about the middle of the depth."""
+        """Return what `statics` should give at a cut, with moments about the middle of the depth."""
         problem = self._problem
         assert problem is not None
         if kind != "moment":
@@ -106,7 +106,7 @@ class Actions:
         return float(np.interp(cut.position, (0, problem.a), self._moments(factor))) + lever * self.force(0, factor)
 
     def _is_plain(self, kind: Kind) -> bool:
-        """Whether the section's formulas hold without the solution's statics to confirm them."""
+        """Return whether the section's formulas hold without the solution's statics to confirm them."""
         problem = self._problem
         assert problem is not None
         holds = any(side.edge.in_plane in ("held", "fixed") and not side.is_mirror for side in problem.sides)
@@ -119,7 +119,7 @@ class Actions:
         return not (holds or odd or problem.case.panel.holes)
 
     def remark(self, axis: int, kind: Kind, factor: float) -> str | None:
-        """None if a section force cannot be stated. Else what the supports make of it, which is mostly nothing."""
+        """Return words on what the supports take of a section force, or None if that force cannot be stated."""
         problem, statics = self._problem, self.result.statics
         if problem is None or (kind != "force" and problem.bounds.mirrors.intersection(ends_of(1))):
             return None
@@ -149,7 +149,7 @@ class Actions:
         return f"; with the edges' reactions, the section at {cut.axis} = {place} carries {figure}"
 
     def stresses(self, factor: float) -> Iterator[str]:
-        """The nominal ones on the edges, and the pressure."""
+        """Yield a line for each nominal stress on the edges, and for the pressure."""
         problem, load, case = self._problem, self._load(factor), self.result.case
         along_x, shear, place = np.array(pair(load.compression_x)), load.shear, ""
         if problem is not None and any(pair(load.moment)):
@@ -170,7 +170,7 @@ class Actions:
             yield f"pressure = {self._ends(*pair(load.pressure), 1, STRESS)}"
 
     def forces(self, factor: float) -> Iterator[str]:
-        """On the whole cross-section, and those of the patches. One that might be wrong is left out."""
+        """Yield a line for each section force and each patch. A force that might be wrong is left out."""
         case = self.result.case
         if self._problem is not None:
             yield from self._section_forces(self._problem, factor)

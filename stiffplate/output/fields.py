@@ -9,7 +9,7 @@ from platemodel.results.fields import Fields
 
 
 def plate_arrays(fields: Fields) -> dict[str, Array]:
-    """Every scalar field that the result has on the plate, by the name it goes by in files and pictures."""
+    """Return every scalar field on the plate, by the name that it has in files and pictures."""
     arrays = {f"mode_{k}": mode for k, mode in enumerate(() if fields.modes is None else fields.modes, 1)}
     found = {"w": fields.w, "imperfection": fields.imperfection}
     for name, stress in (("membrane", fields.membrane), ("bending", fields.bending)):
@@ -22,7 +22,7 @@ def plate_arrays(fields: Fields) -> dict[str, Array]:
 
 
 def worse_face(membrane: Array, bending: Array, plastic_strain: Array | None, known: Array | None) -> Array:
-    """Its von Mises stress. Unless that is `known`, a point that has yielded has only that of the +z face."""
+    """Return the larger von Mises stress of the two faces. Unless it is `known`, yielded points have the +z face's."""
     if known is not None:
         return known
     front, back = (von_mises(membrane + face * bending) for face in (1, -1))
@@ -30,7 +30,7 @@ def worse_face(membrane: Array, bending: Array, plastic_strain: Array | None, kn
 
 
 def stiffener_cells(fields: Fields) -> Indices:
-    """(k, 2): the consecutive points of each stiffener, but for the jumps over a hole or to another rib of a group.
+    """Return (k, 2) pairs of consecutive points on the stiffeners, without jumps over a hole or to another rib.
 
     Each straight piece is sampled evenly, so a step is part of one if it repeats a neighbouring step.
     """
@@ -43,7 +43,7 @@ def stiffener_cells(fields: Fields) -> Indices:
 
 
 def interpolator(fields: Fields, points: Array) -> Callable[[Array], Array]:
-    """Takes scalars or vectors from the plate's samples to these points, by the triangle that each is in or beside."""
+    """Return a function that interpolates values from the plate's samples to these points."""
     from scipy.spatial import KDTree
 
     corners = (fields.points @ np.array([1, 1j]))[fields.triangles]

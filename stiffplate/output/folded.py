@@ -27,7 +27,7 @@ class Folded:
 
     @classmethod
     def of(cls, result: ResultData, fields: Fields) -> "Folded | None":
-        """None unless the result has walls."""
+        """Return the surface of a result, or None if it has no walls."""
         if fields.wall_points is None or fields.wall_triangles is None or fields.wall_index is None:
             return None
         points = np.vstack([np.pad(fields.points, ((0, 0), (0, 1))), fields.wall_points])
@@ -46,7 +46,7 @@ class Folded:
         return {name: np.append(plate, walls.get(name, blank)) for name, plate in plate_arrays(self.fields).items()}
 
     def _runs_along(self, axis: int) -> Array:
-        """For each point of the walls, whether its member is parallel to x (0) or to y (1)."""
+        """Return for each point of the walls whether its stiffener or flange is parallel to x (0) or to y (1)."""
         parallel = [
             (each.y, each.x)[axis] is not None
             or (each.start is not None and each.end is not None and each.start[1 - axis] == each.end[1 - axis])
@@ -56,7 +56,7 @@ class Folded:
         return np.array([*parallel, axis == 0, axis == 0])[self.wall_index]
 
     def movement(self, name: str) -> Array:
-        """(points, 3): the shape that a field is drawn on. That of the final state includes the imperfection."""
+        """Return the (points, 3) shape that a field is drawn on. That of a state includes the imperfection."""
         plate, walls = plate_movements(self.fields), wall_movements(self.fields)
         parts = [name] if name in walls and name != "w" else ["w", "imperfection"]
         none = np.empty((0, 3))
@@ -73,7 +73,7 @@ class Folded:
         return np.array([length, max(section)])
 
     def visible_scale(self, movement: Array) -> float:
-        """The factor at which a movement is seen well."""
+        """Return the factor by which to multiply a movement so that it is seen well."""
         extent, peak = self.extent, np.linalg.norm(movement, axis=1).max()
         size = np.hypot(*extent)
         if peak <= 1e-12 * size:

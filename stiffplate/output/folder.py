@@ -28,7 +28,7 @@ def ensure_room(case: Case, folder: Path, inputs: Collection[FilePath] = ()) -> 
 
 
 def _possible_names(case: Case, folder: Path) -> list[str]:
-    """Those that a result of the case may have. Of steps and deciding plots, only those in the folder are named."""
+    """Return the files that a result may write. Of steps and deciding plots, only those in the folder are named."""
     kind = case.analysis.type
     has_path = kind not in ("LBA", "frequency", "LA")
     states = ["ultimate", "fields"] if has_path else ["fields"] if kind == "LA" else ["modes"]

@@ -10,7 +10,7 @@ from stiffplate.io.shown_units import Units
 
 
 def _seeks_collapse(result: ResultData) -> bool:
-    """Whether they are ranked by their ultimate load, and not by their deflection."""
+    """Return whether the imperfections are ranked by their ultimate load, and not by their deflection."""
     analysis = result.case.analysis
     return result.analysis == "GMNIA" and analysis.until is None and not analysis.history
 

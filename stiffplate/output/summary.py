@@ -173,12 +173,12 @@ def edge_table(result: ResultData) -> Table | None:
 
 
 def _cleaned(value: float, scale: float) -> float:
-    """Zero in place of rounding noise."""
+    """Return the value, or zero if it is only rounding beside the scale."""
     return value if abs(value) > 1e-6 * scale else 0.0
 
 
 def _model(result: ResultData) -> Facts:
-    """Unless no stiffener has a section, which leaves no choice to speak of."""
+    """Yield which model ran and why, if there was a choice between beams and shells."""
     if result.case.member is not None:
         return
     if result.model_reason and (result.model == "shell" or any(each.section for each in result.case.stiffeners)):

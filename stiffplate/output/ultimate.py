@@ -20,7 +20,7 @@ _MOST_ZONES = 3
 
 
 def ultimate_point(result: ResultData) -> int | None:
-    """Its index in the path. A stored result may lack it, and then it is the event at that load factor."""
+    """Return the ultimate load's index in the path. An older result lacks it, and has an event at that factor."""
     ultimate = result.ultimate
     if ultimate is None or ultimate.point is not None:
         return None if ultimate is None else ultimate.point
@@ -30,7 +30,7 @@ def ultimate_point(result: ResultData) -> int | None:
 
 
 def ultimate_fields(result: ResultData, fields: Fields) -> Fields | None:
-    """With the state at the ultimate load in place of the final one. None if that is the final one, or is not known."""
+    """Return fields with the ultimate state in place of the final one, or None if it is the same or unknown."""
     point = ultimate_point(result)
     if (
         point is None
@@ -60,7 +60,7 @@ def ultimate_fields(result: ResultData, fields: Fields) -> Fields | None:
 
 
 def ultimate_facts(result: ResultData) -> Iterator[tuple[str, str]]:
-    """Labels and values. A value that goes on from the one before has no label."""
+    """Yield labelled lines on the ultimate load. A line that goes on from the one before has no label."""
     if result.ultimate is None:
         return
     factor, index, units = result.ultimate.load_factor, ultimate_point(result), Units.of(result.case)
@@ -93,7 +93,7 @@ def actions_of(result: ResultData) -> Actions | MemberActions:
 
 
 def shortened_axes(actions: Actions | MemberActions) -> list[int]:
-    """Those along which the load factor changes the force."""
+    """Return the axes along which the load factor changes the force."""
     forces = np.array([[actions.force(axis, factor) for factor in (0.0, 1.0)] for axis in (0, 1)])
     return [axis for axis in (0, 1) if np.ptp(forces[axis]) > 1e-9 * np.abs(forces[axis]).max()]
 
@@ -126,13 +126,13 @@ def _limit(result: ResultData, index: int) -> str:
 
 
 def _coordinates(result: ResultData, values: Iterable[float], joint: str = ", ") -> str:
-    """To about a tenth of the thickness, which is finer than any mesh."""
+    """Return coordinates as text, to about a tenth of the thickness, which is finer than any mesh."""
     digits = -int(np.floor(np.log10(thinnest(result.case) / 5)))
     return joint.join(f"{round(value, digits) + 0.0:.10g}" for value in values)
 
 
 def governing_yielding(result: ResultData) -> tuple[str, Sequence[Yielding]] | None:
-    """The state that matters, in words, and its yielded members. None if there are no members, or it is not known."""
+    """Return the state that matters, in words, and its yielded parts; or None if the result lists none."""
     when, found = "in the final state", result.yielding
     if result.ultimate is not None:
         when, found = "at the ultimate load", result.ultimate.yielding

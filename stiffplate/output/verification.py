@@ -119,25 +119,25 @@ def check_sides(check: CheckData, units: Units) -> list[float | str | None]:
 
 
 def not_asked_for(verification: VerificationData) -> dict[str, str]:
-    """The limit states that the case does not call for and that have no outcome. Each has the key that it lacks."""
+    """Return the limit states that the case does not call for and that have no outcome, each with its missing key."""
     states = (state for state in verification.limit_states if not state.required and state.passed is None)
     return {state.name: "".join(re.findall(r"check\.\w+", state.reason or "")[:1]) for state in states}
 
 
 def not_asked_line(verification: VerificationData) -> str:
-    """Empty if there are none."""
+    """Return a sentence that names the limit states not asked for, or nothing if there are none."""
     names = [f"{name} ({key})" if key else name for name, key in not_asked_for(verification).items()]
     return f"Not asked for: {', '.join(names)}." if names else ""
 
 
 def premises(needs: Sequence[str], utilisation: float) -> str:
-    """What would make a check apply, and what it would then give."""
+    """Return words on what would make a check apply, and on what it would then give."""
     listed = f"{'; '.join(needs[:-1])}; and {needs[-1]}" if len(needs) > 2 else " and ".join(needs)
     return f"cannot verify this plate. Its formula applies only with {listed}: {utilisation:.2f}"
 
 
 def omissions(verification: VerificationData, checks: Sequence[CheckData]) -> list[str]:
-    """A line for each of its `checks` that was not made or does not apply, and one for those not asked for."""
+    """Return a line for each check that was not made or does not apply, and one for those not asked for."""
     unasked, lines = not_asked_for(verification), []
     for check in checks:
         if check.passed is None and check.limit_state not in unasked:

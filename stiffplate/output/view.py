@@ -58,7 +58,7 @@ def _pyvista() -> Any:
 
 
 def _chosen(result: ResultData, arrays: dict[str, Array], field: str | None) -> tuple[str, Array, str]:
-    """The field to colour by, the deflection to draw it on, and a caption."""
+    """Return the field to colour by, the deflection to draw it on, and a caption."""
     name = (field or next(iter(arrays), "w")).lower()
     if name not in arrays:
         raise CaseError("field", f"the result has no field {name!r}; it has {', '.join(arrays) or 'none'}")
@@ -83,7 +83,7 @@ def _chosen(result: ResultData, arrays: dict[str, Array], field: str | None) -> 
 
 
 def _add_stiffeners(plotter: Any, result: ResultData, fields: Fields, cells: Indices, moved: Array) -> None:
-    """Each as a line, and one given by its section also as a web of its true height. `moved` is the plate's."""
+    """Draw each beam as a line on the `moved` plate, and one with a section also as a web of its true height."""
     pyvista, size = _pyvista(), np.hypot(*np.ptp(fields.points, axis=0))
     foot = np.pad(fields.stiffener_points, ((0, 0), (0, 1))) + interpolator(fields, fields.stiffener_points)(moved)
     lines = pyvista.PolyData(foot, lines=np.pad(cells, ((0, 0), (1, 0)), constant_values=2).ravel())
@@ -100,7 +100,7 @@ def _add_stiffeners(plotter: Any, result: ResultData, fields: Fields, cells: Ind
 
 
 def _colours(name: str, values: Array) -> dict[str, Any]:
-    """The options that colour a surface, on a scale that holds all these values."""
+    """Return pyvista's options that colour a surface, on a scale that holds all these values."""
     largest = float(np.nanmax(abs(values))) or 1.0
     unsigned = name == "von_mises" or name.startswith("plastic_strain")
     colours = (
@@ -122,7 +122,7 @@ def _add_plate(plotter: Any, fields: Fields, moved: Array, values: Array, colour
 def _add_flat(
     plotter: Any, result: ResultData, fields: Fields, name: str, deflection: Array, scale: float | None
 ) -> float:
-    """The plate with its stiffeners as beams. Returns the scale that it is drawn at."""
+    """Draw the plate with its stiffeners as beams, and return the scale of its deflection."""
     values, extent = plate_arrays(fields)[name], np.ptp(fields.points, axis=0)
     size, peak = float(np.hypot(*extent)), float(abs(deflection).max())
     if scale is None:
@@ -137,7 +137,7 @@ def _add_flat(
 
 
 def _add_folded(plotter: Any, folded: Folded, name: str, scale: float | None) -> float:
-    """The plate with its walls. Returns the scale that they are drawn at."""
+    """Draw the walls with any plate, and return the scale of their movement."""
     fields, values, movement = folded.fields, folded.arrays[name], folded.movement(name)
     if scale is None:
         scale = folded.visible_scale(movement)

@@ -24,7 +24,7 @@ def _array(name: str, values: np.ndarray, kind: str, components: int = 1) -> str
 
 
 def grid_geometry(points: Array, cells: Indices) -> str:
-    """The XML of a mesh in the plane or in space, which several files can reuse."""
+    """Return the XML of a mesh in the plane or in space, which several files can reuse."""
     count, size = cells.shape
     return (
         f'<Piece NumberOfPoints="{len(points)}" NumberOfCells="{count}">\n<Points>\n'
@@ -38,7 +38,7 @@ def grid_geometry(points: Array, cells: Indices) -> str:
 
 
 def write_grid(path: Path, geometry: str, arrays: dict[str, Array], load_factor: float | None = None) -> Path:
-    """meshio's writer is not used: it cannot name the active scalars, and would pack the same mesh for every step."""
+    """Write a .vtu file. meshio cannot name the active scalars, and would pack the same mesh for every step."""
     kinds = {name: "Scalars" if values.ndim == 1 else "Vectors" for name, values in arrays.items()}
     first = {kind: name for name, kind in reversed(kinds.items())}
     active = "".join(f' {kind}="{name}"' for kind, name in sorted(first.items()))

@@ -17,7 +17,7 @@ def _vectors(movements: dict[str, Array]) -> dict[str, Array]:
 
 
 def _write_path(result: ResultData, path: Path, geometry: str, series: dict[str, Array | None]) -> list[Path]:
-    """The step's number stands for time, since the load factor may fall again."""
+    """Write a series of files, in which the step's number stands for time, since the load factor may fall."""
     steps = [
         write_grid(
             path.with_name(f"{path.stem}_{k:04d}.vtu"),

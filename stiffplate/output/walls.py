@@ -8,7 +8,7 @@ from stiffplate.output.fields import worse_face
 
 
 def point_normals(points: Array, triangles: Indices) -> Array:
-    """(n, 3), of unit length. They jump at a fold, since each element has samples of its own."""
+    """Return the (n, 3) unit normals. They jump at a fold, since each element has samples of its own."""
     first, second, third = points[triangles.T]
     normals = np.zeros(points.shape)
     np.add.at(normals, triangles, np.cross(second - first, third - first)[:, None])
@@ -16,7 +16,7 @@ def point_normals(points: Array, triangles: Indices) -> Array:
 
 
 def _wall_normals(points: Array, triangles: Indices) -> Array:
-    """Each towards the positive side of the axis that it is nearest to."""
+    """Return the normals, each turned to the positive side of the axis that it is nearest to."""
     normals = point_normals(points, triangles)
     # The weights settle a tie, which rounding would settle differently from point to point of a wall at 45 degrees.
     nearest = (np.abs(normals) * [1, 1.001, 1.002]).argmax(axis=1)
@@ -24,12 +24,12 @@ def _wall_normals(points: Array, triangles: Indices) -> Array:
 
 
 def vector_name(scalar: str) -> str:
-    """The name of the movement in space that has `w`, `imperfection` or a mode as its normal part."""
+    """Return the name of the movement in space that has `w`, `imperfection` or a mode as its normal part."""
     return "displacement" if scalar == "w" else f"{scalar}_vector"
 
 
 def plate_movements(fields: Fields) -> dict[str, Array]:
-    """(n, 3) each, by the name of its part along z. A plate without walls has none."""
+    """Return the plate's (n, 3) movements, by the names of their parts along z. A plate without walls has none."""
     movements: dict[str, Array] = {}
     if fields.modes is not None and fields.modes_in_plane is not None:
         movements |= {f"mode_{k}": mode for k, mode in enumerate(np.dstack([fields.modes_in_plane, fields.modes]), 1)}
@@ -41,14 +41,14 @@ def plate_movements(fields: Fields) -> dict[str, Array]:
 
 
 def wall_movements(fields: Fields) -> dict[str, Array]:
-    """(k, 3) each, by the same names as the plate's."""
+    """Return the walls' (k, 3) movements, by the same names as the plate's."""
     modes = {f"mode_{k}": mode for k, mode in enumerate(() if fields.wall_modes is None else fields.wall_modes, 1)}
     found = {"w": fields.wall_displacement, "imperfection": fields.wall_imperfection}
     return modes | {name: values for name, values in found.items() if values is not None}
 
 
 def normal_parts(fields: Fields, movements: Array) -> Array:
-    """(..., k): how far (..., k, 3) movements take each wall out of its own plane."""
+    """Return how far (..., k, 3) movements take each point of the walls out of its own plane."""
     assert fields.wall_points is not None and fields.wall_triangles is not None
     given = fields.wall_normals
     normals = _wall_normals(fields.wall_points, fields.wall_triangles) if given is None else given
@@ -56,7 +56,7 @@ def normal_parts(fields: Fields, movements: Array) -> Array:
 
 
 def wall_arrays(fields: Fields) -> dict[str, Array]:
-    """Every scalar field that the result has on the walls. One that means the same on the plate has the same name."""
+    """Return every scalar field on the walls. One that means the same on the plate has the same name."""
     movements = wall_movements(fields)
     arrays = (
         dict(zip(movements, normal_parts(fields, np.array([*movements.values()])), strict=True)) if movements else {}

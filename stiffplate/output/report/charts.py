@@ -38,7 +38,7 @@ def path_chart(result: ResultData) -> Plot:
 
 
 def path_figure(result: ResultData) -> Figure:
-    """The load against the shortening along each axis that has an axial force, and against the deflection."""
+    """Plot the load against the shortening along each axis that has an axial force, and against the deflection."""
     units = Units.of(result.case)
     actions, factors = actions_of(result), np.array([point.load_factor for point in result.path])
     shortenings = np.array([point.shortening for point in result.path if point.shortening is not None])
@@ -101,7 +101,7 @@ def _curve(axes: Axes, result: ResultData, movement: Array, load: Array) -> None
 
 
 def convergence_chart(result: ResultData) -> Plot | None:
-    """None unless there are two estimates to join."""
+    """Plot the error estimate of each level, or return None if there are not two to join."""
     levels = [(level.unknowns, level.error_estimate) for level in result.convergence if level.error_estimate]
     if len(levels) < 2:
         return None

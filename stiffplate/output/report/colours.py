@@ -17,7 +17,7 @@ _TRACE = 1e-6
 
 @dataclass(frozen=True)
 class Scale:
-    """Of a field that is nowhere negative."""
+    """The colour scale of a field that is nowhere negative."""
 
     top: float
     sharp: bool
@@ -26,7 +26,7 @@ class Scale:
 
     @classmethod
     def of(cls, values: Array, points: Array, triangles: Indices, plastic: bool) -> "Scale":
-        """Sharp if all but 0.5% of the area, between (n, 3) points, lies below half of the peak."""
+        """Return a field's scale, which is sharp if all but 0.5% of the area lies below half of the peak."""
         first, second, third = points[triangles.T]
         areas, highest = np.linalg.norm(np.cross(second - first, third - first), axis=1), values[triangles].max(axis=1)
         top = float(values.max()) or 1.0
@@ -45,12 +45,12 @@ class Scale:
         return warm.with_extremes(under=ELASTIC)
 
     def levels(self, bands: int) -> Array:
-        """With a margin that keeps a uniform field inside the last band."""
+        """Return the borders of the colour bands, with a margin that keeps a uniform field inside the last."""
         levels = self.top * (1 + 1e-6) * np.linspace(0, 1, bands + 1) ** (2 if self.sharp else 1)
         return levels.clip(_TRACE * self.top * self.plastic)
 
     def ticks(self, count: int) -> tuple[Array, list[str]]:
-        """Evenly spaced on the bar, the last at the peak."""
+        """Return the places and labels of ticks that are evenly spaced on the bar, the last at the peak."""
         places = self.levels(count - 1).clip(None, self.top)
         return places, ["0", *(f"{place:.3g}" if place < 1e3 else f"{place:.0f}" for place in places[1:])]
 
@@ -72,7 +72,7 @@ def mark_peak(axes: Axes, x: float, y: float) -> None:
 
 
 def legend(scales: list[Scale]) -> str:
-    """The sentences that a caption needs for them."""
+    """Return the sentences with which a caption explains these scales."""
     notes = " A ring marks the peak of each stress or strain." * bool(scales)
     if any(scale.plastic for scale in scales):
         notes += " Grey has not yielded. The strain at a point may exceed that over a gauge length, which counts."

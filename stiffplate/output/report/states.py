@@ -28,7 +28,7 @@ class State:
 
 
 def states(result: ResultData, fields: Fields) -> list[State]:
-    """That at the ultimate load, if it is known and is another, and the final one."""
+    """Return the state at the ultimate load, if it is known and is not the last, and the final state."""
     ultimate, point = result.ultimate, ultimate_point(result)
     both = ultimate is not None and point == len(result.path) - 1
     title, limit = ("The ultimate and final state", ultimate.limit) if ultimate and both else ("The final state", None)

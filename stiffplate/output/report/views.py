@@ -83,7 +83,7 @@ def _state(folded: Folded, state: State, with_imperfection: bool) -> Plot:
 
 
 def _paper_axes(folded: Folded) -> Array:
-    """(3, 3): as columns, the directions of the picture's right, of its top and of the eye."""
+    """Return as (3, 3) columns the directions of the picture's right, of its top and of the eye."""
     eye, up = folded.camera
     right = np.cross(up, eye)
     axes = np.column_stack([right, np.cross(eye, right), eye])
@@ -126,14 +126,14 @@ def _sheet(name: str, caption: str, views: Sequence[_View], folded: Folded) -> P
 
 
 def _shade(folded: Folded, points: Array, eye: Array) -> Array:
-    """(points,): from a lamp between the eye and the plate's normal, which tells the walls of a fold apart."""
+    """Return each point's brightness, under a lamp that is placed to tell the walls of a fold apart."""
     normals, lamp = point_normals(points, folded.triangles), np.add(eye, (0, 0, 0.6 * np.sign(eye[2])))
     light = np.sign(normals @ eye) * (normals @ lamp) / np.linalg.norm(lamp)
     return _AMBIENT + (1 - _AMBIENT) * light.clip(0)
 
 
 def _lines(folded: Folded, points: Array) -> tuple[Array, Array]:
-    """The outlines and the beams as (lines, 2, 2) ends on the paper, and depths just before what they lie on."""
+    """Return the (lines, 2, 2) ends of the outlines and beams on the paper, and a depth just in front of each."""
     sides, owners = folded.outlines
     depths = points[folded.triangles, 2]
     ends, nearness = points[sides, :2], depths[owners].max(axis=1)
@@ -145,7 +145,7 @@ def _lines(folded: Folded, points: Array) -> tuple[Array, Array]:
 
 
 def _paint(axes: Axes, folded: Folded, points: Array, colours: Array, line_width: float) -> None:
-    """`points` are along the paper's axes. Each line is two thin triangles, so that a wall can hide it."""
+    """Paint `points` that are given in the paper's axes. Each line is two thin triangles, so a wall can hide it."""
     ends, nearness = _lines(folded, points)
     runs = ends[:, 1] - ends[:, 0]
     half = (left_of(runs) * line_width / 2 / np.linalg.norm(runs, axis=1, keepdims=True).clip(1e-30))[:, None]
