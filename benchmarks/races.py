@@ -51,10 +51,10 @@ _ELEMENTS = ["argyris", "dkt"]
 _SQUARE = _sizes(1000, [2, 3, 4, 5, 6, 8, 10, 12])
 _PANEL = _sizes(500, [1, 2, 3, 4, 5])
 _WEB = _sizes(1000, [2, 3, 4, 5, 6, 7, 8, 10, 12, 16, 20, 24])
-_LAYERED = {"layers": 2, "wall_layers": 2, "approach": 0.75, "shortening": 1.05, "steps": 8}
+_LAYERED = {"layers": 2, "increments": 20}
 _CALCULIX_PANEL = Entrant(
     "CalculiX",
-    _ladders("size", _PANEL, layers=[1, 2], steps=[7], wall_cells=[1], shortening=[1.15]),
+    _ladders("size", _PANEL, layers=[1, 2], increments=[7], wall_cells=[1]),
     [{"size": 167, "wall_cells": 2} | _LAYERED, {"size": 125, "wall_cells": 3} | _LAYERED],
 )
 _FINE_SHELLS: list[Setting] = [{"tolerance": 1e-3}, {"tolerance": 3e-4}]
@@ -78,13 +78,10 @@ RACES = {
         ),
         Entrant(
             "CalculiX",
-            _ladders("size", _SQUARE, layers=[2, 1], steps=[6, 4, 3, 8, 12], shortening=[1.8]),
-            [
-                {"size": size, "layers": layers, "approach": 0.8, "shortening": 1.6, "steps": 12}
-                for size, layers in ((100, 2), (63, 3))
-            ],
+            _ladders("size", _SQUARE, layers=[2, 1], increments=[6, 4, 3, 8, 12]),
+            [{"size": size, "layers": layers, "increments": 20} for size, layers in ((100, 2), (63, 3))],
         ),
-        cautious={"size": 167, "layers": 2, "steps": 12, "shortening": 1.8},
+        cautious={"size": 167, "layers": 2, "increments": 12},
     ),
     "panel": Race(
         "GMNIA, panel with three flats",

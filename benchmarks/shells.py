@@ -7,7 +7,6 @@ python benchmarks/shells.py [collapse] [sections]
 
 import sys
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
 from contenders import CASES
 from measure import print_table
@@ -17,20 +16,18 @@ import stiffplate
 from stiffplate.driver.choice import choose
 
 # Coarse and fine models of an unstiffened plate, and of a stiffened one.
-PLAIN = (calculix.Setting(100, layers=2, steps=12), calculix.Setting(63, layers=3, steps=12))
-STIFFENED = tuple(
-    calculix.Setting(size, cells, layers=2, wall_layers=2, steps=8) for size, cells in ((167, 2), (125, 3))
-)
+PLAIN = {"size": 100, "layers": 2}, {"size": 63, "layers": 3}
+STIFFENED = {"size": 167, "wall_cells": 2}, {"size": 125, "wall_cells": 3}
 
-# The case, the sign of its first imperfection, and the range of shortening that holds CalculiX's peak.
+# The case, and the sign of its first imperfection.
 COLLAPSES = (
-    ("square", 1, 0.8, 1.6),
-    ("stocky", 1, 0.7, 1.2),
-    ("slender", 1, 0.7, 1.5),
-    ("three-flats", 1, 0.75, 1.05),
-    ("three-flats", -1, 0.58, 0.66),
-    ("tee", 1, 0.8, 1.12),
-    ("tee", -1, 0.8, 1.12),
+    ("square", 1),
+    ("stocky", 1),
+    ("slender", 1),
+    ("three-flats", 1),
+    ("three-flats", -1),
+    ("tee", 1),
+    ("tee", -1),
 )
 
 # The plate's thickness, and the section on its centre line.
@@ -64,14 +61,11 @@ def _compared(case: stiffplate.Case, answers: list[calculix.Answer]) -> list[str
     return cells
 
 
-def collapse_row(name: str, sign: int, approach: float, shortening: float) -> list[str]:
+def collapse_row(name: str, sign: int) -> list[str]:
     case = stiffplate.load(CASES / f"{name}.toml")
     amplitude = sign * case.imperfection[0].amplitude
     case = case.replace({"imperfection.0.amplitude": amplitude})
-    models = [
-        replace(model, approach=approach, shortening=shortening) for model in (STIFFENED if case.stiffeners else PLAIN)
-    ]
-    answers = [calculix.solve(case, model) for model in models]
+    answers = [calculix.solve(case, **model) for model in (STIFFENED if case.stiffeners else PLAIN)]
     return [name, f"{amplitude:+g}", *_compared(case, answers)]
 
 
@@ -79,7 +73,7 @@ def section_rows() -> Iterator[Sequence[object]]:
     for t, section in SECTIONS:
         stiffeners = [{"y": 600, "section": section}] if section else []
         case = stiffplate.Case(plate={"a": 2400, "b": 1200, "t": t}, stiffeners=stiffeners, load={"compression_x": 100})
-        answers = [calculix.solve(case, calculix.Setting(size, cells)) for size, cells in ((150, 2), (100, 3))]
+        answers = [calculix.solve(case, size, wall_cells=cells) for size, cells in ((150, 2), (100, 3))]
         shape, *sizes = (section or {"shape": "none"}).values()
         label = f"{shape} {', '.join(map(str, sizes))}".strip()
         yield label, t, *_compared(case, answers)

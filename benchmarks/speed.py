@@ -112,8 +112,8 @@ def _process_rows() -> Iterator[Row]:
     for name, record in recorded().items():
         if "CalculiX" in record:
             with case_file(RACES[name].case, record["stiffplate"]["cheapest"]) as path:
-                setting = calculix.Setting(**record["CalculiX"]["cheapest"])
-                peer = min(calculix.solve(stiffplate.load(path), setting).process.seconds for _ in range(3))
+                setting = record["CalculiX"]["cheapest"]
+                peer = min(calculix.solve(stiffplate.load(path), **setting).process.seconds for _ in range(3))
                 yield (
                     f"{RACES[name].title}, at the cheapest settings",
                     _wall_time([COMMAND, "run", path]),

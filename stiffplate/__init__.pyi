@@ -48,6 +48,8 @@ from .driver.solve import solve as solve
 from .eurocode.annex import annex_factors as annex_factors
 from .eurocode.records import Verification as Verification
 from .eurocode.verify import check as check
+from .export.deck import Deck as Deck
+from .export.deck import export_deck as export_deck
 from .io.case_file import load as load
 from .io.examples import example as example
 from .load_cases.run import check_load_cases as check_load_cases

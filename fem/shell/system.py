@@ -80,10 +80,14 @@ class ShellSystem(BlockSystem):
         for line in numbering.beams[rank::ranks]:
             yield line_block(self.problem, numbering, line)
         if rank == 0:
-            for edge, support in self._edge_loads.edges.lines.items() if self._edge_loads else ():
-                if edge.rotational_spring:
-                    yield from edge_springs(numbering, support.ends, edge.rotational_spring)
+            for pairs, stiffness in self.sprung_edges():
+                yield from edge_springs(numbering, pairs, stiffness)
             yield from support_springs(numbering.gather.shape[0], self.supports.springs)
+
+    def sprung_edges(self) -> list[tuple[Indices, float]]:
+        """Return the (k, 2) edges of a plate that have each rotational spring, and its stiffness."""
+        lines = self._edge_loads.edges.lines if self._edge_loads else {}
+        return [(line.ends, edge.rotational_spring) for edge, line in lines.items() if edge.rotational_spring]
 
     @cached_property
     def subdomain(self) -> ShellSubdomain | None:

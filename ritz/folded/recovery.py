@@ -103,6 +103,7 @@ class FoldedRecovery:
         changes: dict[str, object] = {"name": name}
         if isinstance(problem, MemberProblem):
             changes = {"name": self._member_name(shape, name), "wall": problem.member.walls[walls[strip]].name}
+            changes["half_waves"] = mode.half_waves if changes["name"] == "local" else (mode.half_waves[0], 1)
         if problem.case.stiffeners:
             share = 1.0 if name in ("tripping", "stiffener wall") else min(share, 1.0)
             changes |= {"stiffener_share": share, "kind": "stiffener" if share > MOVES else "local"}

@@ -107,7 +107,7 @@ def of_the_supports(problem: Prismatic, section: CrossSection, restraints: Seque
             axis = each.dof - 1
             if load.torque:
                 yield each.key, "a support on a member under torque"
-            if each.span is not None and not 0 < each.span[0] < each.span[1] < problem.a:
+            if each.span is not None and not 0 < each.span[0] <= each.span[1] < problem.a:
                 yield each.key, "a support at a point of an end"
             if np.abs(curvatures[:, axis]).max() > _IDLE * np.abs(curvatures).max():
                 yield each.key, "a support that resists the bending under the moments on the ends"

@@ -130,11 +130,9 @@ def restraints(problem: Prismatic, section: CrossSection) -> Iterator[Restraint]
         key = f"supports.{number}"
         if support.y is not None:
             yield Restraint(key, section.node_at((support.y, 0.0)), ALONG_Z, support.spring)
-        elif support.at is not None:
-            node, span = section.node_at(support.at), None
-            if support.x is not None:
-                length = support.length or 10 * section.thickness[(section.ends == node).any(axis=1)].max()
-                span = support.x - length / 2, support.x + length / 2
+        elif support.at is not None and isinstance(problem, MemberProblem):
+            node = section.node_at(support.at)
+            span = None if support.x is None else problem.bearing(support) or (support.x, support.x)
             for axis in dict.fromkeys(support.hold):
                 yield Restraint(key, node, "xyz".index(axis), support.spring, span)
 

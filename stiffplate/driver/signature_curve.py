@@ -13,6 +13,7 @@ from platemodel.errors import CaseError
 from platemodel.problem.plate import Problem
 from platemodel.results.records import Record
 from platemodel.review.impossible import require_buildable, require_possible
+from platemodel.review.member import require_solvable
 from ritz.folded.discretisation import EndlessPrism, prism_of
 from stiffplate.io.atomic import FilePath, write_text
 from stiffplate.io.case_file import input_files
@@ -110,10 +111,12 @@ def signature(case: Case, half_waves: Sequence[float] | None = None) -> Signatur
             to 20 times the section's depth if that is more.
     """
     analysis = case.analysis.model_copy(update={"type": "LBA", "model": "shell", "method": "ritz"})
-    require_possible(case)
-    problem = prism_of(case.model_copy(update={"analysis": analysis}))
+    problem = prism_of(case.without_shear_force().model_copy(update={"analysis": analysis}))
+    require_possible(problem.case)
     if isinstance(problem, Problem):
         require_buildable(problem)
+    else:
+        require_solvable(problem)
     prism = EndlessPrism(problem)
     if math.isinf(prism.shortest_half_wave):
         raise CaseError("load", "it causes no compression anywhere, so it cannot buckle the section")

@@ -75,7 +75,7 @@ def solve_as(
             checkpoints = Checkpoints(checkpoint, resume, signature(case), backend)
         try:
             run = Run(with_model(case, choice.model), backend, progress or ignore, checkpoints, choice.confirmed)
-            result = _solve(run)
+            result = solve_run(run)
             result = result.noting(beam_shear_notices(result, run.other))
         except BaseException as error:
             # Writing takes all ranks, and only an interrupt is sure to have come to them all.
@@ -98,7 +98,7 @@ def _agreed_choice(case: Case, backend: Backend) -> Choice:
     return choice
 
 
-def _solve(run: Run) -> Result:
+def solve_run(run: Run) -> Result:
     problem, case = run.problem, run.problem.case
     if not problem.geometric:
         refined = run.refined(None)

@@ -51,6 +51,7 @@ def test_several_modes_come_in_order_with_their_waves():
     assert result.critical.k_x == pytest.approx(4, rel=1e-5)
 
 
+@pytest.mark.slow
 def test_a_tee_agrees_with_cheungs_strips():
     tee = {"shape": "tee", "h": 100, "t": 6, "flange_width": 60, "flange_thickness": 10}
     result = stiffplate.solve(plate(4000, stiffeners=[{"y": 400, "section": tee}], edges={"top": "free"}))
@@ -74,6 +75,7 @@ def test_unequal_bays_agree_with_stiff_beams_across():
         {"stiffeners": [{"y": 350, "section": TROUGH}], "load": {"shear": 100}},
     ],
 )
+@pytest.mark.slow
 def test_the_facets_are_cross_checked_under_shear_and_a_gradient(tables):
     result = stiffplate.cross_check(stiffplate.solve(plate(1500, analysis={"tolerance": 5e-3}, **tables)))
     assert (result.method, result.cross_check.method, result.status) == ("facets", "ritz", "completed")

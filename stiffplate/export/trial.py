@@ -1,0 +1,92 @@
+"""A rough solution by the shell model, from which a deck takes its imperfection and the size of its step."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from platemodel.case.schema import Case
+from platemodel.errors import CaseError, Unsupported
+from platemodel.kinematics import Surface
+from platemodel.problem.base import BaseProblem
+from platemodel.problem.scales import scales_of, settings_of
+from stiffplate.analyses.model import Model
+from stiffplate.analyses.refinement import Refined
+from stiffplate.driver.progress import ignore
+from stiffplate.driver.run import Run
+from stiffplate.driver.solve import solve_run
+from stiffplate.linalg.serial import SerialBackend
+from stiffplate.linalg.threads import one_thread
+
+_TOLERANCE = 0.02
+# CalculiX finds the buckling factors nearest to 1, so the load is scaled down if the first is below this.
+_LOWEST_FACTOR = 0.8
+# Its first factor may be this fraction of ours.
+_SOFTER = 0.96
+# The jack goes on past our own peak by this fraction of its travel.
+_PAST_THE_PEAK = 0.2
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    imperfection: Surface | None = None
+    scale: float = 1.0
+    """What a buckling step multiplies the load by."""
+    modes: int = 1
+    """How many modes CalculiX must be asked for, so that the lowest are among them."""
+    travel: float | None = None
+    """In a collapse, the work of the load at factor 1 on the displacement at which the step ends."""
+    compliance: float = 0.0
+    """In a collapse, that work on the load's own linear displacement."""
+
+
+class _RecordingRun(Run):
+    """Keeps each imperfection that it refines, with the outcome."""
+
+    def __init__(self, case: Case) -> None:
+        super().__init__(case, SerialBackend(compiled=BaseProblem(case).nonlinear), ignore)
+        self.tried: list[tuple[Surface | None, Refined]] = []
+
+    def refined(self, imperfection: Surface | None) -> Refined:
+        self.tried.append((imperfection, super().refined(imperfection)))
+        return self.tried[-1][1]
+
+
+def trial(case: Case) -> Trial:
+    """Solve a case roughly, if its deck depends on the answer. It must name the shell model."""
+    if case.analysis.type in ("LA", "frequency"):
+        return Trial(modes=case.analysis.modes)
+    with one_thread():
+        run = _RecordingRun(case.replace({"analysis.tolerance": _TOLERANCE, "analysis.mesh_size": None}))
+        result = solve_run(run)
+        if result.status == "interrupted":
+            raise KeyboardInterrupt
+        imperfection, refined = next((each for each in run.tried if each[1].record == result.convergence), run.tried[0])
+        model = Model(refined.outcome.system, settings_of(run.problem), scales_of(run.problem), run.backend)
+        if not run.problem.nonlinear:
+            return _buckling(model, result.load_factors) if result.load_factors else Trial(modes=case.analysis.modes)
+        if result.status in ("not_converged", "unstable_preload"):
+            raise CaseError("analysis", f"the deck's step cannot be sized, since a trial failed: {result.message}")
+        if result.bifurcations and not run.problem.imperfect:
+            factor = result.bifurcations[0].load_factor
+            cause = f"a deck cannot hold the branch that the perfect structure takes at load factor {factor:.3g}"
+            raise Unsupported("analysis.type", f"{cause}; give an imperfection")
+        hint = refined.outcome.hint
+        if result.ultimate is None or hint is None or result.path[-1].event == "target":
+            return Trial(imperfection)
+        force = model.force("load") * np.sign(result.ultimate.load_factor)
+        work, compliance = float(force @ hint.displacement), float(force @ model.solve(force[:, None])[:, 0])
+    if result.ultimate.criterion != "deformation":
+        work += _PAST_THE_PEAK * max(abs(work), abs(result.ultimate.load_factor) * compliance)
+    return Trial(imperfection, travel=work * np.sign(result.ultimate.load_factor), compliance=compliance)
+
+
+def _buckling(model: Model, factors: list[float]) -> Trial:
+    """CalculiX takes the factors f with the largest f / |f - 1|, so below 1 it must also be asked for some above."""
+    if factors[0] < _LOWEST_FACTOR:
+        return Trial(scale=10 ** np.floor(np.log10(_LOWEST_FACTOR * factors[0])), modes=len(factors))
+    if (lowest := _SOFTER * factors[0]) >= 1:
+        return Trial(modes=len(factors))
+    scaled, constant = model.prestresses()
+    geometric = model.system.geometric(constant) + lowest / (2 * lowest - 1) * model.system.geometric(scaled)
+    factor = model.backend.factorise(model.stiffness + geometric)
+    return Trial(modes=len(factors) + (factor.negative_inertia if factor else 0))
