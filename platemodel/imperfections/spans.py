@@ -61,10 +61,11 @@ class FlatRegion:
     @staticmethod
     def _spans(lengths: Array, ends: Array, free: float) -> Array:
         """A chord from a support counts twice if it ends on a mirror, and `free` times if it ends on a free edge."""
-        return np.where(ends[1] == _SUPPORT, lengths * np.array([free, 2.0, 1.0])[ends[0]], np.inf)
+        counts = np.where(ends[1] == _SUPPORT, np.array([free, 2.0, 1.0])[ends[0]], np.inf)
+        return counts * np.where(lengths > 0, lengths, np.inf)
 
-    def shorter_span(self) -> tuple[float, bool]:
-        """Return the shortest span through the region's middle, and whether the region is an outstand.
+    def shorter_span(self) -> tuple[float, float]:
+        """Return the shortest span through the region's middle, and its width if it is an outstand, or else zero.
 
         A region that no line supports has twice its greatest extent as its span.
         """
@@ -74,17 +75,17 @@ class FlatRegion:
         held = walls.points[walls.sides[self.cells[walls.cell_of_side] & self.supports].ravel()] @ self._axes.T
         unsupported = 2 * float(np.ptp(points, axis=0).max())
         if not len(held):
-            return unsupported, False
+            return unsupported, 0.0
         middle = points[np.argsort(-KDTree(held).query(points)[0], kind="stable")[:_CANDIDATES]]
         lengths, ends = self._chords(middle, np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)]))
         spans = self._spans(lengths, ends, OUTSTAND).min(axis=1)
         if not np.isfinite(spans).any():
-            return unsupported, False
+            return unsupported, 0.0
         best = int(np.where(np.isfinite(spans), spans, 0.0).argmax())
         # It is an outstand if the shortest chord of all runs from a support to a free edge.
         across = np.where(lengths[best] > 0, lengths[best], np.inf)
         outstand = (ends[0, best] == _FREE) & (ends[1, best] == _SUPPORT) & (across <= 1.001 * across.min())
-        return float(spans[best]), bool(outstand.any())
+        return float(spans[best]), float(across.min()) if outstand.any() else 0.0
 
     def span_through(self, node: int, direction: Array, free: float) -> float:
         """Return the span through a node along a direction in space, which is infinite if nothing supports it."""

@@ -61,14 +61,15 @@ def panel_kinds(walls: Walls, supports: Mask) -> list[Kind]:
     borders = walls.lines | supports
     panel = walls.regions(borders, np.ones(len(walls.axes), dtype=bool))
     measured = [FlatRegion(walls, panel == number, borders).shorter_span() for number in range(panel.max() + 1)]
-    spans, outstands = (np.array(column) for column in zip(*measured, strict=True))
+    spans, widths = np.array(measured).T
+    outstands = widths > 0
 
     def kind(name: str, chosen: Mask) -> Kind:
         region = np.where(chosen[panel], np.cumsum(chosen)[panel] - 1, -1)
         nodes = np.flatnonzero(region[walls.cell_of_node] >= 0)
         rules = [
-            f"span {span:.4g} / {1 / LOCAL:g}" if name == "subpanel" else f"{span / OUTSTAND:.4g} x twist 1 / 50"
-            for span in spans[chosen]
+            f"{width:.4g} x twist 1 / 50" if np.isclose(span, OUTSTAND * width, 0.01) else f"span {span:.4g} / 200"
+            for span, width in zip(spans[chosen], widths[chosen], strict=True)
         ]
 
         def sizes(displacement: Array) -> list[Size]:
