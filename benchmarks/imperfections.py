@@ -2,9 +2,9 @@
 
 python benchmarks/imperfections.py [--count 100] [--journal FILE]
 
-Brute force traces each shape alone, each pair of different groups, and each shape leading the lowest of all other groups,
-in all signs. Mirror images count once. Where that is more than 100 paths, it takes each shape alone and a seeded sample of
-the rest. Both searches run on the first mesh. A meshed plate is also solved to 1% as a mesh and as a rectangle.
+Brute force traces each shape alone, each pair of different groups, and each shape leading the lowest of all other
+groups, in all signs. Mirror images count once. Where that is more than 100 further paths, it takes each shape alone and
+a seeded sample of the rest. Both searches run on the first mesh. A meshed plate is also solved to 1% as a rectangle.
 The journal keeps each structure, so a run can be resumed. It takes about 25 minutes on one core.
 """
 

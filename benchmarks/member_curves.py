@@ -72,7 +72,7 @@ def case_of(family: Family, slenderness: float) -> stiffplate.Case:
         load = {"axial_force": FY * area}
         length = slenderness * pi * sqrt(E * (major if action == "major" else minor) / (FY * area))
     braces = [{"at": [0, z], "hold": ["y"]} for z in (0, h)] if tw and action == "major" else []
-    ends = dict.fromkeys(("left", "right"), {"in_plane": "straight"})
+    ends = {end: {"in_plane": "straight"} for end in ("left", "right")}
     return stiffplate.Case(
         member={"length": round(length), "walls": walls, **ends},
         supports=braces,
