@@ -14,6 +14,9 @@ ORDERS = ((0, 0), (1, 0), (0, 1), (2, 0), (0, 2), (1, 1))
 CURVATURE_SIGNS = np.array([-1.0, -1.0, -2.0])
 """The factors that turn the Hessian of w into the curvatures conjugate to the bending moments."""
 
+STEEPEST = 0.2
+"""The slope up to which von Karman's strains hold. They drop terms of the order of its square: 4% here."""
+
 
 @dataclass(frozen=True, eq=False)
 class Deflection:

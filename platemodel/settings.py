@@ -26,7 +26,8 @@ class Settings:
     """The load factors that a path is to reach in turn. An infinite one asks for the collapse."""
     deflection_limit: float | None
     strain_limit: float
-    slope_limit: float
+    slope_limit: float | None
+    """The slope at which a search for the collapse load ends. Shells have none."""
     step_scale: float
     solved_prestress: bool
     """Whether the in-plane stress is solved for, rather than taken from the prescribed field."""

@@ -233,7 +233,13 @@ class Recovery(Protocol):
         """Return the signed deflection of largest size among the sampling points. It is cheap enough for every step."""
 
     def steepest_slope(self, displacement: Array) -> float:
-        """Return the largest slope of the plate or of any wall, including the slope of the imperfection."""
+        """Return the rotation that the strains take as moderate: a flat plate's slope, or that within a facet."""
+
+    def rotation_errors(self, displacement: Array, of_load: bool) -> Array:
+        """Estimate the relative error that this leaves in a state's load, or else in its deflection.
+
+        It comes in parts, which add up to it and which `Splitting.split` understands.
+        """
 
     def largest_deflections(self, displacements: Sequence[Array]) -> Array:
         """Return the largest absolute deflection, w_max, of each displacement."""
@@ -431,4 +437,15 @@ class Adaptive(Protocol):
 
         This takes the place of `system(level)`. The layers through the thickness are those of `coarse`, halved
         `halvings` times.
+        """
+
+
+@runtime_checkable
+class Splitting(Discretisation, Protocol):
+    """A discretisation whose `Recovery.rotation_errors` fall as its elements get smaller."""
+
+    def split(self, level: int, coarse: System, errors: Array) -> "tuple[Splitting, System] | None":
+        """Return the discretisation that goes on with smaller elements, and its system in place of `coarse`.
+
+        It is None if the elements that have the errors may not be made smaller.
         """

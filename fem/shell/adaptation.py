@@ -14,9 +14,9 @@ from fem.mesh.subdivision import subdivided
 from fem.shell.mesh.grids import mesh_on_grid
 from fem.shell.mesh.plate import triangle_mesh
 from fem.shell.mesh.surface import FlatMesh, SurfaceMesh
-from fem.shell.recovery.interpolation import HESSIAN, SLOPES, STRAINS, Nodal
+from fem.shell.recovery.interpolation import HESSIAN, STRAINS, Nodal, ShellStrains
 from fem.shell.system import ShellSystem
-from platemodel.arrays import Array, Mask, second_derivative
+from platemodel.arrays import Array, Mask
 from platemodel.system import RefinementHint
 
 # The rough part of the strain that is left alone does this many times the tolerance of all the work.
@@ -25,6 +25,8 @@ _SPARED = 5.0
 _MOST = 0.3
 # Plate theory says nothing about lengths below the thickness. No cell narrower than this many is split.
 _FINEST = 3.0
+# The part of the mechanism whose strain gives that of all of it, to first order.
+_NUDGE = 1e-6
 
 
 def roughness(system: ShellSystem, hint: RefinementHint) -> Array:
@@ -32,15 +34,17 @@ def roughness(system: ShellSystem, hint: RefinementHint) -> Array:
 
     It is the greater of that in the displacement and that in the mechanism.
     """
-    state = system.interpolation.nodal(hint.displacement)
-    rough = _rough_work(system, state, state, 0.5)
+    strains = ShellStrains(system.interpolation, None)
+    state = strains(hint.displacement)
+    rough = _rough_work(system, state)
     if hint.mechanism is None:
         return rough
-    return np.maximum(rough, _rough_work(system, system.interpolation.nodal(hint.mechanism), state, 1.0))
+    moved = strains(hint.displacement + _NUDGE * hint.mechanism)
+    return np.maximum(rough, _rough_work(system, {group: (moved[group] - state[group]) / _NUDGE for group in state}))
 
 
-def _rough_work(system: ShellSystem, movement: Nodal, state: Nodal, turned: float) -> Array:
-    """Return `roughness` for a movement that meets the fraction `turned` of a state's slopes.
+def _rough_work(system: ShellSystem, movement: Nodal) -> Array:
+    """Return `roughness` for the strains in some tables.
 
     Work is quadratic in the strain below yield, and linear above. Only what has yielded counts as rough.
     """
@@ -49,10 +53,8 @@ def _rough_work(system: ShellSystem, movement: Nodal, state: Nodal, turned: floa
     for group, table in movement.items():
         element, thickness = group.element, mesh.thickness[group.facets]
         volumes = (thickness * determinant(element.jacobians(group.corners)))[:, None] * element.weights
-        slopes = system.problem.geometric * turned * state[group][..., SLOPES]
-        membrane = table[..., STRAINS] + second_derivative(slopes, table[..., SLOPES])
         # The mean of a bending strain's size through the thickness is half that at the face.
-        strains = np.dstack([membrane, thickness[:, None, None] / 4 * table[..., HESSIAN]])
+        strains = np.dstack([table[..., STRAINS], thickness[:, None, None] / 4 * table[..., HESSIAN]])
         sizes = np.linalg.norm(element.values(element.points, 1)[:, 0] @ strains, axis=2)
         whole += np.sum(volumes * sizes * np.minimum(sizes, yield_strain))
         parts = np.linalg.norm(element.rough_parts()[:, None] @ strains, axis=3)
@@ -61,17 +63,22 @@ def _rough_work(system: ShellSystem, movement: Nodal, state: Nodal, turned: floa
     return rough / (whole or 1.0)
 
 
-def _leading(rough: Array, spared: float) -> Mask:
+def _leading(rough: Array, spared: float, most: float) -> Mask:
     """Choose the roughest, down to where the rest add up to no more than `spared`."""
     ranked = np.sort(rough)[::-1]
-    count = min(int(np.count_nonzero(np.cumsum(ranked[::-1]) > spared)), int(np.ceil(_MOST * len(rough))))
+    count = min(int(np.count_nonzero(np.cumsum(ranked[::-1]) > spared)), int(np.ceil(most * len(rough))))
     # The margin keeps mirror images together, and so the mesh symmetric.
     return rough >= ranked[count - 1] * (1 - 1e-2) if count else np.zeros(len(rough), dtype=bool)
 
 
 def adapted(mesh: SurfaceMesh, rough: Array, tolerance: float) -> list[FlatMesh] | None:
     """Return finer meshes of the flats, or None if nothing is rough enough."""
-    first, spared, on_rib = mesh.flats[0], _SPARED * tolerance, mesh.rib_of >= 0
+    return split(mesh, rough, _SPARED * tolerance, _MOST)
+
+
+def split(mesh: SurfaceMesh, rough: Array, spared: float, most: float = 1.0) -> list[FlatMesh] | None:
+    """Halve the cells that have all but `spared` of a (facets, 2) measure, and no more than the fraction `most`."""
+    first, on_rib = mesh.flats[0], mesh.rib_of >= 0
     # The ribs' facets are divided across all at once.
     finer_ribs = bool(rough[on_rib, 1].sum() > max(spared / 2, rough.sum() / 4))
     division = first.division._replace(fewest=first.division.fewest + finer_ribs)
@@ -79,7 +86,7 @@ def adapted(mesh: SurfaceMesh, rough: Array, tolerance: float) -> list[FlatMesh]
         outline = first.mesh
         heights = determinant(np.diff(outline.points[outline.triangles], axis=1))
         heights /= outline.lengths[outline.element_edges].max(axis=1)
-        chosen = _leading(rough[: len(first.cells), 0] * (heights > _FINEST * first.flat.problem.t), spared)
+        chosen = _leading(rough[: len(first.cells), 0] * (heights > _FINEST * first.flat.problem.t), spared, most)
         finer = triangle_mesh(first.flat, subdivided(outline, edges_of(outline, chosen)), division)
         return [finer] if chosen.any() or finer_ribs else None
 
@@ -97,15 +104,15 @@ def adapted(mesh: SurfaceMesh, rough: Array, tolerance: float) -> list[FlatMesh]
             sums.append(np.bincount(interval, along, len(lines) - 1) * (np.diff(lines) > _FINEST * own.flat.problem.t))
         along_x += sums[0]
         along_y.append(sums[1])
-    chosen = _leading(np.concatenate([along_x, *along_y]), spared)
+    chosen = _leading(np.concatenate([along_x, *along_y]), spared, most)
     if not chosen.any():
         return [replace(own, division=division) for own in mesh.flats] if finer_ribs else None
     split_x, *split_y = np.split(chosen, np.cumsum([len(along_x), *map(len, along_y)])[:-1])
     return [
-        mesh_on_grid(own.flat, grid._replace(x=_halved(grid.x, split_x), y=_halved(grid.y, split)), division)
-        for own, grid, split in zip(mesh.flats, grids, split_y, strict=True)
+        mesh_on_grid(own.flat, grid._replace(x=_halved(grid.x, split_x), y=_halved(grid.y, own_y)), division)
+        for own, grid, own_y in zip(mesh.flats, grids, split_y, strict=True)
     ]
 
 
-def _halved(lines: Array, split: Mask) -> Array:
-    return np.sort(np.concatenate([lines, (lines[:-1] + lines[1:])[split] / 2]))
+def _halved(lines: Array, chosen: Mask) -> Array:
+    return np.sort(np.concatenate([lines, (lines[:-1] + lines[1:])[chosen] / 2]))

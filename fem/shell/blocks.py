@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from typing import get_args
 
 import numpy as np
 
@@ -13,13 +14,19 @@ from fem.elements.facet import line_basis, lobatto_points, spread_kinks
 from fem.elements.lagrange import strain_rows
 from fem.geometry.quadrature import line_rule
 from fem.geometry.triangle import determinant
+from fem.kinematics.facets import FacetFrames
+from fem.kinematics.lines import LineFrames
+from fem.kinematics.pressure import FollowerPressure
+from fem.kinematics.strains import FACET_SPIN_STRAINS
 from fem.materials.section_law import SectionLaw
+from fem.shell.loads.faces import pressure_at
 from fem.shell.numbering import BeamLine, FacetGroup, Numbering
 from platemodel.arrays import Array, Indices, Mask
 from platemodel.kinematics import CURVATURE_SIGNS, InitialShape
 from platemodel.problem.member import MemberProblem
 from platemodel.problem.plate import Problem
 from platemodel.sections.beam import AXIAL
+from platemodel.settings import LoadName
 
 _BLOCK_SIZE = 512
 # In sizes of a flat: the distance that keeps the plastic strain of its beams out of the average of another flat's.
@@ -34,16 +41,23 @@ class Initial:
     """Its tables of values at the nodes of each group, as `ShellInterpolation.nodal` has them for a displacement."""
     rotations: Mapping[FacetGroup, Array]
     """(facets, nodes, 3): the two slopes and the spin."""
-    dof_values: Array | None
-    """Of a member, the elements' DOFs that are displacements. A plate's beams ask the shape itself."""
+    dof_values: Array
+    """The elements' DOFs that are displacements."""
+    gives_beams: bool
+    """Whether beams take their slopes from those too, as on a member. A plate's beams ask the shape itself."""
+
+    def offsets(self, group: FacetGroup, rows: Indices | slice = slice(None)) -> Array:
+        """Return the (facets, nodes, 3) displacements in each facet's own axes."""
+        w = self.dof_values[group.bending_dofs[rows, : group.nodes.shape[1]]]
+        return np.dstack([self.dof_values[group.in_plane_dofs[rows]].reshape(*w.shape, 2), w])
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class FacetBlock(PlateBlock):
     """Facets of one thickness and one steel, all on a `[plate]` or all on other walls, each in its own axes."""
 
-    spin_strains = (0, 1)
-    by_element = (*PlateBlock.by_element, "rows", "heights", "initial", "residual")
+    spin_strains = FACET_SPIN_STRAINS
+    by_element = (*PlateBlock.by_element, "rows", "heights", "initial", "offsets", "residual", "pressures")
 
     on_plate: bool
     fy: float | None
@@ -54,8 +68,23 @@ class FacetBlock(PlateBlock):
     """(elements, points): the z that goes with `points`."""
     residual: Array | None
     """(elements, points, 3): the residual stress."""
+    pressures: Array
+    """(elements, points, loads)"""
     initial: Array | None = None
     """(elements, points, 3): the slopes and the spin of the initial shape."""
+    offsets: Array | None = None
+    """(elements, nodes, 3): its displacements."""
+
+    def frames(self) -> FacetFrames:
+        return FacetFrames.of(self.group.element, self.group.corners[self.rows], self.offsets)
+
+    def follower_pressure(self) -> FollowerPressure | None:
+        pairs = zip(get_args(LoadName), self.pressures.transpose(2, 0, 1), strict=True)
+        if not (forces := {name: self.weights[self.shape] * each for name, each in pairs if each.any()}):
+            return None
+        nodes = self.group.nodes.shape[1]
+        gradients = np.ascontiguousarray(self.slopes[self.shape, ..., :nodes].swapaxes(1, 2))
+        return FollowerPressure(self.frames().layout, self.motion[self.shape, :, 0, :nodes], gradients, forces)
 
     def mass_matrices(self) -> Iterator[tuple[Indices, Array]]:
         nodes = len(self.group.element.nodes)
@@ -88,7 +117,8 @@ class FacetBlock(PlateBlock):
 
     def with_initial(self, initial: Initial) -> "FacetBlock":
         rotations = initial.rotations[self.group]
-        return replace(self, initial=self.motion[self.shape, :, 0, : rotations.shape[1]] @ rotations[self.rows])
+        at_points = self.motion[self.shape, :, 0, : rotations.shape[1]] @ rotations[self.rows]
+        return replace(self, initial=at_points, offsets=initial.offsets(self.group, self.rows))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -96,11 +126,17 @@ class LineBlock(BeamBlock):
     """A beam whose axial force also works on its sway in the plane of its flat, in whose axes its `points` are."""
 
     spin_strains = (AXIAL,)
-    by_element = (*BeamBlock.by_element, "initial")
+    by_element = (*BeamBlock.by_element, "lengths", "initial", "offsets")
 
     flat: int
+    lengths: Array
     initial: Array | None = None
     """On a member, (elements, points, 3): the slope, no rate of twist, and the sway of the initial shape."""
+    offsets: Array | None = None
+    """(elements, nodes, 3): its displacements."""
+
+    def frames(self) -> LineFrames:
+        return LineFrames.of(self.weights.shape[1] - 1, self.lengths, self.offsets)
 
     @property
     def join_key(self) -> Hashable:
@@ -115,11 +151,12 @@ class LineBlock(BeamBlock):
         return np.pad(super().initial_slopes(imperfection), ((0, 0), (0, 1)))
 
     def with_initial(self, initial: Initial) -> "LineBlock":
-        if initial.dof_values is None or self.spins is None:
-            return self
+        offsets = initial.dof_values[np.hstack([self.bending_dofs, self.in_plane_dofs])[:, self.frames().dofs[0]]]
+        if not initial.gives_beams or self.spins is None:
+            return replace(self, offsets=offsets)
         pairs = (self.slopes, self.bending_dofs), (self.spins, self.in_plane_dofs)
         values = [np.einsum("eqkd,ed->eqk", rows[self.shape], initial.dof_values[dofs]) for rows, dofs in pairs]
-        return replace(self, initial=np.dstack(values))
+        return replace(self, initial=np.dstack(values), offsets=offsets)
 
 
 def with_initial_shape(blocks: Iterable[ElementBlock], initial: Initial) -> Iterator[ElementBlock]:
@@ -129,20 +166,26 @@ def with_initial_shape(blocks: Iterable[ElementBlock], initial: Initial) -> Iter
 
 def facet_blocks(problem: Problem | MemberProblem, numbering: Numbering, owned: Mask) -> Iterator[FacetBlock]:
     """Yield the `owned` facets in blocks that are alike and not too large."""
-    mesh, plate = numbering.mesh, problem.flats[0].problem
+    mesh = numbering.mesh
     for group in numbering.groups:
         facets = group.facets
         keys = np.column_stack([~mesh.on_plate[facets], mesh.thickness[facets], mesh.yield_stresses[facets]])
         for key in np.unique(keys[owned[facets]], axis=0):
             rows = np.flatnonzero(owned[facets] & (keys == key).all(axis=1))
             for part in np.array_split(rows, 1 + len(rows) // _BLOCK_SIZE):
-                yield _facet_block(plate, numbering, group, part, not key[0], float(key[1]), float(key[2]) or None)
+                yield _facet_block(problem, numbering, group, part, not key[0], float(key[1]), float(key[2]) or None)
 
 
 def _facet_block(
-    problem: Problem, numbering: Numbering, group: FacetGroup, rows: Indices, on_plate: bool, t: float, fy: float | None
+    whole: Problem | MemberProblem,
+    numbering: Numbering,
+    group: FacetGroup,
+    rows: Indices,
+    on_plate: bool,
+    t: float,
+    fy: float | None,
 ) -> FacetBlock:
-    element = group.element
+    element, problem, planes = group.element, whole.flats[0].problem, numbering.mesh.plane_of[group.facets[rows]]
     outlines = np.hstack([group.corners[rows], group.midside_offsets[rows]]).reshape(len(rows), -1) / numbering.length
     _, first, shape = np.unique(outlines.round(12) + 0.0, axis=0, return_index=True, return_inverse=True)
     corners, midside_offsets, shape = group.corners[rows[first]], group.midside_offsets[rows[first]], shape.ravel()
@@ -172,6 +215,7 @@ def _facet_block(
         thickness=t,
         heights=positions[..., 2],
         residual=numbering.mesh.residual_stress(group.facets[rows], positions),
+        pressures=np.dstack([pressure_at(whole, name, planes, positions) for name in get_args(LoadName)]),
         on_plate=on_plate,
         fy=fy,
         group=group,
@@ -211,6 +255,7 @@ def line_block(whole: Problem | MemberProblem, numbering: Numbering, line: BeamL
         beams=np.full(count, line.beam),
         tangents=line.tangents,
         flat=line.flat,
+        lengths=line.lengths,
     )
 
 

@@ -1,14 +1,18 @@
 """From a case to its ever finer shell systems: first the degree rises on one mesh, and then the mesh is refined."""
 
+from copy import copy
 from math import isinf
 
-from fem.shell.adaptation import adapted, roughness
+import numpy as np
+
+from fem.shell.adaptation import adapted, roughness, split
 from fem.shell.mesh.folding import fold
 from fem.shell.mesh.member import MemberMeshes
 from fem.shell.mesh.plate import plate_meshes
-from fem.shell.mesh.surface import SurfaceMesh
+from fem.shell.mesh.surface import FlatMesh, SurfaceMesh
 from fem.shell.scope import crossing_remarks, require_supported
 from fem.shell.system import ShellSystem
+from platemodel.arrays import Array
 from platemodel.case.schema import Case
 from platemodel.errors import TooLarge
 from platemodel.notices import notices
@@ -17,6 +21,12 @@ from platemodel.problem.plate import Problem
 from platemodel.system import Adapted, Partition, RefinementHint, System
 
 _FIRST_DEGREE, _HIGHEST_DEGREE, _HIGHEST_ADAPTED_DEGREE, _FIXED_DEGREE = 3, 6, 5, 4
+_TOO_NARROW = "the facets are already no wider than a few thicknesses"
+
+
+def _refinement(level: int) -> int:
+    """Return how often the mesh of a level is refined, which begins once the degree is at its highest."""
+    return max(_FIRST_DEGREE + level - _HIGHEST_DEGREE, 0)
 
 
 class ShellDiscretisation:
@@ -28,6 +38,8 @@ class ShellDiscretisation:
         for flat in self.problem.flats:
             require_supported(flat.problem)
         self._meshes: dict[int, SurfaceMesh] = {}
+        self._is_split = False
+        """Whether its meshes come from one that `split` made, and no longer from the family."""
 
     def contraction(self, level: int) -> float:
         """Return a slower rate than on a smooth solution, since the ends of walls and their crossings are singular."""
@@ -38,7 +50,7 @@ class ShellDiscretisation:
 
     def _even(self, problem: Problem | MemberProblem, level: int) -> ShellSystem:
         degree = _FIXED_DEGREE if self.problem.case.analysis.mesh_size else min(_FIRST_DEGREE + level, _HIGHEST_DEGREE)
-        refinement = max(_FIRST_DEGREE + level - _HIGHEST_DEGREE, 0)
+        refinement = _refinement(level)
         self._require_room(self._family.cells(refinement), degree)
         return self._system(problem, self._mesh(refinement), degree)
 
@@ -63,8 +75,17 @@ class ShellDiscretisation:
             return Adapted(self._system(problem, coarse.mesh, degree + 1))
         # Perhaps nothing stands out, and yet the answer has not settled.
         if (flats := flats or adapted(coarse.mesh, rough + 1, problem.tolerance)) is None:
-            raise TooLarge("analysis.tolerance", "the facets are already no wider than a few thicknesses")
+            raise TooLarge("analysis.tolerance", _TOO_NARROW)
         return Adapted(self._system(problem, fold(flats, problem.size), degree))
+
+    def split(self, level: int, coarse: System, errors: Array) -> "tuple[ShellDiscretisation, ShellSystem] | None":
+        """Halve the facets within which the walls turn most. That leaves a quarter of their errors."""
+        assert isinstance(coarse, ShellSystem)
+        if (flats := split(coarse.mesh, errors, self.problem.tolerance / 2)) is None:
+            return None
+        finer, mesh = copy(self), fold(flats, self.problem.size)
+        finer._meshes, finer._is_split = {_refinement(level): mesh}, True
+        return finer, self._system(coarse.problem, mesh, coarse.numbering.degree)
 
     def _system(self, problem: Problem | MemberProblem, mesh: SurfaceMesh, degree: int) -> ShellSystem:
         self._require_room(float((mesh.sides - 2).sum()) / 2, degree)
@@ -76,8 +97,15 @@ class ShellDiscretisation:
 
     def _mesh(self, refinement: int) -> SurfaceMesh:
         if refinement not in self._meshes:
-            self._meshes[refinement] = fold(self._family.flats(refinement), self.problem.size)
+            flats = self._halved(self._mesh(refinement - 1)) if self._is_split else self._family.flats(refinement)
+            self._meshes[refinement] = fold(flats, self.problem.size)
         return self._meshes[refinement]
+
+    @staticmethod
+    def _halved(mesh: SurfaceMesh) -> list[FlatMesh]:
+        if (flats := split(mesh, np.ones((len(mesh.corners), 2)), 0.0)) is None:
+            raise TooLarge("analysis.tolerance", _TOO_NARROW)
+        return flats
 
     def _require_room(self, cells: float, degree: int) -> None:
         if isinf(cells):

@@ -28,7 +28,7 @@ def settings_of(problem: Problem | MemberProblem) -> Settings:
         targets=problem.targets,
         deflection_limit=analysis.deflection_limit,
         strain_limit=analysis.strain_limit,
-        slope_limit=analysis.slope_limit,
+        slope_limit=None if problem.shell else analysis.slope_limit,
         step_scale=analysis.step_scale,
         solved_prestress=problem.solved_prestress,
         in_plane_loads=frozenset(name for name in get_args(LoadName) if _in_plane_force(problem, problem.load(name))),

@@ -11,7 +11,7 @@ from platemodel.problem.plate import Problem
 from platemodel.recovery.critical import critical_stresses
 from platemodel.recovery.shortening import Shortening
 from platemodel.recovery.stress import PlateStress
-from platemodel.recovery.yielding import PLATE, PlasticElements, most_strained, yielded_parts
+from platemodel.recovery.yielding import PlasticElements, most_strained, yielded_parts
 from platemodel.results.records import Critical, Limit, Probe, Ultimate, Yielding
 from platemodel.structure.bounds import Bounds
 from platemodel.system import Increment
@@ -54,9 +54,9 @@ class BaseRecovery:
         """
         raise NotImplementedError
 
-    def _slopes(self, displacement: Array) -> tuple[Array, Array]:
-        """Return the (n, 2) slopes at the sampling points, and the (n, 3) coordinates of those points."""
-        raise NotImplementedError
+    def _slope_limit(self, displacement: Array) -> Limit | None:
+        """Return the slope limit with its place if the model has one and this state has reached it, or else None."""
+        return None
 
     def failure(
         self, increments: Sequence[Increment], first: int, ultimate: Ultimate | None, point: int
@@ -111,20 +111,6 @@ class BaseRecovery:
                 quantities.append(stress.ravel())
                 scales.append(np.repeat(np.abs(stress).max(axis=1).clip(max(0.5 * level, least)), 3))
         return np.concatenate(quantities), np.concatenate(scales)
-
-    def steepest_slope(self, displacement: Array) -> float:
-        return float(np.hypot(*self._slopes(displacement)[0].T).max())
-
-    def _slope_limit(self, displacement: Array) -> Limit | None:
-        """Return the slope limit with its place if this state has reached it, or else None."""
-        slopes, places = self._slopes(displacement)
-        steepest = int(np.hypot(*slopes.T).argmax())
-        if (
-            not self._problem.geometric
-            or np.hypot(*slopes[steepest]) < (1 - 1e-9) * self._problem.case.analysis.slope_limit
-        ):
-            return None
-        return Limit(key="slope_limit", part=PLATE, place=places[steepest].tolist())
 
     def critical(self, factor: float) -> Critical | None:
         return critical_stresses(self._problem, factor) if isinstance(self._problem, Problem) else None

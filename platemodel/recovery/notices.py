@@ -4,13 +4,12 @@ import numpy as np
 
 from platemodel.arrays import Array, Indices
 from platemodel.case.tables import Material, Section
+from platemodel.kinematics import STEEPEST
 from platemodel.notices import Notice, notice
 from platemodel.problem.member import MemberProblem
 from platemodel.problem.plate import Problem
 from platemodel.sections.beam import Wall
 
-# Von Karman's strains drop terms of the order of the slope squared: 4% here.
-_STEEPEST = 0.2
 # EN 1993-1-1 table 5.2: the largest d / t, over epsilon squared, at which a tube reaches its plastic moment, and at
 # which it reaches first yield.
 _COMPACT_TUBE, _STOCKY_TUBE = 70, 90
@@ -68,6 +67,9 @@ def deflection_notices(problem: Problem | MemberProblem, w_max: float, steepest:
             f" it out (ENV 1993-1-7 3.2.3.1); use {'GMNA' if problem.plastic else 'GNA'}"
         )
         return [notice("linear_theory", "", text)]
-    if problem.geometric and steepest > _STEEPEST:
-        return [notice("slopes", "", f"slopes reach {steepest:.2g}; von Karman's theory holds up to about {_STEEPEST}")]
-    return []
+    if not problem.geometric or steepest <= STEEPEST:
+        return []
+    if problem.shell:
+        text = f"the walls turn by {steepest:.2g} within single facets, whose strains hold up to about {STEEPEST}"
+        return [notice("slopes", "analysis.mesh_size", f"{text}; use smaller ones")]
+    return [notice("slopes", "", f"slopes reach {steepest:.2g}; von Karman's theory holds up to about {STEEPEST}")]

@@ -22,9 +22,13 @@ from platemodel.recovery.stiffeners import StiffenerPoints
 from platemodel.recovery.stress import PlasticLaw, PlateStress, StressPoints
 from platemodel.recovery.yielding import PLATE
 from platemodel.results.fields import Fields
-from platemodel.results.records import Mode, Probe
-from platemodel.structure.bounds import Bounds
+from platemodel.results.records import Limit, Mode, Probe
+from platemodel.structure.bounds import SIDES, Bounds
 from platemodel.system import Increment, Prestress
+
+# The relative error of von Karman's strains over the largest slope squared, as measured against shells. The second is
+# that of the load on a plate with no free edge, and the first that of any other load and of any deflection.
+_ERROR_PER_SQUARE, _ERROR_OF_FRAMED_LOAD = 0.5, 0.125
 
 
 class PlateRecovery(BaseRecovery):
@@ -98,9 +102,20 @@ class PlateRecovery(BaseRecovery):
             found += beam_section_notices(self._problem, self._stiffeners.index, self._stiffeners.stress(displacement))
         return found
 
-    def _slopes(self, displacement: Array) -> tuple[Array, Array]:
-        """Return the (n, 2) slopes at the sampling points, and the (n, 3) coordinates of those points."""
-        return self._plate.slopes(displacement), np.pad(self._sampling.points, ((0, 0), (0, 1)))
+    def steepest_slope(self, displacement: Array) -> float:
+        return float(np.hypot(*self._plate.slopes(displacement).T).max())
+
+    def rotation_errors(self, displacement: Array, of_load: bool) -> Array:
+        problem = self._problem
+        framed = problem.case.panel.mesh is None and all(problem.edge(side).support != "free" for side in SIDES)
+        factor = _ERROR_OF_FRAMED_LOAD if of_load and framed else _ERROR_PER_SQUARE
+        return np.array([factor * self.steepest_slope(displacement) ** 2])
+
+    def _slope_limit(self, displacement: Array) -> Limit | None:
+        slopes, analysis = np.hypot(*self._plate.slopes(displacement).T), self._problem.case.analysis
+        if not self._problem.geometric or slopes.max() < (1 - 1e-9) * analysis.slope_limit:
+            return None
+        return Limit(key="slope_limit", part=PLATE, place=[*self._sampling.points[slopes.argmax()].tolist(), 0.0])
 
     @property
     def _has_beam_sections(self) -> bool:

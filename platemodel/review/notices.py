@@ -79,7 +79,7 @@ def unused_keys(problem: BaseProblem) -> Remarks:
     """Yield a remark on each key that the case sets and that its analysis type or method ignores."""
     case, analysis = problem.case, problem.case.analysis
     kind, ritz = analysis.type, analysis.method == "ritz"
-    eigenvalues = kind in ("LBA", "frequency")
+    eigenvalues, shell = kind in ("LBA", "frequency"), analysis.model == "shell"
     by_type, by_method = f"{kind} leaves it out", f"the {analysis.method} method leaves it out"
     used = {
         "modes": (eigenvalues, by_type),
@@ -91,7 +91,10 @@ def unused_keys(problem: BaseProblem) -> Remarks:
         "deflection_limit": (problem.nonlinear, by_type),
         "step_scale": (problem.nonlinear, by_type),
         "strain_limit": (problem.plastic, by_type),
-        "slope_limit": (problem.plastic and problem.geometric, by_type),
+        "slope_limit": (
+            problem.plastic and problem.geometric and not shell,
+            "shells take any slope" if shell else by_type,
+        ),
         "both_signs": (problem.imperfect, by_type),
     }
     for name, (applies, text) in used.items():

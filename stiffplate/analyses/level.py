@@ -33,21 +33,28 @@ def trace_level(
     plan: PathGoal,
     mirrors: Sequence[Signs] | None,
     notify: Callable[[Path, float | None], None] | None,
+    watch: Callable[[LocalSystem, Path], None],
     checkpoints: Checkpoints | None,
 ) -> Traced:
-    """`mirrors` are those of the level before, if there is one. `notify` also gets the last point's deflection."""
+    """`mirrors` are those of the level before, if there is one. `notify` also gets the last point's deflection.
+
+    `watch` sees the path after each step and when it is taken up again, and may raise an error to give it up.
+    """
 
     def traced(structure: Structure, local: LocalSystem) -> Path:
         def stepped(path: Path) -> None:
             alone = model.backend.partition.ranks == 1  # Several ranks would have to gather each displacement.
             if notify is not None:
                 notify(path, abs(local.sampled_peak(path.points[-1].displacement)) if alone else None)
+            watch(local, path)
 
         if checkpoints is None:
             return Tracer(model, structure, local, plan, stepped).run()
         structure, start = checkpoints.begin(structure, model, local, recovery.landmarks())
         if start is not None and start.position is None:
             return start.path
+        if start is not None:
+            watch(local, start.path)
         path = Tracer(model, structure, local, plan, stepped, checkpoints.note).run(start)
         if path.status != "interrupted":
             checkpoints.note(Bookmark(path))

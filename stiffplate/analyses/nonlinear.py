@@ -22,6 +22,7 @@ from stiffplate.analyses.estimates.accuracy import (
     expected_accuracy,
 )
 from stiffplate.analyses.estimates.refinement_hint import hint_of
+from stiffplate.analyses.estimates.rotations import is_far_beyond, outgrows_flat_strains, rotation_errors
 from stiffplate.analyses.level import trace_level
 from stiffplate.analyses.model import Model
 from stiffplate.analyses.outcome import Findings, Outcome, relative_change
@@ -42,7 +43,9 @@ def nonlinear_analysis(
     previous: Outcome | None,
     notify: Callable[[Path, float | None], None] | None,
     checkpoints: Checkpoints | None,
+    outgrown: Callable[[], None] | None = None,
 ) -> Outcome:
+    """Trace the path of one level. Any `outgrown` is called, and may raise, where it needs finite rotations."""
     system, settings = model.system, model.settings
     recovery = system.recovery(imperfection)
     recovery.require_probes()
@@ -50,8 +53,13 @@ def nonlinear_analysis(
     expected = expected_accuracy(settings, before)
     plan = PathGoal(expected.step_scale if settings.plastic else 1.0, None if previous is None else previous.forecast)
     mirrors = None if previous is None else previous.mirrors
+
+    def watch(local: LocalSystem, path: Path) -> None:
+        if outgrown is not None and is_far_beyond(settings, model.scales.thickness, local, path):
+            outgrown()
+
     structure, local, path, mirrors = trace_level(
-        model, system.structure(imperfection), recovery, plan, mirrors, notify, checkpoints
+        model, system.structure(imperfection), recovery, plan, mirrors, notify, watch, checkpoints
     )
     if not path.points:
         return Outcome.empty(system, path.status, path.message)
@@ -69,6 +77,11 @@ def nonlinear_analysis(
         return relative_change(quantities, others, scales)
 
     answers = _Answers(settings, recovery, local, path)
+    turning = None
+    if settings.geometric and path.status != "interrupted":
+        turning = rotation_errors(recovery, local, path, answers.arrived)
+        if outgrown is not None and outgrows_flat_strains(settings, recovery, local, path, turning):
+            outgrown()
     quantities, scales = answers.monitored()
     floors, accuracy = [newton_tolerance(settings), PEAK_ACCURACY if path.ultimate else 0.0], None
     if settings.plastic and isinstance(structure, Plastic):
@@ -97,6 +110,7 @@ def nonlinear_analysis(
         path.message,
         erratic=settings.plastic or settings.has_probes or not system.conforming,
         floor=max(floors),
+        rotation_errors=turning,
         hint=hint,
         accuracy=accuracy,
         forecast=forecast,

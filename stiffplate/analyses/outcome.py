@@ -63,6 +63,8 @@ class Outcome:
     """Whether refinement cannot change the answer."""
     floor: float = 0.0
     """The error that a finer mesh does not reduce."""
+    rotation_errors: Array | None = None
+    """The `Recovery.rotation_errors` of a path with nonlinear strains."""
     hint: RefinementHint | None = None
     """Of a plastic path, for the next level's mesh."""
     accuracy: PathAccuracy | None = None

@@ -9,7 +9,7 @@ import numpy as np
 from platemodel.errors import TooLarge
 from platemodel.results.records import Refinement
 from platemodel.settings import Settings
-from platemodel.system import Adaptive, Discretisation, System
+from platemodel.system import Adaptive, Discretisation, Splitting, System
 from stiffplate.analyses.outcome import Outcome, relative_change
 from stiffplate.parallel.memory import survives_shortage
 
@@ -69,13 +69,23 @@ def refine(
     previous: Outcome | None = None
     last: Outcome | None = None
     failures, obstacle = 0, f"refinement stops after {_MOST_LEVELS} levels"
+    # A level that only splits the elements which turn too much is no stage of the discretisation's own sequence.
+    stage, floor, turning = -1, 0.0, 0.0
+    splitting = discretisation if isinstance(discretisation, Splitting) else None
     for level in range(_MOST_LEVELS):
         try:
-            if last and last.accuracy and last.hint and isinstance(discretisation, Adaptive):
+            smaller = None
+            if last and last.rotation_errors is not None and splitting and turning > settings.tolerance:
+                smaller = splitting.split(stage, last.system, last.rotation_errors)
+                splitting = None if smaller is None else smaller[0]
+            stage += smaller is None
+            if smaller is not None:
+                (discretisation, system), anew = smaller, False
+            elif last and last.accuracy and last.hint and isinstance(discretisation, Adaptive):
                 halvings = last.accuracy.more_halvings(settings.tolerance)
-                system, anew, floor = discretisation.adapted(level, last.system, last.hint, halvings)
+                system, anew, floor = discretisation.adapted(stage, last.system, last.hint, halvings)
             else:
-                system, anew, floor = discretisation.system(level), False, 0.0
+                system, anew, floor = discretisation.system(stage), False, 0.0
             if len(record) > 1 and system.size > budget:
                 obstacle = f"the next level has {system.size:,} unknowns; analysis.refinement_limit is {budget:,}"
                 break
@@ -101,9 +111,12 @@ def refine(
         change = None
         if previous is not None and outcome.status != "not_converged" and not anew:
             change = _change(previous, outcome)
-        changes = [] if change is None else [*changes, change]
-        reducible = estimate(changes, discretisation.contraction(level), outcome.erratic) if changes else None
-        error = None if reducible is None or not outcome.quantities.size else max(reducible, outcome.floor, floor)
+        changes = [] if change is None else changes if smaller else [*changes, change]
+        reducible = estimate(changes, discretisation.contraction(stage), outcome.erratic) if changes else None
+        turning = float(outcome.rotation_errors.sum()) if splitting and outcome.rotation_errors is not None else 0.0
+        error = (
+            None if reducible is None or not outcome.quantities.size else max(reducible, outcome.floor, floor, turning)
+        )
         headline = float(outcome.quantities[0]) if np.isfinite(outcome.quantities[:1]).any() else None
         record.append(Refinement(unknowns=system.size, value=headline, error_estimate=error))
         shown = ("none" if value is None else f"{value:.6g}" for value in (headline, error))
@@ -124,7 +137,7 @@ def refine(
         if outcome.erratic and len(changes) < 2:
             wanted *= _BEYOND_CHANCE
         improves = outcome.accuracy is not None and outcome.accuracy.can_improve(settings.tolerance)
-        if reducible is not None and reducible <= wanted and not improves:
+        if reducible is not None and reducible <= wanted and not improves and turning <= settings.tolerance:
             cause = "the steps along the path and the points through the thickness"
             obstacle = f"{'the smallest elements that it may use' if floor > outcome.floor else cause} allow no better"
             break

@@ -7,7 +7,7 @@ that partly cancel. So both solve the case's linear problems on a coarse mesh, a
 
 import logging
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Literal
 
@@ -47,6 +47,8 @@ class Choice:
     notices: tuple[Notice, ...] = ()
     confirmed: bool = False
     """Whether a trial showed that beams are right for this case."""
+    provisional: bool = False
+    """Whether beams are to give way to shells if the plate turns too far for their strains."""
 
 
 @dataclass(frozen=True)
@@ -57,7 +59,13 @@ class _Finding:
 
 
 def choose(case: Case) -> Choice:
-    """The model that the case names, or else the one that its structure needs."""
+    """Return the model that the case names, or else the one that its structure needs."""
+    choice, analysis = _for_structure(case), case.analysis
+    free = analysis.model == "auto" and analysis.method == "argyris" and analysis.compression_x_on != "stiffeners"
+    return replace(choice, provisional=free and choice.model == "beam")
+
+
+def _for_structure(case: Case) -> Choice:
     analysis = case.analysis
     if analysis.model == "shell":
         return Choice("shell", "the case asks for it")

@@ -1,6 +1,7 @@
 """One case in one model, refined to its tolerance for any imperfection that it is given."""
 
 import logging
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
@@ -34,7 +35,10 @@ _log = logging.getLogger(__name__)
 
 
 class Run:
-    """The case's `analysis.model` must have been settled, and `beams_confirmed` says whether shells agreed with it."""
+    """The case's `analysis.model` must have been settled, and `beams_confirmed` says whether shells agreed with it.
+
+    A refined path calls any `outgrown` when it needs finite rotations.
+    """
 
     def __init__(
         self,
@@ -43,8 +47,9 @@ class Run:
         listener: Listener,
         checkpoints: Checkpoints | None = None,
         beams_confirmed: bool = False,
+        outgrown: Callable[[], None] | None = None,
     ) -> None:
-        self._beams_confirmed = beams_confirmed
+        self._beams_confirmed, self._outgrown = beams_confirmed, outgrown
         self.problem, self._discretisation = discretise(case, backend.partition)
         self.backend, self.listener, self._checkpoints = backend, listener, checkpoints
         self._settings, self._scales = settings_of(self.problem), scales_of(self.problem)
@@ -59,7 +64,7 @@ class Run:
     def refined(self, imperfection: Surface | None) -> Refined:
         problem = self.problem
         _log.info("%s by %s", problem.case.analysis.type, "shells" if problem.shell else problem.case.analysis.method)
-        analyse = partial(self._analyse, self._settings, imperfection, self._checkpoints)
+        analyse = partial(self._analyse, self._settings, imperfection, self._checkpoints, outgrown=self._outgrown)
         return refine(self._settings, self._discretisation, analyse)
 
     def roughly(self, imperfection: Surface, finer: bool = False) -> Outcome:
@@ -76,6 +81,7 @@ class Run:
         system: System,
         level: int,
         previous: Outcome | None,
+        outgrown: Callable[[], None] | None = None,
     ) -> Outcome:
         model, start = Model(system, settings, self._scales, self.backend), Progress(level, system.size)
         self.listener(start)
@@ -91,8 +97,8 @@ class Run:
             case "linear":
                 return linear_analysis(model)
             case "nonlinear":
-                silent = self.listener is ignore
-                return nonlinear_analysis(model, imperfection, level, previous, None if silent else notify, checkpoints)
+                told = None if self.listener is ignore else notify
+                return nonlinear_analysis(model, imperfection, level, previous, told, checkpoints, outgrown)
 
     def result(self, refined: Refined, notices: list[Notice]) -> Result:
         try:

@@ -14,6 +14,7 @@ from stiffplate.driver.beam_shear import beam_shear_notices
 from stiffplate.driver.choice import Choice, choose, with_model
 from stiffplate.driver.imperfection import initial_deflection
 from stiffplate.driver.job import job
+from stiffplate.driver.outgrown import BY_SHELLS, Outgrown, watcher
 from stiffplate.driver.progress import Listener, ignore
 from stiffplate.driver.run import Run, resistance
 from stiffplate.driver.symmetry import unsymmetric_mode_notices
@@ -74,9 +75,7 @@ def solve_as(
         if checkpoint is not None and case.analysis.type not in ("LBA", "LA", "frequency"):
             checkpoints = Checkpoints(checkpoint, resume, signature(case), backend)
         try:
-            run = Run(with_model(case, choice.model), backend, progress or ignore, checkpoints, choice.confirmed)
-            result = solve_run(run)
-            result = result.noting(beam_shear_notices(result, run.other))
+            result, choice = _solve_as_chosen(case, choice, backend, progress or ignore, checkpoints)
         except BaseException as error:
             # Writing takes all ranks, and only an interrupt is sure to have come to them all.
             if checkpoints is not None and (backend.partition.ranks == 1 or isinstance(error, KeyboardInterrupt)):
@@ -96,6 +95,23 @@ def _agreed_choice(case: Case, backend: Backend) -> Choice:
         return Choice("shell", "in a trial, the beam model was at the end of its range")
     _log.info("the %s model: %s", choice.model, choice.reason)
     return choice
+
+
+def _solve_as_chosen(
+    case: Case, choice: Choice, backend: Backend, listener: Listener, checkpoints: Checkpoints | None
+) -> tuple[Result, Choice]:
+    """Return the result and the model that gave it, which is shells if a provisional choice did not hold."""
+    try:
+        run = Run(
+            with_model(case, choice.model), backend, listener, checkpoints, choice.confirmed, watcher(case, choice)
+        )
+        result = solve_run(run)
+        return result.noting(beam_shear_notices(result, run.other)), choice
+    except Outgrown:
+        if case.analysis.method == "ritz":  # The caller only preferred the series, and goes on by elements.
+            raise
+    _log.info("the shell model: %s", BY_SHELLS.reason)
+    return _solve_as_chosen(case, BY_SHELLS, backend, listener, checkpoints)
 
 
 def solve_run(run: Run) -> Result:

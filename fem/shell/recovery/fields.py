@@ -8,11 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from fem.shell.recovery.interpolation import IN_PLANE, FlatView, Initial, ShellInterpolation
+from fem.shell.recovery.interpolation import IN_PLANE, FlatView, ShellStrains
 from fem.shell.recovery.peaks import mode_peak
 from fem.shell.recovery.stress import SurfacePoints, SurfaceState
 from platemodel.arrays import Array, Indices
-from platemodel.kinematics import Deflection
 from platemodel.problem.plate import Problem
 from platemodel.recovery.base import strain_range
 from platemodel.recovery.stiffeners import StiffenerPoints
@@ -26,18 +25,18 @@ _INSET = 1e-3
 class ShellFields:
     """Samples a shell's solutions, for one imperfection."""
 
-    def __init__(self, shell: ShellInterpolation, initial: Initial | None) -> None:
-        self._shell, self._initial = shell, initial
+    def __init__(self, strains: ShellStrains) -> None:
+        self._shell, self._strains = strains.shell, strains
 
     @cached_property
     def plate(self) -> SurfacePoints:
         """The samples on a `[plate]` itself. A member has none."""
-        return SurfacePoints(self._shell, self._shell.plate_samples[0], self._initial)
+        return SurfacePoints(self._strains, self._shell.plate_samples[0])
 
     @cached_property
     def walls(self) -> SurfacePoints:
         """The samples on all other walls."""
-        return SurfacePoints(self._shell, self._shell.wall_samples[0], self._initial)
+        return SurfacePoints(self._strains, self._shell.wall_samples[0])
 
     @cached_property
     def _sets(self) -> dict[str, SurfacePoints]:
@@ -48,14 +47,7 @@ class ShellFields:
     def stiffeners(self) -> StiffenerPoints:
         """The points along the stiffeners of a `[plate]`."""
         assert isinstance(self._shell.problem, Problem)
-        surface = None if self._initial is None else self._initial_surface
-        return StiffenerPoints(self._shell.problem, FlatView(self._shell), surface)
-
-    def _initial_surface(self, points: Array) -> Deflection:
-        """Return the imperfection as the facets hold it, with which alone their strains are consistent."""
-        assert self._initial is not None
-        table = np.nan_to_num(self._shell.places.on_flat(0, points)(self._initial.nodal))
-        return Deflection.from_derivatives(table[:, :6] * [1, 1, 1, 0, 0, 0])
+        return StiffenerPoints(self._shell.problem, FlatView(self._strains), None)
 
     def _stiffener_stress(self, displacement: Array) -> Array | None:
         """The corners of a stiffener with walls are the two faces at both ends of each strip."""
@@ -70,7 +62,7 @@ class ShellFields:
             n, z = (ends + _INSET * (ends[:, ::-1] - ends)).reshape(-1, 2).T
             feet = self.stiffeners.points[chosen, None] + n[:, None] * rib.across
             points = self._shell.places.on_walls(np.dstack([feet, np.broadcast_to(z, feet.shape[:2])]).reshape(-1, 3))
-            walls = SurfacePoints(self._shell, points, self._initial).state(displacement, elastic=True)
+            walls = SurfacePoints(self._strains, points).state(displacement, elastic=True)
             faces = (walls.membrane[:, :1] + walls.bending[:, :1] * [1, -1]).reshape(len(feet), -1)
             stress[chosen] = faces[:, np.arange(columns) % faces.shape[1]]
         return stress

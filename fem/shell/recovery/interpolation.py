@@ -12,6 +12,8 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from fem.geometry.triangle import inverse
+from fem.kinematics.facets import FacetFrames
+from fem.kinematics.strains import membrane_strains
 from fem.shell.blocks import Initial as Initial
 from fem.shell.cross_sections import CrossSection
 from fem.shell.numbering import FacetGroup, Numbering
@@ -25,7 +27,7 @@ from platemodel.recovery.interpolation import Sampling, SectionTwist
 
 # The columns of a table of values at points, all in the facet's own axes. The deflection has its five derivatives.
 DEFLECTION, STRAINS, SPIN, IN_PLANE = slice(6), slice(6, 9), 9, slice(10, 12)
-SLOPES, HESSIAN = slice(1, 3), slice(3, 6)
+SLOPES, HESSIAN, ROTATIONS = slice(1, 3), slice(3, 6), [1, 2, SPIN]
 # The small triangles that a picture of the plate has, about.
 _SAMPLED_CELLS = 8000
 
@@ -55,7 +57,8 @@ class ShellInterpolation:
             for group in self.numbering.groups
         }
 
-    def _table(self, group: FacetGroup, in_plane: Array, bending: Array) -> Array:
+    def table(self, group: FacetGroup, in_plane: Array, bending: Array) -> Array:
+        """Return a group's table, with linear strains, from its (facets, nodes, 2) and its bending DOFs."""
         deflection, reference_gradients, rule = self._evaluators[group]
         gradients = rule @ (reference_gradients @ in_plane).reshape(*in_plane.shape[:2], 2, 2)
         (u_x, v_x), (u_y, v_y) = gradients.transpose(2, 3, 0, 1)
@@ -82,7 +85,7 @@ class ShellInterpolation:
         if self._last is None or not np.array_equal(self._last[0], displacement):
             values = self.dof_values(displacement)
             tables = {
-                group: self._table(
+                group: self.table(
                     group, values[group.in_plane_dofs].reshape(*group.nodes.shape, 2), values[group.bending_dofs]
                 )
                 for group in self.numbering.groups
@@ -112,14 +115,12 @@ class ShellInterpolation:
                 moved[ribs == number] = at_nodes[nodes][which].reshape(-1, *moved.shape[1:])
             local = moved @ mesh.axes[group.facets].swapaxes(1, 2)
             hinges = group.element.bending_size - group.nodes.shape[1]
-            table = self._table(group, local[..., :2], np.pad(local[..., 2], ((0, 0), (0, hinges))))
+            table = self.table(group, local[..., :2], np.pad(local[..., 2], ((0, 0), (0, hinges))))
             table[..., SPIN] += table[..., STRAINS][..., 2] / 2 * ~mesh.on_plate[group.facets, None]
             nodal[group] = table
-        rotations = {group: table[..., [1, 2, SPIN]] for group, table in nodal.items()}
-        if isinstance(self.problem, Problem):
-            return Initial(nodal, rotations, None)
+        rotations = {group: table[..., ROTATIONS] for group, table in nodal.items()}
         values = self.numbering.gather @ np.pad(at_nodes.ravel(), (0, self.numbering.size - at_nodes.size))
-        return Initial(nodal, rotations, values)
+        return Initial(nodal, rotations, values, isinstance(self.problem, MemberProblem))
 
     def in_space(self, points: FacetPoints, table: Array) -> Array:
         """Return the (points, 3) displacement along x, y and z, from a table of values in the facets' axes."""
@@ -189,23 +190,56 @@ class ShellInterpolation:
         return self.samples(~self.mesh.on_plate)
 
 
-def with_spin(table: Array, initial: Array | None) -> Array:
-    """Return the strains of a table of values, plus half the squared spin. `initial` is the initial shape's table."""
-    spin = table[:, SPIN]
-    return table[:, STRAINS] + np.outer(spin * (spin / 2 + (0.0 if initial is None else initial[:, SPIN])), [1, 1, 0])
+class ShellStrains:
+    """Gives the tables of `ShellInterpolation.nodal` with the strains of the analysis, for one imperfection.
+
+    If those are nonlinear, the slopes, the spin and the curvatures are the ones seen from each facet's frame. The
+    displacements stay as they are.
+    """
+
+    def __init__(self, shell: ShellInterpolation, initial: Initial | None) -> None:
+        self.shell, self.initial = shell, initial
+        self._last: tuple[Array, Nodal] | None = None
+
+    @cached_property
+    def _frames(self) -> dict[FacetGroup, FacetFrames]:
+        return {
+            group: FacetFrames.of(
+                group.element, group.corners, None if self.initial is None else self.initial.offsets(group)
+            )
+            for group in self.shell.numbering.groups
+        }
+
+    def __call__(self, displacement: Array) -> Nodal:
+        if not self.shell.problem.geometric:
+            return self.shell.nodal(displacement)
+        if self._last is None or not np.array_equal(self._last[0], displacement):
+            values = self.shell.dof_values(displacement)
+            self._last = displacement.copy(), {group: self._table(group, values) for group in self._frames}
+        return self._last[1]
+
+    def _table(self, group: FacetGroup, dof_values: Array) -> Array:
+        frames, values = self._frames[group], dof_values[np.hstack([group.bending_dofs, group.in_plane_dofs])]
+        local, nodes = frames.turned(values).local, frames.layout.node_dofs
+        table = self.shell.table(group, local[:, nodes[:, :2]], local[:, : group.element.bending_size])
+        initial = None if self.initial is None else self.initial.rotations[group]
+        table[..., STRAINS] = membrane_strains(table[..., STRAINS], table[..., ROTATIONS], initial)
+        table[..., IN_PLANE], table[..., 0] = values[:, nodes[:, :2]], values[:, nodes[:, 2]]
+        return table
 
 
 class FlatView:
     """A `[plate]` of shells as the `Interpolation` with which its modes and its beams are described."""
 
-    def __init__(self, shell: ShellInterpolation) -> None:
-        self._shell, self.size = shell, shell.size
+    def __init__(self, strains: ShellStrains) -> None:
+        self._strains, self._shell, self.size = strains, strains.shell, strains.shell.size
 
     def _interpolator(self, points: FacetPoints) -> Interpolator:
         def interpolate(displacement: Array) -> Kinematics:
-            table = points(self._shell.nodal(displacement))
-            strains = with_spin(table, None) if self._shell.problem.geometric else table[:, STRAINS]
-            return Kinematics.of(table[:, DEFLECTION], strains)
+            table = points(self._strains(displacement))
+            if self._shell.problem.geometric:
+                table[:, SLOPES] = 0  # The strains already hold what the slopes add.
+            return Kinematics.of(table[:, DEFLECTION], table[:, STRAINS])
 
         return interpolate
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fem.shell.recovery.interpolation import IN_PLANE, SLOPES, FlatView, ShellInterpolation
+from fem.shell.recovery.interpolation import IN_PLANE, SLOPES, FlatView, ShellInterpolation, ShellStrains
 from fem.shell.recovery.mode_shape import ModeShape
 from fem.shell.recovery.peaks import mode_peak
 from platemodel.arrays import Array
@@ -20,7 +20,10 @@ _STEPS = 200
 
 def describe(shell: ShellInterpolation, problem: Problem, stiffeners: StiffenerPoints, vectors: Array) -> list[Mode]:
     """Return the description of each column: that of the plate's own deflection, corrected for what the walls do."""
-    view, beams = FlatView(shell), np.isin(stiffeners.index, [line.beam for line in shell.numbering.beams])
+    view, beams = (
+        FlatView(ShellStrains(shell, None)),
+        np.isin(stiffeners.index, [line.beam for line in shell.numbering.beams]),
+    )
     found = []
     for vector, profile in zip(vectors.T, modes.profiles(problem, view, view.sampling(), vectors), strict=True):
         on_plate = modes.describe(problem, stiffeners if problem.beams else None, vector, profile)

@@ -7,9 +7,10 @@ import numpy as np
 
 from fem.shell.recovery import member_modes, plate_modes
 from fem.shell.recovery.fields import ShellFields
-from fem.shell.recovery.interpolation import ShellInterpolation
+from fem.shell.recovery.interpolation import ShellInterpolation, ShellStrains
 from fem.shell.recovery.mode_shape import ModeShape
 from fem.shell.recovery.peaks import largest_deflection, mode_peak
+from fem.shell.recovery.rotations import ERROR_PER_SQUARE, squared_rotations
 from fem.shell.recovery.stress import SurfacePoints
 from fem.shell.recovery.yielding import plastic_elements
 from platemodel.arrays import Array
@@ -35,7 +36,8 @@ class ShellRecovery(BaseRecovery):
         self._shell, self._problem = shell, shell.problem
         self._shape = None if imperfection is None else shape_of(shell.problem.flats[0].problem, imperfection)
         self._initial = None if self._shape is None else shell.initial(self._shape)
-        self._fields = ShellFields(shell, self._initial)
+        self._strains = ShellStrains(shell, self._initial)
+        self._fields = ShellFields(self._strains)
 
     @property
     def _measured(self) -> SurfacePoints:
@@ -54,11 +56,11 @@ class ShellRecovery(BaseRecovery):
         _, place, facet = largest_deflection(self._shell, self._measured.points, displacement)
         return self._shell.mesh.part(self._shell.mesh.plane_of[facet]), place
 
-    def _slopes(self, displacement: Array) -> tuple[Array, Array]:
-        sets = self._fields.plate, self._fields.walls
-        return np.vstack([each.slopes(displacement) for each in sets]), np.vstack(
-            [each.points.positions for each in sets]
-        )
+    def steepest_slope(self, displacement: Array) -> float:
+        return float(np.sqrt(squared_rotations(self._strains, displacement).sum())) if self._problem.geometric else 0.0
+
+    def rotation_errors(self, displacement: Array, of_load: bool) -> Array:
+        return ERROR_PER_SQUARE * squared_rotations(self._strains, displacement)
 
     @cached_property
     def _probes(self) -> list[tuple[list[str], SurfacePoints]]:
@@ -71,7 +73,7 @@ class ShellRecovery(BaseRecovery):
             located = self._shell.places.on_flat(flat, np.array(list(points.values())))
             for name in np.array(list(points))[located.facets < 0]:
                 raise CaseError(f"probes.{name}", "the point is in a hole or outside the plate")
-            found.append((list(points), SurfacePoints(self._shell, located, self._initial)))
+            found.append((list(points), SurfacePoints(self._strains, located)))
         return found
 
     def probes(self, increments: Iterable[Increment]) -> list[dict[str, Probe]]:

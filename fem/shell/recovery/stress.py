@@ -7,8 +7,8 @@ import numpy as np
 
 from fem.materials.plate_law import PlateLaw
 from fem.shell.points import FacetPoints
-from fem.shell.recovery.interpolation import HESSIAN, SLOPES, STRAINS, Initial, ShellInterpolation, with_spin
-from platemodel.arrays import Array, second_derivative
+from fem.shell.recovery.interpolation import HESSIAN, STRAINS, ShellStrains
+from platemodel.arrays import Array
 from platemodel.kinematics import CURVATURE_SIGNS
 from platemodel.recovery.stress import PlateStress
 from platemodel.system import Increment
@@ -19,7 +19,7 @@ class SurfaceState:
     """The state at some points. Stresses are (points, 3) in the axes of each one's wall."""
 
     table: Array
-    """The values of `ShellInterpolation.nodal` at the points."""
+    """The values of `ShellStrains` at the points."""
     membrane: Array
     bending: Array
     """What the +z face has more than `membrane`."""
@@ -37,7 +37,8 @@ class SurfaceState:
 class SurfacePoints:
     """Fixed points on any walls. In a plastic analysis each is a material point that follows the path."""
 
-    def __init__(self, shell: ShellInterpolation, points: FacetPoints, initial: Initial | None) -> None:
+    def __init__(self, strains: ShellStrains, points: FacetPoints) -> None:
+        self._strains, shell, initial = strains, strains.shell, strains.initial
         self._shell, self.points, mesh, facets = shell, points, shell.mesh, points.facets
         self._problem = problem = shell.problem.flats[0].problem
         self.initial = None if initial is None else points(initial.nodal)
@@ -54,22 +55,14 @@ class SurfacePoints:
         return self._shell.in_space(self.points, table)
 
     def table(self, displacement: Array) -> Array:
-        return self.points(self._shell.nodal(displacement))
-
-    def slopes(self, displacement: Array) -> Array:
-        """Return the (points, 2) slopes, with those of the imperfection."""
-        slopes = self.table(displacement)[:, SLOPES]
-        return slopes if self.initial is None else slopes + self.initial[:, SLOPES]
+        return self.points(self._strains(displacement))
 
     def state(
         self, displacement: Array, before: SurfaceState | None = None, carry: float = 0.0, elastic: bool = False
     ) -> SurfaceState:
         """Return the state that one step from the state `before` reaches, or else the `elastic` one."""
         problem, table = self._problem, self.table(displacement)
-        strains, slopes = table[:, STRAINS], table[:, SLOPES]
-        if problem.geometric:
-            mean_slopes = slopes / 2 + (0.0 if self.initial is None else self.initial[:, SLOPES])
-            strains = with_spin(table, self.initial) + second_derivative(mean_slopes, slopes)
+        strains = table[:, STRAINS]
         # Any wall has the stresses of the first flat at a curvature that is greater as its thickness is.
         curvatures = table[:, HESSIAN] * CURVATURE_SIGNS * self._depth
         membrane, bending = (

@@ -103,7 +103,7 @@ class Tracer:
         used, limit = state.plastic_strain / self._settings.strain_limit, self._settings.deflection_limit
         if limit:
             used = max(used, self._local.largest_deflections([state.displacement])[0] / limit)
-        return max(used, self._steepest(state) / self._settings.slope_limit)
+        return max(used, self._steepest(state) / steepest) if (steepest := self._settings.slope_limit) else used
 
     def _steepest(self, state: State) -> float:
         """Return the slope that ends a search for the collapse load. Under a thickness of deflection it is slight."""
