@@ -57,6 +57,18 @@ class Prestress:
     residual: bool = False
 
 
+class Couple(NamedTuple):
+    """A moment within a load that does its work on the angle of a lever, however far that turns.
+
+    A displacement u moves the lever's tip by `turn` . u across it and by `stretch` . u along it, both per length. The
+    load's force vector holds the moment times `turn`.
+    """
+
+    moment: float
+    turn: Array
+    stretch: Array
+
+
 class Response(Protocol):
     """A structure's internal force, tangent and plastic state at one displacement.
 
@@ -207,6 +219,14 @@ class Symmetric(Protocol):
 
         Only the mirrors that preserve this mesh and its supports count. Return None if there are none.
         """
+
+
+@runtime_checkable
+class HasCouples(Protocol):
+    """A `System` whose ends can turn far under their moments."""
+
+    def couples(self, name: LoadName) -> Sequence[Couple]:
+        """Return those of a load. Every rank gets their whole vectors."""
 
 
 class Subdomain(Protocol):

@@ -93,6 +93,10 @@ class TurnedLines:
         extended[:, nodes[-2:]] = np.dstack([-self._sinc * tilts, np.cos(size) - 1])
         self._corotation = frames.corotation(extended)
         self.local: Array = self._corotation.local @ frames.selection
+        # The local tilts are angles, as a facet's are, and not their sines.
+        ends, self._secants = frames.dofs[2].ravel(), np.ones(values.shape)
+        self.local[:, ends] = np.arcsin(self.local[:, ends])
+        self._secants[:, ends] = 1 / np.cos(self.local[:, ends])
 
     @cached_property
     def _jacobians(self) -> Array:
@@ -105,10 +109,14 @@ class TurnedLines:
         return jacobians
 
     def forces(self, local: Array) -> Array:
-        return (self._corotation.forces(local @ self._frames.selection.T)[:, None] @ self._jacobians)[:, 0]
+        extended = self._corotation.forces(local * self._secants @ self._frames.selection.T)
+        return (extended[:, None] @ self._jacobians)[:, 0]
 
     def matrices(self, tangents: Array, forces: Array) -> Array:
-        frames, tilts, forces = self._frames, self._tilts, forces @ self._frames.selection.T
+        frames, tilts, secants, angles = self._frames, self._tilts, self._secants, self._frames.dofs[2].ravel()
+        tangents = secants[..., None] * tangents * secants[:, None]
+        tangents[:, angles, angles] += (forces * np.sin(self.local) * secants**3)[:, angles]
+        forces = forces * secants @ frames.selection.T
         extended = self._corotation.matrices(frames.selection @ tangents @ frames.selection.T, forces)
         matrices = self._jacobians.swapaxes(1, 2) @ extended @ self._jacobians
         # The forces on the normals work on their second derivatives by the tilts.

@@ -11,6 +11,7 @@ from fem.assembly.block import ElementBlock, joined
 from fem.blocks.system import BlockSystem
 from fem.dofs.classes import MirroredDofs
 from fem.shell.blocks import edge_springs, facet_blocks, line_block, support_springs, with_initial_shape
+from fem.shell.loads.couples import end_couples
 from fem.shell.loads.faces import patch_forces, pressure_forces
 from fem.shell.loads.member import lost_load, member_forces
 from fem.shell.loads.plate import EdgeLoads
@@ -35,7 +36,7 @@ from platemodel.recovery.edges import edge_records
 from platemodel.recovery.statics import check_statics
 from platemodel.results.records import InPlaneEdge, Statics
 from platemodel.settings import LoadName
-from platemodel.system import Partition, Signs, Structure
+from platemodel.system import Couple, Partition, Signs, Structure
 
 
 class ShellSystem(BlockSystem):
@@ -135,6 +136,13 @@ class ShellSystem(BlockSystem):
 
     def transverse_force(self, name: LoadName) -> Array:
         return self._on_first_rank(self._applied[name][1])
+
+    def couples(self, name: LoadName) -> list[Couple]:
+        expansion, found = (
+            self.supports.expansion,
+            end_couples(self.numbering, self._applied[name][0], self.problem.load(name).torque),
+        )
+        return [Couple(moment, turn @ expansion, stretch @ expansion) for moment, turn, stretch in found]
 
     @cached_property
     def _edge_dofs(self) -> Indices:

@@ -9,8 +9,9 @@ from platemodel.errors import CaseError
 from platemodel.notices import Notice
 from platemodel.results.records import Statics
 from platemodel.settings import LoadName, Scales, Settings
-from platemodel.system import Prestress, System
+from platemodel.system import Couple, HasCouples, Prestress, System
 from stiffplate.linalg.backend import Backend, Factor
+from stiffplate.linalg.distribution import Distribution
 
 # Where the supports take all of a load, what is left is rounding, which must not be scaled up to buckling.
 _ROUNDING = 1e-11
@@ -70,6 +71,16 @@ class Model:
             transverse = self.backend.allreduce_sum(self.system.transverse_force(name))
             self._forces[name] = self.in_plane_force(name) + transverse
         return self._forces[name]
+
+    def couples(self, distribution: Distribution) -> dict[LoadName, list[Couple]]:
+        """Return the moments of each load that turn with the structure, with local vectors."""
+        system, local = self.system, distribution.local
+        if not (self.settings.geometric and isinstance(system, HasCouples)):
+            return {}
+        return {
+            name: [Couple(moment, local(turn), local(stretch)) for moment, turn, stretch in system.couples(name)]
+            for name in sorted(self.settings.in_plane_loads)
+        }
 
     def relaxing_force(self) -> Array:
         """With which a linear analysis brings the residual stress into balance."""

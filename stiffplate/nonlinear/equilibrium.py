@@ -1,6 +1,6 @@
 """The equations of equilibrium, and the norm in which their solutions are measured."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from math import sqrt
@@ -11,9 +11,10 @@ import numpy as np
 from platemodel.arrays import Array, Matrix, Packed, unpacked
 from platemodel.kernels.slabs import multiplier
 from platemodel.settings import LoadName
-from platemodel.system import History, Plastic, Response, Structure
+from platemodel.system import Couple, History, Plastic, Response, Structure
 from stiffplate.linalg.backend import Backend, Factor
 from stiffplate.linalg.eigen import NotDefinite, Unproven, lowest_eigenpairs
+from stiffplate.nonlinear.couples import turning_force, with_couples
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +81,8 @@ class Equilibrium:
     Lengths are measured in the energy norm of the linear stiffness, in units of the linear response to `load`, so that
     they mean the same for every mesh, method and system of units. `convex` says that no state can be unstable.
     `initial` is what the structure lacks to be in balance at zero displacement, which counts as load in the norms.
-    `load` is the force of the `scaled` load on the unloaded structure. The response counts what its movement adds.
+    `load` is the force of the `scaled` load on the unloaded structure. The response and the `couples` give what its
+    movement adds.
     All vectors are local ones of the backend's distribution, so their products go through `dot`.
     """
 
@@ -95,8 +97,9 @@ class Equilibrium:
         convex: bool,
         initial: Array | None = None,
         scaled: LoadName = "load",
+        couples: Mapping[LoadName, Sequence[Couple]] | None = None,
     ) -> None:
-        self._scaled = scaled
+        self._scaled, self._couples = scaled, couples or {}
         self.backend, self.stiffness, self.load, self.convex = backend, stiffness, load, convex
         self._structure, self._elastic, self._base = structure, elastic, base
         self._stiffness_times = multiplier(stiffness)
@@ -138,11 +141,25 @@ class Equilibrium:
     def iterate(self, point: Array, response: Response) -> Iterate:
         response = response.under(load_factors(self._scaled, point[-1]))
         residual = self._base + point[-1] * self.load - self.distribution.assemble(response.force)
+        residual += turning_force(self._acting_couples(point), point[:-1], self.dot)
         return Iterate(point, response, residual, self._force_norm)
+
+    def _acting_couples(self, point: Array) -> list[Couple]:
+        factors = load_factors(self._scaled, point[-1])
+        return [
+            each._replace(moment=factors[name] * each.moment)
+            for name in factors
+            for each in self._couples.get(name, ())
+        ]
+
+    def whole_factor(self, factor: Factor, point: Array) -> Factor:
+        """Return the factor of the whole tangent at a point, from that of a response's."""
+        return with_couples(factor, self._acting_couples(point), point[:-1], self.dot)
 
     def load_at(self, iterate: Iterate) -> Array:
         """Return the residual's derivative by the load factor."""
-        return self.load + self.distribution.assemble(iterate.response.load_change(self._scaled))
+        pressed = self.distribution.assemble(iterate.response.load_change(self._scaled))
+        return self.load + pressed + turning_force(self._couples.get(self._scaled, ()), iterate.point[:-1], self.dot)
 
     def critical_mode(self, stable: Matrix | Packed, unstable: Matrix | Packed) -> CriticalMode | None:
         """The mode in which stability is lost between two tangents, if it can be found."""

@@ -67,26 +67,28 @@ class Newton:
         """Its memory then serves the next factorisation."""
         self._latest = None
 
-    def _linearise(self, tangent: Matrix | Packed, load: Array, factor: Factor | None = None) -> None:
+    def _linearise(self, tangent: Matrix | Packed, load: Array, point: Array) -> None:
         self.forget_tangent()
-        factor = factor or self.equilibrium.backend.factorise(tangent, rough=True)
-        if factor is not None:
-            self._latest = _Linearisation(tangent, factor, np.append(factor.solve(load), 1.0), self.equilibrium.dot)
+        if (factor := self.equilibrium.backend.factorise(tangent, rough=True)) is not None:
+            self._use(tangent, load, self.equilibrium.whole_factor(factor, point))
+
+    def _use(self, tangent: Matrix | Packed, load: Array, factor: Factor) -> None:
+        self._latest = _Linearisation(tangent, factor, np.append(factor.solve(load), 1.0), self.equilibrium.dot)
 
     def start_from(self, state: State) -> None:
         """Let the next iterations begin with this state's tangent, whatever was tried since it was found."""
         if self._latest is None or self._latest.tangent is not state.tangent:
-            self._linearise(state.tangent, self.equilibrium.load)
+            self._linearise(state.tangent, self.equilibrium.load, state.point)
 
     def take_over(self, other: "Newton") -> None:
         """Go on with the factorised tangent of one that had another load."""
         if (theirs := other._latest) is not None:
             other.forget_tangent()
-            self._linearise(theirs.tangent, self.equilibrium.load, theirs.factor)
+            self._use(theirs.tangent, self.equilibrium.load, theirs.factor)
 
     def adopt(self, iterate: Iterate, tangent: Matrix, factor: Factor, residual: float) -> State:
         """The state at an iterate that another method has converged to."""
-        self._linearise(tangent, self.equilibrium.load_at(iterate), factor)
+        self._use(tangent, self.equilibrium.load_at(iterate), factor)
         return self._state(iterate, [residual])
 
     def _state(self, iterate: Iterate, residuals: list[float]) -> State:
@@ -171,7 +173,7 @@ class Newton:
             astray = self._has_yielded and residuals[-1] > _ASTRAY * max(residuals[0], _SMALL_RESIDUAL)
             if stagnates or astray or not residuals[-1] < _DIVERGED:
                 return None
-            self._linearise(here.response.packed_tangent(), equilibrium.load_at(here))
+            self._linearise(here.response.packed_tangent(), equilibrium.load_at(here), here.point)
             if self._latest is None:
                 return None
             correction = self._latest.correction(here.residual, normal)

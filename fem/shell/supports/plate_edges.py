@@ -99,6 +99,8 @@ class PlateEdges:
         shift, swelling = self._ties.shared(2)
         amounts = np.column_stack([np.ones(len(nodes)), places[:, 0]])
         self._ties.move(nodes, np.append(self._problem.ribs[end.rib].across, 0), np.array([shift, swelling]), amounts)
+        if self._problem.geometric and np.ptp(places[:, 0]) > 1e-9:
+            (swelling,) = self._ties.shared(1)  # A section that turns is foreshortened in its height alone.
         self._ties.move(nodes, np.eye(3)[2], np.array([swelling]), places[:, 1:])
 
     def _straighten_walls(self, end: RibEnd) -> None:

@@ -95,7 +95,10 @@ def _completed(bookmark: Bookmark, structure: Structure, model: Model, local: Lo
     dead, load, relaxing = map(
         local.distribution.local, (model.force("dead_load"), model.force("load"), model.relaxing_force())
     )
-    equilibrium = Equilibrium(backend, structure, local.stiffness, local.elastic, dead, load, False, relaxing)
+    couples = model.couples(local.distribution)
+    equilibrium = Equilibrium(
+        backend, structure, local.stiffness, local.elastic, dead, load, False, relaxing, "load", couples
+    )
     last = np.append(path.points[-1].displacement, path.points[-1].load_factor)
     level = equilibrium.load_level(last, max(abs(point.load_factor) for point in path.points))
     if not equilibrium.iterate(last, response).norm <= _SLACK * newton_tolerance(model.settings) * level:

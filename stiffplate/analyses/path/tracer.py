@@ -94,7 +94,16 @@ class Tracer:
         base, load = local.distribution.local(base), local.distribution.local(load)
         relaxing = local.distribution.local(model.relaxing_force()) if self._settings.has_residual_stress else None
         equilibrium = Equilibrium(
-            local.backend, self._structure, self._stiffness, self._elastic, base, load, convex, relaxing, scaled
+            local.backend,
+            self._structure,
+            self._stiffness,
+            self._elastic,
+            base,
+            load,
+            convex,
+            relaxing,
+            scaled,
+            model.couples(local.distribution),
         )
         least = _LEAST_DEFLECTION * model.scales.thickness
         return Newton(equilibrium, Accuracy(newton_tolerance(self._settings), local.deflection_norm, least))

@@ -81,11 +81,11 @@ def elastica(load):
         edges={"top": "free", "bottom": "free"},
         load={"compression_x": load * euler},
         imperfection={"shape": "sine", "waves": (1, 0), "amplitude": 2},
-        analysis={"type": "GNIA", "mesh_size": 250},
+        analysis={"type": "GNIA", "mesh_size": 250, "model": "beam"},
     )
 
 
-def test_slopes_beyond_the_theory_give_no_completed_result():
+def test_slopes_beyond_the_theory_of_the_beam_model_give_no_completed_result():
     assert solve(elastica(0.9)).status == "completed"
     result = solve(elastica(0.995))
     (notice,) = result.notices
