@@ -27,7 +27,7 @@ RemarkCode: TypeAlias = Literal[
     "run",  # The solver, the ranks and the files.
 ]
 RangeCode: TypeAlias = Literal[
-    "slopes",  # Rotations beyond von Karman's theory.
+    "slopes",  # Rotations beyond von Karman's theory, of a flat plate or within a shell's facets.
     "thick_plate",  # Transverse shear matters.
     "beam_shear",  # A beam would yield in shear.
     "beam_section",  # A beam's section would buckle or distort.

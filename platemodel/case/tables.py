@@ -460,7 +460,7 @@ class Analysis(Table):
     strain_limit: Positive = 0.05
     """The equivalent plastic strain that counts as failure."""
     slope_limit: Positive = 0.3
-    """The slope at which a search for the collapse load ends, since the theory holds only up to 0.2."""
+    """The slope at which the beam model ends a search for the collapse load, since its strains hold only up to 0.2."""
     both_signs: Annotated[bool, Field(strict=True)] = False
     """Try the imperfection and its opposite, and report the worse."""
     step_scale: Annotated[float, Field(strict=True, ge=0.01, le=4)] = 1.0

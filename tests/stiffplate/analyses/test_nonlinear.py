@@ -102,7 +102,7 @@ def half_waves(result, frame):
 
 def test_a_long_plate_changes_its_mode():
     tables = {"edges": STRAIGHT, "load": CRITICAL}
-    result = solved(3400, analysis={"type": "GNA", "until": 4.0, "mesh_size": 500}, **tables)
+    result = solved(3400, analysis={"type": "GNA", "until": 4.0, "mesh_size": 500, "model": "beam"}, **tables)
     assert result.status == "completed"
     assert half_waves(result, int(np.argmax(factors(result) > 1.1))) == 3
     assert half_waves(result, -1) > 3
@@ -295,8 +295,8 @@ def test_a_load_that_cannot_buckle_has_no_mode_to_offer():
         solved(load={"pressure": 0.01}, imperfection={"amplitude": 1}, analysis={"type": "GNIA"})
 
 
-def test_steep_slopes_are_warned_of():
-    result = solved(t=2, load={"pressure": 2e-5 * E}, analysis={"type": "GNA", "mesh_size": 500})
+def test_steep_slopes_of_the_beam_model_are_warned_of():
+    result = solved(t=2, load={"pressure": 2e-5 * E}, analysis={"type": "GNA", "mesh_size": 500, "model": "beam"})
     assert any("von Karman" in warning for warning in result.warnings)
 
 

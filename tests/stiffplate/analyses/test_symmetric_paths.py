@@ -10,7 +10,7 @@ import stiffplate
 from fem.geometry.mirror import Mirror
 from fem.mesh.subdivision import subdivided, with_longest_edges
 from platemodel.system import Partition
-from stiffplate.analyses.path import level
+from stiffplate.analyses import level
 from stiffplate.driver.discretise import discretise
 from stiffplate.nonlinear.continuation import Continuation
 
