@@ -2,9 +2,10 @@
 
 python benchmarks/formulas.py [--count 100] [--jobs N] [--journal FILE] [--plot FILE]
 
-The girders take turns in bending, in shear and under a patch load. Each is one panel with no stiffeners, and with both
-flanges held sideways. All partial factors are 1. The GMNIA has the first buckling mode as its only imperfection, with
-annex C's size, and a tolerance of 2%. The journal keeps each GMNIA with its case, so a run can be resumed.
+The girders take turns in bending, in shear and under a patch load. Each is one panel with both flanges held sideways.
+All partial factors are 1. A plain girder's GMNIA has the first buckling mode as its only imperfection, with annex C's
+size, and a tolerance of 1%. Every fifth girder has a flat along its web, and is given the standard imperfections and a
+tolerance of 2%. The journal keeps each GMNIA with its case, so a run can be resumed.
 """
 
 import argparse
@@ -24,16 +25,16 @@ from stiffplate.eurocode.formulas.checks import by_formula
 
 KINDS = ("bending", "shear", "patch load")
 STRAIGHT = {"in_plane": "straight", "turns": True}
-ANALYSIS = {"type": "GMNIA", "tolerance": 0.02, "refinement_limit": 20000}
 
 
 def random_girder(seed: int) -> dict:
     """The tables of its case. The load is of the order of the resistance."""
     rng, kind = np.random.default_rng([31, seed]), KINDS[seed % len(KINDS)]
     hw, fy = rng.uniform(600, 2400), float(rng.choice([235, 355, 460]))
-    tw, a = hw / np.exp(rng.uniform(np.log(60), np.log(250))), hw * rng.uniform(1, 2.5)
+    stiffened = seed % 5 == 4
+    tw, a = hw / np.exp(rng.uniform(np.log(130 if stiffened else 60), np.log(250))), hw * rng.uniform(1, 2.5)
     bf = hw * rng.uniform(0.2, 0.4)
-    tf = max(1.2 * tw, bf / 2 / (rng.uniform(6, 14) * np.sqrt(235 / fy)))
+    tf = max((2.5 if kind == "shear" else 1.2) * tw, bf / 2 / (rng.uniform(6, 14) * np.sqrt(235 / fy)))
     edges, check = {"all": "simple", "left": STRAIGHT, "right": STRAIGHT}, {"gamma_M1": 1.0}
     shear_force = fy * hw * tw / 3
     if kind == "bending":
@@ -45,14 +46,17 @@ def random_girder(seed: int) -> dict:
         load, edges["left"] = {"moment": [0, shear_force * a]}, "simple"
     else:  # An inner panel, whose neighbours anchor its tension field.
         load, check["end_post"] = {"moment": [-shear_force * a / 2, shear_force * a / 2]}, "rigid"
+    height = tw * rng.uniform(9, 14)
+    flat = {"y": hw * (0.5 if kind == "shear" else 0.8), "section": {"shape": "flat", "h": height, "t": height / 9}}
     return {
         "plate": {"a": a, "b": hw + tf, "t": tw},
         "flanges": {side: {"width": bf, "t": tf} for side in ("top", "bottom")},
         "material": {"fy": fy},
         "edges": edges,
         "load": load,
-        "imperfection": {"shape": "mode", "amplitude": hw / 200},
-        "analysis": ANALYSIS,
+        "stiffeners": [flat] * stiffened,
+        "imperfection": {"shape": "standard"} if stiffened else {"shape": "mode", "amplitude": hw / 200},
+        "analysis": {"type": "GMNIA", "tolerance": 0.02 if stiffened else 0.01, "refinement_limit": 20000},
         "check": check,
     }
 
@@ -92,6 +96,10 @@ class Row:
         return KINDS[self.seed % len(KINDS)]
 
     @property
+    def stiffened(self) -> bool:
+        return bool(self.gmnia["case"]["stiffeners"])
+
+    @property
     def ratio(self) -> float | None:
         """Above 1, the formulas promise more than the GMNIA finds."""
         return self.gmnia["factor"] and self.formula / self.gmnia["factor"]
@@ -117,8 +125,8 @@ def collected(count: int, jobs: int | None, journal: Path | None) -> list[Row]:
     return rows
 
 
-def summary(rows: list[Row], kind: str) -> list[object]:
-    chosen = [row for row in rows if row.kind == kind]
+def summary(rows: list[Row], kind: str, stiffened: bool) -> list[object]:
+    chosen = [row for row in rows if (row.kind, row.stiffened) == (kind, stiffened)]
     ratios = np.array([row.ratio for row in chosen if row.ratio])
     figures = [
         f"{ratios.mean():.2f}",
@@ -127,7 +135,7 @@ def summary(rows: list[Row], kind: str) -> list[object]:
     ]
     tallies = Counter(row.clause for row in chosen), Counter(row.gmnia["status"] for row in chosen)
     listed = [", ".join(f"{name}: {count}" for name, count in tally.most_common()) for tally in tallies]
-    return [kind, len(chosen), len(ratios), *figures, *listed]
+    return [kind + ", stiffened" * stiffened, len(chosen), len(ratios), *figures, *listed]
 
 
 def plot(rows: list[Row], path: Path) -> None:
@@ -135,10 +143,10 @@ def plot(rows: list[Row], path: Path) -> None:
 
     figure = Figure(figsize=(8, 3.2), layout="constrained")
     for axes, kind in zip(figure.subplots(1, len(KINDS), sharex=True, sharey=True), KINDS, strict=True):
-        for met, label, fill in ((True, "completed", "#246"), (False, "tolerance not met, or out of range", "none")):
-            chosen = [row for row in rows if row.kind == kind and row.ratio]
-            points = [(row.slenderness, row.ratio) for row in chosen if met == (row.gmnia["status"] == "completed")]
-            axes.plot(*np.reshape(points, (-1, 2)).T, "o", ms=4, color="#246", mfc=fill, label=f"GMNIA {label}")
+        for stiffened, style in ((False, {"marker": "o", "color": "#246"}), (True, {"marker": "s", "color": "#c60"})):
+            chosen = [row for row in rows if (row.kind, row.stiffened) == (kind, stiffened) and row.ratio]
+            points = np.reshape([(row.slenderness, row.ratio) for row in chosen], (-1, 2))
+            axes.plot(*points.T, ls="", ms=4, label="one longitudinal stiffener" if stiffened else "plain web", **style)
         axes.axhline(1, color="0.3", lw=0.8)
         axes.grid(alpha=0.3)
         axes.set(xlabel=r"$h_w / (t \, \varepsilon)$", title=kind.capitalize())
@@ -154,11 +162,10 @@ if __name__ == "__main__":
     parser.add_argument("--journal", type=Path)
     parser.add_argument("--plot", type=Path)
     options = parser.parse_args()
-    if options.count < len(KINDS):
-        parser.error(f"--count must be at least {len(KINDS)}")
     found = collected(options.count, options.jobs, options.journal)
+    groups = sorted({(row.kind, row.stiffened) for row in found if row.ratio})
     header = ("load", "girders", "answered", "mean", "scatter", "range", "governing clause", "GMNIA's status")
-    print_table("Formula over GMNIA", header, [summary(found, kind) for kind in KINDS])
+    print_table("Formula over GMNIA", header, [summary(found, *group) for group in groups])
     print(f"The GMNIAs took {sum(row.gmnia['seconds'] for row in found) / 60:.1f} minutes of CPU time.")
     if options.plot:
         plot(found, options.plot)
