@@ -10,12 +10,14 @@ import numpy as np
 from platemodel.arrays import von_mises
 from platemodel.case.schema import Case
 from platemodel.case.tables import EdgePatch, Load, pair
+from platemodel.case.units import FORCE, MOMENT
 from platemodel.errors import CaseError
 from platemodel.problem.member import MemberProblem
 from platemodel.problem.plate import Problem
 from platemodel.structure.bounds import ends_of
 from stiffplate.eurocode.judge import NotMade
 from stiffplate.eurocode.runs import Runs, variant
+from stiffplate.io.shown_units import Units
 
 _LEAST_FACTOR = 0.9
 # A force is refused if the structure could carry this many times as much. One in kN, with the rest in N, so is refused
@@ -36,11 +38,14 @@ def require_no_slips(runs: Runs, case: Case) -> None:
     for name, load in (("load", case.load), ("dead_load", case.dead_load)) if case.material.fy else ():
         for key, value, reserve in (_reserves_of_member if case.member else _reserves)(runs, case, load):
             if reserve > _NEGLIGIBLE:
-                unit = "kNm, the case needs N mm" if key.startswith(("moment", "torque")) else "kN, the case needs N"
+                turns = key.startswith(("moment", "torque"))
+                given = Units(True).figure(value, MOMENT if turns else FORCE) if case.units else f"{value:g}"
+                unit = "kNm, the case needs N mm" if turns else "kN, the case needs N"
+                cure = "Check its unit" if case.units else f"If it is in {unit} beside millimetres and MPa"
                 raise CaseError(
                     f"{name}.{key}",
-                    f"{value:g} is too small to matter: the structure carries about {reserve:,.0f} times as much."
-                    f" If it is in {unit} beside millimetres and MPa. If it is meant, leave it out",
+                    f"{given} is too small to matter: the structure carries about {reserve:,.0f} times as much."
+                    f" {cure}. If it is meant, leave it out",
                 )
 
 

@@ -25,10 +25,11 @@ _IRRELEVANT: dict[Kind, dict[str, Any]] = {
     "buckling": {"title": True, "check": True, "imperfection": True, "analysis": {"type"}},
     "collapse": {"title": True, "check": True, "analysis": {"type", "modes"}},
     "check": {},
+    "deck": {"check": True},
     "signature": {"title": True, "check": True, "imperfection": True, "analysis": {"type", "modes"}},
 }
 # These take only the load case that the form shows. The others take all.
-_OF_ONE_LOAD = ("signature",)
+_OF_ONE_LOAD = ("signature", "deck")
 
 
 @dataclass(eq=False)

@@ -49,9 +49,9 @@ class User:
         self.upload("panel.toml", f'title = "{title}"\n{text}')
         expect(self.field("title")).to_have_value(title)
 
-    def save(self, path):
+    def save(self, path, button="Save"):
         with self.page.expect_download() as download:
-            self.press("Save")
+            self.press(button)
         download.value.save_as(path)
         return path
 

@@ -6,10 +6,11 @@ from typing import Any, Literal
 
 from stiffplate.driver.progress import Progress
 from stiffplate.driver.signature_curve import Signature
+from stiffplate.export.deck import Deck
 from stiffplate.io.sheet import Sheet
 from stiffplate.result import Result
 
-Kind = Literal["buckling", "collapse", "check", "signature"]
+Kind = Literal["buckling", "collapse", "check", "signature", "deck"]
 Listener = Callable[[Progress | str], None]
 """Is told how far an analysis has come, in figures or in words."""
 
@@ -42,4 +43,4 @@ class Answer:
     """Which load case did not complete, and why."""
 
 
-Outcome = Answer | Signature
+Outcome = Answer | Signature | Deck

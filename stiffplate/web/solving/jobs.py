@@ -23,6 +23,8 @@ def answer(kind: Kind, case: Case, folder: Path, progress: Listener) -> Outcome:
     case = confined(case, folder)
     if kind == "signature":
         return stiffplate.signature(_for_buckling(case))
+    if kind == "deck":
+        return stiffplate.export_deck(case)
     if kind != "check":
         case = _for_buckling(case) if kind == "buckling" else _for_collapse(case)
     with TemporaryDirectory() as scratch:

@@ -12,13 +12,13 @@ from stiffplate.result import Result
 
 
 def surface(result: Result) -> dict[str, Any] | None:
-    """The plate with any walls, its `lines`, and one of `shapes` for each mode. None if there is nothing to draw."""
+    """Return the triangles, their outline and a deflected shape for each mode, or None if there is nothing to draw."""
     fields = result.fields
     if fields is None:
         return None
-    names = ["w"] if fields.w is not None else [f"mode_{k}" for k in range(1, len(result.load_factors) + 1)]
     walls = Folded.of(result, fields)
     whole = walls or Folded(result, fields, np.pad(fields.points, ((0, 0), (0, 1))), fields.triangles, np.empty(0, int))
+    names = ["w"] if "w" in whole.arrays else [f"mode_{k}" for k in range(1, len(result.load_factors) + 1)]
     shapes = []
     for name in names:
         values = whole.arrays[name]

@@ -3,6 +3,7 @@
 from nicegui import ui
 
 from stiffplate.driver.signature_curve import Signature
+from stiffplate.export.deck import Deck
 from stiffplate.io.shown_units import Units
 from stiffplate.io.tables import shown
 from stiffplate.web.session import Run
@@ -165,4 +166,21 @@ class SignaturePane(StartedPane[Signature]):
         self._chart.show(signature_curve(answer) if answer else {})
 
 
-PANES = (BucklingPane, SignaturePane, CollapsePane, CheckPane)
+class ExportPane(StartedPane[Deck]):
+    kind, title = "deck", "Export"
+    _START = "Make the deck"
+    _ABOUT = (
+        "Writes an input deck with which CalculiX or Abaqus repeats the case, for the type under Analysis and the load"
+        " that the form shows."
+    )
+
+    def _describe(self, answer: Deck) -> None:
+        name = f"{self._session.draft.name}.inp"
+        ui.label("The deck is in N and mm." if self._session.draft.has_units else "The deck is in the case's units.")
+        for note in answer.notes:
+            facts.notice(note)
+        save = ui.button("Save the deck", on_click=lambda: ui.download.content(answer.text, name, "text/plain"))
+        save.props("flat dense no-caps")
+
+
+PANES = (BucklingPane, SignaturePane, CollapsePane, CheckPane, ExportPane)

@@ -17,6 +17,7 @@ import stiffplate
 from stiffplate.io.tables import shown
 
 FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--enable-unsafe-swiftshader"]
+STILL = "<style>*, ::before, ::after { transition: none !important } .q-ripple { display: none }</style>"
 SQUARE = "[plate]\na = 1000\nb = 1000\nt = 12\n[material]\nfy = 355\n[load]\ncompression_x = 355\n"
 SINE = '[imperfection]\nshape = "sine"\namplitude = "b/200"\n'
 THREE_BEAMS = "".join(f"[[stiffeners]]\ny = {y}\ngamma = 5\n" for y in (250, 500, 750))
@@ -63,6 +64,8 @@ def tab(chromium, server):
     context.on("weberror", lambda error: faults.append(str(error.error)))
     page = context.new_page()
     page.on("websocket", lambda socket: ours.match(socket.url) or faults.append(socket.url))
+    # Without a graphics card, the frames of an animation take most of the tests' time.
+    page.add_init_script(f"onload = () => document.head.insertAdjacentHTML('beforeend', '{STILL}')")
     page.goto(server.address)
     yield page, faults
     context.close()
@@ -257,9 +260,10 @@ def test_a_verdict_comes_with_what_the_command_line_says_beside_it(user, cli, tm
     user.go_to("Eurocode check")
     user.press("Run check")
     expect(user.page.locator(".verdict")).to_have_text(printed[-1])
-    (exceeded,) = (re.split("  +", line) for line in printed if "exceeded, does not govern" in line)
-    row = user.pane("check").locator("tr", has_text="exceeded, does not govern")
-    expect(row.locator("td")).to_have_text([exceeded[k] for k in (1, 0, 4, 5)])
+    exceeded = [re.split("  +", line) for line in printed if "exceeded, does not govern" in line]
+    rows = user.pane("check").locator("tr", has_text="exceeded, does not govern")
+    assert exceeded
+    expect(rows.locator("td")).to_have_text([cells[k] for cells in exceeded for k in (1, 0, 4, 5)])
     expect(user.pane("check")).to_contain_text(next(line for line in printed if line.startswith("Not asked for")))
 
 
@@ -471,6 +475,11 @@ def test_a_box_is_typed_in_and_solved(user, tmp_path):
     expect(user.pane("signature").locator(".chart")).to_contain_text("Half-wave [mm]")
     least = re.search(r"load factor (\S+) at a half-wave of ([\d.]+)", user.pane("signature").inner_text())
     assert [float(each) for each in least.groups()] == pytest.approx([exact, 600], rel=0.02)
+
+    user.go_to("Export")
+    user.press("Make the deck")
+    deck = user.save(tmp_path / "box.inp", "Save the deck").read_text()
+    assert deck == stiffplate.export_deck(stiffplate.load(tmp_path / "box.toml")).text
 
 
 @pytest.mark.slow

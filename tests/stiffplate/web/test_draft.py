@@ -203,3 +203,10 @@ def test_the_surface_has_each_mode_and_the_walls(tmp_path):
         values = np.frombuffer(base64.b64decode(shape["values"]), "<f4")
         assert len(values) == len(mode) + len(fields.wall_points)
         assert values[: len(mode)] == pytest.approx(mode, abs=0.03)
+
+
+@pytest.mark.slow
+def test_a_members_collapse_has_its_last_state_to_draw(tmp_path):
+    changes = {"member.length": 800, "analysis.mesh_size": 800, "imperfection": {"amplitude": 4}}
+    (shape,) = answer("collapse", start("Box").case().replace(changes), tmp_path, lambda _: None).surface["shapes"]
+    assert np.abs(np.frombuffer(base64.b64decode(shape["values"]), "<f4")).max() == 1

@@ -101,7 +101,7 @@ def _analysis(fields: Fields) -> None:
         fields.number(("analysis", "modes"), "Modes", "1")
         fields.number(("analysis", "tolerance"), "Tolerance", "auto")
         fields.choice(("analysis", "type"), "Type", words(*get_args(AnalysisType)), "LBA")
-    hint("The type is for the Eurocode check and the saved file. Buckling is always an LBA, and collapse a GMNIA.")
+    hint("The type is for the check, the deck and the saved file. Buckling is always an LBA, and collapse a GMNIA.")
 
 
 def _imperfection(fields: Fields) -> None:
