@@ -24,8 +24,6 @@ _MEMBER_LOADS = {
     "wall_pressures": "give pressure",
     "line_loads": "give patches or edge_patches",
 }
-# The mean of a wall's residual stress may be this fraction of its peak, which allows for rounded figures.
-_IMBALANCE = 0.01
 
 
 def given_keys(table: Table, *names: str) -> list[str]:
@@ -145,12 +143,9 @@ def _check_wall(case: CaseTables, number: int, wall: Wall, rectangle: Rectangle)
 
 
 def _check_pattern(key: str, wall: Wall, name: str) -> None:
-    fractions, stresses = zip(*wall.residual_stress, strict=True)
-    if fractions[0] != 0 or fractions[-1] != 1 or list(fractions) != sorted(fractions):
+    fractions = [fraction for fraction, _ in wall.residual_stress]
+    if fractions[0] != 0 or fractions[-1] != 1 or fractions != sorted(fractions):
         raise CaseError(key, f"the fractions of the line of {name} must rise from 0 to 1")
-    mean = sum((fractions[k + 1] - fractions[k]) * sum(stresses[k : k + 2]) / 2 for k in range(len(fractions) - 1))
-    if abs(mean) > _IMBALANCE * max(map(abs, stresses)):
-        raise CaseError(key, f"it is out of balance in {name}: its mean is {mean:.4g}, and must be 0")
 
 
 def _check_support(key: str, support: Support, length: Rectangle, lines: CentreLines) -> None:

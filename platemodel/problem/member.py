@@ -152,7 +152,7 @@ class MemberProblem(BaseProblem):
 
     @cached_property
     def section(self) -> ThinWalledSection:
-        """The gross section: the walls, with the strakes and stiffeners that run the whole length."""
+        """The gross section: each place at its least thickness along x, and the stiffeners that run all the way."""
         strips, thicknesses, beams = [], [], []
         for flat in self.flats:
             problem = flat.problem
@@ -161,7 +161,7 @@ class MemberProblem(BaseProblem):
             for low, high in pairwise(np.unique([0.0, problem.b, *flat.welds, *roots, *problem.strakes.jumps(1)])):
                 if high - low > 1e-9 * problem.b:
                     strips.append(flat.in_section(np.array([[low, 0.0], [high, 0.0]])))
-                    thicknesses.append(float(problem.strakes.thickness(np.array([0, (low + high) / 2]), along=0)))
+                    thicknesses.append(problem.strakes.thinnest((low + high) / 2))
             for rib in ribs:
                 strips += [flat.in_section(np.add([each.start, each.end], (rib.start[1], 0))) for each in rib.strips]
                 thicknesses += [each.thickness for each in rib.strips]

@@ -17,6 +17,8 @@ from platemodel.review.units import MIXED, steel_remarks
 _THINNEST_SECTION = 5
 # The moments of the walls' own residual stress may bend the section by this fraction of its peak.
 _UNBALANCED = 0.02
+# The mean of a wall's residual stress may be this fraction of its peak, which allows for rounded figures.
+_IMBALANCE = 0.01
 
 
 def require_solvable(problem: MemberProblem) -> None:
@@ -59,15 +61,26 @@ def _require_clear_stiffeners(problem: MemberProblem) -> None:
 
 
 def _require_balanced_stress(problem: MemberProblem) -> None:
-    """The case's rules hold each wall's force to zero. Their moments need only cancel over the whole section."""
+    """Each wall's pattern has no force, with its strakes too. The moments need only cancel over the whole section."""
     walls, moments = problem.member.walls, np.zeros(2)
-    fractions = (np.arange(2000) + 0.5) / 2000
-    for flat in (flat for flat in problem.flats if walls[flat.wall].residual_stress and flat.residual):
-        assert flat.residual is not None
-        points = np.column_stack([np.zeros_like(fractions), fractions * flat.problem.b])
-        forces = flat.residual(points)[:, 0] * flat.problem.t * flat.problem.b / len(fractions)
-        moments += forces @ (flat.in_space(points)[:, 1:] - problem.section.centroid)
     peaks = [max((abs(stress) for _, stress in wall.residual_stress), default=0.0) for wall in walls]
+    fractions = (np.arange(2000) + 0.5) / 2000
+    for number in np.flatnonzero(peaks).tolist():
+        key, name = f"member.walls.{number}.residual_stress", problem.lines.name(number)
+        if peaks[number] > (fy := walls[number].fy or problem.case.material.fy or np.inf):
+            raise CaseError(key, f"it reaches {peaks[number]:.4g} in {name}, which yields at {fy:.4g}")
+        flats = [flat for flat in problem.flats if flat.wall == number]
+        ends = np.unique([0, problem.a, *(x for strake in walls[number].strakes for x in strake.x or ())])
+        x, force, area = (ends[:-1] + ends[1:]) / 2, np.zeros(len(ends) - 1), np.zeros(len(ends) - 1)
+        for flat in flats:
+            assert flat.residual is not None
+            points = np.dstack(np.meshgrid(x, fractions * flat.problem.b, indexing="ij"))
+            areas = flat.problem.strakes.thickness(points) * flat.problem.b / len(fractions)
+            forces = flat.residual(points[0])[:, 0] * areas
+            force, area = force + forces.sum(axis=1), area + areas.sum(axis=1)
+            moments += forces[0] @ (flat.in_space(points[0])[:, 1:] - problem.section.centroid)
+        if abs(mean := max(force / area, key=abs)) > _IMBALANCE * peaks[number]:
+            raise CaseError(key, f"it is out of balance in {name}: its mean over the area is {mean:.4g}, and must be 0")
     bending = np.abs(problem.section.stress(problem.section.strips, 0.0, moments[1], moments[0])).max()
     if bending > _UNBALANCED * max(peaks):
         cause = f"the walls' patterns are out of balance: their moment would stress the section by {bending:.4g}"

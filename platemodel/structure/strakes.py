@@ -56,6 +56,12 @@ class Strakes:
                 thickness[np.all((points >= span[:, 0]) & (points < span[:, 1]), axis=-1)] = value
         return thickness
 
+    def thinnest(self, y: float) -> float:
+        """Return the least thickness on the line along x at some y."""
+        start = self.bounds.origin[0]
+        ends = np.unique([start, start + self.bounds.extents[0], *self.jumps(0)])
+        return float(self.thickness(np.column_stack(np.broadcast_arrays((ends[:-1] + ends[1:]) / 2, y))).min())
+
     def changes_along(self, axis: int) -> bool:
         """Return whether some strake does not run the whole way along an axis."""
         return not all(

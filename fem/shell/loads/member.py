@@ -91,15 +91,16 @@ def lost_load(problem: MemberProblem, numbering: Numbering, external: Array, loa
     if not problem.case.supports:
         return
     load, dead = problem.loads
-    cuts = np.array([0.1, 0.3, 0.7, 0.9]) * problem.a
+    stations = np.unique([*np.linspace(0, problem.a, 6), *(each.x or 0.0 for each in problem.case.supports)])
+    cuts = (stations[:-1] + stations[1:]) / 2
     carried = np.array(list(_section_forces(problem, numbering, external, cuts))).T
     # Loads across the member add moments of their own, which statics cannot tell from the given ones.
     for key, found in zip(("axial_force", "moment_y", "moment_z"), carried, strict=True):
         ends = load_factor * np.array(pair(getattr(load, key))) + pair(getattr(dead, key))
         given = np.interp(cuts, (0, problem.a), ends)
         comparable = given.any() and (key == "axial_force" or not problem.is_loaded_across)
-        if comparable and (lost := 1 - (found * np.sign(given)).max() / np.abs(given).max()) > _MOST_TAKEN:
-            yield "supports", f"they take {min(lost, 1):.0%} of {key} from the member, which is not tested by it"
+        if comparable and (lost := ((given - found) * np.sign(given)).max() / np.abs(given).max()) > _MOST_TAKEN:
+            yield "supports", f"they take up to {min(lost, 1):.0%} of {key} from the member, which is not tested by it"
 
 
 def _section_forces(problem: MemberProblem, numbering: Numbering, external: Array, cuts: Array) -> Iterator[Array]:

@@ -32,6 +32,12 @@ class Hold:
     """(3,): the point about which its moment is reported."""
     springs: Array | None = None
     """The stiffness on each measure; None if they are held rigidly."""
+    runs_along: bool = False
+    """Whether it acts on a line along the whole of a member."""
+
+    @property
+    def is_end(self) -> bool:
+        return self.key.startswith("member.")
 
 
 def directed(numbering: Numbering, weights: csr_array, directions: Array) -> csr_array:
@@ -61,7 +67,7 @@ def _at_point(problem: MemberProblem, numbering: Numbering, places: Places, key:
     assert support.at is not None and support.x is not None
     flat, y = problem.lines.locate(key, support.at)
     if (window := problem.bearing(support)) is None:
-        return places.node_weights(places.on_flat(flat, np.array([[support.x, y]])))
+        return places.node_weights(places.on_flat(flat, np.array([[CrossSection.at(numbering, support.x).x, y]])))
     x, weights, rows = places.along_line(flat, y, *window)
     if not np.diff(rows.indptr).all():
         raise CaseError(key, "it lies in a hole")
@@ -71,6 +77,16 @@ def _at_point(problem: MemberProblem, numbering: Numbering, places: Places, key:
     ):
         weights = weights * (1 + 12 * (support.x - np.mean(window)) * offsets / np.ptp(window) ** 2)
     return csr_array(weights[None] / weights.sum()) @ rows
+
+
+def _on_mirror(problem: Problem | MemberProblem, support: Support) -> bool:
+    plate = problem.flats[0].problem
+    (x, y), (a, b) = plate.bounds.origin, plate.bounds.extents
+    lines = {"left": (support.x, x), "right": (support.x, x + a), "bottom": (support.y, y), "top": (support.y, y + b)}
+    return any(
+        place is not None and abs(place - line) <= problem.t / 2 and plate.edge(side).support == "symmetry"
+        for side, (place, line) in lines.items()
+    )
 
 
 def stated_supports(problem: Problem | MemberProblem, numbering: Numbering, places: Places) -> Iterator[Hold]:
@@ -91,9 +107,11 @@ def stated_supports(problem: Problem | MemberProblem, numbering: Numbering, plac
         else:
             weights, shares = _at_point(problem, numbering, places, key, support), np.ones(1)
         directions = np.eye(3)[sorted({"xyz".index(name) for name in support.hold or "z"})]
-        springs = None if support.spring is None else np.repeat(support.spring * shares, len(directions))
+        # The mirror image has the other half of a spring that lies on a plane of symmetry.
+        own = 0.5 if _on_mirror(problem, support) else 1.0
+        springs = None if support.spring is None else np.repeat(own * support.spring * shares, len(directions))
         about = shares @ (weights @ numbering.positions) / shares.sum()
-        yield Hold(key, directed(numbering, weights, directions), about, springs)
+        yield Hold(key, directed(numbering, weights, directions), about, springs, support.x is None)
 
 
 class Supports:

@@ -14,6 +14,7 @@ from fem.elements.facet import lobatto_points, lobatto_weights
 from fem.shell.cross_sections import CrossSection
 from fem.shell.numbering import Numbering
 from fem.shell.places import Places
+from fem.shell.supports.diaphragms import Diaphragm
 from fem.shell.supports.holds import Hold, Supports, stated_supports
 from fem.shell.supports.stretching import stretching_shapes
 from fem.shell.supports.ties import Ties
@@ -33,9 +34,11 @@ def member_supports(problem: MemberProblem, numbering: Numbering, places: Places
     ties.weld_ribs_to_other_flats(places)
     ends = [CrossSection.at(numbering, x) for x in (0.0, problem.a)]
     stiff = {section.x for section, end in zip(ends, problem.end_conditions, strict=True) if end.keeps_shape}
-    for x in stiff | {CrossSection.at(numbering, x).x for x in problem.member.diaphragms}:
+    diaphragms = []
+    for x in sorted(stiff | {CrossSection.at(numbering, x).x for x in problem.member.diaphragms}):
         section, bent = CrossSection.at(numbering, x), x in (0.0, problem.a) and _has_moment(problem, int(x > 0))
-        _keep_shape(ties, section, stretching_shapes(section, problem.geometric, bent))
+        diaphragms.append(Diaphragm(section, stretching_shapes(section, problem.geometric, bent)))
+        diaphragms[-1].tie(ties)
     for section, end in zip(ends, problem.end_conditions, strict=True):
         if end.warping == "rigid":
             keep_plane(ties, section, end.built_in)
@@ -45,6 +48,8 @@ def member_supports(problem: MemberProblem, numbering: Numbering, places: Places
             holds.append(Hold(end.key, csr_array(np.array(rows)), np.append(section.x, problem.section.centroid)))
     ties.hold_idle_dofs()
     holds += stated_supports(problem, numbering, places)
+    for diaphragm in diaphragms:
+        holds = diaphragm.left_to_stretch(holds)
     if not any((hold.rows @ numbering.rigid_movements(hold.about)[:, 0]).any() for hold in holds):
         # No load acts along the member but those on its ends, which are in balance. So this takes no force.
         mean = sum(_measure(section, _X) for section in ends) / 2
@@ -55,18 +60,6 @@ def member_supports(problem: MemberProblem, numbering: Numbering, places: Places
 
 def _has_moment(problem: MemberProblem, end: int) -> bool:
     return any(pair(moment)[end] for load in problem.loads for moment in (load.moment_y, load.moment_z))
-
-
-def _keep_shape(ties: Ties, section: CrossSection, stretching: Array) -> None:
-    numbering, size = section.numbering, float(np.abs(section.arms).max())
-    rigid = np.dstack([np.broadcast_to(np.eye(2), (len(section.nodes), 2, 2)), left_of(section.arms) / size])
-    movements = np.dstack([rigid, stretching])
-    shared = ties.shared(movements.shape[2])
-    ties.move(section.nodes, _Y, shared, movements[:, 0])
-    ties.move(section.nodes, _Z, shared, movements[:, 1])
-    for line, vertex in section.beams:
-        slopes = numbering.slopes_at(np.array([vertex]), line.flat)
-        ties.add(slopes, np.array([0, size / numbering.length]), shared[2:3], np.ones((1, 1)))
 
 
 def keep_plane(ties: Ties, section: CrossSection, built_in: bool) -> None:
@@ -158,13 +151,13 @@ def _require_no_mechanism(problem: MemberProblem, numbering: Numbering, holds: S
     if not len(free := movements[sizes < 1e-7]):
         return
     names = ["slide along x", "move along y", "move along z", "twist about x", "turn about y", "turn about z"]
-    found = []
-    for movement in np.linalg.qr(free[:, ::-1])[1][:, ::-1]:
-        found.append(names[np.flatnonzero(np.abs(movement) > 1e-6)[-1]])
+    # Each free movement is named by the last of the six that it needs, so a turn comes before a shift.
+    ranks = [np.linalg.matrix_rank(free[:, k:], tol=1e-6) for k in range(6)] + [0]
+    found = [name for k, name in enumerate(names) if ranks[k] > ranks[k + 1]]
     twisted = any(load.torque for load in problem.loads) and names[3] in found
     why = " A torque frees the right end to twist." if twisted else ""
     raise CaseError(
         "supports",
-        f"the member is a mechanism: as a rigid body it can {' and '.join(found[::-1])}.{why}"
+        f"the member is a mechanism: as a rigid body it can {' and '.join(found)}.{why}"
         " Hold that by member.left, member.right or [[supports]]",
     )

@@ -138,11 +138,13 @@ def test_a_half_model_says_that_the_whole_member_buckles_unsymmetrically():
     assert "model the whole member" in result.message
 
 
-def test_supports_that_take_the_axial_force_are_named():
-    supports = [{"x": x, "hold": ["x"]} for x in (100, 1900)]
-    result = stiffplate.solve(
-        member_case(BOX, 2000, {"axial_force": 1e6}, supports=supports, analysis={"mesh_size": 400})
-    )
+@pytest.mark.parametrize(
+    ("load", "places"),
+    [({"axial_force": 1e6}, (100, 1900)), ({"axial_force": 1e6}, (700, 1100)), ({"moment_y": 1e8}, (0,))],
+)
+def test_supports_that_take_a_section_force_from_any_part_are_named(load, places):
+    supports = [{"x": x, "hold": ["x"]} for x in places]
+    result = stiffplate.solve(member_case(BOX, 2000, load, supports=supports, analysis={"mesh_size": 400}))
     assert [each.key for each in result.notices if each.code == "load_lost"] == ["supports"]
 
 

@@ -163,3 +163,43 @@ def test_a_transverse_stiffener_is_welded_to_the_walls_that_it_ends_on():
         for member, stiffeners in (({}, []), ({}, ring), ({"diaphragms": [3000]}, []))
     )
     assert stiff < framed < bare / 3
+
+
+@pytest.mark.parametrize("member", [{}, {"diaphragms": [700]}])
+def test_line_supports_that_run_into_an_end_do_not_block_poissons_strain(member):
+    """The centroid lies a little above them, which would be a short lever between the end's hold and theirs.
+
+    They still take a little, since they keep the crown from rising.
+    """
+    walls = [{"name": "deck", "points": [[0, 0], [500, 2], [1000, 0]], "t": 10}]
+    result = static(
+        walls,
+        2000,
+        {"axial_force": 1e6},
+        member,
+        stiffeners=[{"wall": "deck", "y": 300, "section": {"shape": "flat", "h": 40, "t": 6}}],
+        supports=[{"at": at, "hold": ["z"]} for at in walls[0]["points"]],
+        tolerance=0.05,
+    )
+    assert np.abs([each.force for each in result.reactions]).max() < 1e-3 * 1e6
+
+
+def test_a_slab_takes_no_force_from_a_beam_that_only_shortens():
+    supports = [{"at": [100, 500], "hold": ["y"]}]
+    result = static(I_BEAM, 4000, {"axial_force": 1e6}, supports=supports, tolerance=0.05)
+    assert np.abs([each.force for each in result.reactions]).max() < 1e-6 * 1e6
+
+
+def test_a_spring_on_a_plane_of_symmetry_is_that_of_the_whole_member():
+    length, spring = 30_000, 500.0
+    load = {"line_loads": [{"at": [0, 500], "force": [0, -5e3]}]}
+    supports = [{"x": length / 2, "at": [0, 0], "hold": ["z"], "spring": spring}]
+    found = reactions(static(I_BEAM, length / 2, load, {"right": "symmetry"}, supports=supports))
+    flexibility = length**3 / (48 * E * I_STRONG)
+    assert 2 * found["supports.0"][2] == pytest.approx(1e4 * 5 / 8 * flexibility / (flexibility + 1 / spring), rel=3e-3)
+
+
+def test_the_section_counts_strakes_that_run_the_whole_length_in_pieces():
+    strakes = [{"x": [0, 400], "t": 20}, {"x": [400, 1000], "t": 24}]
+    walls = [{"name": "bar", "points": [[0, 0], [300, 0]], "t": 10, "strakes": strakes}]
+    assert static(walls, 1000, {"axial_force": 1e3}, tolerance=0.05).section.area == pytest.approx(300 * 20)

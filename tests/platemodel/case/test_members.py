@@ -10,6 +10,7 @@ from tests.support.members import BOX, I_BEAM, member_case
 from tests.support.shells import FLAT
 
 PUSH = {"axial_force": 1e5}
+PATTERN = [[0, 90], [0.5, -90], [1, 90]]
 WEB = {"name": "web", "points": [[0, 0], [0, 500]], "t": 10}
 
 
@@ -74,6 +75,13 @@ def wall(name, *points, t=10, **keys):
         (I_BEAM, {"member": {"left": "symmetry"}, "load": {"torque": 1}}, "supports", "twist about x"),
         ([WEB | {"residual_stress": [[0, 100], [1, 0]]}], {}, "member.walls.0.residual_stress", "out of balance"),
         ([WEB | {"residual_stress": [[0, 100], [1, -100]]}], {}, "member.walls.0.residual_stress", "their moment"),
+        ([WEB | {"residual_stress": PATTERN, "fy": 80}], {}, "member.walls.0.residual_stress", "yields at 80"),
+        (
+            [WEB | {"residual_stress": PATTERN, "strakes": [{"x": [500, 900], "y": [0, 50], "t": 30}]}],
+            {},
+            "member.walls.0.residual_stress",
+            "out of balance",
+        ),
         (
             [WEB, wall("top", [-99, 500], [99, 500], holes=[{"centre": [900, 90], "diameter": 40}])],
             {},
