@@ -55,6 +55,8 @@ class Prestress:
     displacement: Array | None = None
     """A displacement whose linear elastic stress acts."""
     residual: bool = False
+    pressed_by: LoadName | None = None
+    """The load whose pressure on a member's walls turns with a mode, and so adds a stiffness of its own."""
 
 
 class Couple(NamedTuple):

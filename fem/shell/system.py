@@ -36,7 +36,7 @@ from platemodel.recovery.edges import edge_records
 from platemodel.recovery.statics import check_statics
 from platemodel.results.records import InPlaneEdge, Statics
 from platemodel.settings import LoadName
-from platemodel.system import Couple, Partition, Signs, Structure
+from platemodel.system import Couple, Partition, Prestress, Signs, Structure
 
 
 class ShellSystem(BlockSystem):
@@ -101,6 +101,22 @@ class ShellSystem(BlockSystem):
         numbering, flats = self.numbering, self.mesh.flats
         vertices = flats[0].mesh.points if isinstance(self.problem, Problem) else self.mesh.points
         return MirroredDofs(vertices, numbering.reflection, numbering.gather, self.supports.expansion)
+
+    def geometric(self, prestress: Prestress) -> csr_array:
+        matrix = super().geometric(prestress)
+        if (
+            isinstance(self.problem, MemberProblem)
+            and (name := prestress.pressed_by)
+            and self.problem.load(name).wall_pressures
+        ):
+            matrix += self.assembler.matrix(self._pressure_matrices(name))
+        return matrix
+
+    def _pressure_matrices(self, name: LoadName) -> Iterator[tuple[Indices, Array]]:
+        for block in self.blocks():
+            if (pressure := block.follower_pressure()) is not None:
+                dofs = np.hstack([block.bending_dofs, block.in_plane_dofs])
+                yield dofs, pressure.at(np.zeros(dofs.shape)).stiffness({name: 1.0})
 
     def uncoupled_ranges(self) -> Sequence[slice]:
         return [slice(0, self.size)]

@@ -110,4 +110,7 @@ class Model:
             [self.in_plane_force("load"), self.in_plane_force("dead_load") + self.relaxing_force()]
         )
         scaled, constant = self.solve(forces).T
-        return Prestress(displacement=scaled), Prestress(displacement=constant, residual=True)
+        return (
+            Prestress(displacement=scaled, pressed_by="load"),
+            Prestress(displacement=constant, residual=True, pressed_by="dead_load"),
+        )

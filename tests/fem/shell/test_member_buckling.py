@@ -169,3 +169,19 @@ def test_frames_under_a_pressed_strip_take_the_reactions_of_a_continuous_beam():
         analysis={"type": "LA"},
     )
     assert [each.force[2] for each in stiffplate.solve(case).reactions] == pytest.approx([-75, -250, -75], rel=1e-4)
+
+
+def test_a_ring_buckles_under_a_pressure_that_follows_it():
+    """Levy's 3 E I / R^3. A pressure that kept its direction would give 4 E I / R^3."""
+    radius, t, angles = 500.0, 5.0, np.linspace(0, 2 * np.pi, 33)[[*range(32), 0]]
+    walls = [{"name": "ring", "points": (radius * np.column_stack([np.cos(angles), np.sin(angles)])).tolist(), "t": t}]
+    result = solved(
+        walls,
+        50,
+        {"wall_pressures": [{"wall": "ring", "pressure": E * t**3 / 12 / radius**3}]},
+        {"left": "free", "right": "free"},
+        supports=[{"at": walls[0]["points"][k], "hold": [axis]} for k, axis in ((0, "z"), (16, "z"), (8, "y"))],
+        material={"nu": 0.0},
+        analysis={"mesh_size": 100},
+    )
+    assert result.load_factors[0] == pytest.approx(3, rel=0.015)
