@@ -54,7 +54,7 @@ def test_every_key_that_takes_free_text_is_known_to_name_a_file_or_not():
     texts = {
         name for table in tables for name, key in table.model_fields.items() if key.annotation in (str, str | None)
     }
-    assert texts - {"title", "group", "line"} == {key.rpartition(".")[2] for key in NAMING}
+    assert texts - {"title", "group", "line", "name", "wall"} == {key.rpartition(".")[2] for key in NAMING}
 
 
 @pytest.mark.parametrize(

@@ -140,6 +140,10 @@ def test_any_kind_of_support_becomes_any_other(angle, old):
 def test_an_example_is_kept_whole_and_drawn(path):
     case = open_file(path, path.parent).case()
     assert case == stiffplate.load(path)
+    if case.member is not None:
+        assert f"length = {case.member.length:g}" in texts(Views(case).plan().svg)
+        assert all(wall.name in Views(case).section().svg for wall in case.member.walls)
+        return
     assert {f"a = {case.plate.a:g}", f"b = {case.plate.b:g}"} <= set(texts(Views(case).plan().svg))
     assert f"t = {case.plate.t:g}" in texts(Views(case).section().svg)
 
