@@ -32,7 +32,7 @@ _TOO_MUCH, _LEFT = 0.75, 0.55
 _OUTER_ROW, _LEAST_OUTER_ROW = 2.0, 3.0
 # How far a chord may lie from its curve, in depths of the first row. That gap then causes less error than the hinge's
 # offset within the row.
-_SAG = 0.25
+_CHORD_OFFSET = 0.25
 
 
 class Hinges:
@@ -80,7 +80,7 @@ class Hinges:
             return finer, float(self._errors.sum())
         hinged = np.unique(self._edges[(errors > 0) | in_rows])
         found = edges_along(finer, np.flatnonzero(_can_have_rows(problem, finer)), mesh, hinged)
-        finer = straightened(replace(finer, hinges=finer.edges[found]), _SAG * depth)
+        finer = straightened(replace(finer, hinges=finer.edges[found]), _CHORD_OFFSET * depth)
         finer = with_row(with_row(finer, max(_OUTER_ROW * problem.t, _LEAST_OUTER_ROW * depth)), depth)
         return finer, float(self._errors.sum() - errors @ (1 - depth / self._depths).clip(0))
 

@@ -70,7 +70,7 @@ class ElementBlock:
     twist_stiffness: float = 0.0
     """On the second slope."""
     spins: Array | None = None
-    """(shapes, points, 1, in-plane DOFs), if any strain is `spin_strains`."""
+    """(shapes, points, 1, in-plane DOFs): the spin about the normal, if there are `spin_strains`."""
     corners: Array | None = None
     """(elements, 3, 2), of the triangles of a flat plate."""
     hinged_sides: Indices | None = None

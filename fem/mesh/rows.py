@@ -28,13 +28,13 @@ def edges_along(mesh: Mesh, candidates: Indices, other: Mesh, edges: Indices) ->
     return candidates[np.unique(candidate[np.abs(aside) < allowed[edge]])]
 
 
-def straightened(mesh: Mesh, midside_offsets: float) -> Mesh:
-    """Replace the curved hinges by chords that lie within the distance `midside_offsets` of them.
+def straightened(mesh: Mesh, largest_offset: float) -> Mesh:
+    """Replace the curved hinges by chords that lie within the distance `largest_offset` of them.
 
     A thin element cannot follow a curve.
     """
     while (
-        wanting := np.linalg.norm(mesh.midside_offsets[edges := mesh.find_edges(mesh.hinges)], axis=1) > midside_offsets
+        wanting := np.linalg.norm(mesh.midside_offsets[edges := mesh.find_edges(mesh.hinges)], axis=1) > largest_offset
     ).any():
         mesh = subdivided(mesh, with_longest_edges(mesh, np.isin(np.arange(len(mesh.edges)), edges[wanting])))
     kept = ~np.isin(mesh.find_edges(mesh.curved), edges)
