@@ -99,7 +99,7 @@ def facet_rows(seeds: int) -> Iterator[Sequence[object]]:
             series = stiffplate.solve(case.replace(SERIES))
         except stiffplate.Unsupported:
             continue
-        facets = stiffplate.solve(case.replace({"analysis.model": "shell"}))
+        facets = stiffplate.solve(case.replace({"analysis.model": "shell", "analysis.tolerance": 3e-3}))
         ours, theirs = series.load_factors[0], facets.load_factors[0]
         names = " / ".join(dict.fromkeys(each.modes[0].name or "" for each in (series, facets)))
         yield seed, case.title, names, f"{ours:.5g}", f"{theirs:.5g}", f"{ours / theirs - 1:+.2%}", series.status

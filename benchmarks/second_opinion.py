@@ -20,9 +20,9 @@ import stiffplate
 SEEDS, FIRST_COLLAPSE = 60, 49
 # For buckling and for collapse: the agreement asked for, and the change at which CalculiX's mesh has settled.
 AGREES, SETTLED = (0.03, 0.04), (0.01, 0.015)
-REFINEMENTS = range(-2, 3)
+REFINEMENTS = range(-2, 3), range(-3, 2)
 # No finer mesh is tried after one that took so many seconds.
-PATIENCE = 20, 60
+PATIENCE = 20, 30
 
 
 def compared(seed: int) -> dict[str, Any]:
@@ -32,9 +32,10 @@ def compared(seed: int) -> dict[str, Any]:
     ours = result.ultimate.load_factor if result.ultimate else result.load_factors[0]
     mode = result.ultimate.criterion if result.ultimate else result.modes[0].name
     theirs, settled = [], False
-    for refinement in REFINEMENTS:
+    for refinement in REFINEMENTS[collapse]:
         answer = calculix.solve(case, refinement=refinement)
         theirs.append({"value": answer.load_factor, "nodes": answer.nodes, "past_peak": answer.past_peak})
+        theirs[-1]["seconds"] = round(answer.process.cpu_seconds, 1)
         settled = len(theirs) > 1 and abs(theirs[-2]["value"] / answer.load_factor - 1) <= SETTLED[collapse]
         if settled or answer.process.cpu_seconds > PATIENCE[collapse]:
             break

@@ -76,7 +76,7 @@ def _disagreement(first: Result, second: Result) -> str | None:
     if first.error_estimate is None or second.error_estimate is None:
         return f"{start}: {values}; the fixed mesh or truncation may be too coarse"
     if first.model == "shell":
-        return f"{start}: {values}, which is more than the series' stiffer ends usually account for; trust the lower"
+        return f"{start}: {values}, which is more than their different ends account for; trust the lower"
     return f"{start}: {values}, which is more than their error estimates allow; lower analysis.tolerance"
 
 

@@ -24,8 +24,8 @@ def by_method(case: Case, method: ResultMethod, model: Literal["beam", "shell"] 
 def solve_preferring_ritz(case: Case, choice: Choice | None = None) -> Result:
     """Solve by Ritz, which is the quickest, unless the case needs shells, names a method or a mesh size.
 
-    If Ritz cannot finish, the elements take over. The series for folded plates is never chosen here: its ends are a
-    little stiffer than the shell model's, so it would err on the unsafe side.
+    If Ritz cannot finish, the elements take over. The series for folded plates is never chosen here: its ends differ a
+    little from the shell model's, and its factor may be the higher by more than the tolerance.
     """
     analysis, choice = case.analysis, choice or choose(case)
     free = choice.model == "beam" and "method" not in analysis.model_fields_set

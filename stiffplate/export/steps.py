@@ -14,6 +14,8 @@ from stiffplate.export.trial import Trial
 
 # The jack's spring is so many times as stiff as the structure.
 _STIFF = 20
+# An increment may be cut to this fraction of the longest. Beyond a snap, shorter ones only take time.
+_SHORTEST = 0.02
 _OUTPUT = "*NODE FILE", "U"
 _STATE = "*NODE PRINT, NSET=NALL, FREQUENCY=99999", "U", *_OUTPUT, "*EL FILE", "S"
 
@@ -53,7 +55,7 @@ class Steps:
     def _static(self, factor: float, increments: int) -> Iterator[str]:
         problem = self.shells.system.problem
         yield f"*STEP, INC=1000{', NLGEOM' * problem.geometric}"
-        yield from ("*STATIC", *[line(1 / increments, 1.0, 1e-3 / increments, 1 / increments)] * problem.nonlinear)
+        yield from ("*STATIC", *[line(1 / increments, 1.0, _SHORTEST / increments, 1 / increments)] * problem.nonlinear)
         yield from self._loads(factor)
         yield from ("*TEMPERATURE", "NALL, 1.") * self.heated
 

@@ -1,14 +1,18 @@
 """A rough solution by the shell model, from which a deck takes its imperfection and the size of its step."""
 
 from dataclasses import dataclass
+from typing import get_args
 
 import numpy as np
 
+from fem.shell.system import ShellSystem
+from platemodel.arrays import Array
 from platemodel.case.schema import Case
 from platemodel.errors import CaseError, Unsupported
 from platemodel.kinematics import Surface
 from platemodel.problem.base import BaseProblem
 from platemodel.problem.scales import scales_of, settings_of
+from platemodel.settings import LoadName
 from stiffplate.analyses.model import Model
 from stiffplate.analyses.refinement import Refined
 from stiffplate.driver.progress import ignore
@@ -24,6 +28,8 @@ _LOWEST_FACTOR = 0.8
 _SOFTER = 0.96
 # The jack goes on past our own peak by this fraction of its travel.
 _PAST_THE_PEAK = 0.2
+# On an end that has turned by this angle, forces that keep their direction have lost 2% of their moment.
+_LARGEST_TURN = 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +77,10 @@ def trial(case: Case) -> Trial:
             cause = f"a deck cannot hold the branch that the perfect structure takes at load factor {factor:.3g}"
             raise Unsupported("analysis.type", f"{cause}; give an imperfection")
         hint = refined.outcome.hint
+        if run.problem.geometric:
+            factor = max((point.load_factor for point in result.path), key=abs)
+            linear = model.solve((factor * model.force("load") + model.force("dead_load"))[:, None])[:, 0]
+            _require_small_turns(model, linear if hint is None else hint.displacement)
         if result.ultimate is None or hint is None or result.path[-1].event == "target":
             return Trial(imperfection)
         force = model.force("load") * np.sign(result.ultimate.load_factor)
@@ -78,6 +88,14 @@ def trial(case: Case) -> Trial:
     if result.ultimate.criterion != "deformation":
         work += _PAST_THE_PEAK * max(abs(work), abs(result.ultimate.load_factor) * compliance)
     return Trial(imperfection, travel=work * np.sign(result.ultimate.load_factor), compliance=compliance)
+
+
+def _require_small_turns(model: Model, displacement: Array) -> None:
+    """The moments on the ends turn with their sections, and a deck's nodal forces do not."""
+    assert isinstance(model.system, ShellSystem)
+    for name in get_args(LoadName):
+        if any(abs(couple.turn @ displacement) > _LARGEST_TURN for couple in model.system.couples(name)):
+            raise Unsupported(name, f"a deck cannot hold a moment on an end that turns by more than {_LARGEST_TURN}")
 
 
 def _buckling(model: Model, factors: list[float]) -> Trial:

@@ -116,3 +116,11 @@ def test_what_a_deck_cannot_hold_is_refused_by_name(changes, key):
     with pytest.raises(Unsupported, match="a deck cannot hold") as refusal:
         stiffplate.export_deck(Case(plate=PLATE, load={"compression_x": 1}).replace(changes))
     assert refusal.value.key == key
+
+
+@pytest.mark.slow
+def test_a_moment_on_an_end_that_turns_far_is_refused():
+    member = {"length": 2000, "walls": [{"name": "tube", "points": [[0, 0], [50, 0], [25, 40], [0, 0]], "t": 5}]}
+    with pytest.raises(Unsupported, match="end that turns") as refusal:
+        stiffplate.export_deck(Case(member=member, load={"moment_y": 8e6}, analysis={"type": "GNA"}), refinement=-4)
+    assert refusal.value.key == "load"
