@@ -90,5 +90,8 @@ def _analyses(result: ResultData, fields: Fields | None, verification: Verificat
             shown.append(ShownAnalysis(result, fields, decided))
         else:
             design = total_load(result.case, float(check.limit_state.partition(" at load factor ")[2] or 1))
-            shown.append(ShownAnalysis(check.result, check.result.fields, decided, f"deciding_{number}_", design))
+            # An end post lengthens the girder, so the same two moments would show too small a shear force.
+            same = result.case.member or check.result.case.panel.a == result.case.panel.a
+            prefix = f"deciding_{number}_"
+            shown.append(ShownAnalysis(check.result, check.result.fields, decided, prefix, design if same else None))
     return shown + [ShownAnalysis(result, fields)] * all(each.prefix for each in shown)

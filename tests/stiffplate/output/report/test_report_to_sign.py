@@ -106,3 +106,19 @@ def test_the_effective_section_dimensions_the_part_that_is_lost():
     strips = [SectionStrip(start=(0, a), end=(0, b), t=8, effective=kept, share=float(kept)) for a, b, kept in pieces]
     svg = effective_section(strips, (0, 500), (0, 425)).svg
     assert re.findall(r">(\d+)<", svg) == ["600", "250", "150"] and svg.count('class="wall"') == 2
+
+
+@pytest.mark.slow
+def test_an_end_post_leaves_the_shear_force_that_the_report_states(tmp_path):
+    case = plate(
+        t=8,
+        load={"moment": ["0 kNm", "200 kNm"]},
+        edges={side: {"in_plane": "straight"} for side in ("left", "right")},
+        imperfection={"shape": "sine", "amplitude": 5},
+        analysis={"tolerance": 0.1},
+        check={"imperfections": "given", "end_post": "rigid"},
+    )
+    checked = stiffplate.check(case)
+    text = words(write_page(checked.result, None, tmp_path, checked)[0]).partition("decided buckling")[2]
+    (factor,) = (each.result.ultimate.load_factor for each in checked.deciding if each.limit_state == "buckling")
+    assert float(re.search(r"V = ([\d.]+) kN", text)[1]) == pytest.approx(factor * 200e3 / case.plate.a, rel=1e-3)
