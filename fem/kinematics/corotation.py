@@ -18,6 +18,8 @@ import numpy as np
 
 from platemodel.arrays import Array, Indices
 
+_AXES, _NEXT, _LAST = np.eye(3), np.array([1, 2, 0]), np.array([2, 0, 1])
+
 
 class Turned(Protocol):
     """Elements at one displacement. Their vectors and matrices have the bending DOFs first."""
@@ -42,7 +44,12 @@ class Frames(Protocol):
 
 def dot(first: Array, second: Array) -> Array:
     """Return the products of vectors along the last axis, which is kept."""
-    return np.sum(first * second, axis=-1, keepdims=True)
+    return np.einsum("...k,...k->...", first, second)[..., None]
+
+
+def cross(first: Array, second: Array) -> Array:
+    """Return `np.cross`, in a fifth of its time on small arrays."""
+    return first.take(_NEXT, -1) * second.take(_LAST, -1) - first.take(_LAST, -1) * second.take(_NEXT, -1)
 
 
 def unit(vectors: Array) -> Array:
@@ -93,7 +100,7 @@ class Layout:
     @cached_property
     def normals(self) -> Array:
         """A unit vector across each side's initial chord."""
-        return unit(np.cross([0.0, 0.0, 1.0], self.tangents))
+        return unit(cross(_AXES[2], self.tangents))
 
 
 class Corotation:
@@ -116,7 +123,7 @@ class Corotation:
         fixed = carried(layout.normals, layout.tangents, self._tangents)
         moving = carried(layout.normals @ back, self._framed, self._tangents)
         angles = values[:, layout.side_dofs]
-        angles = angles - np.arctan2(dot(np.cross(moving, fixed), self._tangents), dot(moving, fixed))
+        angles = angles - np.arctan2(dot(cross(moving, fixed), self._tangents), dot(moving, fixed))
         self.local: Array = np.empty_like(values)
         self.local[:, layout.node_dofs] = self._positions @ rotations - layout.reference
         self.local[:, layout.side_dofs] = angles - 2 * np.pi * np.rint(angles.mean(axis=2, keepdims=True) / (2 * np.pi))
@@ -141,7 +148,7 @@ class Corotation:
         If the chord changes by e times its length, that rotation twists about it by -A.e (1 - B.e).
         """
         tangents, squared = self._tangents, dot(start + self._tangents, start + self._tangents)
-        return 2 * np.cross(start, tangents) / squared, tangents + (start - dot(start, tangents) * tangents) / squared
+        return 2 * cross(start, tangents) / squared, tangents + (start - dot(start, tangents) * tangents) / squared
 
     @cached_property
     def _drifts(self) -> tuple[Array, Array, Array, Array]:
@@ -157,8 +164,8 @@ class Corotation:
     def _levers(self) -> Array:
         """(elements, 3, DOFs): what a small turn of the frame about each axis adds to the local DOFs."""
         layout, levers = self._layout, np.empty(self._local_rests.shape)
-        levers[..., layout.node_dofs] = np.cross(self._positions[:, None], np.eye(3)[:, None])
-        axes = self._tangents + np.cross(self._tangents, self._drifts[2])
+        levers[..., layout.node_dofs] = cross(self._positions[:, None], _AXES[:, None])
+        axes = self._tangents + cross(self._tangents, self._drifts[2])
         levers[..., layout.side_dofs] = axes.swapaxes(1, 2)[..., None]
         return levers
 
@@ -199,11 +206,11 @@ class Corotation:
         fixed, fixed_rate, moving, moving_rate = self._drifts
         nodal = (balanced - moments.swapaxes(1, 2) @ self._on_chords(moving))[:, 0, layout.node_dofs]
         virial = nodal.swapaxes(1, 2) @ self._positions
-        rows = (virial - np.einsum("eii->e", virial)[:, None, None] * np.eye(3)) @ spins / 2
-        rows[..., layout.node_dofs] += np.cross(np.eye(3)[:, None], nodal[:, None])
-        for axis, direction in enumerate(np.eye(3)):
+        rows = (virial - np.einsum("eii->e", virial)[:, None, None] * _AXES) @ spins / 2
+        rows[..., layout.node_dofs] += cross(_AXES[:, None], nodal[:, None])
+        for axis, direction in enumerate(_AXES):
             across = direction - tangents[..., axis, None] * tangents
             rows[:, axis] += np.sum(moments * self._on_chords(across), axis=1) / 2
-        left, right = (self._on_chords(each) - np.cross(tangents, each) @ spins for each in (moving, moving_rate))
+        left, right = (self._on_chords(each) - cross(tangents, each) @ spins for each in (moving, moving_rate))
         lefts = np.hstack([spins, self._on_chords(fixed), left])
         return lefts.swapaxes(1, 2) @ np.hstack([rows, -moments * self._on_chords(fixed_rate), moments * right])

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from fem.elements.facet import Facet
-from fem.kinematics.corotation import Corotation, Layout, unit
+from fem.kinematics.corotation import Corotation, Layout, cross, unit
 from platemodel.arrays import Array
 
 
@@ -36,9 +36,9 @@ class FacetFrames:
 
     def _axes(self, positions: Array) -> Array:
         first, second = (self.gradients @ positions).swapaxes(0, 1)
-        normal = unit(np.cross(first, second))
-        along = unit(first + np.cross(second, normal))
-        return np.stack([along, np.cross(normal, along), normal], axis=1)
+        normal = unit(cross(first, second))
+        along = unit(first + cross(second, normal))
+        return np.stack([along, cross(normal, along), normal], axis=1)
 
     @cached_property
     def axes(self) -> Array:

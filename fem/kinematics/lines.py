@@ -10,14 +10,13 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.special import spherical_jn
 
 from fem.elements.facet import lobatto_points
-from fem.kinematics.corotation import Corotation, Layout, carried, unit
+from fem.kinematics.corotation import Corotation, Layout, carried, cross, dot, unit
 from platemodel.arrays import Array, Indices
 
-# A tilt is taken to be at least this, so that it can be divided by.
-_LEAST_TILT = 1e-20
+# The derivatives of sinc are taken at no less than this tilt. Below it rounding spoils them, and they hardly count.
+_LEAST_TILT = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +54,7 @@ class LineFrames:
     @cached_property
     def _axes(self) -> Array:
         tangents, normals = self.layout.tangents, self.layout.normals
-        return np.hstack([tangents, normals, np.cross(tangents, normals)])
+        return np.hstack([tangents, normals, cross(tangents, normals)])
 
     @cached_property
     def _rests(self) -> Array:
@@ -71,8 +70,8 @@ class LineFrames:
         tangents = unit(layout.chords(layout.reference + values[:, layout.node_dofs]))
         normals, angles = carried(layout.normals, layout.tangents, tangents), values[:, layout.side_dofs]
         mean = angles.mean(axis=2, keepdims=True)
-        normals = np.cos(mean) * normals - np.sin(mean) * np.cross(tangents, normals)
-        axes = np.hstack([tangents, normals, np.cross(tangents, normals)])
+        normals = np.cos(mean) * normals - np.sin(mean) * cross(tangents, normals)
+        axes = np.hstack([tangents, normals, cross(tangents, normals)])
         return Corotation(layout, values, axes.swapaxes(1, 2) @ self._axes, self._rests)
 
     def turned(self, values: Array) -> "TurnedLines":
@@ -85,9 +84,10 @@ class TurnedLines:
     def __init__(self, frames: LineFrames, values: Array) -> None:
         self._frames, nodes = frames, frames.layout.node_dofs
         tilts = self._tilts = values[:, frames.dofs[2]]
-        size = self._size = np.linalg.norm(tilts, axis=2, keepdims=True).clip(_LEAST_TILT)
+        size = np.sqrt(dot(tilts, tilts))
+        least = self._size = np.maximum(size, _LEAST_TILT)
         # An end's normal is (-sinc * tilt, cos), and the derivative of sinc by the tilt is -rate * tilt.
-        self._sinc, self._rate = np.sin(size) / size, spherical_jn(1, size) / size
+        self._sinc, self._rate = np.sinc(size / np.pi), (np.sin(least) / least - np.cos(least)) / least**2
         extended = values @ frames.selection.T
         extended[:, nodes[:-2]] -= extended[:, nodes[:-2]].mean(axis=1, keepdims=True)
         extended[:, nodes[-2:]] = np.dstack([-self._sinc * tilts, np.cos(size) - 1])
@@ -122,7 +122,7 @@ class TurnedLines:
         # The forces on the normals work on their second derivatives by the tilts.
         sideways, upright = np.split(self._corotation.forces(forces)[:, frames.layout.node_dofs[-2:]], [2], axis=2)
         along, rate = np.sum(sideways * tilts, axis=2, keepdims=True), self._rate
-        radial = upright * rate - along * spherical_jn(2, self._size) / self._size**2
+        radial = upright * rate - along * (3 * rate - np.sin(self._size) / self._size) / self._size**2
         mixed = (rate * sideways + radial * tilts / 2)[..., None] * tilts[:, :, None]
         ends = mixed + mixed.swapaxes(2, 3) + (rate * along - upright * self._sinc)[..., None] * np.eye(2)
         matrices[:, frames.dofs[2][:, :, None], frames.dofs[2][:, None]] += ends

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fem.kinematics.corotation import Layout
+from fem.kinematics.corotation import Layout, cross
 from platemodel.arrays import Array
 from platemodel.settings import LoadName
 
@@ -39,7 +39,7 @@ class PressedFacets:
 
     def load_change(self, name: LoadName) -> Array:
         """Return the (facets, nodes, 3) forces of one load, less those on the flat wall."""
-        tilted = np.cross(self.tangents[:, 0], self.tangents[:, 1]) - [0, 0, 1]
+        tilted = cross(self.tangents[:, 0], self.tangents[:, 1]) - [0, 0, 1]
         return self.pressure.functions.swapaxes(1, 2) @ (self.pressure.forces[name][..., None] * tilted)
 
     def stiffness_axes(self, factors: Mapping[LoadName, float]) -> Array:

@@ -14,6 +14,7 @@ from fem.shell.blocks import with_initial_shape
 from fem.shell.discretisation import ShellDiscretisation
 from fem.shell.recovery.interpolation import HESSIAN, STRAINS, ShellInterpolation, ShellStrains
 from platemodel.imperfections.shapes import shape_of
+from platemodel.system import Partition
 from stiffplate.driver.imperfection import initial_deflection
 from stiffplate.linalg.serial import SerialBackend
 from stiffplate.nonlinear.continuation import Continuation
@@ -143,3 +144,21 @@ def test_an_end_moment_rolls_a_strip_into_a_circle():
     circle = np.column_stack([radius * np.sin(angles), numbering.positions[:, 1], radius * (1 - np.cos(angles))])
     moved = numbering.positions + (expansion @ displacement)[: numbering.first_rotation].reshape(-1, 3)
     assert np.abs(moved - circle).max() < 2e-3 * radius
+
+
+@pytest.mark.slow
+def test_the_ranks_forces_and_tangents_add_up_to_the_whole():
+    system, imperfection = imperfect(RIBS, load={"pressure": (1, 2)})
+    unit, random = system.stiffness().diagonal() ** -0.5, np.random.default_rng(3)
+    state, direction = 3000 * unit * random.standard_normal((2, system.size))
+
+    def answers(part, dofs):
+        response = part.structure(imperfection).respond(state[dofs], {}).under({"load": 50.0})
+        return np.array([response.force, response.load_change("load"), response.tangent() @ direction[dofs]])
+
+    total = np.zeros((3, system.size))
+    for rank in range(3):
+        part = ShellDiscretisation(system.problem.case, Partition(rank, 3)).system(0)
+        total[:, part.subdomain.dofs] += answers(part, part.subdomain.dofs)
+    whole = answers(system, slice(None))
+    assert np.all(np.abs(total - whole).max(axis=1) < 1e-10 * np.abs(whole).max(axis=1))
