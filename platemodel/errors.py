@@ -17,6 +17,10 @@ class Unsupported(CaseError):
     """A valid case that the chosen method cannot represent. The cause names one that can."""
 
 
+class MissingUnit(CaseError):
+    """A force of a load case has no unit, in a case that uses units."""
+
+
 class Unbuildable(CaseError):
     """Sections that run through each other, or stand off the plate."""
 

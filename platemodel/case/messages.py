@@ -127,7 +127,8 @@ def _worded(finding: Any, prefix: str) -> CaseError:
         cause = _CAUSES[kind].format(input=quoted(given), **context) if kind in _CAUSES else finding["msg"].lower()
         if kind in ("float_type", "int_type") and isinstance(given, str):
             cause += "; this key has no unit. Write it with a decimal point, and without quotes"
-    return CaseError(".".join(filter(None, path)), cause)
+    error = type(context["error"]) if isinstance(context.get("error"), CaseError) else CaseError
+    return error(".".join(filter(None, path)), cause)
 
 
 def quoted(value: Any) -> str:

@@ -59,6 +59,8 @@ WaveCount = Annotated[int, Field(strict=True, ge=0, le=500), Whole]
 
 MOST_FLATS, MOST_SUPPORTS = 200, 200
 """The limits on the flat parts of a member's walls, and on its supports and its diaphragms."""
+SECTION_FORCES = "axial_force", "shear_force", "moment", "moment_y", "moment_z", "torque"
+"""The keys of a load that are a force or a moment on a whole section."""
 MOST_LOAD_CASES = 10_000
 
 _AMPLITUDE = re.compile(r"-?(ec3|[abth]/(?=[0.]*[1-9])\d{1,9}(\.\d{1,9})?)", re.ASCII)

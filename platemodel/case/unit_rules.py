@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 
 from platemodel.case.quantities import dimensions_at
-from platemodel.case.tables import CaseTables
+from platemodel.case.tables import SECTION_FORCES, CaseTables, pair
 from platemodel.case.units import LINE_STIFFNESS, STIFFNESS, Dimension
-from platemodel.errors import CaseError
+from platemodel.errors import CaseError, MissingUnit
 
 
 def dimension_of(key: str, case: CaseTables | None = None) -> Dimension | None:
@@ -36,6 +36,12 @@ def check_units(case: CaseTables, measured: Mapping[str, Dimension]) -> None:
             raise CaseError(key, f"must be {wanted.name}, as in {wanted.unit}, for this support")
     if not measured or case.units is not None:
         return
+    for number, load in enumerate(case.load_cases):
+        for name in SECTION_FORCES:
+            key = f"load_cases.{number}.{name}"
+            if any(pair(getattr(load, name) or 0.0)) and not any(f"{each}.".startswith(f"{key}.") for each in measured):
+                cause = 'has no unit, and the case uses units; give it one, or confirm bare numbers with units = "N-mm"'
+                raise MissingUnit(key, cause)
     # One unit, perhaps from --set or a load table, would otherwise change the meaning of a case in metres or inches.
     usual = {"material.E": (case.material.E, 4e4, 5e5), "material.density": (case.material.density, 0, 1e-6)}
     if case.material.fy is not None:

@@ -222,7 +222,8 @@ class Verification:
         outcomes = [each.passed for each in self.limit_states if each.name.startswith(("plastic limit", "buckling"))]
         if None in outcomes and False not in outcomes:
             return ""
-        exceeded = [each for each in formulas if not each.passed]
+        # A transverse stiffener that is not rigid fails nothing, since the other formulas then leave it out.
+        exceeded = [each for each in formulas if not each.passed and ", rigid " not in each.name]
         # Section 9's checks of stiffeners can fail a structure, but are no measure of its reserve.
         telling = exceeded or [each for each in formulas if not each.clause.startswith("EN 1993-1-5 9")]
         if not telling or bool(exceeded) != all(outcomes):

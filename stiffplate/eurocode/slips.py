@@ -1,6 +1,6 @@
 """Slips of the pen that would pass any structure: a force typed in kN, or a partial factor with a digit astray."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import suppress
 from math import sqrt
 from typing import Any
@@ -29,22 +29,26 @@ _PLASTIC_RESERVE = 2
 _SPREAD = 10
 
 
-def require_no_slips(runs: Runs, case: Case) -> None:
-    """Raise `CaseError` for a partial factor below 0.9, or a force about a thousand times too small to matter."""
+def require_no_slips(runs: Runs, given: Case, meant: Collection[str] = ()) -> None:
+    """Raise `CaseError` for a partial factor below 0.9, or a force about a thousand times too small to matter.
+
+    The keys of `[load]` that are `meant` may be as small as they are.
+    """
+    case = given.without_shear_force()
     for name in ("gamma_M0", "gamma_M1"):
         if (factor := getattr(case.check, name)) < _LEAST_FACTOR:
             cause = f"a partial factor divides the resistance, so {factor:g} would raise it"
             raise CaseError(f"check.{name}", f"{cause}; it must be at least {_LEAST_FACTOR}, and is usually 1 to 1.25")
-    for name, load in (("load", case.load), ("dead_load", case.dead_load)) if case.material.fy else ():
+    for name, load in (("load", given.load), ("dead_load", given.dead_load)) if case.material.fy else ():
         for key, value, reserve in (_reserves_of_member if case.member else _reserves)(runs, case, load):
-            if reserve > _NEGLIGIBLE:
+            if reserve > _NEGLIGIBLE and not (name == "load" and key in meant):
                 turns = key.startswith(("moment", "torque"))
-                given = Units(True).figure(value, MOMENT if turns else FORCE) if case.units else f"{value:g}"
+                size = Units(True).figure(value, MOMENT if turns else FORCE) if case.units else f"{value:g}"
                 unit = "kNm, the case needs N mm" if turns else "kN, the case needs N"
                 cure = "Check its unit" if case.units else f"If it is in {unit} beside millimetres and MPa"
                 raise CaseError(
                     f"{name}.{key}",
-                    f"{given} is too small to matter: the structure carries about {reserve:,.0f} times as much."
+                    f"{size} is too small to matter: the structure carries about {reserve:,.0f} times as much."
                     f" {cure}. If it is meant, leave it out",
                 )
 
@@ -61,6 +65,9 @@ def _reserves(runs: Runs, case: Case, load: Load) -> Iterator[tuple[str, float, 
     if moment := max(pair(load.moment), key=abs):
         plastic = fy * _section_modulus(Problem.rectangle(case)) / abs(moment)
         yield "moment", moment, _after_buckling(runs, case, Load(moment=moment), plastic)
+    if load.shear_force and load.shear:
+        plastic = fy / sqrt(3) / abs(load.shear)
+        yield "shear_force", load.shear_force, _after_buckling(runs, case, Load(shear=load.shear), plastic)
     for number, strip in enumerate(load.edge_patches):
         if strip.force:
             reserve = fy * _bearing_area(case, strip) / abs(strip.force) / len(load.edge_patches)

@@ -1,6 +1,6 @@
 """All the verifications of one case."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from typing import TYPE_CHECKING
 
 from platemodel.case.schema import Case
@@ -44,7 +44,8 @@ def check(case: Case, *, progress: "Callable[[Progress], None] | None" = None) -
     return verify(case, lambda one: solve(one, progress=progress))
 
 
-def verify(case: Case, solver: Solver) -> Verification:
+def verify(case: Case, solver: Solver, meant: Collection[str] = ()) -> Verification:
+    """Do the work of `check`. The keys of `[load]` that are `meant` are not refused for being too small."""
     as_given, case = case, case.without_shear_force()
     require_real_stress(case, "a check")
     require_possible(case)
@@ -52,7 +53,7 @@ def verify(case: Case, solver: Solver) -> Verification:
     read_known_cases(case)
     runs = Runs(solver)
     # The checks of size are no part of the verdict, and leave no record.
-    require_no_slips(Runs(solver), case)
+    require_no_slips(Runs(solver), as_given, meant)
     result = cross_check(own := runs.solve(_anchored(case), "the case"))
     result = result.model_copy(update={"case": result.case.with_shear_force_of(as_given)})
     runs.warnings += [str(each) for each in result.notices if not _covered_by_checks(each)]

@@ -10,7 +10,7 @@ from typing import Any
 
 from platemodel.case.overrides import overridden
 from platemodel.case.schema import Case
-from platemodel.errors import CaseError
+from platemodel.errors import CaseError, MissingUnit
 from stiffplate.io.atomic import FilePath
 from stiffplate.io.text import read_text
 
@@ -59,7 +59,11 @@ def load(path: FilePath, overrides: Mapping[str, Any] | None = None, *, loads: F
             raise CaseError(key, "the load table takes the place of [load]; give it a column, or set dead_load")
     table.require_all_of(data)
     changes = {key: value for key, value in overrides.items() if key.lower().startswith("load_cases")}
-    case = Case(**overridden(overridden(data, {"load": None, "load_cases": table.load_cases}), changes))
+    try:
+        case = Case(**overridden(overridden(data, {"load": None, "load_cases": table.load_cases}), changes))
+    except MissingUnit:
+        table.require_units()  # It names the column, which is where to mend it.
+        raise
     if case.units:
         table.require_units()
     return _with_full_paths(case, path)

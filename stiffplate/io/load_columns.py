@@ -44,6 +44,13 @@ class Column(NamedTuple):
             raise UnitError("", f"must be {dimension.name}, as in {dimension.unit}, and {quoted(unit)} is not")
         return self._replace(unit=unit)
 
+    def takes(self, text: str) -> bool:
+        """Return whether the text is a unit that this column could have."""
+        dimension, unit = dimension_of(f"load.{self.key}"), text.strip("[]() -")
+        with suppress(UnitError):
+            return dimension is not None and unit_size(unit, dimension) is not None
+        return False
+
 
 def heading_of(key: str) -> str:
     """Return the heading of a dotted key's column, such as `moment left` for `moment.0`."""
@@ -68,9 +75,10 @@ def column_of(heading: str) -> Column:
     if key is not None:
         return Column(key).with_unit(unit)
     for gap in re.finditer(r"(?i) in |[\s_/,]+", heading[:200]):  # A unit without brackets, as in moment / kNm
-        key, _ = split_heading(heading[: gap.start()])
+        key, remark = split_heading(heading[: gap.start()])
         with suppress(UnitError):
-            if key is not None and heading[gap.end() :].strip("[]() -"):
+            # Words in brackets before the unit may change the sign or the meaning, as in "moment (hogging +) [kNm]".
+            if key is not None and not remark and heading[gap.end() :].strip("[]() -"):
                 return Column(key).with_unit(heading[gap.end() :])
     words = re.split(r"\s*[\[(]", heading)[0]
     raise CaseError("", f"unknown column; {suggestion(words, [*LoadCase.model_fields, REMARK])}")

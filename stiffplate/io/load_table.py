@@ -11,7 +11,7 @@ from unicodedata import normalize
 
 from platemodel.case.messages import quoted
 from platemodel.case.overrides import flattened, overridden
-from platemodel.case.tables import MOST_LOAD_CASES, LoadCase
+from platemodel.case.tables import MOST_LOAD_CASES, SECTION_FORCES, LoadCase
 from platemodel.case.unit_rules import dimension_of
 from platemodel.case.units import FORCE, MOMENT
 from platemodel.errors import CaseError
@@ -25,6 +25,7 @@ _UNIT = re.compile(r"[\[(]?([A-Za-z][^\[\]]*|-)?[\])]?")
 _SUM = re.compile(r"(grand )?(totals?|sum):?", re.IGNORECASE)
 # In a row of one cell, this is the sign of a row that has another delimiter than the header.
 _UNSPLIT = re.compile(r"[,;\t|]\s*[+-]?[\d.]+\s*([,;\t|]|$)")
+_SPLIT_THOUSANDS = re.compile(r",([+-]?[1-9]\d{0,2},\d{3}(\.\d*)?),")
 
 
 @dataclass(frozen=True)
@@ -43,8 +44,9 @@ class LoadTable:
                     raise CaseError(f"{self.path}, column {key.split('.')[0]}", cause)
 
     def require_all_of(self, case: dict[str, Any]) -> None:
-        """Raise `CaseError` if the table would silently drop a placed load, such as a wheel, from a case's `[load]`."""
-        given = {key.split(".")[1] for key in map(str.lower, flattened(case)) if re.match(r"load\.\w+\.\d+\.", key)}
+        """Raise `CaseError` if the table would drop more from a case's `[load]` than its section forces."""
+        found = (re.match(r"load\.(\w+)", key.lower()) for key, value in flattened(case).items() if value)
+        given = {each[1] for each in found if each} - {*SECTION_FORCES, "compression_x", "shear"}
         for key in sorted(given.difference(*self.load_cases)):
             cure = f"Give the table columns for it, move it to [dead_load], or remove it with --set load.{key}="
             raise CaseError(f"load.{key}", f"the load table takes the place of [load], and has none. {cure}")
@@ -57,6 +59,10 @@ def read_load_table(path: Path) -> LoadTable:
         raise CaseError(str(path), "found no header row with the column name and keys of [load], such as moment [kNm]")
     columns, rows = _columns(path, sheet)
     named = [(line.number, cells) for line in rows if (cells := _filled_cells(path, line, columns))]
+    for line in (line for line in rows if sheet.delimiter == "," and len(line.cells) > len(sheet.header.cells)):
+        if found := _SPLIT_THOUSANDS.search(",".join(map(str, line.cells))):
+            cause = f"it has more cells than the header, so {found[1]} may be one number; put that in quotes"
+            raise CaseError(f"{path}, row {line.number}", cause)
     if not named:
         raise CaseError(str(path), "there is no load case below the header")
     numbers = [cell for _, cells in named for column, cell in cells.items() if column.key != "name"]
@@ -106,17 +112,22 @@ def _columns(path: Path, sheet: Spreadsheet) -> tuple[dict[int, Column], list[Li
         columns[place] = column
     if "name" not in (column.key for column in columns.values()):
         raise CaseError(f"{path}, row {sheet.header.number}", "the header needs the column name")
-    first = dict(enumerate(rows[0].cells)) if rows else {}
-    units = {
-        place: str(first.get(place, "")) for place, column in columns.items() if column.key not in ("name", REMARK)
-    }
-    if any(re.search("[A-Za-z]", each) for each in units.values()) and all(map(_UNIT.fullmatch, units.values())):
+    loads = [place for place, column in columns.items() if column.key not in ("name", REMARK)]
+
+    def take_units(line: Line, units: dict[int, str]) -> None:
         for place, unit in units.items():
-            with _at(f"{path}, row {rows[0].number}, column {columns[place].key}"):
+            with _at(f"{path}, row {line.number}, column {columns[place].key}"):
                 given, columns[place] = columns[place].unit, columns[place].with_unit(unit)
                 if given not in ("", columns[place].unit):
                     raise CaseError("", f"has the two units {given} and {columns[place].unit}")
-        rows.pop(0)
+
+    # Above the header may also stand titles, so only a cell that is a unit of its column counts as one.
+    above = {place: str(cell) for place, cell in enumerate(sheet.above) if place in loads}
+    take_units(sheet.header, {place: cell for place, cell in above.items() if columns[place].takes(cell)})
+    first = dict(enumerate(rows[0].cells)) if rows else {}
+    units = {place: str(first.get(place, "")) for place in loads}
+    if any(re.search("[A-Za-z]", each) for each in units.values()) and all(map(_UNIT.fullmatch, units.values())):
+        take_units(rows.pop(0), units)
     return columns, rows
 
 

@@ -8,7 +8,7 @@ import zipfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, takewhile
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -35,6 +35,8 @@ class Spreadsheet:
     header: Line
     rows: list[Line]
     """Those below the header that are not empty."""
+    above: list[Cell]
+    """The cells of the row just above the header."""
     delimiter: str = ""
     """Empty for a workbook."""
 
@@ -56,8 +58,10 @@ def read_spreadsheet(path: Path, score: Score, most_rows: int) -> Spreadsheet | 
 
     delimiter = max(_DELIMITERS, key=lambda each: _best(lines(each, strict=False), score)[0])
     header = _best(lines(delimiter, strict=False), score)[1]
+    if header is None:
+        return None
     # Strictly, since a quote that is never closed would swallow all the rows after it.
-    return header and Spreadsheet(header, _below(path, header, lines(delimiter, strict=True), most_rows), delimiter)
+    return Spreadsheet(header, *_around(path, header, lines(delimiter, strict=True), most_rows), delimiter)
 
 
 def _best(lines: Iterable[Line], score: Score) -> tuple[int, Line | None]:
@@ -65,12 +69,26 @@ def _best(lines: Iterable[Line], score: Score) -> tuple[int, Line | None]:
     return max((each for each in scored if each[0]), key=lambda each: each[0], default=(0, None))
 
 
-def _below(path: Path, header: Line, lines: Iterable[Line], most_rows: int) -> list[Line]:
-    filled = (line for line in lines if line.number > header.number and any(cell != "" for cell in line.cells))
+def _around(path: Path, header: Line, lines: Iterator[Line], most_rows: int) -> tuple[list[Line], list[Cell]]:
+    """Return the filled rows below the header, and the cells of the row above it."""
+    above = [[], *(line.cells for line in takewhile(lambda line: line.number < header.number, lines))][-1]
+    filled = (line for line in lines if any(cell != "" for cell in line.cells))
     rows = list(islice(filled, most_rows + 1))
     if len(rows) > most_rows:
         raise CaseError(str(path), f"the table is limited to {most_rows:,} rows; split it")
-    return rows
+    return rows, above
+
+
+def _fill_merged(rows: Sequence[Line], sheet: Any) -> None:
+    """Give every cell of a merged range its value, as the sheet shows it. Words across columns stay one heading."""
+    cells = {line.number: line.cells for line in rows}
+    for merged in sheet.merged_cells.ranges:
+        left, top, right, bottom = merged.bounds
+        value = next(iter(cells.get(top, [])[left - 1 : left]), "")
+        if left == right or re.match(r"[-+(\u2212]?[\d.,]+\s*[a-zA-Z]{0,4}$", str(value)):
+            for row in (row for number, row in cells.items() if top <= number <= bottom):
+                row += [""] * (right - len(row))
+                row[left - 1 : right] = [value] * (right - left + 1)
 
 
 def _read_workbook(path: Path, score: Score, most_rows: int) -> Spreadsheet | None:
@@ -95,8 +113,9 @@ def _read_workbook(path: Path, score: Score, most_rows: int) -> Spreadsheet | No
             if len(names) > 1:
                 raise CaseError(str(path), f"the sheets {' and '.join(names[:2])} both hold such a table; keep one")
             for name in names:
-                lines = _sheet_lines(values[name], formulas[name])
-                return Spreadsheet(headers[name], _below(path, headers[name], lines, most_rows))
+                rows, above = _around(path, headers[name], _sheet_lines(values[name], formulas[name]), most_rows)
+                _fill_merged(rows, load_workbook(path)[name])  # Only a workbook that is read whole knows its merges.
+                return Spreadsheet(headers[name], rows, above)
             return None
     except CaseError:
         raise

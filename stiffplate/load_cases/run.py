@@ -7,7 +7,7 @@ from pathlib import Path
 
 from platemodel.case.overrides import flattened
 from platemodel.case.schema import Case
-from platemodel.case.tables import CaseTables, Load
+from platemodel.case.tables import SECTION_FORCES, CaseTables, Load, pair
 from platemodel.case.unit_rules import dimension_of
 from platemodel.errors import CaseError
 from stiffplate.driver.batch import run_batch
@@ -78,8 +78,13 @@ def run_load_cases(
     rows = {} if journal is None else dict(journal.rows)
     resumed, answers, errors = len(rows), dict[int, Answer](), []
 
+    # With units, a column has the same one in every row. So only its largest value can show a slip.
+    largest = {key: max(_size(each, key) for each in cases) for key in SECTION_FORCES if case.units}
+
     def work(waiting: list[int]) -> None:
-        with closing(run_batch(partial(_answer, checked), [cases[index] for index in waiting], jobs)) as outcomes:
+        with closing(
+            run_batch(partial(_answer, checked, largest), [cases[index] for index in waiting], jobs)
+        ) as outcomes:
             for position, outcome in outcomes:
                 index = waiting[position]
                 if isinstance(outcome, Exception):
@@ -129,13 +134,17 @@ def _points(case: Case) -> list[Row]:
     return points
 
 
-def _answer(checked: bool, case: Case) -> tuple[Row, Answer]:
+def _size(case: Case, key: str) -> float:
+    return max(map(abs, pair(getattr(case.load, key) or 0.0)))
+
+
+def _answer(checked: bool, largest: dict[str, float], case: Case) -> tuple[Row, Answer]:
     from stiffplate.driver.comparison import cross_check
     from stiffplate.driver.solve import solve
-    from stiffplate.eurocode.verify import check
+    from stiffplate.eurocode.verify import verify
 
     if checked:
-        verification = check(case)
+        verification = verify(case, solve, [key for key, most in largest.items() if _size(case, key) < most])
         return verdict_row(verification), verification
     result = solve(case)
     result = result if result.path else cross_check(result)

@@ -61,7 +61,11 @@ class DirectStress:
         section_class = 4 if any(map(_buckles_whole, station.sections.values())) else section_class
         inputs = {"x": forces.x[number], "class": str(section_class), "E": case.material.E, **station.inputs, **steps}
         notes = ["It verifies the cross-section. Buckling of the member as a whole is not part of it."]
-        notes += ["A section of class 1 or 2 may count its plastic resistance instead."] * (section_class < 3)
+        along = [max(classes(self.gross, forces.axial, moments).values()) for moments in forces.moments]
+        if (highest := max(along)) > section_class:
+            notes.append(f"At x = {forces.x[along.index(highest)]:g} the section is of class {highest}.")
+        elif section_class < 3:
+            notes.append("A section of class 1 or 2 may count its plastic resistance instead.")
         return DIRECT.judge(station.eta_1, 1.0, notes=notes, inputs=inputs), records
 
     def at(self, number: int) -> Station:

@@ -77,13 +77,17 @@ def patch_checks(direct: DirectStress, lines: Lines) -> Iterator[Check]:
 
 
 def _runs(loads: Sequence[Bearing], depth: float) -> Iterator[Bearing]:
-    """Yield each load, and the sum of each run within the web's depth, borne between its outer centres."""
+    """Yield each load, and the sum of each run within the web's depth, borne between its outer centres.
+
+    Of a load that is longer than that depth, a run of several takes only the part within it.
+    """
     for number, first in enumerate(loads):
         force, least = 0.0, first.high - first.low
         for last in (each for each in loads[number:] if each.centre - first.centre <= depth):
-            force, least = force + last.force, min(least, last.high - last.low)
+            length = last.high - last.low
+            force, least = force + last.force * (depth / length if length > depth else 1.0), min(least, length)
             centre, half = (first.centre + last.centre) / 2, max(last.centre - first.centre, least) / 2
-            yield replace(first, force=force, low=centre - half, high=centre + half)
+            yield first if last is first else replace(first, force=force, low=centre - half, high=centre + half)
 
 
 def _resistance(forces: Forces, load: Bearing, opposite: Sequence[Bearing], low: float, high: float) -> Check:

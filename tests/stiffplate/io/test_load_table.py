@@ -39,6 +39,7 @@ def read(tmp_path):
         "ULS 1;1.250,5;120;;\nULS 2;-;\u2212310,250;;\n;;\n",
         'sep=,\n,Load case,"Axial force\n[kN]",moment / kNm\n,ULS 1,"1,250.50",1.2E+02\n,ULS 2,0,(310.25)\n',
         "moment\tname\taxial_force\tRemarks\n[MNm]\t-\t[N]\t\n0,12\tULS 1\t1 250 500\tx\n-0,31025\tULS 2\n",
+        "Loads;kN;[kNm]\nname;axial_force;moment\nULS 1;1250,5;120\nULS 2;;-310,25",
         "name,axial_force,moment_kNm\nUltimate\nULS 1,1250.5 kN,120\nULS 2,0,-31025 kNcm\nSource: a frame model",
         [
             [["Notes"]],
@@ -77,6 +78,9 @@ def test_bare_forces_are_taken_only_while_nothing_has_a_unit(read):
     ("table", "words"),
     [
         ("name,momnet [kNm]\nA,1", r'column "momnet \[kNm\]": unknown column; did you mean moment'),
+        ("name,axial force (tension +) [kN]\nA,1", "unknown column"),
+        ("name,moment (left) / kNm\nA,1", "unknown column"),
+        ("name,axial_force [kN],moment [kNm]\nA,1,250.5,", "1,250.5 may be one number"),
         ("name,moment [kN]\nA,1", "must be a moment"),
         ("name,moment [kNm],Moment [kNm]\nA,1,2", "two columns"),
         ("name,moment [kNm],moment left [kNm]\nA,1,2", "both as a whole"),
@@ -109,3 +113,17 @@ def test_no_load_of_the_case_is_lost_unseen(read):
     assert read("name,shear\nA,1", wheel, **{"load.edge_patches": None}).load_cases[0].shear == 1
     with pytest.raises(CaseError, match=r"load\.pressure: the load table takes the place"):
         read("name,shear\nA,1", **{"load.pressure": 1})
+    with pytest.raises(CaseError, match=r"load\.compression_y: the load table takes the place"):
+        read("name,shear\nA,1", CASE + "compression_y = 50")
+
+
+def test_a_merged_cell_counts_in_each_of_its_rows(tmp_path):
+    book = openpyxl.Workbook()
+    for row in (["name", "axial_force [kN]", "shear"], ["Ultimate"], ["A", 600, 5], ["B", None, 7]):
+        book.active.append(row)
+    book.active.merge_cells("A2:C2")
+    book.active.merge_cells("B3:B4")
+    book.save(tmp_path / "loads.xlsx")
+    (tmp_path / "case.toml").write_text(CASE)
+    case = stiffplate.load(tmp_path / "case.toml", loads=tmp_path / "loads.xlsx")
+    assert [(each.name, each.axial_force) for each in case.load_cases] == [("A", 6e5), ("B", 6e5)]

@@ -53,10 +53,10 @@ def test_one_failure_fails_all(cli):
 
 
 def test_a_load_case_with_no_result_is_never_a_pass(cli, monkeypatch):
-    def answer(checked, case, plain=running._answer):
+    def answer(checked, largest, case, plain=running._answer):
         if case.load.axial_force == -1e6:
             raise MemoryError
-        return plain(checked, case)
+        return plain(checked, largest, case)
 
     monkeypatch.setattr(running, "_answer", answer)
     run = cli("check", ties(500, 1000), "--json", "--jobs", 1)
@@ -71,9 +71,9 @@ def test_a_stopped_run_resumes_and_takes_only_unchanged_rows(tmp_path, monkeypat
         if done == 2:
             raise KeyboardInterrupt
 
-    def answer(checked, case, plain=running._answer):
+    def answer(checked, largest, case, plain=running._answer):
         solved.append(case.load.compression_x)
-        return plain(checked, case)
+        return plain(checked, largest, case)
 
     solved = []
     monkeypatch.setattr(running, "_answer", answer)
@@ -119,3 +119,19 @@ def test_a_point_that_fails_is_not_chosen(cli, values, status, lightest):
     run = cli("sweep", ties(1500), "--vary", f"plate.t={values}", "--check", "--jobs", 1, "--out", "sizes")
     assert run.status == status
     assert f"Lightest that passes  {lightest}" in run.out
+
+
+STOCKY = {"plate": {"a": "1800 mm", "b": 900, "t": 40}, "material": {"fy": 355}}
+
+
+def test_a_small_value_in_a_column_of_large_ones_is_no_slip():
+    loads = [{"name": "A", "moment": "300 kNm"}, {"name": "B", "axial_force": "900 kN", "moment": "0.8 kNm"}]
+    table = stiffplate.check_load_cases(stiffplate.Case(**STOCKY, load_cases=loads), jobs=1)
+    assert [row["verdict"] for row in table.rows] == ["passed", "passed"]
+
+
+def test_a_force_in_kilonewtons_without_its_unit_is_refused():
+    with pytest.raises(stiffplate.CaseError, match=r"load_cases\.0\.moment: has no unit"):
+        stiffplate.Case(**STOCKY, load_cases=[{"name": "A", "axial_force": "900 kN", "moment": 300}])
+    with pytest.raises(stiffplate.CaseError, match=r"load\.shear_force: .* too small to matter"):
+        stiffplate.check(stiffplate.Case(**STOCKY, load={"axial_force": "900 kN", "shear_force": 4000}))
