@@ -78,10 +78,10 @@ RACES = {
         ),
         Entrant(
             "CalculiX",
-            _ladders("size", _SQUARE, layers=[2, 1], increments=[6, 4, 3, 8, 12]),
+            _ladders("size", _SQUARE, layers=[2, 1], increments=[6, 4, 3, 8, 12], travel=[1.5]),
             [{"size": size, "layers": layers, "increments": 20} for size, layers in ((100, 2), (63, 3))],
         ),
-        cautious={"size": 167, "layers": 2, "increments": 12},
+        cautious={"size": 167, "layers": 2, "increments": 12, "travel": 1.5},
     ),
     "panel": Race(
         "GMNIA, panel with three flats",

@@ -1,6 +1,6 @@
 """A case as a whole deck."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from platemodel.case.schema import Case
 from platemodel.errors import CaseError, Unsupported
@@ -30,6 +30,8 @@ class DeckOptions:
     """Through the thickness, in a plastic analysis."""
     increments: int = 20
     """The fewest in a nonlinear step."""
+    travel: float = 1.0
+    """Multiplies how far the jack goes in a collapse."""
     accuracy: float = 1e-7
     """Of CalculiX's eigenvalue iteration."""
 
@@ -64,6 +66,7 @@ def deck_of(case: Case, options: DeckOptions, tried: Trial | None = None) -> Dec
         cause = "a deck cannot hold it in linear buckling, since CalculiX would multiply it by the buckling factor"
         raise Unsupported("residual_stress", cause)
     tried = tried or trial(case)
+    tried = replace(tried, travel=tried.travel and options.travel * tried.travel)
     steps = Steps(shells, tried, bool(strains.any()), options.increments, options.accuracy)
     jack_force, notes = None if tried.travel is None else steps.jack_force, []
     if tried.scale != 1:
