@@ -6,7 +6,7 @@ from typing import get_args
 
 import numpy as np
 
-from fem.assembly.block import ElementBlock, InitialStress
+from fem.assembly.block import ElementBlock, InitialStress, integrate
 from fem.blocks.beams import BeamBlock
 from fem.blocks.springs import SpringBlock, spring_block
 from fem.blocks.triangles import PlateBlock
@@ -91,6 +91,19 @@ class FacetBlock(PlateBlock):
         for dofs, matrices in super().mass_matrices():
             for component in (dofs[:, :nodes], self.in_plane_dofs[:, 0::2], self.in_plane_dofs[:, 1::2]):
                 yield component, matrices[:, :nodes, :nodes]
+
+    def stress_matrices(self, forces: Array) -> Iterator[tuple[Indices, Array]]:
+        """In the plane, each force works on the turn of its own fibres, as it does in the frames of a nonlinear path.
+
+        Their mean, the spin, would leave out the shear strain of a closed section that twists.
+        """
+        yield self.bending_dofs, self.geometric_matrices(forces)
+        stretches, weights = self.stretches[self.shape], self.weights[self.shape]
+        gradients = np.stack([stretches[:, :, 0, 0::2], stretches[:, :, 1, 1::2]], axis=2)
+        for axis in (0, 1):
+            across = forces[..., [[0, 2], [2, 1]]]
+            across[..., axis, axis] = 0
+            yield self.in_plane_dofs[:, axis::2], integrate(gradients, across, weights)
 
     def stress_resultants(self, stress: Array, residual: bool) -> Array:
         return self.thickness * (stress + (self.residual if residual and self.residual is not None else 0.0))

@@ -185,3 +185,9 @@ def test_a_ring_buckles_under_a_pressure_that_follows_it():
         analysis={"mesh_size": 100},
     )
     assert result.load_factors[0] == pytest.approx(3, rel=0.015)
+
+
+def test_the_shear_strain_of_a_box_that_twists_counts_in_its_critical_moment():
+    """CalculiX's S8R gives 3.244 and the series 3.2445. The spin of the walls alone would give 3.305."""
+    found = factor(stiffplate.box_walls(20, 200, 6), 6000, {"moment_y": 1e7})
+    assert found == pytest.approx(3.244, rel=2e-3)
