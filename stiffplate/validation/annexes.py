@@ -46,7 +46,12 @@ def _case(cells: Sequence[Coefficient], method: str) -> Case:
         edges=edges,
         load=load,
         probes={cell.quantity[-1]: points[cell.quantity[-1]] for cell in cells},
-        analysis={"method": method, "tolerance": METHOD_TOLERANCES[first.table] / (1 if levels else 2), **kind},
+        analysis={
+            "model": "beam",
+            "method": method,
+            "tolerance": METHOD_TOLERANCES[first.table] / (1 if levels else 2),
+            **kind,
+        },
     )
 
 
