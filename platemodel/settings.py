@@ -42,6 +42,8 @@ class Scales:
     """Typical sizes, which set steps and tell rounding from zero. No answer depends on their exact values."""
 
     thickness: float
+    length: float
+    """The largest dimension."""
     volume: float
     young_modulus: float
     yield_strain: float | None

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from itertools import pairwise
+from math import inf
 
 from platemodel.case.layout import check_layout
 from platemodel.case.member_rules import check_member, check_plate_keys, given_keys
@@ -59,11 +60,8 @@ def check_case(case: CaseTables) -> None:
         _check_imperfection(f"imperfection.{index}" if len(case.imperfection) > 1 else "imperfection", imperfection)
     if len(case.imperfection) > 1 and any(part.shape == "standard" for part in case.imperfection):
         raise CaseError("imperfection", 'shape = "standard" makes its own combinations, so it stands alone')
-    if any(part.sizes == "geometric" for part in case.imperfection) and case.residual_stress is None:
-        walls = case.member.walls if case.member else ()
-        if not walls or not all(wall.residual_stress for wall in walls):
-            where = "[residual_stress], or residual_stress in every wall" if walls else "[residual_stress]"
-            raise CaseError("imperfection.sizes", f"the geometric ones leave residual stress out, so they need {where}")
+    if any(part.sizes == "geometric" for part in case.imperfection):
+        _require_residual_stress(case)
     if case.check.imperfections == "given" and not case.imperfection:
         raise CaseError("check.imperfections", 'is "given", and the case gives no imperfection')
     _check_residual_stress(case)
@@ -228,6 +226,17 @@ def _check_section(key: str, section: Section) -> None:
     flange = section.flange_thickness or section.t
     if _DIMENSIONS[section.form] and section.h <= flange:
         raise CaseError(f"{key}.h", f"includes the flange, so it must be greater than its thickness, {flange:g}")
+
+
+def _require_residual_stress(case: CaseTables) -> None:
+    """A token stress would not make up for what the geometric imperfections leave out. Rolling leaves over 0.1 fy."""
+    walls, given, fy = case.member.walls if case.member else (), case.residual_stress, case.material.fy or 0.0
+    general = 0.0 if given is None else inf if given.sigma0 is None else abs(given.sigma0)
+    peaks = [max((abs(stress) for _, stress in wall.residual_stress), default=general) for wall in walls]
+    if min(peaks, default=general) <= 0.1 * fy:
+        where = "[residual_stress], or residual_stress in every wall" if walls else "[residual_stress]"
+        cause = f"the geometric ones leave residual stress out, so they need {where}, with a peak above 0.1 fy"
+        raise CaseError("imperfection.sizes", cause)
 
 
 def _check_imperfection(key: str, imperfection: Imperfection) -> None:

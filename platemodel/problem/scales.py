@@ -43,6 +43,7 @@ def scales_of(problem: Problem | MemberProblem) -> Scales:
     walls = [rib.area * rib.length for plate in plates for rib in plate.ribs] if problem.shell else []
     return Scales(
         thickness=problem.t,
+        length=problem.size,
         volume=sum(plate.a * plate.b * plate.t for plate in plates) + sum(walls),
         young_modulus=material.E,
         yield_strain=material.fy / material.E if problem.plastic and material.fy else None,

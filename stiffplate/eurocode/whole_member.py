@@ -57,6 +57,8 @@ def _by_curve(runs: Runs, case: Case, rule: Rule) -> Check:
     """Reduce the plastic limit load by the curve of the bow that gives the least, at its computed critical load."""
     yield_stress(case)
     problem, gamma = MemberProblem(case), case.check.gamma_M1
+    if len(problem.flats) == 1:
+        raise NotMade("a single flat wall buckles as a plate, which has no bow of its own to give a slenderness")
     material = case.material.model_copy(update={"hardening": None, "curve": None, "fu": None})
     settings = plastic.suitable_model(case) | {"tolerance": plastic.TOLERANCE}
     limit = plastic.collapse(runs, variant(case, "MNA", settings, material=material, residual_stress=None), "alpha_ult")

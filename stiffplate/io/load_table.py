@@ -45,10 +45,12 @@ class LoadTable:
 
     def require_all_of(self, case: dict[str, Any]) -> None:
         """Raise `CaseError` if the table would drop more from a case's `[load]` than its section forces."""
-        found = (re.match(r"load\.(\w+)", key.lower()) for key, value in flattened(case).items() if value)
-        given = {each[1] for each in found if each} - {*SECTION_FORCES, "compression_x", "shear"}
+        found = (
+            re.match(r"load(?:_cases\.\d+)?\.(\w+)", key.lower()) for key, value in flattened(case).items() if value
+        )
+        given = {each[1] for each in found if each} - {*SECTION_FORCES, "name", "compression_x", "shear"}
         for key in sorted(given.difference(*self.load_cases)):
-            cure = f"Give the table columns for it, move it to [dead_load], or remove it with --set load.{key}="
+            cure = "Give the table columns for it, move it to [dead_load], or remove it first"
             raise CaseError(f"load.{key}", f"the load table takes the place of [load], and has none. {cure}")
 
 

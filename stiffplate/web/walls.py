@@ -62,9 +62,18 @@ def width(draft: Draft, name: str) -> float | None:
     return sum(dist(*ends) for ends in pairwise(points))
 
 
-def first_point(draft: Draft) -> list[Any]:
-    """Return a point of the section, for a new support or load to start from."""
-    return list(draft.get((*WALLS, 0, "points", 0)))
+def top_point(draft: Draft) -> list[Any]:
+    """Return the middle of the section's highest part, for a new load or support. A weight is worst there."""
+    lines = [wall["points"] for wall in draft.get(WALLS)]
+    parts = [
+        ends for line in lines for ends in pairwise(line) if all(isinstance(v, float) for end in ends for v in end)
+    ]
+    if not parts:
+        return [EMPTY, EMPTY]
+    first, last = max(parts, key=lambda ends: (max(ends[0][1], ends[1][1]), min(ends[0][1], ends[1][1])))
+    return (
+        [(first[0] + last[0]) / 2, first[1]] if first[1] == last[1] else list(max(first, last, key=lambda end: end[1]))
+    )
 
 
 def support_kind(support: dict[str, Any]) -> str:
@@ -73,7 +82,10 @@ def support_kind(support: dict[str, Any]) -> str:
 
 
 def change_support(draft: Draft, index: int, kind: str) -> None:
-    """Place a support in another way. Its spring is dropped, since that may then have another unit."""
+    """Place a support in another way. A spring whose unit changes must be given again, and never becomes rigid."""
     old = draft.data["supports"][index]
-    place = {"x": widest_gap(draft.get(("member", "length"))), "at": first_point(draft)} | old
-    draft.data["supports"][index] = {"hold": old["hold"]} | {name: place[name] for name in SUPPORT_KINDS[kind]}
+    place = {"x": widest_gap(draft.get(("member", "length"))), "at": top_point(draft)} | old
+    new = draft.data["supports"][index] = {"hold": old["hold"]} | {name: place[name] for name in SUPPORT_KINDS[kind]}
+    if old.get("spring") is not None:
+        same_unit = (kind == "line") == (support_kind(old) == "line")
+        new["spring"] = old["spring"] if same_unit else Unread("", "its unit has changed; give it again")

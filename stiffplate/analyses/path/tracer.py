@@ -231,6 +231,14 @@ class Tracer:
             before = step.state
             yield step
 
+    def _has_toppled(self) -> bool:
+        """Whether a shell has moved by its own length, or turned by a radian, since it lost its stability."""
+        path, settings = self._path, self._settings
+        if path.ultimate is None or not (settings.plastic and settings.geometric) or settings.slope_limit is not None:
+            return False
+        moved = path.points[-1].displacement - path.points[path.ultimate_index].displacement
+        return self._local.backend.allreduce_max(float(np.abs(moved).max(initial=0))) > self._model.scales.length
+
     def _follow(self, continuation: Continuation, number: int) -> bool:
         """Whether the leg reached its target."""
         path, target = self._path, continuation.leg.target
@@ -238,6 +246,8 @@ class Tracer:
         try:
             for step in self._admitted(continuation):
                 criteria.record(step)
+                if self._has_toppled():
+                    criteria.topple()
                 over = step.state.load_factor != target and criteria.is_over()
                 if not over:
                     self._mark(Bookmark(path, number, continuation.position))

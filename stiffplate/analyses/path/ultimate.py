@@ -28,7 +28,7 @@ class FailureCriteria:
     def __init__(
         self, path: Path, settings: Settings, target: float, sign: float, known_fall: float | None = None
     ) -> None:
-        self._known_fall = known_fall
+        self._known_fall, self._toppled = known_fall, False
         self._path, self._settings, self._target, self._sign = path, settings, target, sign
 
     def record(self, step: Step) -> None:
@@ -51,10 +51,14 @@ class FailureCriteria:
             path.warnings.append(f"the plate snaps to another shape at load factor {step.snapped_from:.4g}")
             self._claim(step.snapped_from, "limit_load", last - 1)
 
+    def topple(self) -> None:
+        """End the path at its present ultimate load. A strut that falls over and then hangs in tension has failed."""
+        self._path.decided = self._toppled = True
+
     def is_over(self) -> bool:
         """Whether further steps could show nothing more."""
         path, last = self._path, self._path.points[-1]
-        if last.plastic_strain > max(_LARGEST_STRAIN, 1.01 * self._settings.strain_limit):
+        if self._toppled or last.plastic_strain > max(_LARGEST_STRAIN, 1.01 * self._settings.strain_limit):
             return True
         if not self._settings.plastic or path.ultimate is None:
             return False
@@ -116,7 +120,7 @@ class FailureCriteria:
         if path.ultimate.criterion != "deformation" and not self._has_yielded(path.ultimate_index):
             path.warnings.append(
                 "nothing has yielded at the ultimate load: the plate loses its stability there, and no stable state was"
-                " found above that load"
+                " found nearby above that load"
             )
         if np.isfinite(self._target):
             path.status, path.message = "collapsed", f"load factor {self._target:g} was not reached: {path.message}"

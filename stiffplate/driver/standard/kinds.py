@@ -48,6 +48,8 @@ class Kind:
     """Whether the walls buckle between their lines. Otherwise they only follow the movement of those."""
     plateau: float = 0.2
     """The slenderness below which the code sees no loss of strength by this kind."""
+    bending: Callable[[Array], Array] | None = None
+    """Of a member's bow: how much a displacement bends or twists each station along it."""
 
 
 def _largest_rows(values: Array, regions: Indices, count: int) -> Indices:

@@ -44,6 +44,8 @@ def member_kinds(problem: Problem | MemberProblem, walls: Walls, geometric: bool
     # Forces on free edges could make the outstands buckle between stations that are too close.
     spacing = max(lengths.max() / 2, depth * (2.0 if with_tips else 0.5))
     means = _station_means(places, weights, spacing)
+    filled = means.sum(axis=1) > 0.5
+    stations = (means @ places)[filled]
 
     def kind(name: str, directions: list[Array], curve: bows.Curve) -> Kind:
         divisor = GEOMETRIC_BOW if geometric else bows.BOW[curve]
@@ -55,10 +57,20 @@ def member_kinds(problem: Problem | MemberProblem, walls: Walls, geometric: bool
             line = measured[line_through(walls, measured, node, along)]
             span = half_wave(walls.points[line] @ along, moved[line] @ moved[node])
             rule = f"span {span:.4g} / {divisor:g}" + f", curve {curve}" * (not geometric)
-            found = walls.crests(reach[measured]).max() if reach[node] > _TWISTS * reach[nodes].max() else 0.0
+            # Round a single fold the tips count, since a twist may move them many times as far.
+            furthest = walls.crests(reach[nodes if with_tips else measured]).max()
+            found = furthest if reach[node] > _TWISTS * reach[nodes].max() else 0.0
             return [Size(found, span / divisor, rule)]
 
-        return Kind(name, MEMBER, csr_array(vstack([means @ walls.along(nodes, each) for each in directions])), sizes)
+        rows = csr_array(vstack([means @ walls.along(nodes, each) for each in directions]))
+
+        def bending(displacement: Array) -> Array:
+            # A station stands at the mean place of its nodes. Every other one is enough, and smooths their scatter.
+            step = 2 if len(stations) > 8 else 1
+            x, moved = stations[::step], (rows @ displacement).reshape(len(directions), -1)[:, filled][:, ::step]
+            return np.linalg.norm(np.diff(np.diff(moved) / np.diff(x)) / (x[2:] - x[:-2]), axis=0)
+
+        return Kind(name, MEMBER, rows, sizes, bending=bending)
 
     minor, major = bows.principal_directions(problem)
     about_major = kind(MAJOR, [major], bows.flexural_curve(problem, major=True))

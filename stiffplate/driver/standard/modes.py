@@ -61,10 +61,13 @@ class Held:
                 return lowest_eigenpairs(self.backend, self.stiffness, geometric, count, first.values[0])
         return first
 
-    def modes_of_lines(self, lines: "Held", geometric: csr_array, limit: float, most: int) -> Eigenpairs:
+    def modes_of_lines(
+        self, lines: "Held", geometric: csr_array, limit: float, most: int, reach: float = CLOSE
+    ) -> Eigenpairs:
         """Return the same among the displacements that forces on the `rows` of `lines` cause.
 
-        No wall can buckle by itself in those. That is Guyan's reduction, applied as a projection.
+        No wall can buckle by itself in those. That is Guyan's reduction, applied as a projection. A mode counts as
+        close within the factor `reach` of the lowest, and beyond `CLOSE` only below the `limit`.
         """
         rows, size = lines.rows, self.stiffness.shape[0]
         assert rows is not None
@@ -82,7 +85,7 @@ class Held:
         for count in (min(each, most, size - 1) for each in _COUNTS_OF_LINES[most > 1 :]):
             values, vectors = eigsh(operator, count, self.stiffness, which="LA", v0=start, tol=1e-5, Minv=inverse)
             values, vectors = values[::-1] - 1 / limit, vectors[:, ::-1]
-            close = values >= values[0] / CLOSE
+            close = values >= min(values[0] / CLOSE, max(values[0] / reach, 1 / limit))
             if not close.all() or count == most:
                 break
         return Eigenpairs(1 / values[close], lines.moved(rows @ vectors[:, close]))

@@ -23,7 +23,7 @@ from stiffplate.analyses.model import Model
 from stiffplate.driver.discretise import discretise
 from stiffplate.driver.standard.kinds import TWIST, Kind, Size, bow_kind, distortion_kind, panel_kinds, twist_kind
 from stiffplate.driver.standard.member_bows import MEMBER, member_kinds
-from stiffplate.driver.standard.modes import Held
+from stiffplate.driver.standard.modes import CLOSE, Held
 from stiffplate.linalg.eigen import Eigenpairs, lowest_eigenpairs
 from stiffplate.linalg.serial import SerialBackend
 
@@ -54,7 +54,7 @@ class Shape:
     rule: str
     buckling_factor: float | None
     lowest: bool = True
-    """False for a mode that only lies close to the lowest of its kind."""
+    """False for a mode that only lies close to the lowest of its kind, and bends no place more than that."""
     local: bool = False
     """Whether it is a buckle of the walls between their lines."""
     beam_twist: float = 0.0
@@ -177,7 +177,9 @@ def _modes(
     if cells is not None:
         geometric = mesh.geometric_of(state, (cells >= 0) & left[cells], beams=not kind.local)
     most = _MOST_MODES if left.all() else 1
-    return outer.modes(geometric, limit, most) if kind.local else outer.modes_of_lines(inner, geometric, limit, most)
+    if kind.local:
+        return outer.modes(geometric, limit, most)
+    return outer.modes_of_lines(inner, geometric, limit, most, inf if kind.bending else CLOSE)
 
 
 def _sized(kind: Kind, mode: Array, left: Mask) -> tuple[Array, Mask]:
@@ -210,11 +212,21 @@ def _shapes_of_kind(mesh: FirstMesh, state: Stressed, kind: Kind, outer: Held, i
             break
         values, taken = _sized(kind, further.vectors[:, 0], left)
         filled, left = joined(filled, values), left & ~taken
+    bent = None
     for number, (factor, mode) in enumerate(zip(first.values, first.vectors.T, strict=True)):
         values, taken = _sized(kind, mode, everywhere)
         if taken.any():
             vector = inner.moved(joined(values, filled * ~taken[regions]))
-            yield _shape(kind, vector, float(factor * state.load_factor), lowest=not number)
+            lowest = not number
+            if kind.bending is not None:
+                # The load bends a bow by its curvature over its factor. A higher bow may govern where it is bent most,
+                # if the lower ones leave that place straighter: in a stockier span, or in a strut that only sways.
+                own = kind.bending(vector) / factor
+                lowest = bent is None or bool(own.max() > bent[own.argmax()])
+                if lowest:
+                    bent = own if bent is None else np.maximum(bent, own)
+            if lowest or factor <= CLOSE * first.values[0]:
+                yield _shape(kind, vector, float(factor * state.load_factor), lowest)
 
 
 def _repeats(deflection: Array, others: list[Array], where: Mask | slice = slice(None)) -> bool:

@@ -117,3 +117,18 @@ def test_a_members_path_resumes_from_its_checkpoint(tmp_path):
     # Before anything buckles or yields, the ends close up by N L / (E A).
     first = whole.path[1]
     assert first.shortening[0] == pytest.approx(first.load_factor * 2e6 * 300 / (E * 6200), rel=0.1)
+
+
+@pytest.mark.slow
+def test_a_strut_that_topples_does_not_carry_its_load_by_hanging():
+    """A rigid bar on a spring has its peak at k L (1 - w^(2/3))^(3/2), for an initial slope w (Koiter)."""
+    case = stiffplate.Case(
+        plate={"a": 2000, "b": 1500, "t": 60},
+        edges={"top": "free", "bottom": "free", "right": "free"},
+        supports=[{"x": 2000, "spring": 4}],
+        material={"fy": 355},
+        load={"axial_force": 4 * 1500 * 2000},
+        imperfection={"shape": "mode", "amplitude": 10},
+        analysis={"type": "GMNIA", "tolerance": 0.01},
+    )
+    assert stiffplate.solve(case).ultimate.load_factor == pytest.approx((1 - 0.005 ** (2 / 3)) ** 1.5, rel=0.01)

@@ -105,3 +105,30 @@ def test_a_column_is_verified_by_gmnia_with_its_curve_beside_it():
     assert states["plastic limit"].utilisation == pytest.approx(force / (BOX_AREA * FY), rel=0.01)
     assert states["deflection"].passed
     assert (states["cyclic plasticity"].passed, verification.verdict) == (None, "failed")
+
+
+TUBE = [{"name": "box", "points": [[0, 0], [120, 0], [120, 60], [0, 60], [0, 0]], "t": 6}]
+
+
+def test_a_strut_that_first_only_sways_is_bowed_too():
+    supports = [{"x": 2000, "hold": ["y"]}, {"x": 2000, "hold": ["z"], "spring": 335}]
+    case = member(TUBE, 2000, {"axial_force": 520e3}, {"right": "free", "diaphragms": [2000]}, supports=supports)
+    bows = [each for each in standard_shapes(first_mesh(case)) if each.name.startswith("minor-axis") and each.lowest]
+    inertia = 2 * 120 * 6 * 30**2 + 2 * 6 * 60**3 / 12
+    expected = [335 * 2000, pi**2 * E * inertia / 2000**2]
+    assert [each.buckling_factor * 520e3 for each in bows[:2]] == pytest.approx(expected, rel=0.02)
+    assert bows[1].amplitude == pytest.approx(2000 / 250, rel=0.02)
+
+
+def test_a_plain_column_has_one_bow_about_each_axis():
+    assert [name for name in sizes(member(TUBE, 4000, {"axial_force": 1e5})) if "axis" in name] == [
+        "minor-axis bow",
+        "major-axis bow",
+    ]
+
+
+def test_a_token_residual_stress_does_not_earn_the_geometric_sizes():
+    with pytest.raises(CaseError, match="with a peak above"):
+        first_mesh(
+            member(BOX, 8000, {"axial_force": 1e6}, residual_stress={"kind": "weld", "sigma0": 5}), sizes="geometric"
+        )

@@ -128,12 +128,16 @@ def test_a_renamed_wall_keeps_what_is_its_own_even_past_the_name_of_another(angl
 
 @pytest.mark.parametrize("old", walls.SUPPORT_KINDS)
 def test_any_kind_of_support_becomes_any_other(angle, old):
-    angle.append(("supports",), {"x": 500.0, "hold": ["y"], "spring": 5.0})
+    angle.append(("supports",), {"x": 500.0, "hold": ["y"]})
     for new in walls.SUPPORT_KINDS:
-        for kind in (old, new):
-            walls.change_support(angle, 0, kind)
-        assert walls.support_kind(Draft.of(angle.case(), "").data["supports"][0]) == new
-        assert angle.case().supports[0].spring is None
+        walls.change_support(angle, 0, old)
+        angle.set(("supports", 0, "spring"), 5.0)
+        walls.change_support(angle, 0, new)
+        assert walls.support_kind(angle.data["supports"][0]) == new
+        if (old == "line") == (new == "line"):
+            assert angle.case().supports[0].spring == 5
+        else:
+            assert [each.key for each in faults(angle)] == ["supports.0.spring"]
 
 
 @pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.stem)

@@ -107,9 +107,9 @@ def _on_member(fields: Fields, table: Key) -> None:
             fields.pair((*key, "pressure"), ("Pressure at left", "At right"))
             fields.remover(key, f"pressure {key[-1]}")
     if draft.get(lines):
-        hint("A line load's force is the whole, which is spread evenly along its line.")
+        hint("A line load's force is the whole, which is spread evenly along its line. Its height counts.")
     if draft.get(pressures):
         hint("A pressure acts along its wall's +z, which is to the left of the wall's line.")
     with fields.row():
-        fields.button("Add line load", lambda: draft.append(lines, {"at": walls.first_point(draft)}))
+        fields.button("Add line load", lambda: draft.append(lines, {"at": walls.top_point(draft)}))
         fields.button("Add pressure", lambda: draft.append(pressures, {"wall": walls.names(draft)[0]}))

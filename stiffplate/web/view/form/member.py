@@ -12,7 +12,7 @@ from stiffplate.web.view.fields import Fields, hint
 from stiffplate.web.view.form.plate import SUPPORTS
 
 _LENGTH = ("member", "length")
-_END_SECTION = {"free": "warps freely", "straight": "walls stay straight", "rigid": "stays plane"}
+_END_SECTION = {"free": "warps, unless clamped", "straight": "walls stay straight", "rigid": "stays plane"}
 _PLACES = {"point": "at a point", "section": "whole section", "line": "along a line"}
 _HOLDS = {axes: ", ".join(axes) for count in (1, 2, 3) for axes in combinations("xyz", count)}
 
@@ -80,7 +80,7 @@ def supports(fields: Fields) -> None:
 
     def add_support() -> None:
         x = widest_gap(draft.get(_LENGTH), (each.get("x") for each in draft.get(("supports",), [])))
-        draft.append(("supports",), {"x": x, "at": walls.first_point(draft), "hold": ["y"]})
+        draft.append(("supports",), {"x": x, "at": walls.top_point(draft), "hold": ["y"]})
 
     with fields.row(("supports",)):
         fields.button("Add diaphragm", add_diaphragm)
