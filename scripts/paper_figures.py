@@ -18,7 +18,7 @@ import stiffplate
 from platemodel.arrays import Array
 from platemodel.problem.plate import Problem
 from platemodel.structure.residual import Thermal
-from ritz.axis import Axis, Plan
+from ritz.axis import Axis, Subdivision
 from ritz.one_term import OneTerm
 from stiffplate.validation import massonnet, skaloud
 from stiffplate.validation.massonnet import CLAMPED, FLANGES, RITZ, numbers_in, truncation
@@ -144,7 +144,7 @@ def parabolic() -> Figure:
 
 def exact_thermal_stress(points: Array) -> Array:
     """(II.41) on a unit square with no stress on its edges, which is the problem of a clamped plate."""
-    axis = Axis(Plan(("clamped", "clamped"), (0.0, 1.0), (24,)))
+    axis = Axis(Subdivision(("clamped", "clamped"), (0.0, 1.0), (24,)))
     value, slope, curvature = (axis.integral((False, order), (False, order)) for order in range(3))
     rule = axis.rule
     load = [(rule.weights * shape) @ rule.table((False, 0)) for shape in (1, -(np.pi**2) * np.sin(np.pi * rule.points))]

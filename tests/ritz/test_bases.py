@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from numpy.polynomial.legendre import legvander
 
-from ritz.axis import Axis, Plan, gauss
+from ritz.axis import Axis, Subdivision, gauss
 from ritz.columns import Columns, roots
 from ritz.polynomials import HELD, Piecewise
 
@@ -68,13 +68,15 @@ def test_the_curvatures_of_the_inner_functions_are_legendre_polynomials(degree):
 
 
 def test_very_narrow_pieces_leave_the_bending_matrix_well_conditioned():
-    axis = Axis(Plan(("clamped", "simple"), (0.0, 1e-6, 0.4, 0.400001, 0.400002, 0.4003, 1.0), (4, 8, 4, 4, 4, 8)))
+    axis = Axis(
+        Subdivision(("clamped", "simple"), (0.0, 1e-6, 0.4, 0.400001, 0.400002, 0.4003, 1.0), (4, 8, 4, 4, 4, 8))
+    )
     bending = axis.integral((False, 2), (False, 2))
     scale = np.sqrt(np.diag(bending))
     assert np.linalg.cond(bending / np.outer(scale, scale)) < 100
 
 
 def test_mirrored_functions_are_even_or_odd():
-    axis = Axis(Plan(("free", "free"), (0.0, 0.2, 0.5, 0.8, 1.0), (5, 6, 6, 5), mirrored=True))
+    axis = Axis(Subdivision(("free", "free"), (0.0, 0.2, 0.5, 0.8, 1.0), (5, 6, 6, 5), mirrored=True))
     x = np.linspace(0, 1, 23)
     assert axis.values(False, 1 - x)[0] == pytest.approx(axis.values(False, x)[0] * (-1) ** axis.parity, abs=1e-12)

@@ -17,10 +17,10 @@ def fail_from(monkeypatch):
     analyse = Run._analyse
 
     def plant(first, error):
-        def failing(run, settings, imperfection, checkpoints, system, level, previous):
+        def failing(run, settings, imperfection, checkpoints, system, level, previous, **more):
             if level >= first:
                 raise error
-            return analyse(run, settings, imperfection, checkpoints, system, level, previous)
+            return analyse(run, settings, imperfection, checkpoints, system, level, previous, **more)
 
         monkeypatch.setattr(Run, "_analyse", failing)
 
@@ -71,8 +71,8 @@ def test_a_level_whose_findings_do_not_fit_gives_way_to_the_one_before(square, m
     def exhausted():
         raise MemoryError
 
-    def failing(run, settings, imperfection, checkpoints, system, level, previous):
-        outcome = analyse(run, settings, imperfection, checkpoints, system, level, previous)
+    def failing(run, settings, imperfection, checkpoints, system, level, previous, **more):
+        outcome = analyse(run, settings, imperfection, checkpoints, system, level, previous, **more)
         return replace(outcome, findings=exhausted) if level else outcome
 
     monkeypatch.setattr(Run, "_analyse", failing)

@@ -64,7 +64,7 @@ def test_compare_shows_both_models():
 
 def test_a_sweep_changes_its_model():
     rows = stiffplate.sweep(auto(FLAT), {"stiffeners.0.section.h": [100, 400]}, jobs=1).rows
-    assert [(row["model"], row["method"]) for row in rows] == [("beam", "ritz"), ("shell", "argyris")]
+    assert [(row["model"], row["method"]) for row in rows] == [("beam", "ritz"), ("shell", "facets")]
 
 
 def test_design_sizes_a_trapezoid_by_shells():

@@ -1,14 +1,13 @@
-from types import SimpleNamespace
-
 import pytest
 
+from stiffplate import Result
 from stiffplate.eurocode.judge import Route, Rule, decide
 
 RULE = Rule("clause", "name", "formula")
 
 
 def analysis(status, error):
-    return [SimpleNamespace(status=status, error_estimate=error)]
+    return [Result.model_construct(status=status, error_estimate=error)]
 
 
 @pytest.mark.parametrize(

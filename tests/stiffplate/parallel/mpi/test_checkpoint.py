@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 import stiffplate
+from stiffplate.analyses.checkpoints import store
 from stiffplate.analyses.checkpoints.encoding import Encoding
-from stiffplate.analyses.path import checkpoint
 from stiffplate.cli import main
 from stiffplate.nonlinear.equilibrium import State
 
@@ -65,7 +65,7 @@ def test_a_run_stopped_again_and_again_gives_the_same_result(tmp_path, name):
 
 @pytest.fixture
 def stopped(tmp_path, monkeypatch):
-    monkeypatch.setattr(checkpoint, "_INTERVAL", float("inf"))
+    monkeypatch.setattr(store, "_INTERVAL", float("inf"))
     case, file = stiffplate.load(COLLAPSE, COARSE), tmp_path / "checkpoint.npz"
     solve_until(case, 4, file)
     return case, file
@@ -141,8 +141,8 @@ def test_a_failed_write_keeps_the_last_checkpoint_and_only_warns(stopped, monkey
 @pytest.fixture
 def versions(tmp_path, monkeypatch):
     """A run that writes at every step: its result, its checkpoint file, and what was in that after each step."""
-    monkeypatch.setattr(checkpoint, "_INTERVAL", 0.0)
-    monkeypatch.setattr(checkpoint, "_OVERHEAD", float("inf"))
+    monkeypatch.setattr(store, "_INTERVAL", 0.0)
+    monkeypatch.setattr(store, "_OVERHEAD", float("inf"))
     case, file, seen = stiffplate.load(COLLAPSE, {"analysis.mesh_size": 200}), tmp_path / "checkpoint.npz", []
     result = stiffplate.solve(case, checkpoint=file, progress=lambda at: at.points and seen.append(file.read_bytes()))
     return result, file, seen
@@ -161,8 +161,8 @@ def test_a_checkpoint_is_appended_to_and_a_torn_end_costs_only_its_step(versions
 
 
 def test_a_failed_append_is_taken_back_and_a_removed_checkpoint_is_written_again(tmp_path, monkeypatch):
-    monkeypatch.setattr(checkpoint, "_INTERVAL", 0.0)
-    monkeypatch.setattr(checkpoint, "_OVERHEAD", float("inf"))
+    monkeypatch.setattr(store, "_INTERVAL", 0.0)
+    monkeypatch.setattr(store, "_OVERHEAD", float("inf"))
     case, file, seen = stiffplate.load(COLLAPSE, COARSE), tmp_path / "checkpoint.npz", {}
     write_array = np.lib.format.write_array
 

@@ -7,7 +7,7 @@ from itertools import count
 
 from fem.assembly.compiled.structure import CompiledStructure
 from platemodel.errors import CaseError
-from stiffplate.analyses.path import checkpoint
+from stiffplate.analyses.checkpoints import store
 from stiffplate.cli import main
 from stiffplate.parallel import collective
 from stiffplate.parallel.ranks import launched
@@ -27,5 +27,5 @@ def mishap(self, displacement, history):
 
 CompiledStructure.respond, collective._GRACE = mishap, 0.2
 if what == "SIGKILL":  # which leaves no time to write, and these runs are over before a write is due
-    checkpoint._INTERVAL, checkpoint._OVERHEAD = 0.0, float("inf")
+    store._INTERVAL, store._OVERHEAD = 0.0, float("inf")
 sys.exit(main([word.replace("{rank}", str(launched()[0])) for word in sys.argv[2:]]))
