@@ -148,8 +148,10 @@ def test_the_end_at_the_lesser_moment_becomes_the_post(moment, side, other):
 
 @pytest.mark.slow
 def test_a_rigid_post_anchors_more_than_none_and_less_than_a_straight_end():
+    # One imperfection serves all three. A search would compare the peaks of different shapes.
+    given = {"imperfection": {"shape": "mode", "amplitude": 10}, "check.imperfections": "given"}
     straight, rigid, soft = (
-        states(check(end_panel(post)))["buckling"].utilisation for post in (None, "rigid", "non-rigid")
+        states(check(end_panel(post).replace(given)))["buckling"].utilisation for post in (None, "rigid", "non-rigid")
     )
     assert straight < 0.95 * rigid and rigid < 0.95 * soft
 
