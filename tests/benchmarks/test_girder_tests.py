@@ -18,6 +18,7 @@ stocky,410,400,6,150,10,210000,300,400,0.2,300,0.5,416
 """
 
 
+@pytest.mark.slow
 def test_every_unflagged_row_is_reported_and_a_second_run_resumes(tmp_path, monkeypatch, capsys):
     monkeypatch.syspath_prepend(Path(__file__).parents[2] / "benchmarks")
     script = import_module("girder_tests")

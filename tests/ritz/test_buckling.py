@@ -83,6 +83,7 @@ def test_at_a_torsion_stiff_stiffener_sines_converge_at_first_order_and_polynomi
     assert k(problem_of(**tables), 2) == pytest.approx(exact, rel=1e-8)
 
 
+@pytest.mark.slow
 def test_thin_layers_give_geometric_convergence_where_torsion_stiff_stiffeners_cross():
     problem = problem_of(stiffeners=[{"y": 400, **TUBE}, {"x": 450, **TUBE}], load=PUSH | {"shear": 0.5})
     changes = -np.diff([k(problem, level) for level in range(4)])

@@ -39,6 +39,7 @@ def test_a_script_may_itself_be_in_the_way(tmp_path):
     assert "ritz.py hides" in python(tmp_path, "ritz.py").stderr.splitlines()[-1]
 
 
+@pytest.mark.slow
 def test_a_folder_of_data_hides_nothing(tmp_path):
     (tmp_path / "fem").mkdir()
     (tmp_path / "study.py").write_text(SCRIPT)

@@ -126,6 +126,7 @@ def test_a_collapse_without_numba_has_the_same_ultimate_load(monkeypatch):
     assert stiffplate.solve(case).ultimate.load_factor == pytest.approx(fast, rel=1e-6)
 
 
+@pytest.mark.slow
 def test_a_small_linear_analysis_does_not_load_numba():
     script = """
 import sys, stiffplate
@@ -136,6 +137,7 @@ sys.exit("numba" in sys.modules)
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0
 
 
+@pytest.mark.slow
 def test_only_the_first_run_says_that_it_is_compiling(tmp_path):
     script = """
 import numpy as np

@@ -154,6 +154,7 @@ sys.exit(len(caught) != 3)
 @pytest.mark.skipif(sys.platform != "linux", reason="needs env, stack limits and the locale C.UTF-8")
 @pytest.mark.parametrize("search_path", ["os.environ.pop('PYTHONPATH', None)", "os.environ['PYTHONPATH'] = 'mine'"])
 @pytest.mark.parametrize("chosen", ["C.UTF-8", "C"])
+@pytest.mark.slow
 def test_meshing_leaves_the_environment_the_stack_limit_and_the_locale(search_path, chosen):
     script = f"""
 import locale, os, resource, subprocess

@@ -73,6 +73,7 @@ def levy():
 
 @pytest.mark.parametrize("cells", [(4, 3), (40, 30)], ids=["kept", "remeshed"])
 @pytest.mark.parametrize("analysis", [{}, {"method": "dkt"}, {"model": "shell"}])
+@pytest.mark.slow
 def test_a_band_buckles_as_levys_solution(tmp_path, cells, analysis):
     result = stiffplate.solve(case(deck(tmp_path, cells=cells), analysis=analysis))
     assert result.load_factors[0] == pytest.approx(levy(), rel=6e-3 if "method" in analysis else 1e-3)
@@ -217,6 +218,7 @@ def test_a_round_insert_in_a_clamped_disc(gmsh, tmp_path, method):
         assert abs(result.probes[name].bending[0]) == pytest.approx(6 * abs(moment) / t**2, rel=3e-2)
 
 
+@pytest.mark.slow
 def test_shells_agree_with_the_plate_elements_on_a_round_insert(gmsh, tmp_path):
     shapes = gmsh.model.occ.addRectangle(0, 0, 0, A, B), gmsh.model.occ.addDisk(500, 400, 0, 250, 250)
     path = with_insert(gmsh, tmp_path / "plate.msh", *shapes, 50)

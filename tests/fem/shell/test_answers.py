@@ -53,6 +53,7 @@ def test_a_girder_as_a_column_about_each_axis():
         (TROUGH, [((380, 0), (440, 112.5), 5), ((440, 112.5), (560, 112.5), 5), ((620, 0), (560, 112.5), 5)], "plate"),
     ],
 )
+@pytest.mark.slow
 def test_sections_agree_with_finite_strips(section, walls, name):
     lines = sorted({0, 1000, *(start[0] for start, _, _ in walls if start[1] == 0)})
     plate = [((low, 0), (high, 0), 10) for low, high in pairwise(lines)]
@@ -69,6 +70,7 @@ def test_a_thin_flange_buckles_and_a_deep_tee_trips():
     assert solved(2000, 600, 25, stiffeners=[{"y": 300, "section": tee}]).modes[0].name == "tripping"
 
 
+@pytest.mark.slow
 def test_a_stockier_stiffener_tends_to_the_beam_model():
     """As the span grows, the web's shear and distortion fade. A thin plate keeps the overlap at its root small."""
     gaps = []
@@ -177,6 +179,7 @@ def test_a_stiffener_yields_at_its_own_stress(model):
     assert result.ultimate.load_factor == pytest.approx((400 * 2000 + 200 * area) / (100 * (2000 + area)), rel=0.01)
 
 
+@pytest.mark.slow
 def test_a_twist_is_amplified_alike_in_both_models():
     """A tee on a thick plate trips in one half-wave, so at half that load its twist has about doubled."""
     tee = {"shape": "tee", "h": 200, "t": 6, "flange_width": 40, "flange_thickness": 10}

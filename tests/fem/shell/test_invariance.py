@@ -52,6 +52,7 @@ def test_units():
 
 
 @pytest.mark.parametrize("section", [FLAT, TEE, TROUGH])
+@pytest.mark.slow
 def test_a_quarter_bends_as_the_whole(section):
     tables = {"load": {"pressure": 0.01, "compression_x": 50}, "analysis": {"type": "GNA"}}
     whole = solved(2000, 1200, stiffeners=[{"y": 600, "section": section}, {"x": 1000, "section": FLAT}], **tables)
@@ -72,6 +73,7 @@ def test_pieces_act_as_the_whole():
     assert factor(stiffeners=[*pieces, whole[1]]) == pytest.approx(factor(stiffeners=whole), rel=1e-3)
 
 
+@pytest.mark.slow
 def test_a_small_hole_changes_little():
     """It turns the grid into triangles, and the trapezoid's crown with it."""
     tables = {

@@ -80,6 +80,7 @@ def test_a_beam_vibrates_at_its_classical_frequency():
         pytest.param([{"y": 750, "section": FLAT | {"h": 60}, "side": "both"}], 8e8, 5e-3, marks=pytest.mark.slow),
     ],
 )
+@pytest.mark.slow
 def test_a_girder_is_the_same_as_a_member_and_as_a_plate_with_flanges(stiffeners, moment, within):
     flange, analysis = {"width": 300, "t": 18}, {"tolerance": 3e-3}
     plate = stiffplate.Case(

@@ -26,6 +26,7 @@ def assert_collapses_at_one(result):
 
 
 @pytest.mark.parametrize(("method", "tolerance"), [("argyris", 0.01), ("dkt", 0.015)])
+@pytest.mark.slow
 def test_a_thin_strake_between_thick_ones_is_a_clamped_strip(method, tolerance):
     plate = {"a": 1200, "b": 300, "t": 20, "strakes": [{"x": (100, 1100), "t": 10}]}
     assert_collapses_at_one(collapse(plate, ONE_WAY, STRIP, method=method, tolerance=tolerance))
@@ -38,6 +39,7 @@ def test_a_clamped_strip_from_a_mesh_file(tmp_path):
 
 
 @pytest.mark.parametrize("in_plane", ["free", "held"])
+@pytest.mark.slow
 def test_a_clamped_disc_is_right_or_says_how_far_off_it_may_be(in_plane):
     """Hopkins and Wang (1955) give 12.5 for von Mises. A polygon would fix a held rim, so that one gets no rows."""
     edges = {"rim": {"support": "clamped", "in_plane": in_plane}}
@@ -46,6 +48,7 @@ def test_a_clamped_disc_is_right_or_says_how_far_off_it_may_be(in_plane):
     assert result.ultimate.load_factor == pytest.approx(1, abs=min(result.error_estimate, 0.02))
 
 
+@pytest.mark.slow
 def test_a_deflection_beyond_first_yield_is_the_shell_models_with_probes_too():
     """A facet of the shell model can kink at its sides. Probes make the refinement even."""
     plate, analysis = {"a": 1000, "b": 400, "t": 10}, {"type": "MNA", "until": 0.9, "tolerance": 0.006}
@@ -71,6 +74,7 @@ def test_a_dead_load_does_not_hide_a_hinges_error():
     assert_collapses_at_one(stiffplate.solve(case))
 
 
+@pytest.mark.slow
 def test_a_permanent_set_is_the_shell_models():
     """The hinge yields back as the load comes off."""
     plate, edges = {"a": 1000, "b": 200, "t": 10}, ONE_WAY | {"right": "simple"}

@@ -65,6 +65,7 @@ def test_half_equals_whole_in_large_deflection(seed):
 
 
 @pytest.mark.parametrize("seed", range(10, 18))
+@pytest.mark.slow
 def test_half_buckles_as_the_whole_or_says_that_it_misses_a_mode(seed):
     half, whole = (solve(**tables) for tables in half_and_whole(seed, "LBA"))
     if any("first mode is not symmetric" in warning for warning in half.warnings):

@@ -43,6 +43,7 @@ def series(a, stiffeners, along=(100, 100), across=0):
         (3000, [(500, 10, 0.1)], (100, 100), 3, 1),
     ],
 )
+@pytest.mark.slow
 def test_against_the_series(method, a, stiffeners, along, across, modes):
     load = {"compression_x": along, "compression_y": across}
     result = stiffplate.solve(case(a, stiffeners, load, method=method, modes=modes))

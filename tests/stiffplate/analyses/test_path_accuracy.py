@@ -49,6 +49,7 @@ def test_the_error_of_the_layers_is_measured_within_a_factor_of_two(monkeypatch)
     assert error / 2 < usual.accuracy.layers < 2 * error
 
 
+@pytest.mark.slow
 def test_a_strain_limit_in_a_corner_meets_its_tolerance():
     result = stiffplate.solve(plate(14, {"pressure": 2.0}).replace({"analysis.tolerance": 0.01}))
     assert (result.status, result.ultimate.limit.key) == ("completed", "strain_limit")

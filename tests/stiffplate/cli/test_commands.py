@@ -53,6 +53,7 @@ def test_an_analysis_that_does_not_complete_exits_1(cli, square):
     assert (run.status, run.json()["status"], run.json()["load_factors"]) == (1, "unstable_preload", [])
 
 
+@pytest.mark.slow
 def test_ctrl_c_keeps_the_converged_path(cli, square, monkeypatch):
     def interrupt(progress):
         if progress.points == 3:

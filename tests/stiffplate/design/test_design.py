@@ -48,6 +48,7 @@ def test_a_cell_of_table_vi_at_its_own_truncation(square):
     assert least_rigidity(case, 150) == pytest.approx(9.45, abs=0.02)
 
 
+@pytest.mark.slow
 def test_a_long_clamped_web_with_a_torsion_stiff_stiffener(cli, square):
     run = cli("design", bending(square).replace(CLAMPED | {"plate.a": 3000}), "--theta-ratio", 0.8, "--json")
     design = run.json()
@@ -101,6 +102,7 @@ def test_an_unreachable_target_is_said_so(cli, square):
 
 
 @pytest.mark.parametrize("shape", ["flat", "tube"])
+@pytest.mark.slow
 def test_the_smallest_section_holds_by_finite_elements_and_a_smaller_one_does_not(cli, square, shape):
     case = square.replace({"stiffeners": [{"y": 500, "gamma": 1}, {"y": 0, "gamma": 3}]})
     assert cli("design", case, "--target", 12, "--shape", shape, "--keep-positions", "--out", "out").status == 0

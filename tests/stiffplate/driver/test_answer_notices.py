@@ -92,6 +92,7 @@ def welded(*more):
     )
 
 
+@pytest.mark.slow
 def test_a_plastic_bifurcation_is_the_ultimate_load_though_the_path_passes_it():
     even, uneven = welded(), welded({"shape": "sine", "waves": [3, 1], "amplitude": 0.2})
     assert even.ultimate.criterion == "bifurcation" and uneven.ultimate.criterion == "limit_load"

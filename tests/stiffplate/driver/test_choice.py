@@ -18,6 +18,7 @@ def auto(section, **tables):
     ("section", "model", "reason"),
     [(FLAT, "beam", "within"), (SLENDER, "shell", "too high"), (TROUGH, "shell", "trapezoid")],
 )
+@pytest.mark.slow
 def test_the_default_is_within_three_per_cent_of_the_shell(section, model, reason):
     result = stiffplate.solve(auto(section))
     assert (result.model, result.case.analysis.model, result.warnings) == (model, "auto", ())
@@ -29,6 +30,7 @@ def test_the_default_is_within_three_per_cent_of_the_shell(section, model, reaso
 @pytest.mark.parametrize(
     "changes", [{"analysis.model": "beam"}, {"analysis.method": "ritz"}, {"analysis.method": "dkt"}]
 )
+@pytest.mark.slow
 def test_a_named_beam_model_runs_and_warns(changes):
     result = stiffplate.solve(auto(TROUGH).replace(changes))
     assert result.model == "beam"
@@ -54,6 +56,7 @@ def test_a_trapezoid_that_shells_cannot_take_gives_no_completed_result():
         stiffplate.solve(case.replace({"analysis.model": "shell"}))
 
 
+@pytest.mark.slow
 def test_compare_shows_both_models():
     comparison = stiffplate.compare(auto(SLENDER))
     assert [each.model for each in comparison.results.values()] == ["beam", "beam", "beam", "shell", "shell"]
@@ -67,6 +70,7 @@ def test_a_sweep_changes_its_model():
     assert [(row["model"], row["method"]) for row in rows] == [("beam", "ritz"), ("shell", "facets")]
 
 
+@pytest.mark.slow
 def test_design_sizes_a_trapezoid_by_shells():
     design = stiffplate.design_stiffeners(auto(TROUGH), target=2.0, keep_positions=True)
     assert design.model == "shell"

@@ -78,6 +78,7 @@ def column(b, y, section, edges, **analysis):
     )
 
 
+@pytest.mark.slow
 def test_beams_verify_no_column_that_is_weaker_in_its_plane():
     case = column(120, 60, {"shape": "tube", "h": 100, "t": 6}, FREE_SIDES, mesh_size=500)
     verification = check(case)

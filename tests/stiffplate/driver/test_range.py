@@ -46,6 +46,7 @@ def test_a_plastic_analysis_of_walls_takes_shells(kind):
 
 
 @pytest.mark.parametrize("section", [TEE, TUBE], ids=["tee", "tube"])
+@pytest.mark.slow
 def test_a_beam_that_would_yield_in_shear_gives_no_completed_result(section):
     result = solve(strip(section, place=200, type="MNA", model="beam", mesh_size=300))
     assert result.status == "out_of_range" and codes(result) == ["beam_shear"]

@@ -132,6 +132,7 @@ def test_the_reference_plate_needs_no_amplitude():
     assert [(each.name, each.amplitude) for each in worst.shapes] == [("subpanel", pytest.approx(5, rel=1e-3))]
 
 
+@pytest.mark.slow
 def test_the_sign_that_goes_with_a_pressure_governs():
     load = {"compression_x": 100, "pressure": -0.05}
     result = solve(standard(1000, 1000, 16, load=load))

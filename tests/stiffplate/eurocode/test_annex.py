@@ -77,6 +77,7 @@ def test_no_table_is_shown_outside_its_range():
     assert check(plate(3500, 1000, load={"pressure": 0.001})).comparisons == ()
 
 
+@pytest.mark.slow
 def test_k_sigma_beside_the_computed_one():
     (row,) = check(plate(1000, 1500, load={"compression_y": 50})).comparisons
     assert (row.tabulated, row.computed) == pytest.approx((4, (2 / 1.5 + 1.5 / 2) ** 2), rel=1e-3)

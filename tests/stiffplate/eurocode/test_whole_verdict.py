@@ -57,6 +57,7 @@ def test_a_dead_pressure_needs_no_buckling_mode():
     assert check(case).verdict == "passed"
 
 
+@pytest.mark.slow
 def test_first_yield_cannot_fail_a_plate():
     verification = check(plate(load={"pressure": 0.3}, stiffeners=[{"y": 500, "gamma": 1000, "delta": 0.2}]))
     assert verification.verdict == "incomplete"

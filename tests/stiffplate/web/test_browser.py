@@ -32,6 +32,7 @@ EBPLATE = "\n".join(
         "Shear stress 0 MPa\n#PARAMETERS\nComplexity : 1\nEffective width parameter : 10.000",
     ]
 )
+pytestmark = pytest.mark.slow
 
 
 @pytest.fixture(scope="module")
@@ -116,7 +117,6 @@ def test_a_typed_web_gets_the_command_lines_factor(user, cli):
 
 
 @pytest.mark.usefixtures("square_opened")
-@pytest.mark.slow
 def test_an_added_stiffener_is_drawn_and_solved(user, tmp_path):
     user.press("Add stiffener")
     user.choose("stiffeners.0.section.shape", "tee")
@@ -160,7 +160,6 @@ def test_warnings_and_a_missed_tolerance_stand_beside_the_factor(user, tmp_path)
     expect(user.pane("buckling").locator(".warning")).to_have_text(list(result.warnings))
 
 
-@pytest.mark.slow
 def test_a_collapse_grows_and_survives_a_reload_a_cancel_and_a_crash(user, server):
     user.open(SQUARE + SINE + "[analysis]\nmesh_size = 100\nstep_scale = 0.01\n")  # over a thousand steps
     user.go_to("Collapse")
@@ -184,7 +183,6 @@ def test_a_collapse_grows_and_survives_a_reload_a_cancel_and_a_crash(user, serve
     expect(user.factor()).to_have_text("1.2318")
 
 
-@pytest.mark.slow
 def test_a_collapse_load_shows_only_while_the_case_is_its_own(user, tmp_path):
     user.open(SQUARE + SINE + "[analysis]\nmesh_size = 500\n")
     user.go_to("Collapse")
@@ -211,7 +209,6 @@ def test_no_value_that_acts_on_an_answer_starts_out_of_sight(user):
     expect(user.pane("collapse")).to_contain_text(re.compile(r"Imperfection\s*sine with waves .*, amplitude b/200"))
 
 
-@pytest.mark.slow
 def test_a_case_is_saved_whole_and_opens_again(user, tmp_path):
     text = SQUARE + '[edges]\nall = "clamped"\n[residual_stress]\nkind = "weld"\n[probes]\nmiddle = [500, 500]\n'
     user.open(text)
@@ -233,7 +230,6 @@ def test_a_case_is_saved_whole_and_opens_again(user, tmp_path):
 
 
 @pytest.mark.usefixtures("square_opened")
-@pytest.mark.slow
 def test_an_ebplate_file_opens_and_a_refused_file_changes_nothing(user, tmp_path):
     (tmp_path / "web.ebp").write_bytes(EBPLATE.encode("latin-1"))
     user.upload("WEB.EBP", EBPLATE.encode("latin-1"))
@@ -251,7 +247,6 @@ def test_an_ebplate_file_opens_and_a_refused_file_changes_nothing(user, tmp_path
     expect(user.field("title")).to_have_value("square")
 
 
-@pytest.mark.slow
 def test_a_verdict_comes_with_what_the_command_line_says_beside_it(user, cli, tmp_path):
     rest = '[edges.all]\nin_plane = "straight"\n[analysis]\ntype = "GMNIA"\n'
     user.open(SQUARE.replace("x = 355", "x = 175") + SINE + rest)
@@ -302,7 +297,6 @@ def test_no_answer_shows_while_the_server_cannot_hear_the_typing(user):
     expect(user.factor()).to_be_visible()
 
 
-@pytest.mark.slow
 def test_a_moment_of_4000_is_in_kilonewton_metres_and_fails_the_web(user, tmp_path):
     user.start_from("Web")
     expect(user.page.locator('[data-key="load.moment"]').first).to_contain_text("kNm")
@@ -314,7 +308,6 @@ def test_a_moment_of_4000_is_in_kilonewton_metres_and_fails_the_web(user, tmp_pa
     expect(user.page.locator(".verdict")).to_contain_text("FAILED")
 
 
-@pytest.mark.slow
 def test_a_decimal_comma_is_read_and_a_possible_thousands_mark_is_questioned(user, tmp_path):
     user.start_from("Web")
     user.retype("load.compression_x", "-150,5")
@@ -328,7 +321,6 @@ def test_a_decimal_comma_is_read_and_a_possible_thousands_mark_is_questioned(use
     assert (case.plate.a, case.load.compression_x) == (3200, (-150.5, 150))
 
 
-@pytest.mark.slow
 def test_a_long_buckling_analysis_can_be_cancelled(user):
     user.open(SQUARE + "[analysis]\nmesh_size = 8\nmodes = 100\n")
     user.press("Cancel")
@@ -340,7 +332,6 @@ def test_a_long_buckling_analysis_can_be_cancelled(user):
     expect(user.factor()).to_have_text("0.30796")
 
 
-@pytest.mark.slow
 def test_ebplates_trapezoid_stays_the_same_on_a_thicker_plate(user, tmp_path):
     sizes = "".join(f"\nDimension {k} = {size}" for k, size in enumerate((15, 12.5, 7.5, 1.2), 1))
     trapezoid = "\nOrientation = 0\nLocation = 100\nGamma = 25.46\nTeta = 5.487\nDelta = 0.107\nType = 3" + sizes
@@ -355,7 +346,6 @@ def test_ebplates_trapezoid_stays_the_same_on_a_thicker_plate(user, tmp_path):
 
 
 @pytest.mark.usefixtures("square_opened")
-@pytest.mark.slow
 def test_undo_and_redo_reach_past_opened_files_a_starting_point_and_a_reload(user):
     user.retype("plate.t", "19.5")
     for title, t in (("first", 21), ("second", 22)):
@@ -374,7 +364,6 @@ def test_undo_and_redo_reach_past_opened_files_a_starting_point_and_a_reload(use
     expect(user.field("plate.t")).to_be_focused()
 
 
-@pytest.mark.slow
 def test_a_double_click_removes_one_stiffener_and_undo_brings_it_back(user):
     user.open(SQUARE + THREE_BEAMS)
     cross = user.page.get_by_role("button", name="Remove stiffener 0")
@@ -388,7 +377,6 @@ def test_a_double_click_removes_one_stiffener_and_undo_brings_it_back(user):
     expect(user.field("stiffeners.2.y")).to_have_value("750")
 
 
-@pytest.mark.slow
 def test_the_form_stays_in_place_and_keeps_the_focus(user):
     user.open(SQUARE + THREE_BEAMS)
     form, adder = user.page.locator(".form"), user.page.get_by_role("button", name="Add stiffener")
@@ -403,7 +391,6 @@ def test_the_form_stays_in_place_and_keeps_the_focus(user):
     assert form.evaluate("form => form.scrollTop") == 350
 
 
-@pytest.mark.slow
 def test_every_mistake_is_marked_at_its_field(user):
     user.open(SQUARE + THREE_BEAMS)
     mistakes = {
@@ -419,7 +406,6 @@ def test_every_mistake_is_marked_at_its_field(user):
     expect(user.page.locator(".faulty")).to_have_count(4)
 
 
-@pytest.mark.slow
 def test_every_mode_is_listed_and_a_narrow_window_keeps_the_factor_whole(user):
     user.open(SQUARE + "[analysis]\nmodes = 12\nmesh_size = 200\n")
     expect(user.page.locator(".modes button")).to_have_count(12)
@@ -429,7 +415,6 @@ def test_every_mode_is_listed_and_a_narrow_window_keeps_the_factor_whole(user):
     assert box["height"] < 50 and box["x"] + box["width"] < 683
 
 
-@pytest.mark.slow
 def test_a_gmnia_without_an_imperfection_is_saved_with_the_standard_ones(user, tmp_path):
     user.open(SQUARE + '[analysis]\ntype = "LBA"\n')
     user.choose("analysis.type", "GMNIA")
@@ -438,7 +423,6 @@ def test_a_gmnia_without_an_imperfection_is_saved_with_the_standard_ones(user, t
 
 
 @pytest.mark.usefixtures("square_opened")
-@pytest.mark.slow
 def test_a_duplicated_tab_starts_from_a_copy_of_its_originals_case(user):
     # Like "Duplicate" in a tab's menu, this gives the new tab a copy of the session storage.
     with user.page.context.expect_page() as opened:
@@ -451,7 +435,6 @@ def test_a_duplicated_tab_starts_from_a_copy_of_its_originals_case(user):
     expect(user.factor()).to_have_text("0.30796")
 
 
-@pytest.mark.slow
 def test_a_box_is_typed_in_and_solved(user, tmp_path):
     user.start_from("Box")
     user.field("load.moment_y").fill("")  # With no load, nothing is solved on the way.
@@ -482,7 +465,6 @@ def test_a_box_is_typed_in_and_solved(user, tmp_path):
     assert deck == stiffplate.export_deck(stiffplate.load(tmp_path / "box.toml")).text
 
 
-@pytest.mark.slow
 def test_a_member_gets_stiffeners_diaphragms_supports_and_loads(user, tmp_path):
     user.start_from("I-beam")
     user.field("member.length").fill("")  # Nothing is solved while it is missing.
@@ -506,7 +488,6 @@ def test_a_member_gets_stiffeners_diaphragms_supports_and_loads(user, tmp_path):
 
 
 @pytest.mark.usefixtures("square_opened")
-@pytest.mark.slow
 def test_load_cases_are_pasted_from_a_spreadsheet_and_the_worst_is_shown(user):
     user.press("Paste load cases")
     cells = user.page.get_by_label("Load cases", exact=True)

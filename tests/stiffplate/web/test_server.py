@@ -83,6 +83,7 @@ def is_running(process):
 
 
 @pytest.mark.parametrize("ending", ["terminate", "kill"])
+@pytest.mark.slow
 def test_no_worker_outlives_the_server(serving, tmp_path, ending):
     with serving(tmp_path) as server:
         ask(server)

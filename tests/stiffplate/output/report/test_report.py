@@ -29,6 +29,7 @@ def report(tmp_path_factory):
     return verification, stiffplate.write_report(verification.result, tmp_path_factory.mktemp("out"), verification)
 
 
+@pytest.mark.slow
 def test_in_a_browser(report, tmp_path):
     verification, (written, *plots) = report
     # Alone in a folder, so that it cannot lean on the files beside it.
@@ -93,6 +94,7 @@ def test_a_result_without_its_fields(report, tmp_path):
     assert "modes.png" not in [path.name for path in stiffplate.write_report(bare, tmp_path)]
 
 
+@pytest.mark.slow
 def test_pyplot_is_not_imported():
     code = "import sys, stiffplate.output.report.page; sys.exit('matplotlib.pyplot' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

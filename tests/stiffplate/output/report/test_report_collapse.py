@@ -33,6 +33,7 @@ def collapsed():
     return stiffplate.solve(case)
 
 
+@pytest.mark.slow
 def test_a_stored_collapse_shows_both_states_and_the_stiffener(collapsed, tmp_path):
     stored = stiffplate.load_result(collapsed.save(tmp_path, report=False))
     assert stored == collapsed and np.array_equal(stored.fields.ultimate_membrane, collapsed.fields.ultimate_membrane)

@@ -31,6 +31,7 @@ SLENDER_FLAT = stiffplate.Case(
     load={"compression_x": 100},
     analysis={"model": "shell", "mesh_size": 400},
 )
+pytestmark = pytest.mark.slow
 
 
 @pytest.fixture(scope="module")

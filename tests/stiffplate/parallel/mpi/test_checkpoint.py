@@ -48,6 +48,7 @@ def solve_until(case, points, file, resume=False):
 
 
 @pytest.mark.parametrize("name", CASES)
+@pytest.mark.slow
 def test_a_run_stopped_again_and_again_gives_the_same_result(tmp_path, name):
     case, file = stiffplate.load(COLLAPSE, CASES[name]), tmp_path / "state.npz"
     whole, steps = solve_until(case, None, None)
@@ -217,6 +218,7 @@ def test_a_checkpoint_that_another_process_has_just_set_aside_is_no_error(stoppe
 
 
 @pytest.mark.parametrize("signal", ["SIGTERM", "SIGKILL"])
+@pytest.mark.slow
 def test_the_command_resumes_after_a_signal(launcher, tmp_path, capsys, signal):
     words = ["run", str(COLLAPSE), "--set", "analysis.mesh_size=500", "--out", str(tmp_path), "--json"]
     done = launcher.run(None, "command.py", f"0:25:{signal}", *words)
