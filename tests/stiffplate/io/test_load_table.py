@@ -35,7 +35,7 @@ def read(tmp_path):
     "table",
     [
         "name,axial_force [kN],moment (kNm)\nULS 1,1250.5,120\nULS 2,,-310.25",
-        "Name;J. Smith\n;;\nNAME;AXIAL FORCE [KN];Moment [KNM];;\n;;\n"
+        "Name;Girder G1\n;;\nNAME;AXIAL FORCE [KN];Moment [KNM];;\n;;\n"
         "ULS 1;1.250,5;120;;\nULS 2;-;\u2212310,250;;\n;;\n",
         'sep=,\n,Load case,"Axial force\n[kN]",moment / kNm\n,ULS 1,"1,250.50",1.2E+02\n,ULS 2,0,(310.25)\n',
         "moment\tname\taxial_force\tRemarks\n[MNm]\t-\t[N]\t\n0,12\tULS 1\t1 250 500\tx\n-0,31025\tULS 2\n",

@@ -28,7 +28,7 @@ def checked():
         imperfection={"shape": "sine", "amplitude": 5},
         analysis={"tolerance": 0.05},
         check={"imperfections": "given"},
-        report={"project": PROJECT, "checker": "C. Hecker", "revision": 3},
+        report={"project": PROJECT, "checker": "Design office", "revision": 3},
     )
     return stiffplate.check(case)
 
@@ -62,7 +62,7 @@ def test_it_shows_the_collapse_that_decided_and_not_only_the_cases_own_modes(che
 @pytest.mark.slow
 def test_the_title_block_and_a_leading_table_stay_text(written):
     page, text = written[0].read_text("utf-8"), words(written[0])
-    assert f"Project {PROJECT} Revision 3 Prepared by Signature Date Checked by C. Hecker Signature Date" in text
+    assert f"Project {PROJECT} Revision 3 Prepared by Signature Date Checked by Design office Signature Date" in text
     assert "All <cases> Name Utilisation <i>ULS 1 0.5" in text.partition("governs")[0]
     assert page.count("</style>") == 1 and "<b>" not in page and "<i>" not in page
 
