@@ -59,6 +59,12 @@ class CrossSection:
         areas = np.outer(self.widths * self.thicknesses, lobatto_weights(self.numbering.degree))
         return np.bincount(np.searchsorted(self.nodes, self.edge_nodes.ravel()), areas.ravel()) / areas.sum()
 
+    def mean_of(self, field: Array) -> Array:
+        """Return the row for the mean over the section of its displacement times a (3,) or (nodes, 3) field."""
+        row = np.zeros(self.numbering.size)
+        row[self.numbering.displacements_at(self.nodes)] = self.shares[:, None] * field
+        return row
+
     @cached_property
     def centre(self) -> Array:
         """(3,): the centroid of the walls."""

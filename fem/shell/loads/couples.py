@@ -17,13 +17,6 @@ from platemodel.system import Couple
 _ROUNDING = 1e-9
 
 
-def _row(section: CrossSection, field: Array) -> Array:
-    """Return the row for the mean over a section of its displacement times a (nodes, 3) field."""
-    row = np.zeros(section.numbering.size)
-    row[section.numbering.displacements_at(section.nodes)] = section.shares[:, None] * field
-    return row
-
-
 def end_couples(numbering: Numbering, forces: Array, torque: float) -> Iterator[Couple]:
     """Yield the bending moment that `forces` put on each end along x, and the right end's torque.
 
@@ -39,8 +32,8 @@ def end_couples(numbering: Numbering, forces: Array, torque: float) -> Iterator[
         if (moment := float(np.linalg.norm(lever))) > _ROUNDING * np.abs(axial) @ np.linalg.norm(arms, axis=1):
             # These weights fit a straight line to a displacement, along the lever.
             weights = arms @ np.linalg.pinv(inertia, _ROUNDING) @ lever / moment
-            turn, stretch = (_row(section, np.outer(weights, each)) for each in ((1, 0, 0), (0, *lever / moment)))
+            turn, stretch = (section.mean_of(np.outer(weights, each)) for each in ((1, 0, 0), (0, *lever / moment)))
             yield Couple(moment, turn, stretch)
         if torque and place == x.max():
             fields = (np.pad(each / np.trace(inertia), ((0, 0), (1, 0))) for each in (left_of(arms), arms))
-            yield Couple(torque, *(_row(section, each) for each in fields))
+            yield Couple(torque, *(section.mean_of(each) for each in fields))

@@ -52,7 +52,7 @@ def member_supports(problem: MemberProblem, numbering: Numbering, places: Places
         holds = diaphragm.left_to_stretch(holds)
     if not any((hold.rows @ numbering.rigid_movements(hold.about)[:, 0]).any() for hold in holds):
         # No load acts along the member but those on its ends, which are in balance. So this takes no force.
-        mean = sum(_measure(section, _X) for section in ends) / 2
+        mean = sum(section.mean_of(_X) for section in ends) / 2
         holds.append(Hold("", csr_array(np.array([mean])), np.zeros(3)))
     _require_no_mechanism(problem, numbering, holds)
     return Supports(numbering, ties.expansion(), holds)
@@ -94,13 +94,6 @@ def _straighten_walls(ties: Ties, section: CrossSection) -> None:
         ties.move(nodes, _X, ties.shared(2), np.column_stack([1 - fractions, fractions]))
 
 
-def _measure(section: CrossSection, field: Array) -> Array:
-    """Return the row for the mean over a section of its displacement times a (3,) or (nodes, 3) field."""
-    row = np.zeros(section.numbering.size)
-    row[section.numbering.displacements_at(section.nodes)] = section.shares[:, None] * field
-    return row
-
-
 def _flow_beyond_rigid(section: CrossSection, direction: Array) -> Array:
     """Return the shear flow of a unit force, less an even spread of its resultants, as a row on the DOFs.
 
@@ -120,13 +113,13 @@ def _end_measures(problem: MemberProblem, section: CrossSection, end: EndConditi
     """Yield a row for each movement of an end's section that its support holds."""
     numbering, arms, size = section.numbering, section.arms, float(np.abs(section.arms).max())
     if end.holds_axially:
-        yield _measure(section, _X)
+        yield section.mean_of(_X)
     if end.holds_across:
-        twist = _measure(section, np.pad(left_of(arms), ((0, 0), (1, 0)))) / (section.shares @ np.sum(arms**2, axis=1))
+        twist = section.mean_of(np.pad(left_of(arms), ((0, 0), (1, 0)))) / (section.shares @ np.sum(arms**2, axis=1))
         # An end that may twist does so about its shear centre, so that the twist bends nothing.
         offset = left_of(problem.section.shear_centre - section.centre[1:])
-        yield _measure(section, _Y) + offset[0] * twist + _flow_beyond_rigid(section, _Y)
-        yield _measure(section, _Z) + offset[1] * twist + _flow_beyond_rigid(section, _Z)
+        yield section.mean_of(_Y) + offset[0] * twist + _flow_beyond_rigid(section, _Y)
+        yield section.mean_of(_Z) + offset[1] * twist + _flow_beyond_rigid(section, _Z)
         if end.holds_twist:
             yield size * twist
     if end.held_turns:
@@ -134,7 +127,7 @@ def _end_measures(problem: MemberProblem, section: CrossSection, end: EndConditi
         dofs, signs = numbering.rotations_along(section.pairs)
         tangents = numbering.mesh.axes[section.facets, 1, 1:]
         own = section.widths * section.thicknesses**3 / 12 / (section.widths @ section.thicknesses)
-        rows = np.array([_measure(section, np.outer(lever, _X)) for lever in (arms[:, 1], -arms[:, 0])])
+        rows = np.array([section.mean_of(np.outer(lever, _X)) for lever in (arms[:, 1], -arms[:, 0])])
         rows[:, dofs] = (tangents.T * own)[..., None] * signs / (numbering.degree * numbering.length)
         levers = np.column_stack([arms[:, 1], -arms[:, 0]])
         turns = np.linalg.solve(levers.T * section.shares @ levers + tangents.T * own @ tangents, rows)
