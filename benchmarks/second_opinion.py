@@ -2,8 +2,8 @@
 
 python benchmarks/second_opinion.py [--buckling 60] [--collapse 21] [--journal FILE]
 
-The journal keeps CalculiX's answers, which take most of an hour, so a stopped run goes on where it was. stiffplate's own
-are always computed anew, at default settings.
+The journal keeps CalculiX's answers, which take most of an hour, so a stopped run goes on where it was. stiffplate's
+own are always computed anew, at default settings.
 """
 
 import argparse

@@ -248,6 +248,21 @@ class Subdomain(Protocol):
         """
 
 
+class LocalErrors(NamedTuple):
+    """An estimate of the relative error of an answer, in parts. Each array is (elements, 2 directions)."""
+
+    parts: Array
+    decays: Array
+    """The fraction of each part that two more degrees would leave."""
+    leans: Array
+    """Whether each part arises at the element's first end (-1), at its last (1), or all along it (0)."""
+
+    @classmethod
+    def of_size(cls, parts: Array) -> "LocalErrors":
+        """Return errors that only smaller elements reduce."""
+        return cls(parts, np.ones_like(parts), np.zeros_like(parts))
+
+
 class Recovery(Protocol):
     """Stress recovery: from displacements to what an engineer reads. It covers the whole structure on every rank."""
 
@@ -460,6 +475,29 @@ class Adaptive(Protocol):
         This takes the place of `system(level)`. The layers through the thickness are those of `coarse`, halved
         `halvings` times.
         """
+
+
+@runtime_checkable
+class SelfEstimating(Protocol):
+    """A `System` that can estimate the error of its own eigenvalues."""
+
+    def eigenvalue_errors(self, modes: Array, prestresses: Sequence[Array]) -> LocalErrors:
+        """Estimate the largest error, from modes as columns and the displacements whose stress acts on them."""
+
+
+@runtime_checkable
+class Improving(Protocol):
+    """A discretisation whose systems are `SelfEstimating`."""
+
+    def improved(self, coarse: System, errors: LocalErrors, everywhere: bool) -> System:
+        """Return a system that should meet the tolerance. If asked, it is finer `everywhere`, whatever the errors."""
+
+
+class StableWaves(NamedTuple):
+    """No wave along x that is shorter than `half_wave` buckles below the load factor `up_to`."""
+
+    half_wave: float
+    up_to: float
 
 
 @runtime_checkable

@@ -8,7 +8,7 @@ error of an eigenvalue falls as h^(2 degree).
 """
 
 from collections.abc import Callable
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -28,14 +28,20 @@ def lobatto_points(degree: int) -> Array:
     return np.concatenate([[0.0], (1 + (inner - inner[::-1]) / 2) / 2, [1.0]])
 
 
+@cache
 def lobatto_weights(degree: int) -> Array:
     return 1 / (degree * (degree + 1) * legendre_table(degree, lobatto_points(degree))[0, :, -1] ** 2)
 
 
+@cache
+def _derivatives(degree: int) -> list[Array]:
+    return [legendre.legder(np.eye(degree + 1), order, 2).astype(float) for order in range(3)]
+
+
 def legendre_table(degree: int, places: Array) -> Array:
     """Return Legendre's polynomials on [0, 1] and their first two derivatives, as (3, ..., degree + 1)."""
-    values, unit = legendre.legvander(2 * places - 1, degree), np.eye(degree + 1)
-    return np.array([values[..., : len(c)] @ c for c in (legendre.legder(unit, order, 2) for order in range(3))])
+    values = legendre.legvander(2 * places - 1, degree)
+    return np.array([values[..., : len(coefficients)] @ coefficients for coefficients in _derivatives(degree)])
 
 
 def line_basis(nodes: Array, places: Array) -> Array:
@@ -56,9 +62,12 @@ class Facet:
     Its nodes are the corners, then those along each side in its direction, then those inside.
 
     Its bending DOFs are w at the nodes, then the outward slope at each side's Gauss points.
+
+    A parallelogram is integrated exactly, by Gauss's rule, unless it is `hinged`. It then has Lobatto's points, some of
+    which lie on its sides, so that a plastic hinge can form exactly along a fold.
     """
 
-    def __init__(self, sides: int, degree: int) -> None:
+    def __init__(self, sides: int, degree: int, hinged: bool) -> None:
         self.sides, self.degree = sides, degree
         self.vertices: Array = VERTICES if sides == 3 else _SQUARE
         chords, along = np.roll(self.vertices, -1, axis=0) - self.vertices, lobatto_points(degree)
@@ -74,9 +83,8 @@ class Facet:
             inner = (np.minimum(i, j) > 0) & (np.maximum(i, j) < degree)
             inside = np.column_stack([along[i[inner]], along[j[inner]]])
             self._exponents = moments = np.column_stack([i, j])
-            # Lobatto's rule has points on the sides, so a plastic hinge can form exactly along a fold.
-            weights = lobatto_weights(degree)
-            self.points, self.weights = np.column_stack([along[i], along[j]]), weights[i] * weights[j]
+            places, weights = (along, lobatto_weights(degree)) if hinged else line_rule(degree + 1)
+            self.points, self.weights = np.column_stack([places[i], places[j]]), weights[i] * weights[j]
         on_sides = self.vertices[:, None] + along[1:-1, None] * chords[:, None]
         self.nodes: Array = np.vstack([self.vertices, *on_sides, inside])
         self._to_nodal = np.linalg.inv(_products(self._exponents, self.nodes, 1)[:, 0])
@@ -109,6 +117,19 @@ class Facet:
             projection = smooth @ np.linalg.solve(smooth.T * self.weights @ smooth, smooth.T * self.weights)
             parts.append(values - projection @ values)
         return np.array(parts)
+
+    @cached_property
+    def spectrum(self) -> tuple[Array, Indices]:
+        """The map from nodal values to their coefficients in an orthonormal basis, and each function's two orders.
+
+        A triangle has no directions, so both are its total degree.
+        """
+        exponents = self._exponents[np.argsort(self._exponents.sum(axis=1), kind="stable")]
+        exact = facet(self.sides, self.degree, hinged=False)
+        roots = np.sqrt(exact.weights)[:, None]
+        basis, scales = np.linalg.qr(roots * _products(exponents, exact.points, 1)[:, 0])
+        coefficients = (basis * np.sign(scales.diagonal())).T @ (roots * self.values(exact.points, 1)[:, 0])
+        return coefficients, exponents if self.sides == 4 else np.tile(exponents.sum(axis=1, keepdims=True), 2)
 
     def jacobians(self, corners: Array) -> Array:
         """Return the (elements, 2, 2) Jacobians of elements with (elements, sides, 2) corners."""
@@ -158,9 +179,9 @@ class Facet:
 
 
 @cache
-def facet(sides: int, degree: int) -> Facet:
+def facet(sides: int, degree: int, hinged: bool = True) -> Facet:
     """Return the shared reference facet with this number of sides and this degree."""
-    return Facet(sides, degree)
+    return Facet(sides, degree, hinged)
 
 
 def spread_kinks(degree: int) -> Array:

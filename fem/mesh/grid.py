@@ -36,7 +36,8 @@ class Grid:
     """The graded grid lines of a rectangle, for every level of refinement.
 
     `lines` and `features`, each given for x and for y, add to those of the plate itself. `hinged` means that the hinges
-    on the sides that resist turning decide the ultimate load.
+    on the sides that resist turning decide the ultimate load. No buckle along x is expected below the half-wave
+    `shortest`.
     """
 
     ratio = RATIO
@@ -48,9 +49,10 @@ class Grid:
         lines: Sequence[Sequence[float]] = ((), ()),
         features: Sequence[Sequence[Feature]] = ((), ()),
         hinged: bool = False,
+        shortest: float = 0.0,
     ) -> None:
         self.problem, self._resolution, self._extra_features = problem, resolution, features
-        self._hinged = hinged
+        self._hinged, self._shortest = hinged, shortest
         self._extents = (problem.a, problem.b)
         self._fixed = problem.case.analysis.mesh_size
         self.panels = [self._merge(np.empty(0), panel_lines(problem, axis), axis, MERGED) for axis in (0, 1)]
@@ -109,7 +111,9 @@ class Grid:
         features = []
         for axis, extent in enumerate(self._extents):
             rows = set(zip(zones.low[:, axis], zones.high[:, axis], zones.half_waves[:, axis], strict=True))
-            along_axis = [Feature(0, extent, overall[axis]), *(Feature(*row) for row in rows)]
+            least = self._shortest if axis == 0 else 0.0
+            spans = (0, extent, overall[axis]), *rows
+            along_axis = [Feature(low, high, max(wave, least)) for low, high, wave in spans]
             along_axis += [Feature(low, high, 1.5 * size) for low, high, size in self._patch_spans(axis)]
             if self._bends or problem.case.analysis.type == "frequency" or problem.residual:
                 along_axis += [

@@ -53,10 +53,13 @@ class BeamLine:
 
 
 class Numbering:
-    """`gather` gives the elements' DOFs from the structure's. Rotations and slopes count in units of 1 / `length`."""
+    """`gather` gives the elements' DOFs from the structure's. Rotations and slopes count in units of 1 / `length`.
 
-    def __init__(self, mesh: SurfaceMesh, degree: int, length: float) -> None:
-        self.mesh, self.degree, self.length = mesh, degree, length
+    `hinged` is that of `Facet`.
+    """
+
+    def __init__(self, mesh: SurfaceMesh, degree: int, length: float, hinged: bool) -> None:
+        self.mesh, self.degree, self.length, self._hinged = mesh, degree, length, hinged
         nodes = self._number_nodes()
         self.node_count: int = max(each.max() for each in nodes.values()) + 1
         self.first_rotation = 3 * self.node_count
@@ -160,7 +163,7 @@ class Numbering:
         for sides in np.unique(mesh.sides).tolist():
             facets = np.flatnonzero(mesh.sides == sides)
             along = self.nodes_along(self._sides_of(facets, sides))
-            inner = len(facet(sides, self.degree).nodes) - sides * self.degree
+            inner = len(facet(sides, self.degree, self._hinged).nodes) - sides * self.degree
             inside = count + np.arange(len(facets) * inner).reshape(len(facets), inner)
             nodes[sides] = np.hstack([along[..., 0], along[..., 1:-1].reshape(len(facets), -1), inside])
             count += inside.size
@@ -186,7 +189,8 @@ class Numbering:
         rotations, signs = self.rotations_along(self._sides_of(facets, sides))
         bending = np.hstack([w, self._copy(rotations[..., None], -signs[..., None] / self.length)])
         corners, midside_offsets = mesh.local_corners(facets, sides), mesh.midside_offsets(facets, sides)
-        return FacetGroup(facet(sides, self.degree), facets, nodes, corners, midside_offsets, in_plane, bending)
+        element = facet(sides, self.degree, self._hinged)
+        return FacetGroup(element, facets, nodes, corners, midside_offsets, in_plane, bending)
 
     def _beam(self, flat: int, number: int, pairs: Indices) -> BeamLine:
         own = self.mesh.flats[flat].flat

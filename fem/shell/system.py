@@ -24,6 +24,7 @@ from fem.shell.subdomain import ShellSubdomain
 from fem.shell.supports.holds import Supports, stated_supports
 from fem.shell.supports.member_ends import member_supports
 from fem.shell.supports.plate_edges import PlateEdges
+from fem.shell.truncation import eigenvalue_errors
 from fem.shell.walls import shell_walls
 from platemodel.arrays import Array, Indices, Mask
 from platemodel.imperfections.shapes import shape_of
@@ -36,7 +37,7 @@ from platemodel.recovery.edges import edge_records
 from platemodel.recovery.statics import check_statics
 from platemodel.results.records import InPlaneEdge, Statics
 from platemodel.settings import LoadName
-from platemodel.system import Couple, Partition, Prestress, Signs, Structure
+from platemodel.system import Couple, LocalErrors, Partition, Prestress, Signs, Structure
 
 
 class ShellSystem(BlockSystem):
@@ -54,7 +55,7 @@ class ShellSystem(BlockSystem):
         mesh_notices: Sequence[Notice] = (),
     ) -> None:
         self.mesh, self._mesh_notices = mesh, mesh_notices
-        self.numbering = numbering = Numbering(mesh, degree, problem.size)
+        self.numbering = numbering = Numbering(mesh, degree, problem.size, hinged=problem.nonlinear)
         self.places, self._edge_loads = Places(numbering), None
         if isinstance(problem, Problem):
             edges = PlateEdges(problem, numbering)
@@ -117,6 +118,9 @@ class ShellSystem(BlockSystem):
             if (pressure := block.follower_pressure()) is not None:
                 dofs = np.hstack([block.bending_dofs, block.in_plane_dofs])
                 yield dofs, pressure.at(np.zeros(dofs.shape)).stiffness({name: 1.0})
+
+    def eigenvalue_errors(self, modes: Array, prestresses: Sequence[Array]) -> LocalErrors:
+        return eigenvalue_errors(self.interpolation, modes, prestresses)
 
     def uncoupled_ranges(self) -> Sequence[slice]:
         return [slice(0, self.size)]

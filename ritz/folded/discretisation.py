@@ -13,7 +13,7 @@ from platemodel.case.tables import pair
 from platemodel.errors import Unsupported
 from platemodel.problem.member import MemberProblem
 from platemodel.problem.plate import Problem
-from platemodel.system import Partition, System
+from platemodel.system import Partition, StableWaves, System
 from ritz.folded import scope
 from ritz.folded.section import CrossSection, Prismatic, cross_section, restraints, stations
 from ritz.folded.stress import end_load_forces
@@ -94,18 +94,37 @@ class FoldedSeries(_Prism):
         require_within_limits(self.problem.case.analysis, f"{count:,} harmonics", count * strips.size, entries)
         return FoldedSystem(self.problem, strips, count, idle)
 
+    @property
+    def _fewest(self) -> int:
+        return 4 * len(self._bays) + 2
+
     @cached_property
-    def _first_level(self) -> tuple[CrossSection, int]:
-        """The strips, and the harmonics that hold every wave that may buckle first."""
-        problem, fewest = self.problem, 4 * len(self._bays) + 2
-        pilot = self._system(self._strips(self.section, 0), fewest)
+    def _for_the_walls(self) -> tuple[CrossSection, int]:
+        """The strips, and the harmonics that hold every wave in which a wall could buckle."""
+        pilot = self._system(self._strips(self.section, 0), self._fewest)
         half_wave = shortest_half_wave(pilot.strips, pilot.sampled_forces("load"), pilot.sampled_forces("dead_load"))
         if self._concentrated:  # A short series smears such a load, and so cannot show how it buckles a wall.
             half_wave = min(half_wave, self.section.widths.max() / 2)
-        section, most = self._divided(min(half_wave, self._bays.max() / 2)), ceil(problem.a / half_wave)
+        return self._divided(min(half_wave, self._bays.max() / 2)), ceil(self.problem.a / half_wave)
+
+    def _at_risk(self) -> tuple[int, float]:
+        section, most = self._for_the_walls
+        return harmonics_at_risk(self._system(self._strips(section, 0), self._fewest), most)
+
+    @cached_property
+    def _first_level(self) -> tuple[CrossSection, int]:
+        """The strips, and the harmonics that hold every wave that may buckle first."""
+        section, most = self._for_the_walls
         if most > _WORTH_A_PILOT[self._full] and not self._concentrated:
-            most = harmonics_at_risk(self._system(self._strips(section, 0), fewest), most)
-        return section, max(most, fewest) + problem.case.analysis.modes - 1
+            most = self._at_risk()[0]
+        return section, max(most, self._fewest) + self.problem.case.analysis.modes - 1
+
+    def stable_waves(self) -> StableWaves | None:
+        """Return the short waves that do not buckle before the long ones, if there are any."""
+        if self._concentrated or not self._for_the_walls[1]:
+            return None
+        harmonics, factor = self._at_risk()
+        return StableWaves(self.problem.a / harmonics, factor) if harmonics < self._for_the_walls[1] else None
 
 
 class EndlessPrism(_Prism):

@@ -14,6 +14,8 @@ from ritz.folded.system import FoldedSystem
 _CLAMPED, _HALF_WAVE = 7.0, 0.55
 # Wavenumbers are tried in steps of this ratio. The margin on the factor covers those between, and the coarse strips.
 _STEP, _MARGIN = 1.25, 1.2
+# So much of that margin is not needed for them.
+_HOLDS = 1.1
 
 
 def shortest_half_wave(strips: Strips, live: Array, dead: Array) -> float:
@@ -41,8 +43,10 @@ def shortest_half_wave(strips: Strips, live: Array, dead: Array) -> float:
     return float(np.maximum(_HALF_WAVE * width, np.sqrt(unit / peak)).min())
 
 
-def harmonics_at_risk(pilot: FoldedSystem, most: int) -> int:
+def harmonics_at_risk(pilot: FoldedSystem, most: int) -> tuple[int, float]:
     """Return the number of harmonics, up to `most`, beyond which no wave buckles before the modes of a short series.
+
+    The second figure is the load factor up to which that holds.
 
     That series bounds the factors from above. A shorter wave is safe if it would be stable at that bound even were the
     stress of any one section to act all along. So a slender beam needs no terms for the waves of its walls.
@@ -54,9 +58,9 @@ def harmonics_at_risk(pilot: FoldedSystem, most: int) -> int:
         work = -pilot.geometric(Prestress(("load",)))
         inverse = eigsh(work, modes, stiffness.tocsc(), which="LA", v0=start, tol=1e-2, maxiter=10)[0].min()
     except ArpackError:
-        return most
+        return most, 0.0
     if inverse <= 0:
-        return most
+        return most, 0.0
     forces = _MARGIN / inverse * pilot.sampled_forces("load") + pilot.sampled_forces("dead_load")
     worst = np.unique([0, len(forces) - 1, *principal_stresses(strips, forces)[0].max(axis=2).argmax(axis=0)])
     energies = [[*strips.stiffness, *strips.geometric(forces[[x]])] for x in worst]
@@ -65,7 +69,7 @@ def harmonics_at_risk(pilot: FoldedSystem, most: int) -> int:
         if not all(_is_definite(strips.in_a_wave(each, np.pi * count / pilot.problem.a)) for each in energies):
             break
         count /= _STEP
-    return min(most, int(_STEP**2 * count))
+    return min(most, int(_STEP**2 * count)), _HOLDS / inverse
 
 
 def _is_definite(matrix: csr_array) -> bool:

@@ -1,5 +1,6 @@
 """Linear buckling (LBA), and natural frequencies under preload."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from math import isfinite, nan
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from platemodel.arrays import Array, Matrix
 from platemodel.notices import Notice, notice
-from platemodel.system import Prestress
+from platemodel.system import Prestress, SelfEstimating
 from stiffplate.analyses.model import Model, factorise_elastic, singular_stiffness
 from stiffplate.analyses.outcome import Findings, Outcome
 from stiffplate.linalg.eigen import NotDefinite, Unproven, lowest_eigenpairs
@@ -52,8 +53,7 @@ def buckling_analysis(model: Model, previous: Outcome | None) -> Outcome:
             fields=lambda: recovery.mode_fields(vectors),
         )
 
-    quantities = _padded(model, factors)
-    return Outcome(system, quantities, quantities, findings, erratic=not system.conforming, mode_shapes=vectors)
+    return _outcome(model, factors, vectors, findings, stiffness, [scaled, *preloads])
 
 
 def frequency_analysis(model: Model, previous: Outcome | None) -> Outcome:
@@ -81,8 +81,31 @@ def frequency_analysis(model: Model, previous: Outcome | None) -> Outcome:
             fields=lambda: recovery.mode_fields(vectors),
         )
 
-    quantities = _padded(model, frequencies)
-    return Outcome(system, quantities, quantities, findings, erratic=not system.conforming, mode_shapes=vectors)
+    return _outcome(model, frequencies, vectors, findings, stiffness, preloads)
+
+
+def _outcome(
+    model: Model,
+    values: Array,
+    vectors: Array,
+    findings: Callable[[], Findings],
+    preloaded: Matrix,
+    prestresses: list[Prestress],
+) -> Outcome:
+    """`preloaded` is the stiffness under the loads that stay constant."""
+    system, errors = model.system, None
+    # There is a NaN for each mode that was asked for and not found.
+    quantities = np.array(values.tolist() + [nan] * (model.settings.modes - len(values)))
+    if isinstance(system, SelfEstimating) and len(values) == len(quantities):
+        solved = [each.displacement for each in prestresses if each.displacement is not None]
+        errors = system.eigenvalue_errors(vectors, solved)
+        if preloaded is not model.stiffness:
+            # The error is one of the strain energy, of which the eigenvalue gets only what the preload leaves.
+            energies = [np.sum(vectors * (matrix @ vectors), axis=0) for matrix in (model.stiffness, preloaded)]
+            whole, left = model.backend.allreduce_sum(np.array(energies))
+            errors = errors._replace(parts=errors.parts * max((whole / left).max(), 1.0))
+    erratic = not system.conforming
+    return Outcome(system, quantities, quantities, findings, erratic=erratic, local_errors=errors, mode_shapes=vectors)
 
 
 def _has_dead_stress(model: Model) -> bool:
@@ -142,11 +165,6 @@ def _lowest_modes(model: Model, stiffness: Matrix, other: Matrix, guess: float |
     vectors = np.zeros((system.size, len(pairs.values)))
     vectors[: len(pairs.vectors)] = pairs.vectors
     return pairs.values, vectors
-
-
-def _padded(model: Model, values: Array) -> Array:
-    """With NaN for each mode that was asked for and not found."""
-    return np.array(values.tolist() + [nan] * (model.settings.modes - len(values)))
 
 
 def _shortfall(model: Model, values: Array) -> list[Notice]:

@@ -19,7 +19,7 @@ from platemodel.results.records import (
     Ultimate,
     Yielding,
 )
-from platemodel.system import RefinementHint, Signs, System
+from platemodel.system import LocalErrors, RefinementHint, Signs, System
 from stiffplate.analyses.estimates.accuracy import PathAccuracy
 from stiffplate.analyses.path.forecast import Forecast
 
@@ -65,6 +65,8 @@ class Outcome:
     """The error that a finer mesh does not reduce."""
     rotation_errors: Array | None = None
     """The `Recovery.rotation_errors` of a path with nonlinear strains."""
+    local_errors: LocalErrors | None = None
+    """Of eigenvalues, if the system estimates them itself."""
     hint: RefinementHint | None = None
     """Of a plastic path, for the next level's mesh."""
     accuracy: PathAccuracy | None = None

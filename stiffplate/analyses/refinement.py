@@ -9,7 +9,7 @@ import numpy as np
 from platemodel.errors import TooLarge
 from platemodel.results.records import Refinement
 from platemodel.settings import Settings
-from platemodel.system import Adaptive, Discretisation, Splitting, System
+from platemodel.system import Adaptive, Discretisation, Improving, Splitting, System
 from stiffplate.analyses.outcome import Outcome, relative_change
 from stiffplate.parallel.memory import survives_shortage
 
@@ -70,7 +70,7 @@ def refine(
     last: Outcome | None = None
     failures, obstacle = 0, f"refinement stops after {_MOST_LEVELS} levels"
     # A level that only splits the elements which turn too much is no stage of the discretisation's own sequence.
-    stage, floor, turning = -1, 0.0, 0.0
+    stage, anew, floor, turning, unexplained = -1, False, 0.0, 0.0, 0.0
     splitting = discretisation if isinstance(discretisation, Splitting) else None
     for level in range(_MOST_LEVELS):
         try:
@@ -81,6 +81,9 @@ def refine(
             stage += smaller is None
             if smaller is not None:
                 (discretisation, system), anew = smaller, False
+            elif last and last.local_errors is not None and isinstance(discretisation, Improving):
+                everywhere = not changes or unexplained > settings.tolerance
+                system = discretisation.improved(last.system, last.local_errors, everywhere)
             elif last and last.accuracy and last.hint and isinstance(discretisation, Adaptive):
                 halvings = last.accuracy.more_halvings(settings.tolerance)
                 system, anew, floor = discretisation.adapted(stage, last.system, last.hint, halvings)
@@ -113,6 +116,10 @@ def refine(
             change = _change(previous, outcome)
         changes = [] if change is None else changes if smaller else [*changes, change]
         reducible = estimate(changes, discretisation.contraction(stage), outcome.erratic) if changes else None
+        if change is not None and previous and previous.local_errors and outcome.local_errors:
+            # The change between two levels tests the estimate. What that of the coarser cannot explain is error too.
+            unexplained = change - float(previous.local_errors.parts.sum())
+            reducible = max(float(outcome.local_errors.parts.sum()), unexplained)
         turning = float(outcome.rotation_errors.sum()) if splitting and outcome.rotation_errors is not None else 0.0
         error = (
             None if reducible is None or not outcome.quantities.size else max(reducible, outcome.floor, floor, turning)
@@ -134,7 +141,7 @@ def refine(
         spare = _unmet(Refined(outcome, error, record.copy()), settings.tolerance, _out_of_memory(level + 1))
         spare = spare if outcome.status == "completed" else None
         wanted = max(settings.tolerance, outcome.floor)
-        if outcome.erratic and len(changes) < 2:
+        if outcome.erratic and len(changes) < 2 and outcome.local_errors is None:
             wanted *= _BEYOND_CHANCE
         improves = outcome.accuracy is not None and outcome.accuracy.can_improve(settings.tolerance)
         if reducible is not None and reducible <= wanted and not improves and turning <= settings.tolerance:

@@ -33,9 +33,9 @@ _log = logging.getLogger(__name__)
 
 # The beam model is kept if the trials agree within this. Their own errors make up the rest of 3%.
 _AGREE = 0.023
-# The levels of the trials, which have errors of a few tenths of a per cent; and their largest size.
+# The levels of the trials, which have errors of a few tenths of a per cent; their tolerance; their largest size.
 _LEVELS: dict[Literal["beam", "shell"], int] = {"beam": 0, "shell": 1}
-_MOST_UNKNOWNS = 300_000
+_TOLERANCE, _MOST_UNKNOWNS = 0.005, 300_000
 _TOO_LARGE = 'the case is too large for a trial; analysis.model = "shell" needs none'
 _QUANTITIES = {"LBA": "buckling factor", "frequency": "frequency", "LA": "deflection"}
 
@@ -111,7 +111,8 @@ def _bare(case: Case) -> Case:
     kinds: dict[str, AnalysisType] = {"GMNIA": "GMNA", "GNIA": "GNA"}
     kind = kinds.get(case.analysis.type, case.analysis.type)
     modes = case.analysis.modes if kind in ("LBA", "frequency") else 1
-    analysis = Analysis(type=kind, modes=modes, prestress=case.analysis.prestress, max_unknowns=_MOST_UNKNOWNS)
+    limits = {"max_unknowns": _MOST_UNKNOWNS, "tolerance": _TOLERANCE}
+    analysis = Analysis(type=kind, modes=modes, prestress=case.analysis.prestress, **limits)
     changes = {"title": "", "analysis": analysis, "imperfection": (), "probes": {}, "check": CheckSettings()}
     return case.model_copy(update=changes)
 

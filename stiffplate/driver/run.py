@@ -25,6 +25,7 @@ from stiffplate.analyses.outcome import Outcome
 from stiffplate.analyses.path.record import Path
 from stiffplate.analyses.refinement import Refined, refine
 from stiffplate.driver.discretise import discretise
+from stiffplate.driver.first_mesh import in_long_waves
 from stiffplate.driver.notices import answer_notices, imperfection_notices
 from stiffplate.driver.progress import Listener, Progress, ignore
 from stiffplate.linalg.backend import Backend
@@ -65,6 +66,11 @@ class Run:
         problem = self.problem
         _log.info("%s by %s", problem.case.analysis.type, "shells" if problem.shell else problem.case.analysis.method)
         analyse = partial(self._analyse, self._settings, imperfection, self._checkpoints, outgrown=self._outgrown)
+        if coarser := in_long_waves(problem.case, self._discretisation, self.backend):
+            refined = refine(self._settings, coarser[0], analyse)
+            factors = refined.outcome.quantities
+            if refined.outcome.status == "interrupted" or (factors.size and (factors <= coarser[1]).all()):
+                return refined
         return refine(self._settings, self._discretisation, analyse)
 
     def roughly(self, imperfection: Surface, finer: bool = False) -> Outcome:

@@ -43,12 +43,15 @@ class _Part:
 
 
 class MemberMeshes:
-    """Ever finer meshes, of which the first holds the half-waves of every wall that may buckle."""
+    """Ever finer meshes, of which the first holds the half-waves of every wall that may buckle.
+
+    No buckle is expected below the half-wave `shortest`.
+    """
 
     warnings = ()
 
-    def __init__(self, problem: MemberProblem) -> None:
-        self.problem, self._fixed = problem, problem.case.analysis.mesh_size
+    def __init__(self, problem: MemberProblem, shortest: float = 0.0) -> None:
+        self.problem, self._fixed, self._shortest = problem, problem.case.analysis.mesh_size, shortest
         self._along = Grading(self._x_lines(), list(self._x_features()), fixed=self._fixed)
         self._across = [
             Grading(self._y_lines(number, flat), list(self._y_features(number, flat)), fixed=self._fixed)
@@ -176,7 +179,7 @@ class MemberMeshes:
         problem, analysis = self.problem, self.problem.case.analysis
         cells = _CELLS_IN_SPAN[problem.nonlinear] * analysis.modes**0.5
         yield from (Feature(low, high, (high - low) / cells) for low, high in pairwise(self._stations))
-        yield from {Feature(*part.span, wave) for part, wave in self._waves.items()}
+        yield from {Feature(*part.span, max(wave, self._shortest)) for part, wave in self._waves.items()}
         pressed = any(load.wall_pressures for load in problem.loads)
         yield from (Feature(x, x, self._widest / (1 + pressed)) for x in self._stations)
         for _, (low, high), _ in self._spots:

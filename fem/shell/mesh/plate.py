@@ -28,12 +28,12 @@ _CLAMPED = {False: 1.75, True: 3.0}
 _CRIPPLING = (2.5, 9.0)
 
 
-def plate_meshes(case: Case) -> "GridMeshes | OutlineMeshes":
+def plate_meshes(case: Case, shortest: float = 0.0) -> "GridMeshes | OutlineMeshes":
     """Return the meshes of a plate. One that has `[[supports]]` needs the lines of a grid for them."""
     if case.panel.mesh is None:
         problem = Problem.rectangle(case)
         if case.supports or not (case.panel.holes or any(beam.slopes for beam in problem.beams)):
-            return GridMeshes(problem)
+            return GridMeshes(problem, shortest)
     return OutlineMeshes(case)
 
 
@@ -65,16 +65,17 @@ def _wall_waves(problem: Problem) -> Iterator[tuple[Rib, float]]:
 
 
 class GridMeshes:
-    """Ever finer grids on a rectangle."""
+    """Ever finer grids on a rectangle, on which no buckle along x is expected below the half-wave `shortest`."""
 
     warnings = ()
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
+    def __init__(self, problem: Problem, shortest: float) -> None:
+        self.problem, self._shortest = problem, shortest
         lines, features = self._lines(), self._features()
         # A small model costs little, and yields or buckles in ways that its few waves do not tell.
         for density in _DENSITIES:
-            self._grid = Grid(problem, Resolution(density, even=False, hinge_strip=2.0), lines, features)
+            resolution = Resolution(density, even=False, hinge_strip=2.0)
+            self._grid = Grid(problem, resolution, lines, features, shortest=shortest)
             if self.cells(0) >= (_FEWEST_NONLINEAR_CELLS if problem.nonlinear else _FEWEST_CELLS):
                 break
 
@@ -93,7 +94,7 @@ class GridMeshes:
         problem, features = self.problem, [list(self._patch_features(axis)) for axis in (0, 1)]
         for rib, wave in _wall_waves(problem):
             axis = rib.axis or 0
-            features[axis].append(Feature(*rib_span(rib), wave))
+            features[axis].append(Feature(*rib_span(rib), wave if axis else max(wave, self._shortest)))
         return [[*along, *local_features(problem, axis)] for axis, along in enumerate(features)]
 
     def _patch_features(self, axis: int) -> Iterator[Feature]:

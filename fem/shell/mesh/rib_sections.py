@@ -78,7 +78,10 @@ class RibSections:
             np.linspace(low, high, self._count(high - low, (high - low) / max(-low, high)) + 1)
             for low, high in pairwise(merged_lines(self._heights, jumps, _NARROWEST * self._problem.t))
         )
-        return np.concatenate([*(layer[:-1] for layer in layers), self._heights[-1:]])
+        levels = np.concatenate([*(layer[:-1] for layer in layers), self._heights[-1:]])
+        cuts = ((self.ribs[cut.rib].strips[cut.strip], cut.fraction) for cut in self._division.cuts)
+        added = (fraction * strip.end[1] for strip, fraction in cuts if strip.is_web)
+        return merged_lines(levels, added, _NARROWEST * self._problem.t)
 
     def points(self, number: int, strip: Strip) -> Array:
         """Return the (k, 2) n and z of the vertices across a strip of one of `ribs`, from its start to its end."""
@@ -87,6 +90,8 @@ class RibSections:
         if (pattern := self._problem.rib_residuals(rib)[rib.strips.index(strip)]) is not None:
             jumps = merged_lines([0, 1], pattern.jumps(1) / strip.width, 1e-3)
             fractions = merged_lines(jumps, fractions, 0.3 * fractions[1])
+        cuts = (cut.fraction for cut in self._division.cuts if cut[:2] == (number, rib.strips.index(strip)))
+        fractions = merged_lines(fractions, cuts, 0.0)
         if self._interlocked and strip.is_web:
             fractions = _between(self._levels / end[1])
         elif self._grid is not None and not strip.is_web and is_crossed(self._problem, rib, strip):

@@ -28,6 +28,15 @@ class GridLines(NamedTuple):
     """Those of `x` and of `y` that must also run through the triangles round a hole."""
 
 
+class Cut(NamedTuple):
+    """A line along one wall of a rib."""
+
+    rib: int
+    strip: int
+    fraction: float
+    """How far across that wall it lies."""
+
+
 class RibDivision(NamedTuple):
     """How finely the walls of ribs are divided across."""
 
@@ -35,6 +44,8 @@ class RibDivision(NamedTuple):
     """The widest that a facet may be."""
     fewest: int
     """The fewest facets across a wall."""
+    cuts: tuple[Cut, ...] = ()
+    """The lines that refinement has added to those."""
 
 
 @dataclass(frozen=True, eq=False)
