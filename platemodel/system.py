@@ -486,6 +486,14 @@ class SelfEstimating(Protocol):
 
 
 @runtime_checkable
+class HasSlivers(Protocol):
+    """A `System` whose narrow elements can be so stiff that rounding in its matrix resists a rigid movement."""
+
+    def elastic_force(self, displacement: Array) -> Array:
+        """Return the stiffness times a displacement by way of its strains, which rounding leaves in balance."""
+
+
+@runtime_checkable
 class Improving(Protocol):
     """A discretisation whose systems are `SelfEstimating`."""
 

@@ -172,6 +172,16 @@ class ElementBlock:
         weighted = resultants[..., first : first + count] * self.weights[self.shape, :, None]
         return NodalForces(self.bending_dofs, np.einsum("eqk,eqkd->ed", weighted, self.curvatures[self.shape]))
 
+    def elastic_forces(self, values: Array) -> Iterator[NodalForces]:
+        """Yield the linear elastic internal forces, from the values of all DOFs."""
+        if self.elasticity.size:
+            resultants = self.elastic_resultants(values)
+            yield from (self.in_plane_forces(resultants), self.bending_forces(resultants))
+        if self.twist_stiffness:
+            rows = self.slopes[self.shape, :, 1]
+            torques = self.twist_stiffness * self.weights[self.shape] * (rows @ values[self.bending_dofs, None])[..., 0]
+            yield NodalForces(self.bending_dofs, np.einsum("eq,eqd->ed", torques, rows))
+
     def mass_matrices(self) -> Iterator[tuple[Indices, Array]]:
         if (inertia := self.inertia()) is not None:
             yield self.bending_dofs, integrate(self.motion, inertia, self.weights)[self.shape]

@@ -119,6 +119,10 @@ class ShellSystem(BlockSystem):
                 dofs = np.hstack([block.bending_dofs, block.in_plane_dofs])
                 yield dofs, pressure.at(np.zeros(dofs.shape)).stiffness({name: 1.0})
 
+    def elastic_force(self, displacement: Array) -> Array:
+        values = self.assembler.expansion @ displacement
+        return self.assembler.vector(forces for block in self.blocks() for forces in block.elastic_forces(values))
+
     def eigenvalue_errors(self, modes: Array, prestresses: Sequence[Array]) -> LocalErrors:
         return eigenvalue_errors(self.interpolation, modes, prestresses)
 

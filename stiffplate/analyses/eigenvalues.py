@@ -17,6 +17,8 @@ from stiffplate.linalg.eigen import NotDefinite, Unproven, lowest_eigenpairs
 _NO_COMPRESSION = 1e-8
 # All further changes of a factor are taken to be less than this many times the last.
 _SETTLED = 3
+# Rounding that changes an eigenvalue by more than this fraction has spoilt its mode too.
+_MOST_BLURRED = 0.03
 
 
 def buckling_analysis(model: Model, previous: Outcome | None) -> Outcome:
@@ -164,7 +166,17 @@ def _lowest_modes(model: Model, stiffness: Matrix, other: Matrix, guess: float |
         return Outcome.empty(system, "not_converged", message)
     vectors = np.zeros((system.size, len(pairs.values)))
     vectors[: len(pairs.vectors)] = pairs.vectors
-    return pairs.values, vectors
+    values = pairs.values.copy()
+    for number, vector in enumerate(vectors.T):
+        if model.is_blurred(vector):
+            # Rayleigh's quotient with the true strain energy leaves only the square of the error.
+            matrices = model.stiffness, stiffness
+            blurred, whole = model.backend.allreduce_sum(np.array([vector @ (each @ vector) for each in matrices]))
+            if abs(excess := (vector @ model.elastic_force(vector) - blurred) / whole) > _MOST_BLURRED:
+                raise singular_stiffness()
+            values[number] *= 1 + excess
+    order = np.argsort(values, kind="stable")
+    return values[order], vectors[:, order]
 
 
 def _shortfall(model: Model, values: Array) -> list[Notice]:

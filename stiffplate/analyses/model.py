@@ -9,12 +9,14 @@ from platemodel.errors import CaseError
 from platemodel.notices import Notice
 from platemodel.results.records import Statics
 from platemodel.settings import LoadName, Scales, Settings
-from platemodel.system import Couple, HasCouples, Prestress, System
+from platemodel.system import Couple, HasCouples, HasSlivers, Prestress, System
 from stiffplate.linalg.backend import Backend, Factor
 from stiffplate.linalg.distribution import Distribution
 
 # Where the supports take all of a load, what is left is rounding, which must not be scaled up to buckling.
 _ROUNDING = 1e-11
+# Rounding is corrected from the first fraction of the energy on, until a correction is below the second.
+_FELT, _MENDED, _MOST_CORRECTIONS = 1e-8, 1e-4, 12
 
 
 def singular_stiffness() -> CaseError:
@@ -57,7 +59,32 @@ class Model:
             if forces[dofs].any() or not self.system.size:
                 factor = factorise_elastic(self.backend, self._restricted(self.stiffness, dofs))
                 displacements[dofs] = factor.solve(forces[dofs])
+                for force, displacement in zip(forces.T, displacements.T, strict=True):
+                    self._mend(factor, force, displacement)
         return displacements
+
+    def is_blurred(self, displacement: Array) -> bool:
+        """Return whether rounding in the stiffness may be felt in a displacement's energy."""
+        if not isinstance(self.system, HasSlivers):
+            return False
+        terms = [self.stiffness.diagonal() @ displacement**2, displacement @ (self.stiffness @ displacement)]
+        in_terms, energy = self.backend.allreduce_sum(np.array(terms))
+        return bool(np.finfo(float).eps * in_terms > _FELT * energy)
+
+    def elastic_force(self, displacement: Array) -> Array:
+        """Return the force of a displacement that `is_blurred`, without that rounding."""
+        assert isinstance(self.system, HasSlivers)
+        return self.backend.allreduce_sum(self.system.elastic_force(displacement))
+
+    def _mend(self, factor: Factor, force: Array, displacement: Array) -> None:
+        """Correct a blurred solution in place, by iterative refinement."""
+        if not self.is_blurred(displacement):
+            return
+        for _ in range(_MOST_CORRECTIONS):
+            displacement += (correction := factor.solve(force - self.elastic_force(displacement)))
+            if self.backend.allreduce_max(abs(force @ correction) / abs(force @ displacement)) < _MENDED:
+                return
+        raise singular_stiffness()
 
     def in_plane_force(self, name: LoadName) -> Array:
         if self.settings.solved_prestress and name in self.settings.in_plane_loads:
