@@ -1,72 +1,59 @@
-"""Collapse by the beam model at default settings, beside another version of stiffplate, on one thread.
+"""Some cases at default settings beside another version of stiffplate, on one thread. It shows what a change costs.
 
     git worktree add ../other COMMIT
-    python benchmarks/versions.py ../other [RANDOM_CASES]
+    python benchmarks/versions.py ../other solve|check CASE...
 
-The two versions run at the same time in warm processes, and take each case together. A time is CPU time.
+Each version takes each case in a process of its own, which a small case has warmed up. A time is CPU time, and the
+least of as many runs as fit into three seconds. Memory is that process's peak.
 """
 
 import json
-import os
-import subprocess
 import sys
-import tomllib
 from pathlib import Path
 
 import numpy as np
-from contenders import CASES
-from measure import ONE_THREAD, print_table
-from robustness import random_case
+from measure import print_table, run_process
 
-_SERVER = """
+_RUN = """
 import json, sys, time, stiffplate
-for line in sys.stdin:
-    tables = json.loads(line)
-    tables["analysis"].pop("model", None)
-    if "model" in stiffplate.Analysis.model_fields:
-        tables["analysis"]["model"] = "beam"
-    case, start = stiffplate.Case(**tables), time.process_time()
-    result = stiffplate.solve(case)
-    print(json.dumps([time.process_time() - start, result.status]), flush=True)
+from stiffplate.driver import choice
+flat = {"y": 500, "section": {"shape": "flat", "h": 80, "t": 8}}
+small = stiffplate.Case(plate={"a": 900, "b": 1000, "t": 9}, stiffeners=[flat], load={"compression_x": 100})
+stiffplate.solve(small.replace({"analysis.model": "shell", "analysis.mesh_size": 60}))
+case, times = stiffplate.load(sys.argv[2]), []
+if sys.argv[1] == "check" or case.analysis.type != "LBA":
+    collapse = {"analysis.type": "GMNIA", "material.fy": 355, "imperfection.amplitude": 3, "analysis.mesh_size": 500}
+    for model in ("shell", "beam"):
+        stiffplate.solve(small.replace(collapse | {"analysis.model": model}))
+while sum(times) < 3:
+    choice._remembered.cache_clear()
+    start = time.process_time()
+    found = getattr(stiffplate, sys.argv[1])(case)
+    times.append(time.process_time() - start)
+print(json.dumps([min(times), getattr(found, "status", None) or found.utilisation]))
 """
 
 
-def cases(count: int) -> dict[str, dict]:
-    named = {path.stem: tomllib.loads(path.read_text()) for path in sorted(CASES.glob("*.toml"))}
-    named = {name: tables for name, tables in named.items() if tables.get("analysis", {}).get("type") == "GMNIA"}
-    return named | {f"seed {n}": json.loads(random_case(n).model_dump_json(exclude_unset=True)) for n in range(count)}
+def measured(checkout: Path, command: str, case: Path) -> tuple[float, float, object]:
+    """Return the seconds, the megabytes and the status or the utilisation."""
+    # On one core, a search starts no workers whose time would be missed.
+    process = run_process(["env", "LOKY_MAX_CPU_COUNT=1", sys.executable, "-c", _RUN, command, case.resolve()], checkout)
+    seconds, outcome = json.loads(process.output.splitlines()[-1])
+    return seconds, process.megabytes, outcome
 
 
-def main(other: str, count: str = "30") -> None:
-    servers = [
-        subprocess.Popen(
-            [sys.executable, "-c", _SERVER],
-            cwd=folder,
-            env=os.environ | ONE_THREAD,
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            text=True,
-        )
-        for folder in (other, Path(__file__).parents[1])
-    ]
-
-    def both(tables: dict) -> list[tuple[float, str]]:
-        for server in servers:
-            print(json.dumps(tables), file=server.stdin, flush=True)
-        return [json.loads(server.stdout.readline()) for server in servers]
+def main(other: str, command: str, *cases: str) -> None:
+    ratios = []
 
     def rows():
-        for name, tables in cases(int(count)).items():
-            (theirs, their_status), (ours, status) = both(tables)
-            ratios.append(theirs / ours)
-            yield name, f"{theirs:.2f} s", their_status, f"{ours:.2f} s", status, f"{ratios[-1]:.1f}"
+        for case in map(Path, cases):
+            theirs, ours = (measured(each, command, case) for each in (Path(other), Path(__file__).parents[1]))
+            ratios.append(theirs[0] / ours[0])
+            both = (f"{seconds:.2f} s, {megabytes:.0f} MB, {outcome}" for seconds, megabytes, outcome in (theirs, ours))
+            yield case.stem, *both, f"{ratios[-1]:.2f}"
 
-    ratios: list[float] = []
-    both(json.loads(random_case(1000).model_dump_json(exclude_unset=True)))
-    print_table("Collapse", ("case", "the other", "status", "this one", "status", "times faster"), rows())
-    print(f"\nGeometric mean: {np.exp(np.log(ratios).mean()):.2f}; from {min(ratios):.1f} to {max(ratios):.1f}")
-    for server in servers:
-        server.communicate()
+    print_table(command, ("case", "the other", "this one", "times faster"), rows())
+    print(f"\nGeometric mean: {np.exp(np.log(ratios).mean()):.2f}; from {min(ratios):.2f} to {max(ratios):.2f}")
 
 
 if __name__ == "__main__":

@@ -70,6 +70,10 @@ class Couple(NamedTuple):
     turn: Array
     stretch: Array
 
+    def gained(self, across: float, along: float) -> Array:
+        """Return what its force has gained once the lever has these components, which start at 0 and 1."""
+        return self.moment * ((along * self.turn - across * self.stretch) / (across**2 + along**2) - self.turn)
+
 
 class Response(Protocol):
     """A structure's internal force, tangent and plastic state at one displacement.

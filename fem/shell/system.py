@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from typing import get_args
 
 import numpy as np
 from scipy.sparse import csr_array, vstack
@@ -161,12 +162,12 @@ class ShellSystem(BlockSystem):
     def transverse_force(self, name: LoadName) -> Array:
         return self._on_first_rank(self._applied[name][1])
 
+    def _couples(self, name: LoadName) -> Iterator[Couple]:
+        return end_couples(self.numbering, self._applied[name][0], self.problem.load(name).torque)
+
     def couples(self, name: LoadName) -> list[Couple]:
-        expansion, found = (
-            self.supports.expansion,
-            end_couples(self.numbering, self._applied[name][0], self.problem.load(name).torque),
-        )
-        return [Couple(moment, turn @ expansion, stretch @ expansion) for moment, turn, stretch in found]
+        expansion = self.supports.expansion
+        return [Couple(moment, turn @ expansion, stretch @ expansion) for moment, turn, stretch in self._couples(name)]
 
     @cached_property
     def _edge_dofs(self) -> Indices:
@@ -181,6 +182,9 @@ class ShellSystem(BlockSystem):
         # The state in which a plate buckles or vibrates has none of its load across it.
         parts = 1 if problem.case.analysis.type in ("LBA", "frequency") else 2
         applied = load_factor * np.sum(self._applied["load"][:parts], axis=0) + sum(self._applied["dead_load"][:parts])
+        for name, factor in zip(get_args(LoadName), (load_factor, 1.0), strict=True) if problem.geometric else ():
+            for couple in self._couples(name):
+                applied += factor * couple.gained(couple.turn @ values, 1 + couple.stretch @ values)
         nodal = self.supports.nodal_reactions(internal - applied, values)
         if isinstance(problem, MemberProblem):
             statics = Statics(load_factor=load_factor, reactions=[], sections=[])

@@ -68,6 +68,23 @@ class CentreLines:
         """Return the length of a wall's whole line."""
         return sum(segment.width for segment in self.segments if segment.wall == wall)
 
+    def in_line_with(self, segment: Segment, point: Array) -> Segment | None:
+        """Return the segment that goes straight on from one end of another, if nothing else meets them there."""
+        others = [each for each in self.segments if each is not segment and each.nearest(point)[1] <= 1e-9 * each.width]
+        straight = len(others) == 1 and abs(others[0].direction @ left_of(segment.direction)) <= _IN_LINE
+        return others[0] if straight else None
+
+    def overrun(self, segment: Segment, point: Array) -> tuple[float, bool]:
+        """Return how far the steel goes straight on past an end of a segment, and whether it then ends in a weld."""
+        if (other := self.in_line_with(segment, point)) is None:
+            along = segment.nearest(point)[0]
+            return 0.0, any(np.isclose(along, each) for each in self.welds[self.segments.index(segment)])
+        along = other.nearest(point)[0]
+        if inner := [abs(each - along) for each in self.welds[self.segments.index(other)] if 0 < each < other.width]:
+            return min(inner), True
+        further, welded = self.overrun(other, other.start if along > other.width / 2 else other.end)
+        return other.width + further, welded
+
     def locate(self, key: str, point: tuple[float, float]) -> tuple[int, float]:
         """Return the segment that holds a point of the section, and the distance along it."""
         found = [segment.nearest(np.array(point)) for segment in self.segments]

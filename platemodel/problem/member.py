@@ -170,7 +170,8 @@ class MemberProblem(BaseProblem):
                     beams.append((flat.in_section(np.array([beam.position, 0.0])), flat.axes[2, 1:], beam.section))
         return ThinWalledSection.with_beams(np.array(strips), np.array(thicknesses), beams)
 
-    def _flat(self, segment: Segment, welds: list[float]) -> Flat:
+    def _plate(self, segment: Segment, welds: list[float]) -> Problem:
+        """Return a segment as a plate in its own axes."""
         case, wall = self.case, self.member.walls[segment.wall]
         stiffeners = list(self._stiffeners(segment, wall))
         plate = Plate.model_construct(
@@ -188,14 +189,16 @@ class MemberProblem(BaseProblem):
             "probes": {},
             "analysis": case.analysis.model_copy(update={"model": "shell"}),
         }
-        problem = Problem(
+        return Problem(
             case.model_copy(update=tables),
             self.a,
             segment.width,
             stiffener_numbers=tuple(number for number, _ in stiffeners),
             layer_halvings=self.layer_halvings,
         )
-        axes = np.eye(3)
+
+    def _flat(self, segment: Segment, welds: list[float]) -> Flat:
+        problem, wall, axes = self._plate(segment, welds), self.member.walls[segment.wall], np.eye(3)
         axes[1:, 1:] = segment.direction, left_of(segment.direction)
         return Flat(
             problem,
@@ -261,7 +264,18 @@ class MemberProblem(BaseProblem):
         if (given := self.case.residual_stress) is None:
             return None
         lines = [*welds, *stiffener_welds(problem.bounds, problem.beams, 0)]
-        return weld_pattern(given, segment.width, lines, wall.t, wall.fy or self.case.material.fy)
+        width, before = segment.width, 0.0
+        # A closed wall that starts in the middle of a side has no weld there, so that side has one pattern.
+        for end, point in enumerate((segment.start, segment.end)):
+            if (other := self.lines.in_line_with(segment, point)) is not None and other.wall == segment.wall:
+                number = self.lines.segments.index(other)
+                plate = self._plate(other, self.lines.welds[number])
+                theirs = [*self.lines.welds[number], *stiffener_welds(plate.bounds, plate.beams, 0)]
+                first, second, joint = (lines, theirs, width) if end else (theirs, lines, other.width)
+                lines = [*(y for y in first if y < joint), *(joint + y for y in second if y > 0)]
+                width, before = width + other.width, 0.0 if end else other.width
+        pattern = weld_pattern(given, width, lines, wall.t, wall.fy or self.case.material.fy)
+        return pattern and Pattern(pattern.places - before, pattern.stresses)
 
 
 def _strakes(segment: Segment, wall: Wall) -> tuple[Strake, ...]:

@@ -63,6 +63,7 @@ def _require_clear_stiffeners(problem: MemberProblem) -> None:
 def _require_balanced_stress(problem: MemberProblem) -> None:
     """Each wall's pattern has no force, with its strakes too. The moments need only cancel over the whole section."""
     walls, moments = problem.member.walls, np.zeros(2)
+    warping = np.zeros(problem.section.strips.shape[:2])
     peaks = [max((abs(stress) for _, stress in wall.residual_stress), default=0.0) for wall in walls]
     fractions = (np.arange(2000) + 0.5) / 2000
     for number in np.flatnonzero(peaks).tolist():
@@ -78,13 +79,16 @@ def _require_balanced_stress(problem: MemberProblem) -> None:
             areas = flat.problem.strakes.thickness(points) * flat.problem.b / len(fractions)
             forces = flat.residual(points[0])[:, 0] * areas
             force, area = force + forces.sum(axis=1), area + areas.sum(axis=1)
-            moments += forces[0] @ (flat.in_space(points[0])[:, 1:] - problem.section.centroid)
+            places = flat.in_space(points[0])[:, 1:]
+            moments += forces[0] @ (places - problem.section.centroid)
+            warping += problem.section.warping_stress(places, forces[0])
         if abs(mean := max(force / area, key=abs)) > _IMBALANCE * peaks[number]:
             raise CaseError(key, f"it is out of balance in {name}: its mean over the area is {mean:.4g}, and must be 0")
-    bending = np.abs(problem.section.stress(problem.section.strips, 0.0, moments[1], moments[0])).max()
-    if bending > _UNBALANCED * max(peaks):
-        cause = f"the walls' patterns are out of balance: their moment would stress the section by {bending:.4g}"
-        raise CaseError(f"member.walls.{np.argmax(peaks)}.residual_stress", cause)
+    bending = problem.section.stress(problem.section.strips, 0.0, moments[1], moments[0])
+    for name, stress in (("moment", np.abs(bending).max()), ("bimoment", np.abs(warping).max())):
+        if stress > _UNBALANCED * max(peaks):
+            cause = f"the walls' patterns are out of balance: their {name} would stress the section by {stress:.4g}"
+            raise CaseError(f"member.walls.{np.argmax(peaks)}.residual_stress", cause)
 
 
 def member_notices(problem: MemberProblem) -> list[Notice]:

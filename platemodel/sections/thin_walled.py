@@ -111,3 +111,20 @@ class ThinWalledSection:
         gauss = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)
         of_y, of_z = (arms @ self.shear_flow(force, gauss).mean(axis=1) for force in np.eye(2))
         return self.centroid + np.array([of_z, -of_y])
+
+    def warping_stress(self, points: Array, forces: Array) -> Array:
+        """Return the (strips, 2) stress that has the bimoment of forces along x at (n, 2) points of the strips."""
+        nodes, roots = self._nodes[0], np.sqrt(self.thicknesses / self.widths)
+        difference = np.eye(nodes.max() + 1)[nodes[:, 1]] - np.eye(nodes.max() + 1)[nodes[:, 0]]
+        swept = np.sum(left_of(self.strips[:, 0] - self.shear_centre) * self._chords, axis=1)
+        sectorial = np.linalg.lstsq(roots[:, None] * difference, roots * swept, rcond=None)[0][nodes]
+        areas = self.widths * self.thicknesses
+        sectorial -= np.average(sectorial.mean(axis=1), weights=areas)
+        inertia = areas @ (sectorial.sum(axis=1) ** 2 - sectorial.prod(axis=1)) / 3
+        if inertia < (_SAME * np.ptp(self.strips) ** 2) ** 2 * self.area:  # A tee or an angle does not warp.
+            return np.zeros_like(sectorial)
+        offsets = points[:, None] - self.strips[:, 0]
+        along = (np.sum(offsets * self._chords, axis=2) / self.widths**2).clip(0, 1)
+        strip = np.linalg.norm(offsets - along[..., None] * self._chords, axis=2).argmin(axis=1)
+        at_points = sectorial[strip, 0] + along[np.arange(len(strip)), strip] * np.diff(sectorial)[strip, 0]
+        return forces @ at_points * sectorial / inertia

@@ -82,7 +82,7 @@ class Model:
             return
         for _ in range(_MOST_CORRECTIONS):
             displacement += (correction := factor.solve(force - self.elastic_force(displacement)))
-            if self.backend.allreduce_max(abs(force @ correction) / abs(force @ displacement)) < _MENDED:
+            if self.backend.allreduce_max(float(abs(force @ correction / (force @ displacement)))) < _MENDED:
                 return
         raise singular_stiffness()
 

@@ -30,6 +30,7 @@ _SOFTER = 0.96
 _PAST_THE_PEAK = 0.2
 # On an end that has turned by this angle, forces that keep their direction have lost 2% of their moment.
 _LARGEST_TURN = 0.2
+_FOLLOWS = "a deck cannot hold pressure that turns with the wall"
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +60,9 @@ class _RecordingRun(Run):
 
 def trial(case: Case) -> Trial:
     """Solve a case roughly, if its deck depends on the answer. It must name the shell model."""
+    if case.analysis.type in ("LBA", "frequency"):
+        for name in (name for name in get_args(LoadName) if getattr(case, name).wall_pressures):
+            raise Unsupported(f"{name}.wall_pressures", f"{_FOLLOWS} in a mode; give a weight as line_loads")
     if case.analysis.type in ("LA", "frequency"):
         return Trial(modes=case.analysis.modes)
     with one_thread():
@@ -83,6 +87,8 @@ def trial(case: Case) -> Trial:
             _require_small_turns(model, linear if hint is None else hint.displacement)
         if result.ultimate is None or hint is None or result.path[-1].event == "target":
             return Trial(imperfection)
+        if run.problem.geometric:
+            _require_no_following(model, hint.displacement)
         force = model.force("load") * np.sign(result.ultimate.load_factor)
         work, compliance = float(force @ hint.displacement), float(force @ model.solve(force[:, None])[:, 0])
     if result.ultimate.criterion != "deformation":
@@ -96,6 +102,18 @@ def _require_small_turns(model: Model, displacement: Array) -> None:
     for name in get_args(LoadName):
         if any(abs(couple.turn @ displacement) > _LARGEST_TURN for couple in model.system.couples(name)):
             raise Unsupported(name, f"a deck cannot hold a moment on an end that turns by more than {_LARGEST_TURN}")
+
+
+def _require_no_following(model: Model, displacement: Array) -> None:
+    """A jack's forces keep their direction. That changes how a member buckles, and a plate only once it is steep."""
+    system = model.system
+    assert isinstance(system, ShellSystem)
+    if system.problem.case.load.wall_pressures:
+        raise Unsupported("load.wall_pressures", f"{_FOLLOWS} up to a collapse; give analysis.until, or line_loads")
+    numbering = system.numbering
+    turns = (system.supports.expansion @ displacement)[numbering.rotations_along(numbering.mesh.edges)[0]]
+    if np.any(system.problem.case.load.pressure) and np.sqrt(np.mean(turns**2)) > _LARGEST_TURN * numbering.length:
+        raise Unsupported("load.pressure", f"{_FOLLOWS} up to a collapse at such slopes; give analysis.until")
 
 
 def _buckling(model: Model, factors: list[float]) -> Trial:

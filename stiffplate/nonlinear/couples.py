@@ -27,12 +27,7 @@ def _lever(couple: Couple, displacement: Array, dot: Dot) -> tuple[float, float]
 
 def turning_force(couples: Sequence[Couple], displacement: Array, dot: Dot) -> Array | float:
     """Return what the couples' force has gained by a displacement."""
-    force: Array | float = 0.0
-    for couple in couples:
-        across, along = _lever(couple, displacement, dot)
-        turned = (along * couple.turn - across * couple.stretch) / (across**2 + along**2)
-        force = force + couple.moment * (turned - couple.turn)
-    return force
+    return sum((couple.gained(*_lever(couple, displacement, dot)) for couple in couples), 0.0)
 
 
 def with_couples(factor: Factor, couples: Sequence[Couple], displacement: Array, dot: Dot) -> Factor:

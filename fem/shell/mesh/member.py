@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
+from itertools import compress, pairwise
 from math import ceil
 
 import numpy as np
@@ -81,9 +81,15 @@ class MemberMeshes:
         for number, flat in enumerate(self.problem.flats):
             plate = flat.problem
             roots = [start[1] for beam in plate.beams if beam.axis == 0 for start, _ in beam.root_lines()]
-            held = np.array([*flat.welds, *roots])
+            # Two flats in line do not hold each other, so a part goes on across their joint.
+            segment = self.problem.lines.segments[number]
+            (before, first), (after, last) = (
+                self.problem.lines.overrun(segment, at) for at in (segment.start, segment.end)
+            )
+            ends = [-before, plate.b + after]
+            held = np.array([*(y for y in flat.welds if 0 < y < plate.b), *roots, *compress(ends, (first, last))])
             thinnest = float(plate.strakes.thicknesses.min(initial=plate.t))
-            for low, high in pairwise(merged_lines([0.0, plate.b], held, _SAME_LINE * plate.t)):
+            for low, high in pairwise(merged_lines(ends, held, _SAME_LINE * plate.t)):
                 outstand = not all(np.any(np.abs(held - end) <= _SAME_LINE * plate.t) for end in (low, high))
                 strip = Strip((low, 0.0), (high, 0.0), thinnest, 0, outstand)
                 parts.append(_Part(number, strip, (0.0, plate.a), flat.fy, True))

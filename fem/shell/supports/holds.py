@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.linalg import orth
 from scipy.sparse import csr_array, eye_array, kron, vstack
 from scipy.sparse.linalg import lsmr
 
@@ -13,7 +14,8 @@ from fem.elements.facet import lobatto_weights
 from fem.shell.cross_sections import CrossSection
 from fem.shell.numbering import Numbering
 from fem.shell.places import Places
-from platemodel.arrays import Array, Indices
+from fem.shell.supports.stretching import stretching_shapes
+from platemodel.arrays import Array, Indices, left_of
 from platemodel.case.tables import Support
 from platemodel.errors import CaseError
 from platemodel.problem.member import MemberProblem
@@ -89,6 +91,24 @@ def _on_mirror(problem: Problem | MemberProblem, support: Support) -> bool:
     )
 
 
+def _without_foreshortening(section: CrossSection, directions: Array) -> csr_array:
+    """Return the projection that takes a section's stretching out of its nodes' movements along some directions.
+
+    A section that turns far looks smaller along y or z. A support that held each point would resist that, as a clamp.
+    """
+    roots = np.repeat(np.sqrt(section.shares), len(directions))[:, None]
+
+    def weighted(movements: Array) -> Array:
+        return roots * (directions[:, 1:] @ movements).reshape(len(roots), -1)
+
+    shifts = np.broadcast_to(np.eye(2), (len(section.nodes), 2, 2))
+    rigid = orth(weighted(np.dstack([shifts, left_of(section.arms) / np.abs(section.arms).max()])), 1e-6)
+    stretching = weighted(stretching_shapes(section, tilts=True, bent=False))
+    shapes, sizes, _ = np.linalg.svd(stretching - rigid @ (rigid.T @ stretching), full_matrices=False)
+    shapes = shapes[:, sizes > 1e-3]
+    return csr_array(np.eye(len(roots)) - (shapes / roots) @ (shapes * roots).T)
+
+
 def stated_supports(problem: Problem | MemberProblem, numbering: Numbering, places: Places) -> Iterator[Hold]:
     """Yield the holds of the case's `[[supports]]`."""
     for number, support in enumerate(problem.case.supports):
@@ -111,7 +131,10 @@ def stated_supports(problem: Problem | MemberProblem, numbering: Numbering, plac
         own = 0.5 if _on_mirror(problem, support) else 1.0
         springs = None if support.spring is None else np.repeat(own * support.spring * shares, len(directions))
         about = shares @ (weights @ numbering.positions) / shares.sum()
-        yield Hold(key, directed(numbering, weights, directions), about, springs, support.x is None)
+        rows = directed(numbering, weights, directions)
+        if isinstance(problem, MemberProblem) and support.at is None and problem.geometric:
+            rows = csr_array(_without_foreshortening(section, directions) @ rows)
+        yield Hold(key, rows, about, springs, support.x is None)
 
 
 class Supports:
