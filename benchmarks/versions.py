@@ -37,7 +37,9 @@ print(json.dumps([min(times), getattr(found, "status", None) or found.utilisatio
 def measured(checkout: Path, command: str, case: Path) -> tuple[float, float, object]:
     """Return the seconds, the megabytes and the status or the utilisation."""
     # On one core, a search starts no workers whose time would be missed.
-    process = run_process(["env", "LOKY_MAX_CPU_COUNT=1", sys.executable, "-c", _RUN, command, case.resolve()], checkout)
+    process = run_process(
+        ["env", "LOKY_MAX_CPU_COUNT=1", sys.executable, "-c", _RUN, command, case.resolve()], checkout
+    )
     seconds, outcome = json.loads(process.output.splitlines()[-1])
     return seconds, process.megabytes, outcome
 

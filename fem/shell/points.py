@@ -109,6 +109,7 @@ def lattice(numbering: Numbering, chosen: Mask, cells: int) -> tuple[FacetPoints
     divisions = int(np.clip(wanted, numbering.degree - 1, _MOST_DIVISIONS))
     divisions += divisions % 2
     positions, facets, triangles = [np.empty((0, 3))], [np.empty(0, np.intp)], [np.empty((0, 3), np.intp)]
+    parts: dict[FacetGroup, tuple[int, Array, Indices]] = {}
     for group in numbering.groups:
         rows = np.flatnonzero(chosen[group.facets])
         if group.element.sides == 3:
@@ -117,9 +118,15 @@ def lattice(numbering: Numbering, chosen: Mask, cells: int) -> tuple[FacetPoints
             points, squares = grid_cells(*[np.linspace(0, 1, divisions + 1)] * 2)
             small = squares[:, [[0, 1, 2], [0, 2, 3]]].reshape(-1, 3)
         reference = group.element.region(group.corners[rows], group.midside_offsets[rows], points)[0]
-        first = sum(map(len, facets)) + len(points) * np.arange(len(rows))
-        triangles.append((small + first[:, None, None]).reshape(-1, 3))
+        first, nodes = sum(map(len, facets)), group.nodes.shape[1]
+        triangles.append((small + first + len(points) * np.arange(len(rows))[:, None, None]).reshape(-1, 3))
         positions.append(numbering.positions_in(group, reference, rows).reshape(-1, 3))
         facets.append(np.repeat(group.facets[rows], len(points)))
-    every = np.concatenate(facets)
-    return FacetPoints.at(numbering, np.vstack(positions), np.arange(len(every)), every), np.vstack(triangles)
+        columns = nodes * rows[:, None, None] + np.arange(nodes)
+        values, columns = np.broadcast_arrays(group.element.values(reference, 1)[..., 0, :], columns)
+        parts[group] = first, values, columns
+    every, weights = np.concatenate(facets), {}
+    for group, (first, values, columns) in parts.items():
+        starts = ((np.arange(len(every) + 1) - first) * values.shape[2]).clip(0, values.size)
+        weights[group] = csr_array((values.flatten(), columns.flatten(), starts), (len(every), group.nodes.size))
+    return FacetPoints(np.vstack(positions), every, weights), np.vstack(triangles)

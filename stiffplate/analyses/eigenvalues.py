@@ -11,12 +11,14 @@ from platemodel.notices import Notice, notice
 from platemodel.system import Prestress, SelfEstimating
 from stiffplate.analyses.model import Model, factorise_elastic, singular_stiffness
 from stiffplate.analyses.outcome import Findings, Outcome
-from stiffplate.linalg.eigen import NotDefinite, Unproven, lowest_eigenpairs
+from stiffplate.linalg.eigen import USUAL_GAP, NotDefinite, Unproven, lowest_eigenpairs
 
 # Compression below this fraction of the largest stress is rounding.
 _NO_COMPRESSION = 1e-8
 # All further changes of a factor are taken to be less than this many times the last.
 _SETTLED = 3
+# The shift lies below the coarser level's eigenvalue by its estimated error, and by at least this fraction.
+_LEAST_GAP = 1e-3
 # Rounding that changes an eigenvalue by more than this fraction has spoilt its mode too.
 _MOST_BLURRED = 0.03
 
@@ -36,7 +38,7 @@ def buckling_analysis(model: Model, previous: Outcome | None) -> Outcome:
         return replace(outcome, findings=lambda: Findings(statics=statics, notices=notices))
     geometric = model.modal_part(system.geometric(scaled))
     geometric *= -1
-    if isinstance(found := _lowest_modes(model, stiffness, geometric, _first_value(previous)), Outcome):
+    if isinstance(found := _lowest_modes(model, stiffness, geometric, _first_value(previous), previous), Outcome):
         return found
     factors, vectors = found
 
@@ -68,7 +70,7 @@ def frequency_analysis(model: Model, previous: Outcome | None) -> Outcome:
         return _unstable(model, preloads, "the preload", previous)
     first = _first_value(previous)
     guess = None if first is None else (2 * np.pi * first) ** 2
-    if isinstance(found := _lowest_modes(model, stiffness, model.modal_part(system.mass()), guess), Outcome):
+    if isinstance(found := _lowest_modes(model, stiffness, model.modal_part(system.mass()), guess, previous), Outcome):
         return found
     frequencies, vectors = np.sqrt(found[0]) / (2 * np.pi), found[1]
 
@@ -148,14 +150,19 @@ def _first_value(previous: Outcome | None) -> float | None:
     return first if isfinite(first) else None
 
 
-def _lowest_modes(model: Model, stiffness: Matrix, other: Matrix, guess: float | None) -> tuple[Array, Array] | Outcome:
+def _lowest_modes(
+    model: Model, stiffness: Matrix, other: Matrix, guess: float | None, previous: Outcome | None
+) -> tuple[Array, Array] | Outcome:
     """The eigenvalues and whole eigenvectors, or the outcome that says why there are none."""
     system = model.system
     classes = system.symmetry_classes()
     if stiffness.shape[0] < system.size:
         classes = [kept for dofs in classes if len(kept := dofs[dofs < stiffness.shape[0]])]
+    errors, count = previous and previous.local_errors, model.settings.modes
+    gap = float(np.clip(errors.parts.sum(), _LEAST_GAP, USUAL_GAP)) if errors else USUAL_GAP
+    rough = previous is None and isinstance(system, SelfEstimating) and not model.settings.fixed_discretisation
     try:
-        pairs = lowest_eigenpairs(model.backend, stiffness, other, model.settings.modes, guess, classes)
+        pairs = lowest_eigenpairs(model.backend, stiffness, other, count, guess, classes, gap=gap, rough=rough)
     except NotDefinite:
         # A second factorisation would not settle it: at the limit of rounding, two of them may disagree.
         raise singular_stiffness() from None

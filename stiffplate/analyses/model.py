@@ -45,6 +45,10 @@ class Model:
     def stiffness(self) -> Matrix:
         return self.system.stiffness()
 
+    @cached_property
+    def _diagonal(self) -> Array:
+        return self.stiffness.diagonal()
+
     def _restricted(self, matrix: Matrix, dofs: slice) -> Matrix:
         return matrix if dofs == slice(0, self.system.size) else matrix[dofs, dofs]
 
@@ -65,9 +69,9 @@ class Model:
 
     def is_blurred(self, displacement: Array) -> bool:
         """Return whether rounding in the stiffness may be felt in a displacement's energy."""
-        if not isinstance(self.system, HasSlivers):
+        if not isinstance(self.system, HasSlivers) or not displacement.any():
             return False
-        terms = [self.stiffness.diagonal() @ displacement**2, displacement @ (self.stiffness @ displacement)]
+        terms = [self._diagonal @ displacement**2, displacement @ (self.stiffness @ displacement)]
         in_terms, energy = self.backend.allreduce_sum(np.array(terms))
         return bool(np.finfo(float).eps * in_terms > _FELT * energy)
 

@@ -22,7 +22,8 @@ from stiffplate.linalg.backend import Backend, Factor
 _WHOLE_UP_TO, _WHOLE_UP_TO_WITH_GUESS = 330, 170
 # Eigenvalues further than this from the scale of the pencil cannot be told from rounding.
 _RANGE = 1e10
-_RESIDUAL = 1e-7
+_RESIDUAL, _ROUGH_RESIDUAL = 1e-7, 1e-3
+USUAL_GAP = 1e-2
 
 
 class NotDefinite(Exception):
@@ -41,6 +42,12 @@ class Eigenpairs:
     """The eigenvectors, as columns."""
 
 
+class _Hints(NamedTuple):
+    guess: float | None
+    gap: float
+    rough: bool
+
+
 class _ClassMode(NamedTuple):
     value: float
     vector: Array
@@ -54,14 +61,18 @@ def lowest_eigenpairs(
     count: int,
     guess: float | None = None,
     classes: Sequence[Indices] = (),
+    *,
+    gap: float = USUAL_GAP,
+    rough: bool = False,
 ) -> Eigenpairs:
     """Return the `count` lowest positive eigenvalues of (stiffness - value * geometric) x = 0, with their vectors.
 
-    `guess` is near the first eigenvalue. `classes` are sets of unknowns that neither matrix couples.
+    `guess` is near the first eigenvalue, and probably no more than the fraction `gap` above it. `classes` are sets of
+    unknowns that neither matrix couples. `rough` pairs only guide a finer solution, and get few digits and no proof.
     """
-    size = stiffness.shape[0]
+    size, hints = stiffness.shape[0], _Hints(guess, gap, rough)
     if backend.name != "scipy" or len(classes) < 2:
-        return _unsplit(backend, stiffness, geometric, count, guess)
+        return _unsplit(backend, stiffness, geometric, count, hints)
     lowest: list[_ClassMode] = []
     for members in classes:
         class_stiffness, class_geometric = _within(stiffness, members), _within(geometric, members)
@@ -69,7 +80,7 @@ def lowest_eigenpairs(
             class_stiffness - lowest[-1].value * class_geometric, definite=True
         ):
             continue
-        found = _unsplit(backend, class_stiffness, class_geometric, count, guess)
+        found = _unsplit(backend, class_stiffness, class_geometric, count, hints)
         lowest += map(_ClassMode, found.values.tolist(), found.vectors.T, repeat(members))
         lowest = sorted(lowest, key=lambda mode: mode.value)[:count]
     vectors = np.zeros((size, len(lowest)))
@@ -84,12 +95,12 @@ def _within(matrix: Matrix, members: Indices) -> Matrix:
     return matrix[members][:, members]
 
 
-def _unsplit(backend: Backend, stiffness: Matrix, geometric: Matrix, count: int, guess: float | None) -> Eigenpairs:
+def _unsplit(backend: Backend, stiffness: Matrix, geometric: Matrix, count: int, hints: _Hints) -> Eigenpairs:
     distribution = backend.distribution
     size = distribution.whole_size(stiffness.shape[0])
-    whole_up_to = _WHOLE_UP_TO_WITH_GUESS if guess and count == 1 else _WHOLE_UP_TO
+    whole_up_to = _WHOLE_UP_TO_WITH_GUESS if hints.guess and count == 1 else _WHOLE_UP_TO
     if size > max(whole_up_to if backend.name == "scipy" else 0, 4 * count + 12):
-        return _ShiftInvert(backend, stiffness, geometric).eigenpairs(count, guess)
+        return _ShiftInvert(backend, stiffness, geometric).eigenpairs(count, hints)
     pairs = _whole(distribution.dense(stiffness), distribution.dense(geometric), count)
     return Eigenpairs(pairs.values, distribution.local(pairs.vectors))
 
@@ -197,10 +208,10 @@ class _ShiftInvert:
         factor = self._backend.factorise(self._at(limit), definite=not expected)
         return factor is not None and factor.negative_inertia == expected
 
-    def eigenpairs(self, count: int, guess: float | None) -> Eigenpairs:
+    def eigenpairs(self, count: int, hints: _Hints) -> Eigenpairs:
         # Rounding blurs an eigenvalue by about n^2 eps, so the count is taken that far below the last one.
         margin = float(np.clip(1e-14 * self._size**2, 1e-6, 1e-4))
-        vectors = np.empty((len(self._diagonal), 0))
+        vectors, guess = np.empty((len(self._diagonal), 0)), hints.guess
         for attempt in range(6):
             if guess is None:
                 if (factor := self._definite(0)) is None:
@@ -211,11 +222,11 @@ class _ShiftInvert:
                 del factor  # its memory serves the next factorisation
                 if guess is None:
                     return Eigenpairs(np.empty(0), vectors[:, :0])
-                if settled and self._proven(rough, margin):
+                if settled and (hints.rough or self._proven(rough, margin)):
                     return rough
             # A run can miss one of the modes of a repeated eigenvalue. Another start finds another mix of them.
-            shift, factor = self._below(guess, 1e-3 if attempt else 1e-2)
-            found = self._iterate(shift, factor, count + attempt, _RESIDUAL)
+            shift, factor = self._below(guess, 1e-3 if attempt else hints.gap)
+            found = self._iterate(shift, factor, count + attempt, _ROUGH_RESIDUAL if hints.rough else _RESIDUAL)
             if found.shape[1] < count and attempt < 2:
                 # Crowded eigenvalues, as in a long plate, part only under a nearer shift. A rough run says where.
                 rough = self._project(self._iterate(shift, factor, 1, 1e-2), 1)
@@ -227,6 +238,8 @@ class _ShiftInvert:
             if not len(pairs.values):
                 guess = None
                 continue
+            if hints.rough and len(pairs.values) == count:
+                return pairs
             if self._proven(pairs, min(margin * 5**attempt, 1e-3)) and (len(pairs.values) == count or attempt):
                 return pairs
             guess = pairs.values[0]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cached_property
+from itertools import chain
 from typing import get_args
 
 import numpy as np
@@ -21,7 +22,7 @@ from fem.shell.supports.plate_edges import PlateEdges
 from platemodel.arrays import Array, Indices, left_of
 from platemodel.case.tables import Load
 from platemodel.notices import Remarks
-from platemodel.problem.plate import Problem, has_moment_gradient
+from platemodel.problem.plate import Problem, has_in_plane, has_moment_gradient
 from platemodel.recovery.edges import edge_remarks
 from platemodel.recovery.statics import Boundary, LineLoads
 from platemodel.sections.beam import AXIAL, BENDING
@@ -48,10 +49,17 @@ class EdgeLoads:
         return total
 
     def in_plane(self, name: LoadName) -> Array:
-        load = self._problem.load(name)
-        return (
-            self._summed(self._on_edges(name)) + self._summed(self._on_walls(load)) + self._summed(self._on_beams(load))
-        )
+        """Return a load's forces on the structure's DOFs."""
+        return self._summed(self._on_edges(name)) + self._on_ends[name]
+
+    @cached_property
+    def _on_ends(self) -> dict[LoadName, Array]:
+        """Each load's forces on the ends of the ribs and beams."""
+        loads = zip(get_args(LoadName), self._problem.loads, strict=True)
+        return {
+            name: self._summed(chain(self._on_walls(load), self._on_beams(load)) if has_in_plane(load) else iter(()))
+            for name, load in loads
+        }
 
     def _along(self, pairs: Indices, places: Array, forces: Array) -> NodalForces:
         """Return the nodal forces of (edges, points, components) forces at places along edges."""
@@ -151,8 +159,7 @@ class EdgeLoads:
                 sides[sides < 0] = sides[nearest[sides < 0]]
         on_ends = {}
         for name in get_args(LoadName):
-            load = self._problem.load(name)
-            forces = (self._summed(self._on_walls(load)) + self._summed(self._on_beams(load)))[: 3 * len(positions)]
+            forces = self._on_ends[name][: 3 * len(positions)]
             loaded = forces.reshape(-1, 3).any(axis=1)
             on_ends[name] = LineLoads.at_points(positions[loaded], forces.reshape(-1, 3)[loaded, :2])
         return Boundary(
