@@ -1,6 +1,7 @@
 """From a case to its ever finer shell systems, by a higher degree and by smaller facets."""
 
 from copy import copy
+from functools import cached_property
 from math import isinf
 
 import numpy as np
@@ -61,7 +62,12 @@ class ShellDiscretisation:
         return 0.5
 
     def system(self, level: int) -> ShellSystem:
-        return self._even(self.problem, level)
+        return self._even(self.problem, level) if level or not self.problem.nonlinear else self._first
+
+    @cached_property
+    def _first(self) -> ShellSystem:
+        """The first system of a nonlinear analysis, on which a search traces many paths."""
+        return self._even(self.problem, 0)
 
     def _refinement(self, level: int) -> int:
         """Return how often the mesh of a level is refined, which begins once the degree is at its highest."""
@@ -77,7 +83,8 @@ class ShellDiscretisation:
         """Raise the degree if the smooth parts of the error need it, and cut the rows that would keep too much."""
         assert isinstance(coarse, ShellSystem)
         degree, aim, rows = coarse.numbering.degree, _AIM * self.problem.tolerance, Rows(coarse.mesh)
-        smooth = (errors.decays < _SMOOTH) | ~rows.can_be_cut[rows.of_facets]
+        # The first degree has too few orders to show how they fall.
+        smooth = (errors.decays < _SMOOTH) | (degree == _FIRST_DEGREE) | ~rows.can_be_cut[rows.of_facets]
         raises = degree < _HIGHEST_DEGREE and (everywhere or errors.parts[smooth].sum() > aim)
         left = errors._replace(parts=errors.parts * ~smooth) if raises else errors
         if everywhere and not raises:

@@ -209,8 +209,8 @@ class ShellSystem(BlockSystem):
     def structure(self, imperfection: Surface | None) -> Structure:
         shape = None if imperfection is None else shape_of(self.problem.flats[0].problem, imperfection)
         blocks = joined(self.blocks())
-        if shape is not None:
-            blocks = list(with_initial_shape(blocks, self.interpolation.initial(shape)))
+        if imperfection is not None:
+            blocks = list(with_initial_shape(blocks, self.interpolation.initial(imperfection)))
         return self._structure(blocks, shape)
 
     def walls(self) -> Walls:

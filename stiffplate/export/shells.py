@@ -26,7 +26,6 @@ from fem.shell.system import ShellSystem
 from platemodel.arrays import Array, Indices
 from platemodel.case.schema import Case
 from platemodel.errors import TooLarge, Unsupported
-from platemodel.imperfections.shapes import shape_of
 from platemodel.kinematics import Surface
 from platemodel.problem.member import MemberProblem
 
@@ -93,7 +92,7 @@ class Shells:
         positions, moved = self._numbering.positions.copy(), np.zeros((self._numbering.node_count, 3))
         interpolation, initial = self.system.interpolation, None
         if imperfection is not None:
-            initial = interpolation.initial(shape_of(self.system.problem.flats[0].problem, imperfection))
+            initial = interpolation.initial(imperfection)
         for group in self._numbering.groups:
             axes, sides = self.mesh.axes[group.facets], group.element.sides
             np.add.at(positions, group.nodes[:, sides : 2 * sides], group.midside_offsets @ axes[:, :2])

@@ -20,6 +20,7 @@ from fem.shell.numbering import FacetGroup, Numbering
 from fem.shell.places import Places
 from fem.shell.points import FacetPoints, lattice
 from platemodel.arrays import Array, Indices, Mask
+from platemodel.imperfections.shapes import shape_of
 from platemodel.kinematics import InitialShape, Interpolator, Kinematics, Surface
 from platemodel.problem.member import MemberProblem
 from platemodel.problem.plate import Problem
@@ -45,6 +46,7 @@ class ShellInterpolation:
         self.problem, self.numbering, self.mesh, self._expansion = problem, numbering, numbering.mesh, expansion
         self.size: int = expansion.shape[1]
         self._last: tuple[Array, Nodal] | None = None
+        self._last_initial: tuple[Surface, Initial] | None = None
 
     @cached_property
     def _evaluators(self) -> dict[FacetGroup, tuple[Callable[[Array], Array], Array, Array]]:
@@ -99,11 +101,14 @@ class ShellInterpolation:
             return shape.of_rib(rib, positions)
         return np.column_stack([shape.in_plane(positions[:, :2]), shape(positions[:, :2]).w])
 
-    def initial(self, shape: InitialShape) -> Initial:
-        """Return an initial shape as the facets hold it.
+    def initial(self, imperfection: Surface) -> Initial:
+        """Return an imperfection as the facets hold it. The last is kept, since a path and its recovery both ask."""
+        if self._last_initial is None or self._last_initial[0] is not imperfection:
+            self._last_initial = imperfection, self._held(shape_of(self.problem.flats[0].problem, imperfection))
+        return self._last_initial[1]
 
-        Only its displacements, slopes and spin count. The spin of any wall but a plate is that of its fibres along it.
-        """
+    def _held(self, shape: InitialShape) -> Initial:
+        """Only displacements, slopes and spin count. The spin of any wall but a plate is that of its fibres along it."""
         mesh, nodal = self.mesh, {}
         positions, at_nodes = self.numbering.positions, np.zeros((self.numbering.node_count, 3))
         for group in self.numbering.groups:

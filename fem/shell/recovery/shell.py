@@ -35,7 +35,7 @@ class ShellRecovery(BaseRecovery):
     def __init__(self, shell: ShellInterpolation, imperfection: Surface | None) -> None:
         self._shell, self._problem = shell, shell.problem
         self._shape = None if imperfection is None else shape_of(shell.problem.flats[0].problem, imperfection)
-        self._initial = None if self._shape is None else shell.initial(self._shape)
+        self._initial = None if imperfection is None else shell.initial(imperfection)
         self._strains = ShellStrains(shell, self._initial)
         self._fields = ShellFields(self._strains)
 
