@@ -20,6 +20,8 @@ from platemodel.system import LocalErrors
 _SLOWEST = 0.6
 # Beside a singular corner the orders fall as a power, and so leave more than the geometric series that is summed here.
 _MARGIN = 2.0
+# The first missing order is extrapolated with this power of the decay. With 1, one cell across a sine falls short.
+_NEXT_ORDER = 0.75
 
 
 def _coefficients(shell: ShellInterpolation, group: FacetGroup, table: Array) -> Array:
@@ -51,7 +53,7 @@ def _lacking(shell: ShellInterpolation, displacement: Array) -> LocalErrors:
             # Orders are taken in pairs, since a strain that is even or odd has only every second one.
             decay = np.minimum((last + before) / (sum(earlier) + np.finfo(float).tiny), _SLOWEST)
             first = last if element.sides == 4 else decay * last
-            parts[group.facets, axis] = (first + decay * before) / (1 - decay) / (1 + (element.sides == 3))
+            parts[group.facets, axis] = (first + decay**_NEXT_ORDER * before) / (1 - decay) / (1 + (element.sides == 3))
             decays[group.facets, axis] = decay
             if element.sides == 4:
                 # Neighbouring orders add up at the end that is rough, and in a wave they do so by turns.

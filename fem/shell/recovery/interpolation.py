@@ -108,7 +108,7 @@ class ShellInterpolation:
         return self._last_initial[1]
 
     def _held(self, shape: InitialShape) -> Initial:
-        """Only displacements, slopes and spin count. The spin of any wall but a plate is that of its fibres along it."""
+        """Only displacements, slopes and spin count. Any wall but a plate has the spin of its fibres along it."""
         mesh, nodal = self.mesh, {}
         positions, at_nodes = self.numbering.positions, np.zeros((self.numbering.node_count, 3))
         for group in self.numbering.groups:

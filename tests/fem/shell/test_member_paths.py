@@ -5,6 +5,7 @@ import pytest
 
 import stiffplate
 from fem.shell.discretisation import ShellDiscretisation
+from platemodel.problem.member import MemberProblem
 from platemodel.system import Prestress
 from tests.support.members import I_BEAM, E, G, factor, member_case, probe, solved
 from tests.support.shells import ANGLE, FLANGES, FLAT, TEE, TROUGH, shell_case
@@ -132,3 +133,64 @@ def test_a_strut_that_topples_does_not_carry_its_load_by_hanging():
         analysis={"type": "GMNIA", "tolerance": 0.01},
     )
     assert stiffplate.solve(case).ultimate.load_factor == pytest.approx((1 - 0.005 ** (2 / 3)) ** 1.5, rel=0.01)
+
+
+WELDED = {"material": {"fy": 355}, "residual_stress": {"kind": "weld"}}
+CORNERS = [[300, 0], [300, 300], [-300, 300], [-300, 0]]
+FROM_A_CORNER, FROM_A_SIDE = [*CORNERS, CORNERS[0]], [[100, 0], *CORNERS, [100, 0]]
+
+
+def test_a_closed_wall_has_no_weld_where_it_starts_in_a_side():
+    def stress_in_the_bottom(points):
+        case = member_case([{"name": "box", "points": points, "t": 8}], 900, {"axial_force": 1}, **WELDED)
+        flats = [flat for flat in MemberProblem(case).flats if flat.origin[2] == 0 and flat.axes[1, 1] > 0.5]
+        places = np.array([[0, y, 0] for y in np.linspace(-295, 295, 60)])
+        inside = [(flat, flat.in_own_axes(places)[:, :2]) for flat in flats]
+        return sum(flat.residual(own)[:, 0] * (np.abs(own[:, 1] / flat.problem.b - 0.5) < 0.5) for flat, own in inside)
+
+    assert stress_in_the_bottom(FROM_A_SIDE) == pytest.approx(stress_in_the_bottom(FROM_A_CORNER))
+
+
+def test_the_first_mesh_sees_a_side_whole_where_a_wall_starts_in_it():
+    """Either part of that side is too stocky to buckle, but the whole is not."""
+    corners = [[300, 0], [300, 100], [0, 200], [-300, 100], [-300, 0]]
+    tables = {"material": {"fy": 355}, "analysis": {"type": "GMNA"}}
+    whole, parted = (
+        ShellDiscretisation(member_case([{"name": "box", "points": each, "t": 16}], 9000, {"axial_force": 1}, **tables))
+        .system(0)
+        .mesh.flats[0]
+        .lines.x
+        for each in ([*corners, corners[0]], [[0, 0], *corners, [0, 0]])
+    )
+    assert parted == pytest.approx(whole) and np.diff(whole).max() < 700
+
+
+def test_residual_stress_with_a_bimoment_is_refused():
+    slopes = {"top": [[0, -100], [1, 100]], "bottom": [[0, 100], [1, -100]]}
+    walls = [{"name": "web", "points": [[0, 0], [0, 300]], "t": 8}] + [
+        {"name": name, "points": [[-100, z], [100, z]], "t": 12, "residual_stress": slopes[name]}
+        for name, z in (("bottom", 0), ("top", 300))
+    ]
+    with pytest.raises(stiffplate.CaseError, match=r"bimoment would stress the section by 100\b"):
+        stiffplate.solve(member_case(walls, 2000, {"axial_force": 1e5}))
+
+
+TUBE = stiffplate.box_walls(40, 40, 4)
+TUBE_INERTIA = 2 / 3 * 40**3 * 4
+
+
+def test_the_reactions_stay_in_balance_when_the_moments_turn_with_the_ends():
+    moment = 0.3 * 2 * E * TUBE_INERTIA / 1000
+    result = solved(TUBE, 1000, {"moment_y": moment}, analysis={"type": "GNA", "tolerance": 0.01})
+    assert np.abs([each.force for each in result.reactions]).max() < 1e-4 * moment / 1000
+
+
+@pytest.mark.parametrize("spring", [None, 1e8])
+def test_a_held_section_turns_as_freely_as_a_simple_end(spring):
+    load = {"line_loads": [{"at": TUBE[0].points[0], "force": [0, -6e4]}]}
+    analysis, held = {"type": "GNA", "mesh_size": 250}, [{"x": 2000, "hold": ["y", "z"], "spring": spring}]
+    simple = solved(TUBE, 2000, load, analysis=analysis)
+    assert simple.w_max > 150
+    assert solved(TUBE, 2000, load, {"right": "free"}, supports=held, analysis=analysis).w_max == pytest.approx(
+        simple.w_max, rel=0.01
+    )

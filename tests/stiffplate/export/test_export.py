@@ -124,3 +124,12 @@ def test_a_moment_on_an_end_that_turns_far_is_refused():
     with pytest.raises(Unsupported, match="end that turns") as refusal:
         stiffplate.export_deck(Case(member=member, load={"moment_y": 8e6}, analysis={"type": "GNA"}), refinement=-4)
     assert refusal.value.key == "load"
+
+
+@pytest.mark.parametrize("kind", ["LBA", "frequency", pytest.param("GMNA", marks=pytest.mark.slow)])
+def test_pressure_on_a_member_is_refused_where_a_deck_would_keep_its_direction(kind):
+    member = {"length": 300, "walls": stiffplate.box_walls(200, 200, 5)}
+    load = {"wall_pressures": [{"wall": member["walls"][0].name, "pressure": 0.5}]}
+    with pytest.raises(Unsupported, match="turns with the wall") as refusal:
+        stiffplate.export_deck(Case(member=member, material={"fy": 355}, load=load, analysis={"type": kind}))
+    assert refusal.value.key == "load.wall_pressures"
