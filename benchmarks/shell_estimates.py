@@ -25,7 +25,7 @@ def measured(seed: int, case: stiffplate.Case) -> tuple[str, float, float, float
     result = stiffplate.solve(case := case.replace({"analysis.model": "shell"}))
     seconds, estimate = time.process_time() - start, result.error_estimate or np.inf
     tolerance = min(result.case.analysis.tolerance / (4 if collapse else 10), estimate / 2 if not collapse else 1)
-    settings = {"analysis.tolerance": max(tolerance, 2e-5), "analysis.refinement_limit": 70_000}
+    settings = {"analysis.tolerance": max(tolerance, 1e-7), "analysis.refinement_limit": 70_000}
     finer = stiffplate.solve(case.replace(settings))
     ours, true = (each.ultimate.load_factor if collapse else each.load_factors[0] for each in (result, finer))
     sizes = [each.unknowns for each in result.convergence]
@@ -33,7 +33,13 @@ def measured(seed: int, case: stiffplate.Case) -> tuple[str, float, float, float
     print(
         f"{ours / true - 1:+.1e}, estimate {estimate:.1e}; finer {finer.unknowns}, {finer.error_estimate}", flush=True
     )
-    return result.status, abs(ours / true - 1), estimate, sizes[-1] / sizes[-2]
+    # A reference that is no finer shows nothing.
+    return (
+        result.status,
+        abs(ours / true - 1) if finer.unknowns != result.unknowns else np.nan,
+        estimate,
+        sizes[-1] / sizes[-2],
+    )
 
 
 def main(kind: str, most: str = "60") -> None:
@@ -41,9 +47,20 @@ def main(kind: str, most: str = "60") -> None:
     cases = ((n, structure(n, collapse) if collapse or n % 3 else random_plate(n)) for n in count(FIRST_SEED))
     chosen = islice((each for each in cases if each[1].member or not collapse), int(most))
     statuses, errors, estimates, growths = map(np.array, zip(*(measured(*each) for each in chosen), strict=True))
-    counts = [np.sum(each) for each in (statuses == "completed", errors <= estimates, errors <= 2 * estimates)]
-    header = "cases", "completed", "within the estimate", "within twice it", "worst ratio", "largest error", "growth"
-    worst = f"{np.max(errors / estimates):.2f}", f"{errors.max():.2%}", f"{growths.max():.1f}"
+    counts = [
+        np.sum(each) for each in (statuses == "completed", errors >= 0, errors <= estimates, errors <= 2 * estimates)
+    ]
+    header = (
+        "cases",
+        "completed",
+        "refined",
+        "within the estimate",
+        "within twice it",
+        "worst ratio",
+        "largest error",
+        "growth",
+    )
+    worst = f"{np.nanmax(errors / estimates):.2f}", f"{np.nanmax(errors):.2%}", f"{growths.max():.1f}"
     print_table(kind, header, [(len(errors), *counts, *worst)])
 
 

@@ -21,6 +21,7 @@ from stiffplate.eurocode.judge import NotMade, yield_stress
 from stiffplate.eurocode.panels import Column, ends, extent, lines, stress_at
 from stiffplate.eurocode.runs import Runs, variant
 from stiffplate.standards.loads import compression
+from stiffplate.standards.stiffeners import column_over_plate, inertia_in_compression, inertia_in_shear
 from stiffplate.standards.subpanels import divisions
 
 # Past this fraction of its critical load a plate leans on its edges in the plane.
@@ -149,8 +150,7 @@ def _inertia(problem: Problem, beam: Beam) -> float:
 def _needed_in_shear(problem: Problem, beam: Beam) -> float:
     """Return the second moment of (9.6)."""
     assert beam.axis is not None
-    depth, t, spacing = extent(problem, beam.axis), problem.t, min(_bays(problem, beam))
-    return 1.5 * depth**3 * t**3 / spacing**2 if spacing / depth < sqrt(2) else 0.75 * depth * t**3
+    return inertia_in_shear(min(_bays(problem, beam)), extent(problem, beam.axis), problem.t)
 
 
 def _needed_in_compression(problem: Problem, beam: Beam) -> float:
@@ -164,8 +164,7 @@ def _needed_in_compression(problem: Problem, beam: Beam) -> float:
     force = problem.t * depth * ((high + low) / 2 if low > 0 else high**2 / (high - low) / 2)
     force += sum(each.section.area * max(stress_at(problem, axis, each.position), 0.0) for each in along)
     # sigma_cr,c / sigma_cr,p of the shorter bay in uniform compression. With stiffeners it is taken as 1, its largest.
-    aspect = min(bays) / depth
-    column_like = 1.0 if along else aspect**-2 / (4 if aspect > 1 else (aspect + 1 / aspect) ** 2)
+    column_like = 1.0 if along else column_over_plate(min(bays) / depth)
     push = column_like * force / depth * sum(1 / bay for bay in bays)
     # The stiffener's own axial force bends it as such a push does, 9.2.1(6).
     column = _column(problem, beam)
@@ -174,8 +173,7 @@ def _needed_in_compression(problem: Problem, beam: Beam) -> float:
     area = beam.section.area or column.area
     reach = column.reach if beam.given.section else max(column.reach, sqrt(12 * column.inertia / area))
     young, strength = case.material.E, yield_stress(case) / case.check.gamma_M1
-    u, bow = max(pi**2 * young * reach / (300 * depth * strength), 1.0), min(*bays, depth) / 300
-    return push / young * (depth / pi) ** 4 * (1 + 300 * u * bow / depth)
+    return float(inertia_in_compression(young, strength, depth, min(bays), push, reach)["I_st,min"])
 
 
 def load_premises(runs: Runs, case: Case) -> Iterator[str]:
