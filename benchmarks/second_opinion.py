@@ -1,8 +1,8 @@
 """Seeded random structures, each exported and solved by CalculiX until its mesh settles. It needs ccx.
 
-python benchmarks/second_opinion.py [--buckling 60] [--collapse 21] [--journal FILE]
+python benchmarks/second_opinion.py [--buckling 60] [--collapse 21] [--patience 120] [--journal FILE]
 
-The journal keeps CalculiX's answers, which take most of an hour, so a stopped run goes on where it was. stiffplate's
+The journal keeps CalculiX's answers, which take over an hour, so a stopped run goes on where it was. stiffplate's
 own are always computed anew, at default settings.
 """
 
@@ -20,26 +20,28 @@ import stiffplate
 # For buckling and for collapse: the agreement asked for, and the change at which CalculiX's mesh has settled.
 AGREES, SETTLED = (0.03, 0.04), (0.01, 0.015)
 REFINEMENTS = range(-2, 3), range(-4, 2)
-# No finer mesh is tried after one that took so many seconds.
-PATIENCE = 20, 50
 
 
-def by_calculix(seed: int, collapse: bool) -> dict[str, Any]:
-    """Return the journal's entry for one structure."""
-    case, meshes, settled = structure(seed, collapse), list[dict[str, Any]](), False
+def by_calculix(entry: dict[str, Any], patience: float) -> dict[str, Any]:
+    """Return a journal's entry with finer meshes added, until they settle or one takes over `patience` seconds."""
+    collapse, meshes = entry["collapse"], list(entry["meshes"])
+    case = structure(entry["seed"], collapse)
     for refinement in REFINEMENTS[collapse]:
-        answer = calculix.solve(case, refinement=refinement)
-        if meshes and answer.nodes == meshes[-1]["nodes"]:
-            continue
-        seconds = round(answer.process.cpu_seconds, 1)
-        meshes.append(
-            {"value": answer.load_factor, "nodes": answer.nodes, "past_peak": answer.past_peak, "seconds": seconds}
-        )
-        print(seed, meshes[-1], flush=True)
-        settled = len(meshes) > 1 and abs(meshes[-2]["value"] / answer.load_factor - 1) <= SETTLED[collapse]
-        if settled or seconds > PATIENCE[collapse]:
+        if meshes and (has_settled(meshes, collapse) or meshes[-1].get("seconds", 0) > patience):
             break
-    return {"seed": seed, "collapse": collapse, "kind": case.title, "meshes": meshes, "settled": settled}
+        if meshes and calculix.nodes(case, refinement) <= meshes[-1]["nodes"]:
+            continue
+        answer = calculix.solve(case, refinement=refinement)
+        found = {"value": answer.load_factor, "nodes": answer.nodes, "past_peak": answer.past_peak}
+        meshes.append(found | {"seconds": round(answer.process.cpu_seconds, 1)})
+        print(entry["seed"], meshes[-1], flush=True)
+    return entry | {"kind": case.title, "meshes": meshes, "settled": has_settled(meshes, collapse)}
+
+
+def has_settled(meshes: list[dict[str, Any]], collapse: bool) -> bool:
+    """Return whether the last mesh lowered the answer only a little. The shells are too stiff until they converge."""
+    change = meshes[-2]["value"] / meshes[-1]["value"] - 1 if len(meshes) > 1 else 1.0
+    return -SETTLED[collapse] / 3 <= change <= SETTLED[collapse]
 
 
 def compared(entry: dict[str, Any]) -> dict[str, Any]:
@@ -66,15 +68,18 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--buckling", type=int, default=60, help="how many structures to buckle")
     parser.add_argument("--collapse", type=int, default=21, help="how many of them to trace to collapse")
+    parser.add_argument("--patience", type=float, default=120, help="the seconds after which no finer mesh is tried")
     parser.add_argument("--journal", type=Path, default=Path("second_opinion.jsonl"))
     given = parser.parse_args()
     lines = given.journal.read_text().splitlines() if given.journal.exists() else []
     entries = {(each["seed"], each["collapse"]): each for each in map(json.loads, lines)}
     for collapse, count in ((False, given.buckling), (True, given.collapse)):
-        for seed in (seed for seed in range(count) if (seed, collapse) not in entries):
-            entries[seed, collapse] = by_calculix(seed, collapse)
-            with given.journal.open("a") as journal:
-                print(json.dumps(entries[seed, collapse]), file=journal)
+        for seed in range(count):
+            before = entries.get((seed, collapse), {"seed": seed, "collapse": collapse, "meshes": []})
+            entries[seed, collapse] = by_calculix(before, given.patience)
+            if entries[seed, collapse] != before:
+                with given.journal.open("a") as journal:
+                    print(json.dumps(entries[seed, collapse]), file=journal)
         report([compared(entries[seed, collapse]) for seed in range(count)], collapse)
 
 

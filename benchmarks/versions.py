@@ -30,12 +30,12 @@ while sum(times) < 3:
     start = time.process_time()
     found = getattr(stiffplate, sys.argv[1])(case)
     times.append(time.process_time() - start)
-print(json.dumps([min(times), getattr(found, "status", None) or found.utilisation]))
+print(json.dumps([min(times), getattr(found, "status", None) or found.verdict]))
 """
 
 
 def measured(checkout: Path, command: str, case: Path) -> tuple[float, float, object]:
-    """Return the seconds, the megabytes and the status or the utilisation."""
+    """Return the seconds, the megabytes and the status or the verdict."""
     # On one core, a search starts no workers whose time would be missed.
     process = run_process(
         ["env", "LOKY_MAX_CPU_COUNT=1", sys.executable, "-c", _RUN, command, case.resolve()], checkout

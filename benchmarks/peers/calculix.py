@@ -10,6 +10,7 @@ from measure import Process, run_process
 
 from platemodel.case.schema import Case
 from stiffplate.export.deck import DeckOptions, deck_of, shell_case
+from stiffplate.export.shells import Shells, meshed
 from stiffplate.export.trial import Trial, trial
 
 
@@ -29,6 +30,11 @@ def _trial(document: str) -> Trial:
     return trial(Case.model_validate_json(document))
 
 
+def nodes(case: Case, refinement: int) -> int:
+    """Return the number of nodes that a deck would have."""
+    return Shells(meshed(shell_case(case), refinement)).nodes
+
+
 def solve(case: Case, size: float | None = None, **options: float) -> Answer:
     """`size` fixes the mesh, and `options` are those of `DeckOptions`. Raises RuntimeError if there is no factor."""
     case = shell_case(case)
@@ -41,8 +47,8 @@ def solve(case: Case, size: float | None = None, **options: float) -> Answer:
     numbers = [float(number) for number in re.findall(r"^ +\d+ +(\S+E[+-]\d+)", printed, re.MULTILINE)]
     if not numbers:
         raise RuntimeError(f"CalculiX gave no answer:\n{process.output[-1000:]}")
-    nodes = deck.text.partition("NSET=NALL\n")[2].partition("*")[0].count("\n")
+    count = deck.text.partition("NSET=NALL\n")[2].partition("*")[0].count("\n")
     if deck.jack_force is None:
-        return Answer(deck.load_scale * min(number for number in numbers if number > 0), [], True, nodes, process)
+        return Answer(deck.load_scale * min(number for number in numbers if number > 0), [], True, count, process)
     path = [force / deck.jack_force for force in numbers]
-    return Answer(max(path), path, path[-1] < max(path), nodes, process)
+    return Answer(max(path), path, path[-1] < max(path), count, process)

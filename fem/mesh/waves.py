@@ -99,7 +99,9 @@ def buckling_zones(problem: Problem) -> Zones:
         factors, half_waves = (np.concatenate(part) for part in zip(*parts, strict=True))
         near = np.isfinite(factors) & (factors <= 2.5 * factors.min())
         least = min(least, factors.min() / problem.t) if load is problem.loads[0] else least
-        if problem.plastic and problem.case.material.fy and not problem.shell:
+        # The standard imperfections are the modes of the first mesh, which must therefore rank them rightly.
+        shaped_here = any(each.shape == "standard" for each in problem.case.imperfection)
+        if problem.plastic and problem.case.material.fy and not problem.shell and not shaped_here:
             # A zone that yields long before it could buckle needs no fine first mesh. Its hinges are refined later.
             stress = von_mises(problem.stress(load, (low + high) / 2 + problem.origin))
             half_waves[near] *= np.sqrt(factors[near] * stress[near] / problem.case.material.fy).clip(1, 2)[:, None]

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from itertools import pairwise
-from math import inf
 
 from platemodel.case.layout import check_layout
 from platemodel.case.member_rules import check_member, check_plate_keys, given_keys
@@ -229,14 +228,21 @@ def _check_section(key: str, section: Section) -> None:
 
 
 def _require_residual_stress(case: CaseTables) -> None:
-    """A token stress would not make up for what the geometric imperfections leave out. Rolling leaves over 0.1 fy."""
+    """A token stress would not make up for what the geometric imperfections leave out.
+
+    Rolling leaves a compression of over 0.1 fy. A weld leaves a tension near fy, which sets its compression.
+    """
     walls, given, fy = case.member.walls if case.member else (), case.residual_stress, case.material.fy or 0.0
-    general = 0.0 if given is None else inf if given.sigma0 is None else abs(given.sigma0)
-    peaks = [max((abs(stress) for _, stress in wall.residual_stress), default=general) for wall in walls]
-    if min(peaks, default=general) <= 0.1 * fy:
+    general = given is not None and (
+        given.sigma0 is None or abs(given.sigma0) > (0.7 if given.kind == "weld" else 0.1) * fy
+    )
+    own = [[stress for _, stress in wall.residual_stress] for wall in walls]
+    if not all(-min(stresses) > 0.1 * fy if stresses else general for stresses in own or [[]]):
         where = "[residual_stress], or residual_stress in every wall" if walls else "[residual_stress]"
-        cause = f"the geometric ones leave residual stress out, so they need {where}, with a peak above 0.1 fy"
-        raise CaseError("imperfection.sizes", cause)
+        size = "with a compression above 0.1 fy, or a weld's tension above 0.7 fy"
+        raise CaseError(
+            "imperfection.sizes", f"the geometric ones leave residual stress out, so they need {where}, {size}"
+        )
 
 
 def _check_imperfection(key: str, imperfection: Imperfection) -> None:

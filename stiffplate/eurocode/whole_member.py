@@ -44,20 +44,23 @@ def buckling_routes(runs: Runs, case: Case) -> tuple[list[Route], list[Check]]:
         remote = Route([REMOTE.attempt(lambda: far_below_critical(runs, case))])
         if remote.passed:
             return [remote], []
-    gmnia = Route(gmnia_checks(runs, case), decisive=True)
-    routes = [gmnia]
-    if gmnia.passed is None:
-        routes.append(Route([MEMBER_MODE.attempt(lambda: below_member_mode(runs, case))], bound="upper"))
     axial = not is_loaded(case.load.model_copy(update={"axial_force": 0.0}))
     rule = FLEXURAL if axial else GENERAL if case.load.axial_force else LATERAL
-    return routes, [rule.attempt(lambda: _by_curve(runs, case, rule))]
+    collapses, curve = gmnia_checks(runs, case), [rule.attempt(lambda: _by_curve(runs, case, rule))]
+    # The equivalent bows stand for the curves. Geometric ones can give far more, which only a calibration can justify.
+    calibrated = case.check.calibration is not None or case.check.known_cases
+    capped = any(each.sizes == "geometric" for each in case.imperfection) and not calibrated
+    routes = [Route([*collapses, *curve] if capped else collapses, decisive=True)]
+    if routes[0].passed is None:
+        routes.append(Route([MEMBER_MODE.attempt(lambda: below_member_mode(runs, case))], bound="upper"))
+    return routes, curve
 
 
 def _by_curve(runs: Runs, case: Case, rule: Rule) -> Check:
     """Reduce the plastic limit load by the curve of the bow that gives the least, at its computed critical load."""
     yield_stress(case)
     problem, gamma = MemberProblem(case), case.check.gamma_M1
-    if len(problem.flats) == 1:
+    if len(problem.flats) == 1 and not case.stiffeners:
         raise NotMade("a single flat wall buckles as a plate, which has no bow of its own to give a slenderness")
     material = case.material.model_copy(update={"hardening": None, "curve": None, "fu": None})
     settings = plastic.suitable_model(case) | {"tolerance": plastic.TOLERANCE}

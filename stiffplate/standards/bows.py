@@ -10,6 +10,7 @@ import numpy as np
 from platemodel.arrays import Array
 from platemodel.problem.member import MemberProblem
 from platemodel.problem.plate import Problem
+from platemodel.structure.bounds import ends_of
 
 Curve: TypeAlias = Literal["b", "c", "d"]
 
@@ -31,8 +32,18 @@ def principal_directions(problem: Problem | MemberProblem) -> Array:
 
 
 def length_axis(problem: Problem | MemberProblem) -> int:
-    """Return the axis along which it is a member: x, but for a plate without flanges that is longer along y."""
-    return int(isinstance(problem, Problem) and not problem.case.flanges and problem.b > problem.a)
+    """Return the axis along which it is a member: x, but a plate without flanges may be one along y."""
+    if isinstance(problem, MemberProblem) or problem.case.flanges:
+        return 0
+    longer = int(problem.b > problem.a)
+    return next((axis for axis in (longer, 1 - longer) if has_free_sides(problem, axis)), longer)
+
+
+def has_free_sides(problem: Problem, axis: int) -> bool:
+    """Return whether nothing holds a plate along an axis, so that it spans that way as a column does."""
+    sides = {problem.edge(side).support for side in ends_of(1 - axis)}
+    framed = any((each.y, each.x)[axis] is not None for each in problem.case.supports)
+    return "free" in sides and sides <= {"free", "symmetry"} and not framed
 
 
 def is_closed(problem: Problem | MemberProblem) -> bool:

@@ -14,7 +14,7 @@ from platemodel.problem.plate import Problem
 from stiffplate.driver.standard.kinds import Kind, Size, line_through
 from stiffplate.standards import bows
 
-MEMBER, LATERAL_TORSIONAL, MAJOR = "member bow", "lateral-torsional bow", "major-axis bow"
+MEMBER, LATERAL_TORSIONAL, MINOR, MAJOR = "member bow", "lateral-torsional bow", "minor-axis bow", "major-axis bow"
 GEOMETRIC_BOW = 1000.0
 """A member's length over its bow, if its residual stress is modelled."""
 # Folds that move by less than this fraction of the tips are the axis of a twist, which is an outstand's kind.
@@ -24,15 +24,18 @@ _TWISTS = 0.1
 def member_kinds(problem: Problem | MemberProblem, walls: Walls, geometric: bool) -> list[Kind]:
     """Return the flexural bows about the two principal axes, and last the kind in which the section may also twist.
 
-    Out of its plane, a plate without flanges bows as a subpanel or with its stiffeners, so it has only the bow in it.
+    A flat plate bows out of its plane as a subpanel, or between supported sides with its stiffeners. It then has only
+    the bow in its plane. Without such sides, a plate and its stiffeners are a member like any other.
     """
-    along = np.eye(3)[bows.length_axis(problem)]
+    along = np.eye(3)[axis := bows.length_axis(problem)]
     folds = walls.folds & walls.parallel_to(along)
+    if not folds.any() and (isinstance(problem, MemberProblem) or bows.has_free_sides(problem, axis)):
+        folds = (walls.welded != WALL) & walls.parallel_to(along)
     ends = walls.points[walls.sides[folds, 0]]
     # A single fold cannot show how the section twists, so then the free edges count too.
     with_tips = not len(ends) or np.ptp(np.cross(ends, along), axis=0).max() < problem.t
     sides = folds | (walls.on_wall & walls.rim & walls.parallel_to(along) & with_tips)
-    if not problem.shell or not sides.any():
+    if not (sides if problem.shell else folds).any():
         return []
     nodes = walls.sides[sides].ravel()
     measured = walls.sides[folds].ravel() if folds.any() else nodes
@@ -77,7 +80,9 @@ def member_kinds(problem: Problem | MemberProblem, walls: Walls, geometric: bool
     if not folds.any():
         return _in_own_plane(problem, about_major)
     curve = bows.flexural_curve(problem, major=False)
-    about_minor, name = kind("minor-axis bow", [minor], curve), "flexural-torsional bow"
+    about_minor, name = kind(MINOR, [minor], curve), "flexural-torsional bow"
+    if not problem.shell:  # The beam model cannot buckle in its plane.
+        return [about_minor]
     if isinstance(problem, Problem) or problem.is_bent:
         name, curve = LATERAL_TORSIONAL, curve if bows.is_closed(problem) else bows.lateral_torsional_curve(problem)
     return [about_minor, about_major, kind(name, [minor, major, arms / depth], curve)]

@@ -16,8 +16,8 @@ from stiffplate.linalg.backend import Factor
 from stiffplate.linalg.eigen import Eigenpairs, Unproven, lowest_eigenpairs
 from stiffplate.linalg.serial import SerialBackend
 
-CLOSE = 1.1
-"""A mode within this factor of the lowest of its kind may be the worse imperfection."""
+CLOSE = 1.12
+"""A mode within 10% of the lowest of its kind may be the worse imperfection. The first mesh's error adds to that."""
 _COUNTS_OF_LINES = (1, 3, 8)
 
 

@@ -22,7 +22,7 @@ from platemodel.system import Meshed, Partition, Prestress
 from stiffplate.analyses.model import Model
 from stiffplate.driver.discretise import discretise
 from stiffplate.driver.standard.kinds import TWIST, Kind, Size, bow_kind, distortion_kind, panel_kinds, twist_kind
-from stiffplate.driver.standard.member_bows import MEMBER, member_kinds
+from stiffplate.driver.standard.member_bows import MEMBER, MINOR, member_kinds
 from stiffplate.driver.standard.modes import CLOSE, Held
 from stiffplate.linalg.eigen import Eigenpairs, lowest_eigenpairs
 from stiffplate.linalg.serial import SerialBackend
@@ -124,11 +124,14 @@ class FirstMesh:
         """Yield each kind, the structure in which it buckles, and the same with the kind's own movements held."""
         walls, held, problem = self.walls, self.free, self.problem
         geometric = problem.case.imperfection[0].sizes == "geometric"
-        # A girder's flanges have no residual stress, so its bows remain the equivalent ones.
-        for kind in member_kinds(problem, walls, geometric and not problem.case.flanges):
+        # No curve is checked beside a plate's GMNIA, so its bows as a member remain the equivalent ones.
+        bows = member_kinds(problem, walls, geometric and not isinstance(problem, Problem))
+        for kind in bows:
             yield kind, self.free, (held := self.free.holding(kind.rows))
         closed, welds = walls.closed[walls.cell_of_side], walls.welded != WALL
         troughs = welds & np.isin(walls.welded, walls.stiffener[walls.closed])
+        if not walls.folds.any() and len(np.unique(walls.welded[welds])) == 1 and MINOR in (each.name for each in bows):
+            welds = np.zeros_like(welds)  # The bow of a strut's only stiffener is that of the strut.
         for sides, make in (
             (walls.folds, lambda sides: distortion_kind(walls, sides, "distortion")),
             (welds, lambda _: bow_kind(walls, self._supports(held))),

@@ -183,3 +183,16 @@ def test_workers_screen_as_one_process_does(monkeypatch):
 def test_the_shape_that_governs_is_found(name, expected, within):
     """Each file says where its figure comes from."""
     assert solve(load(CASES / f"{name}.toml")).ultimate.load_factor == pytest.approx(expected, rel=within)
+
+
+def test_a_stocky_plate_gets_the_mode_with_one_more_half_wave():
+    """At a / b = 3, four half-waves have k = 4.34."""
+    found = shapes(standard(1500, 500, 12))[1]
+    assert found["subpanel 2"].buckling_factor / found["subpanel"].buckling_factor == pytest.approx(4.34 / 4, rel=0.01)
+
+
+@pytest.mark.parametrize("model", ["beam", "shell"])
+def test_a_stiffened_strut_with_free_sides_has_a_columns_bow_and_no_other(model):
+    tables = {"edges": {"top": "free", "bottom": "free"}, "stiffeners": [{"y": 100, "section": FLAT}]}
+    found = shapes(standard(2000, 200, 12, model=model, **tables))[1]
+    assert found["minor-axis bow"].amplitude == pytest.approx(2000 / 200, rel=0.02) and "stiffener bow" not in found

@@ -4,6 +4,7 @@ from math import pi, sqrt
 
 import pytest
 
+import stiffplate
 from stiffplate import Case, CaseError, check
 from stiffplate.driver.choice import with_model
 from stiffplate.driver.standard.shapes import FirstMesh, critical_bows, standard_shapes
@@ -127,8 +128,30 @@ def test_a_plain_column_has_one_bow_about_each_axis():
     ]
 
 
-def test_a_token_residual_stress_does_not_earn_the_geometric_sizes():
-    with pytest.raises(CaseError, match="with a peak above"):
-        first_mesh(
-            member(BOX, 8000, {"axial_force": 1e6}, residual_stress={"kind": "weld", "sigma0": 5}), sizes="geometric"
-        )
+@pytest.mark.parametrize("tension", [5, 200])
+def test_a_token_residual_stress_does_not_earn_the_geometric_sizes(tension):
+    welds = {"kind": "weld", "sigma0": tension}
+    with pytest.raises(CaseError, match="a weld's tension above"):
+        first_mesh(member(BOX, 8000, {"axial_force": 1e6}, residual_stress=welds), sizes="geometric")
+
+
+def test_a_flat_wall_and_its_stiffeners_bow_as_the_member_that_they_make():
+    flat = {"shape": "flat", "h": 96, "t": 14}
+    flanges = [{"wall": "web", "y": y, "side": "both", "section": flat} for y in (0, 200)]
+    web = [{"name": "web", "points": [[0, 0], [200, 0]], "t": 8}]
+    column, beam = (member(web, 4000, load, stiffeners=flanges) for load in ({"axial_force": 1e6}, {"moment_z": 1e8}))
+    assert sizes(column)["minor-axis bow"] == pytest.approx(4000 / 200, rel=0.02)
+    assert sizes(beam)["lateral-torsional bow"] == pytest.approx(4000 / 150, rel=0.02)
+
+
+@pytest.mark.slow
+def test_the_curve_limits_a_column_with_geometric_sizes_unless_its_analysis_is_calibrated():
+    """At a slenderness of 1, curve c leaves 0.54 of the squash load of 2,556 kN, and the GMNIA a tenth more."""
+    case = member(stiffplate.i_walls(200, 200, 8, 14), 3890, {"axial_force": 1.33e6}, residual_stress={"kind": "weld"})
+    analysis = {"type": "GMNIA", "tolerance": 0.02}
+    case = case.replace({"analysis": analysis, "imperfection": {"shape": "standard", "sizes": "geometric"}})
+    (state,) = (each for each in stiffplate.check(case).limit_states if each.name == "buckling")
+    assert state.clause == "EN 1993-1-1 6.3.1" and state.utilisation == pytest.approx(
+        1.1 * 1330 / 0.54 / 2556, rel=0.02
+    )
+    assert stiffplate.check(case.replace({"check.calibration": 1.0})).passed
