@@ -252,21 +252,6 @@ class Subdomain(Protocol):
         """
 
 
-class LocalErrors(NamedTuple):
-    """An estimate of the relative error of an answer, in parts. Each array is (elements, 2 directions)."""
-
-    parts: Array
-    decays: Array
-    """The fraction of each part that two more degrees would leave."""
-    leans: Array
-    """Whether each part arises at the element's first end (-1), at its last (1), or all along it (0)."""
-
-    @classmethod
-    def of_size(cls, parts: Array) -> "LocalErrors":
-        """Return errors that only smaller elements reduce."""
-        return cls(parts, np.ones_like(parts), np.zeros_like(parts))
-
-
 class Recovery(Protocol):
     """Stress recovery: from displacements to what an engineer reads. It covers the whole structure on every rank."""
 
@@ -424,100 +409,9 @@ class Meshed(System, Protocol):
         """Return the geometric stiffness of the elements whose (n, 3) centres are `within`, with or without beams."""
 
 
-class Discretisation(Protocol):
-    """A sequence of ever finer systems for one problem. Level 0 already resolves the shortest expected waves."""
-
-    def contraction(self, level: int) -> float:
-        """Return the ratio, below 1, of this level's error to the previous level's, at the slowest expected rate."""
-
-    def system(self, level: int) -> System:
-        """Build the system of a refinement level.
-
-        Raise `TooLarge`, before taking the memory, if it exceeds `analysis.max_unknowns` or the method's own limit.
-        """
-
-
-@dataclass(frozen=True, eq=False)
-class RefinementHint:
-    """A plastic solution that shows where to refine: the next level gets smaller elements where it is not smooth."""
-
-    displacement: Array
-    mechanism: Array | None = None
-    """The last change of displacement before the ultimate load, scaled to take as much work as `displacement`.
-
-    The ultimate load's error arises where this mechanism is not smooth, which may be a corner that holds little of the
-    strain so far.
-    """
-    at_strain_limit: Callable[[], Array] | None = None
-    """Returns `Recovery.most_strained` at the ultimate load. All ranks must call it together.
-
-    It is None unless the strain limit decides the ultimate load, or nearly does.
-    """
-    evenly: bool = False
-    """Whether to refine everywhere alike, because the answer may also depend on smooth places."""
-    sensitivity: float = 1.0
-    """The relative change of the answer per relative change of the plate's strength."""
-
-
-class Adapted(NamedTuple):
-    """The system that adaptive refinement gives, and what it means for the error estimate."""
-
-    system: System
-    anew: bool = False
-    """Whether it only mends a mesh that could not hold the mechanism. The answer's change then estimates no error."""
-    floor: float = 0.0
-    """The relative error that is left because some elements may not be made smaller."""
-
-
-@runtime_checkable
-class Adaptive(Protocol):
-    """A discretisation that can refine where a solution shows the need."""
-
-    def adapted(self, level: int, coarse: System, hint: RefinementHint, halvings: int) -> Adapted:
-        """Build a level's system by refining `coarse` where the hint's solution is not smooth, or evenly if it asks.
-
-        This takes the place of `system(level)`. The layers through the thickness are those of `coarse`, halved
-        `halvings` times.
-        """
-
-
-@runtime_checkable
-class SelfEstimating(Protocol):
-    """A `System` that can estimate the error of its own eigenvalues."""
-
-    def eigenvalue_errors(self, modes: Array, prestresses: Sequence[Array]) -> LocalErrors:
-        """Estimate the largest error, from modes as columns and the displacements whose stress acts on them."""
-
-
 @runtime_checkable
 class HasSlivers(Protocol):
     """A `System` whose narrow elements can be so stiff that rounding in its matrix resists a rigid movement."""
 
     def elastic_force(self, displacement: Array) -> Array:
         """Return the stiffness times a displacement by way of its strains, which rounding leaves in balance."""
-
-
-@runtime_checkable
-class Improving(Protocol):
-    """A discretisation whose systems are `SelfEstimating`."""
-
-    def improved(self, coarse: System, errors: LocalErrors, everywhere: bool) -> System:
-        """Return a system that should meet the tolerance. If asked, it is finer `everywhere`, whatever the errors."""
-
-
-class StableWaves(NamedTuple):
-    """No wave along x that is shorter than `half_wave` buckles below the load factor `up_to`."""
-
-    half_wave: float
-    up_to: float
-
-
-@runtime_checkable
-class Splitting(Discretisation, Protocol):
-    """A discretisation whose `Recovery.rotation_errors` fall as its elements get smaller."""
-
-    def split(self, level: int, coarse: System, errors: Array) -> "tuple[Splitting, System] | None":
-        """Return the discretisation that goes on with smaller elements, and its system in place of `coarse`.
-
-        It is None if the elements that have the errors may not be made smaller.
-        """

@@ -7,9 +7,10 @@ import numpy as np
 from scipy import sparse
 
 from platemodel.arrays import Matrix
+from platemodel.discretisation import Discretisation
 from platemodel.problem.plate import Problem
 from platemodel.structure.bounds import SIDES
-from platemodel.system import Discretisation, Partition, System
+from platemodel.system import Partition, System
 from ritz import in_plane, symmetry
 from ritz.axis import Axis, Subdivision, axis_for
 from ritz.kronecker import Numbering

@@ -17,8 +17,8 @@ from fem.mesh.rows import edges_along, straightened, with_row
 from fem.mesh.triangulation import Mesh
 from fem.recovery.interpolation import ElementInterpolator
 from platemodel.arrays import Mask, dot, left_of, second_derivative
+from platemodel.discretisation import RefinementHint
 from platemodel.problem.plate import Problem, has_in_plane
-from platemodel.system import RefinementHint
 
 # The middles of an element's sides, and then its centre.
 _PLACES = np.vstack([(VERTICES + VERTICES[NEXT]) / 2, VERTICES.mean(axis=0)])

@@ -15,8 +15,8 @@ from fem.mesh.subdivision import subdivided, with_longest_edges
 from fem.mesh.triangulation import Mesh
 from fem.recovery.interpolation import ElementInterpolator
 from platemodel.arrays import Array, Indices, Mask
+from platemodel.discretisation import RefinementHint
 from platemodel.kinematics import Kinematics
-from platemodel.system import RefinementHint
 
 # Refine the elements that hold _BULK of the roughness, but between _FEWEST and _MOST of all the elements.
 _BULK, _FEWEST, _MOST = 0.8, 0.06, 0.3

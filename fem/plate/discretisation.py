@@ -11,10 +11,11 @@ from fem.mesh.rectangle import RectangleFamily
 from fem.mesh.triangulation import Mesh
 from fem.plate.system import PlateSystem
 from platemodel.case.schema import Case
+from platemodel.discretisation import Adapted, RefinementHint
 from platemodel.errors import TooLarge
 from platemodel.notices import notice
 from platemodel.problem.plate import Problem
-from platemodel.system import Adapted, Partition, RefinementHint, System
+from platemodel.system import Partition, System
 
 
 def _family(case: Case) -> MeshFamily:

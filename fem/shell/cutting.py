@@ -12,7 +12,7 @@ from fem.shell.mesh.grids import is_crossed, mesh_on_grid
 from fem.shell.mesh.plate import triangle_mesh
 from fem.shell.mesh.surface import Cut, FlatMesh, SurfaceMesh
 from platemodel.arrays import Array, Indices, Mask
-from platemodel.system import LocalErrors
+from platemodel.discretisation import LocalErrors
 
 # Plate theory says nothing about lengths below the thickness. No row narrower than this many is cut.
 _FINEST = 3.0

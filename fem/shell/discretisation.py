@@ -16,11 +16,12 @@ from fem.shell.scope import crossing_remarks, require_supported
 from fem.shell.system import ShellSystem
 from platemodel.arrays import Array
 from platemodel.case.schema import Case
+from platemodel.discretisation import Adapted, LocalErrors, RefinementHint
 from platemodel.errors import TooLarge
 from platemodel.notices import notices
 from platemodel.problem.member import MemberProblem
 from platemodel.problem.plate import Problem
-from platemodel.system import Adapted, LocalErrors, Partition, RefinementHint, System
+from platemodel.system import Partition, System
 
 _FIRST_DEGREE, _HIGHEST_DEGREE, _HIGHEST_PLASTIC_DEGREE, _FIXED_DEGREE = 3, 6, 5, 4
 # A mode may be this much too stiff at degree 4, in cells as large as its half-waves. It could then hide behind another

@@ -10,7 +10,7 @@ from fem.geometry.triangle import determinant
 from fem.shell.recovery.interpolation import HESSIAN, STRAINS, Nodal, ShellStrains
 from fem.shell.system import ShellSystem
 from platemodel.arrays import Array
-from platemodel.system import RefinementHint
+from platemodel.discretisation import RefinementHint
 
 # The part of the mechanism whose strain gives that of all of it, to first order.
 _NUDGE = 1e-6

@@ -28,6 +28,7 @@ from fem.shell.supports.plate_edges import PlateEdges
 from fem.shell.truncation import eigenvalue_errors
 from fem.shell.walls import shell_walls
 from platemodel.arrays import Array, Indices, Mask
+from platemodel.discretisation import LocalErrors
 from platemodel.imperfections.shapes import shape_of
 from platemodel.imperfections.walls import Walls
 from platemodel.kinematics import Surface
@@ -38,7 +39,7 @@ from platemodel.recovery.edges import edge_records
 from platemodel.recovery.statics import check_statics
 from platemodel.results.records import InPlaneEdge, Statics
 from platemodel.settings import LoadName
-from platemodel.system import Couple, LocalErrors, Partition, Prestress, Signs, Structure
+from platemodel.system import Couple, Partition, Prestress, Signs, Structure
 
 
 class ShellSystem(BlockSystem):

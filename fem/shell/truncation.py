@@ -13,8 +13,8 @@ from fem.geometry.triangle import determinant
 from fem.shell.numbering import FacetGroup
 from fem.shell.recovery.interpolation import HESSIAN, STRAINS, ShellInterpolation
 from platemodel.arrays import Array
+from platemodel.discretisation import LocalErrors
 from platemodel.kinematics import CURVATURE_SIGNS
-from platemodel.system import LocalErrors
 
 # The energy is taken to fall to at least this fraction in every two orders.
 _SLOWEST = 0.6

@@ -10,10 +10,11 @@ from scipy.sparse import csr_array
 
 from platemodel.case.schema import Case
 from platemodel.case.tables import pair
+from platemodel.discretisation import StableWaves
 from platemodel.errors import Unsupported
 from platemodel.problem.member import MemberProblem
 from platemodel.problem.plate import Problem
-from platemodel.system import Partition, StableWaves, System
+from platemodel.system import Partition, System
 from ritz.folded import scope
 from ritz.folded.section import CrossSection, Prismatic, cross_section, restraints, stations
 from ritz.folded.stress import end_load_forces

@@ -7,8 +7,9 @@ from math import isfinite, nan
 import numpy as np
 
 from platemodel.arrays import Array, Matrix
+from platemodel.discretisation import SelfEstimating
 from platemodel.notices import Notice, notice
-from platemodel.system import Prestress, SelfEstimating
+from platemodel.system import Prestress
 from stiffplate.analyses.model import Model, factorise_elastic, singular_stiffness
 from stiffplate.analyses.outcome import Findings, Outcome
 from stiffplate.linalg.eigen import USUAL_GAP, NotDefinite, Unproven, lowest_eigenpairs

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from platemodel.arrays import Array
+from platemodel.discretisation import LocalErrors, RefinementHint
 from platemodel.notices import Notice
 from platemodel.results.fields import Fields
 from platemodel.results.records import (
@@ -19,7 +20,7 @@ from platemodel.results.records import (
     Ultimate,
     Yielding,
 )
-from platemodel.system import LocalErrors, RefinementHint, Signs, System
+from platemodel.system import Signs, System
 from stiffplate.analyses.estimates.accuracy import PathAccuracy
 from stiffplate.analyses.path.forecast import Forecast
 

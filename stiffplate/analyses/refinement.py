@@ -6,10 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from platemodel.discretisation import Adaptive, Discretisation, Improving, Splitting
 from platemodel.errors import TooLarge
 from platemodel.results.records import Refinement
 from platemodel.settings import Settings
-from platemodel.system import Adaptive, Discretisation, Improving, Splitting, System
+from platemodel.system import System
 from stiffplate.analyses.outcome import Outcome, relative_change
 from stiffplate.parallel.memory import survives_shortage
 

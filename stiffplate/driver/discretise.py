@@ -1,13 +1,14 @@
 """The discretisation that a case asks for."""
 
 from platemodel.case.schema import Case
+from platemodel.discretisation import Discretisation
 from platemodel.errors import Unsupported
 from platemodel.problem.member import MemberProblem
 from platemodel.problem.overall_mode import require_meaning
 from platemodel.problem.plate import Problem
 from platemodel.review.impossible import require_buildable
 from platemodel.review.member import require_solvable
-from platemodel.system import Discretisation, Partition
+from platemodel.system import Partition
 
 
 def discretise(case: Case, partition: Partition) -> tuple[Problem | MemberProblem, Discretisation]:

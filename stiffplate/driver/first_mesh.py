@@ -5,8 +5,8 @@ can only make a wave more stable.
 """
 
 from platemodel.case.schema import Case
+from platemodel.discretisation import Discretisation, StableWaves
 from platemodel.errors import CaseError
-from platemodel.system import Discretisation, StableWaves
 from stiffplate.linalg.backend import Backend
 
 # A mesh with fewer cells than this on its flats is solved sooner than the series.

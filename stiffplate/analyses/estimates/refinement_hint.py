@@ -5,7 +5,8 @@ from typing import SupportsFloat
 import numpy as np
 
 from platemodel.arrays import Array
-from platemodel.system import Increment, Recovery, RefinementHint
+from platemodel.discretisation import RefinementHint
+from platemodel.system import Increment, Recovery
 from stiffplate.analyses.model import Model
 from stiffplate.analyses.path.local import LocalSystem
 from stiffplate.analyses.path.record import Path

@@ -8,8 +8,8 @@ from fem.shell.cutting import Rows
 from fem.shell.discretisation import ShellDiscretisation
 from fem.shell.mesh.folding import fold
 from fem.shell.system import ShellSystem
+from platemodel.discretisation import LocalErrors
 from platemodel.problem.scales import scales_of, settings_of
-from platemodel.system import LocalErrors
 from stiffplate.analyses.eigenvalues import buckling_analysis
 from stiffplate.analyses.model import Model
 from stiffplate.driver.first_mesh import in_long_waves
