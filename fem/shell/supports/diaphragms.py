@@ -35,6 +35,26 @@ class Diaphragm:
         shifts = np.broadcast_to(np.eye(2), (len(self.section.nodes), 2, 2))
         return np.dstack([shifts, left_of(self.section.arms) / self._size, self.stretching])
 
+    def meeting(self, holds: Sequence[Hold]) -> "Diaphragm":
+        """Return it with its stretching bent a little, so as to meet the lines of support that run through it.
+
+        Lines at slightly different heights keep the walls beside it from following its stretching. The step between the
+        two would take a force that grows without bound as the mesh is refined.
+        """
+        section, movements = self.section, self._movements.reshape(-1, self._movements.shape[2])
+        dofs = section.numbering.displacements_at(section.nodes)[:, 1:].ravel()
+        lines = [hold.rows[:, dofs].indices for hold in holds if hold.runs_along and hold.springs is None]
+        if not len(held := np.unique(np.concatenate([np.empty(0, np.intp), *lines]))):
+            return self
+        rigid, stretching = movements[held, :3], self.stretching.copy()
+        misfit = movements[held, 3:] - rigid @ pinv(rigid, rtol=_LEVER) @ movements[held, 3:]
+        misfit[:, np.abs(misfit).max(axis=0) > _LEVER] = 0
+        for axis in np.unique(held % 2):
+            squares = np.sum((section.arms[:, None] - section.arms[held[held % 2 == axis] // 2]) ** 2, axis=2)
+            weights = 1 / (squares + (1e-9 * self._size) ** 2)
+            stretching[:, axis] -= weights / weights.sum(axis=1, keepdims=True) @ misfit[held % 2 == axis]
+        return replace(self, stretching=stretching)
+
     def tie(self, ties: Ties) -> None:
         section, numbering, shared = self.section, self.section.numbering, ties.shared(self._movements.shape[2])
         for axis, direction in enumerate(np.eye(3)[1:]):

@@ -34,10 +34,10 @@ def member_supports(problem: MemberProblem, numbering: Numbering, places: Places
     ties.weld_ribs_to_other_flats(places)
     ends = [CrossSection.at(numbering, x) for x in (0.0, problem.a)]
     stiff = {section.x for section, end in zip(ends, problem.end_conditions, strict=True) if end.keeps_shape}
-    diaphragms = []
+    diaphragms, stated = [], list(stated_supports(problem, numbering, places))
     for x in sorted(stiff | {CrossSection.at(numbering, x).x for x in problem.member.diaphragms}):
         section, bent = CrossSection.at(numbering, x), x in (0.0, problem.a) and _has_moment(problem, int(x > 0))
-        diaphragms.append(Diaphragm(section, stretching_shapes(section, problem.geometric, bent)))
+        diaphragms.append(Diaphragm(section, stretching_shapes(section, problem.geometric, bent)).meeting(stated))
         diaphragms[-1].tie(ties)
     for section, end in zip(ends, problem.end_conditions, strict=True):
         if end.warping == "rigid":
@@ -47,7 +47,7 @@ def member_supports(problem: MemberProblem, numbering: Numbering, places: Places
         if rows := list(_end_measures(problem, section, end)):
             holds.append(Hold(end.key, csr_array(np.array(rows)), np.append(section.x, problem.section.centroid)))
     ties.hold_idle_dofs()
-    holds += stated_supports(problem, numbering, places)
+    holds += stated
     for diaphragm in diaphragms:
         holds = diaphragm.left_to_stretch(holds)
     if not any((hold.rows @ numbering.rigid_movements(hold.about)[:, 0]).any() for hold in holds):

@@ -167,10 +167,7 @@ def test_a_transverse_stiffener_is_welded_to_the_walls_that_it_ends_on():
 
 @pytest.mark.parametrize("member", [{}, {"diaphragms": [700]}])
 def test_line_supports_that_run_into_an_end_do_not_block_poissons_strain(member):
-    """The centroid lies a little above them, which would be a short lever between the end's hold and theirs.
-
-    They still take a little, since they keep the crown from rising.
-    """
+    """The centroid lies a little above them, which would be a short lever between the end's hold and theirs."""
     walls = [{"name": "deck", "points": [[0, 0], [500, 2], [1000, 0]], "t": 10}]
     result = static(
         walls,
@@ -181,7 +178,7 @@ def test_line_supports_that_run_into_an_end_do_not_block_poissons_strain(member)
         supports=[{"at": at, "hold": ["z"]} for at in walls[0]["points"]],
         tolerance=0.05,
     )
-    assert np.abs([each.force for each in result.reactions]).max() < 1e-3 * 1e6
+    assert np.abs([each.force for each in result.reactions]).max() < 1e-4 * 1e6
 
 
 def test_a_slab_takes_no_force_from_a_beam_that_only_shortens():
