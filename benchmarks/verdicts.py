@@ -4,7 +4,7 @@ python benchmarks/verdicts.py [--count 260] [--jobs N] [--journal FILE] [--plot 
 
 Every load of a panel grows in proportion, so one GMNIA gives its utilisation at whichever load `check` just passes.
 That is the formula's limit, less its margin, where it applies, and the GMNIA's own limit elsewhere. The journal keeps
-each GMNIA, so a run can be resumed, or repeated for other premises. It takes about 45 minutes on one core.
+each GMNIA, so a run can be resumed, or repeated for other premises. It takes about 35 minutes on one core.
 """
 
 import argparse
