@@ -1,6 +1,6 @@
 """Whether the search for the worst standard imperfection finds what brute force finds, on seeded random structures.
 
-python benchmarks/imperfections.py [--count 100] [--journal FILE]
+python benchmarks/imperfections.py [--count 100] [--first 0] [--journal FILE]
 
 Brute force traces each shape alone, each pair of different groups, and each shape leading the lowest of all other
 groups, in all signs. Mirror images count once. Where that is more than 100 further paths, it takes each shape alone and
@@ -186,17 +186,19 @@ def summary(entries: list[dict[str, Any]]) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--count", type=int, default=100)
+    parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--journal", type=Path, default=Path("imperfections.jsonl"))
     given = parser.parse_args()
+    seeds = range(given.first, given.first + given.count)
     lines = given.journal.read_text().splitlines() if given.journal.exists() else []
     entries = {each["seed"]: each for each in map(json.loads, lines)}
     with tempfile.TemporaryDirectory() as folder, one_thread():
-        for seed in (seed for seed in range(given.count) if seed not in entries):
+        for seed in (seed for seed in seeds if seed not in entries):
             entries[seed] = measured(seed, Path(folder))
             with given.journal.open("a") as journal:
                 print(json.dumps(entries[seed]), file=journal)
             print(entries[seed], flush=True)
-    summary([entries[seed] for seed in range(given.count)])
+    summary([entries[seed] for seed in seeds])
 
 
 if __name__ == "__main__":

@@ -58,13 +58,17 @@ class Combination:
         ]
 
     def having(self, shape: Shape, sign: int) -> "Combination":
-        """Return the same with this shape in place of the one of its group."""
-        signed = tuple((shape, sign) if each[0].group == shape.group else each for each in self.signed)
-        return replace(self, signed=signed)
+        """Return the same with this shape in place of any of its group."""
+        by_group = {each[0].group: each for each in (*self.signed, (shape, sign))}
+        return replace(self, signed=tuple(by_group.values()))
 
     def turned(self, shape: Shape) -> "Combination":
         """Return the same with the other sign of one of its shapes."""
         return self.having(shape, -dict(self.signed)[shape])
+
+    def without(self, shape: Shape) -> "Combination":
+        """Return the same without a shape that does not lead."""
+        return replace(self, signed=tuple(each for each in self.signed if each[0] is not shape))
 
     def led_by(self, shape: Shape, sign: int) -> "Combination":
         """Return the same with this shape in place of the one of its group, and leading."""

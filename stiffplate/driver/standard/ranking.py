@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import product
 from math import inf
 
 import numpy as np
 
 from platemodel.arrays import Array
 from stiffplate.driver.standard.combinations import Combination, MirrorImages
-from stiffplate.driver.standard.shapes import FirstMesh, Shape
+from stiffplate.driver.standard.shapes import MIXED, FirstMesh, Shape
 
 # So many of the modes that lie close to the lowest of a group are traced.
 _CLOSE_MODES = 2
@@ -16,6 +17,9 @@ _CLOSE_MODES = 2
 _NEAR = 12.0
 # A combination is followed up if its strength lies within this factor of the least.
 _RIVALS = 1.05
+# A close mode that buckles within the first factor of the ultimate load may be harmful with just one pair of signs. So
+# all four are traced, unless the two signs of the first combination differ by more than the second factor.
+_INTERACTS, _RIVAL_STARTS = 2.0, 1.15
 # A combination is traced if the sensitivities promise a strength below this fraction of the least so far.
 _PROMISE, _MOST_ROUNDS = 0.995, 3
 
@@ -51,8 +55,16 @@ def predicted(strength: float, losses: dict[Shape, float], traced: Combination, 
     return strength * float(np.exp(np.clip(before - after, -1, 1)))
 
 
+def _factor(signed: tuple[Shape, int]) -> float:
+    return abs(signed[0].buckling_factor or inf)
+
+
 class Ranking:
-    """Traces both signs of a first combination, then each shape in the lead, then what these paths point to."""
+    """Traces both signs of a first combination, then each shape in the lead, then what these paths point to.
+
+    A further shape can also strengthen a structure, by turning it away from the mode in which it is weakest. So close
+    modes are tried with only one other shape, and the worst combination without each of its own.
+    """
 
     def __init__(self, mesh: FirstMesh, shapes: Sequence[Shape], trace: Trace) -> None:
         self._mesh, self._shapes, self._trace, self._images = mesh, shapes, trace, MirrorImages(mesh)
@@ -68,14 +80,16 @@ class Ranking:
         leading = [
             start.led_by(*each) for start in self._rivals(starts) for each in start.signed if self._is_near(each[0])
         ]
-        close = list(self._close_modes(starts[0]))
+        close = list(self._close_modes(self._rivals(starts, _RIVAL_STARTS) or starts[:1]))
         leading += [starts[0], *self._other_kinds(starts[0]), *close]
         self._add(leading)
         turned = [each.turned(each.terms[0][1]) for each in self._rivals(close)]
         self._add([*turned, self._first_pair(starts[0])])
         self._add([self._best_of_each_group([*leading, *turned])])
         for _ in range(_MOST_ROUNDS):
-            if not self._add(list(self._promising())):
+            worst = min(self._traced, key=self._strength)
+            fewer = [worst.without(shape) for _, shape in worst.terms[1:]]
+            if not self._add([*fewer, *self._promising()]):
                 break
         return self._traced
 
@@ -90,36 +104,41 @@ class Ranking:
         twin = self._images.twin_of(combination, list(self._traced))
         return inf if twin is None else self._traced[twin].strength or inf
 
-    def _rivals(self, combinations: Sequence[Combination]) -> list[Combination]:
+    def _rivals(self, combinations: Sequence[Combination], within: float = _RIVALS) -> list[Combination]:
         """Return those that are nearly as bad as the worst so far."""
         least = min(map(self._strength, self._traced))
-        return [each for each in combinations if self._strength(each) <= _RIVALS * least]
+        return [each for each in combinations if self._strength(each) <= within * least]
 
-    def _is_near(self, shape: Shape) -> bool:
+    def _is_near(self, shape: Shape, within: float = _NEAR) -> bool:
         """Return whether a shape's buckling load is near enough to the highest load reached to make it matter."""
         targets = np.abs(self._mesh.problem.targets)
         reached = min(map(self._strength, self._traced)) if np.isinf(targets).any() else targets.max()
-        return abs(shape.buckling_factor or 0.0) <= _NEAR * reached
+        return abs(shape.buckling_factor or 0.0) <= within * reached
 
     def _other_kinds(self, start: Combination) -> Iterator[Combination]:
         """Yield in the lead the further kinds of a group, such as a member's bow about its other axis."""
         for _, *others in self._groups.values():
             yield from (start.led_by(each, sign) for each in others if each.lowest for sign in (1, -1))
 
-    def _close_modes(self, start: Combination) -> Iterator[Combination]:
+    def _close_modes(self, starts: Sequence[Combination]) -> Iterator[Combination]:
         """Yield in the lead those close modes on which the stress does most work, each in the sense of the load."""
         state, force = self._mesh.states[0], self._mesh.free.stiffness @ self._mesh.states[0].displacement
         for _, *others in self._groups.values():
             close = [each for each in others if not each.lowest and self._is_near(each)]
             close.sort(key=lambda each: -each.vector @ (state.geometric @ each.vector))
-            for shape in close[:_CLOSE_MODES]:
+            mixed = [each for each in close if each.name.startswith(MIXED)]
+            for shape in [each for each in close if each not in mixed][:_CLOSE_MODES] + mixed[:1]:
                 sign = 1 if force @ shape.vector > -1e-6 * force @ state.displacement else -1
-                yield from (start.led_by(shape, each) for each in ((sign,) if shape.local else (1, -1)))
+                interacts = self._is_near(shape, _INTERACTS) and len(self._groups) > 1
+                signs = (sign,) if shape.local and not interacts else (sign, -sign)
+                for start, each in product(starts if interacts else starts[:1], signs):
+                    rest = sorted((other for other in start.signed if other[0].group != shape.group), key=_factor)
+                    yield Combination(((shape, each), *rest[:1]), shape.group)
 
     @staticmethod
     def _first_pair(start: Combination) -> Combination:
-        """Return the two shapes that buckle first by themselves, since further ones can also strengthen a structure."""
-        first = sorted(start.signed, key=lambda each: abs(each[0].buckling_factor or inf))[:2]
+        """Return the two shapes that buckle first by themselves."""
+        first = sorted(start.signed, key=_factor)[:2]
         signed = tuple(each for each in start.signed if each in first)
         return Combination(signed, signed[0][0].group)
 
@@ -129,7 +148,7 @@ class Ranking:
         for group in {each.leader for each in leading} - {combined.leader}:
             worst = min((each for each in leading if each.leader == group), key=self._strength)
             shape, sign = next(each for each in worst.signed if each[0].group == group)
-            combined = combined if shape is self._groups[group][0] else combined.having(shape, sign)
+            combined = combined if shape in dict(combined.signed) else combined.having(shape, sign)
         return combined
 
     def _promising(self) -> Iterator[Combination]:

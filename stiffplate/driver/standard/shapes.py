@@ -29,6 +29,8 @@ from stiffplate.linalg.serial import SerialBackend
 
 GEOMETRIC_SHARE = 0.8
 """The part of a panel's or a stiffener's equivalent imperfection that is left if the residual stress is modelled."""
+MIXED = "mixed"
+"""Begins the name of one of the structure's own modes."""
 # The springs that hold a movement, over the membrane stiffness E t.
 _SPRING = 1e3
 # The most modes that are taken of one kind, and of the structure with nothing held.
@@ -270,7 +272,7 @@ def standard_shapes(mesh: FirstMesh) -> list[Shape]:
         share, kind, part = max(shares, key=lambda each: each[0])
         deflection, others = mesh.walls.normal @ mode, deflections.setdefault(kind.group, [])
         if not _repeats(deflection, others, np.abs(deflection) > 0.3 * np.abs(deflection).max()):
-            shape = replace(_shape(kind, part / share, factor, lowest=not others), name=f"mixed {kind.name}")
+            shape = replace(_shape(kind, part / share, factor, lowest=not others), name=f"{MIXED} {kind.name}")
             kept.append(replace(shape, vector=mode * np.sign(shape.vector @ (mesh.free.stiffness @ mode)) / share))
             others.append(deflection)
     return _numbered([*kept, *_beam_twist(mesh)])

@@ -196,3 +196,15 @@ def test_a_stiffened_strut_with_free_sides_has_a_columns_bow_and_no_other(model)
     tables = {"edges": {"top": "free", "bottom": "free"}, "stiffeners": [{"y": 100, "section": FLAT}]}
     found = shapes(standard(2000, 200, 12, model=model, **tables))[1]
     assert found["minor-axis bow"].amplitude == pytest.approx(2000 / 200, rel=0.02) and "stiffener bow" not in found
+
+
+@pytest.mark.slow
+def test_a_close_mode_is_tried_with_the_bow_that_is_otherwise_the_milder():
+    """Only one pair of signs trips this flat, and a third shape would hide that. Brute force has 17% below the rest."""
+    flat = [{"y": 401, "section": {"shape": "flat", "h": 69, "t": 6.9}}]
+    tables = {"stiffeners": flat, "load": {"compression_x": 200, "pressure": -0.02}}
+    tables["edges"] = {"left": {"in_plane": "straight"}, "right": {"in_plane": "straight"}}
+    tried = solve(standard(1876, 1000, 9, model="shell", **tables)).imperfections
+    (worst,) = (each for each in tried if each.governs)
+    assert [each.name for each in worst.shapes] == ["subpanel 2", "stiffener bow"]
+    assert worst.refined < 0.87 * min(each.screened for each in tried if len(each.shapes) == 3)
