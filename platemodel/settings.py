@@ -35,6 +35,8 @@ class Settings:
     """The loads that have a part in the plane."""
     has_residual_stress: bool
     has_probes: bool
+    critical_factor: float | None = None
+    """The load factor at which a beam buckles sideways, if its path is to end there."""
 
 
 @dataclass(frozen=True)

@@ -55,6 +55,14 @@ class Run:
         self.backend, self.listener, self._checkpoints = backend, listener, checkpoints
         self._settings, self._scales = settings_of(self.problem), scales_of(self.problem)
 
+    @property
+    def critical_factor(self) -> float | None:
+        return self._settings.critical_factor
+
+    def end_paths_at(self, critical_factor: float | None) -> None:
+        """Let no later path pass this critical load factor."""
+        self._settings = replace(self._settings, critical_factor=critical_factor)
+
     def other(self, case: Case) -> Outcome:
         """The refined outcome of a linear case that this one needs."""
         outcome = Run(case, self.backend, self.listener).refined(None).outcome

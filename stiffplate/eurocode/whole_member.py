@@ -51,8 +51,12 @@ def buckling_routes(runs: Runs, case: Case) -> tuple[list[Route], list[Check]]:
     calibrated = case.check.calibration is not None or case.check.known_cases
     capped = any(each.sizes == "geometric" for each in case.imperfection) and not calibrated
     routes = [Route([*collapses, *curve] if capped else collapses, decisive=True)]
-    if routes[0].passed is None:
-        routes.append(Route([MEMBER_MODE.attempt(lambda: below_member_mode(runs, case))], bound="upper"))
+    # Only the standard imperfections end a path at the critical load by themselves.
+    if routes[0].passed is None or (routes[0].passed and case.check.imperfections == "given"):
+        elastic = Route([MEMBER_MODE.attempt(lambda: below_member_mode(runs, case))], bound="upper")
+        if routes[0].passed and elastic.passed is False:
+            return [elastic], [*collapses, *curve]
+        routes.append(elastic)
     return routes, curve
 
 

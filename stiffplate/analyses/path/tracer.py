@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -108,8 +108,10 @@ class Tracer:
         least = _LEAST_DEFLECTION * model.scales.thickness
         return Newton(equilibrium, Accuracy(newton_tolerance(self._settings), local.deflection_norm, least))
 
-    def _deformation(self, state: State) -> float:
+    def _deformation(self, critical: float | None, state: State) -> float:
         used, limit = state.plastic_strain / self._settings.strain_limit, self._settings.deflection_limit
+        if critical:
+            used = max(used, state.load_factor / critical)
         if limit:
             used = max(used, self._local.largest_deflections([state.displacement])[0] / limit)
         return max(used, self._steepest(state) / steepest) if (steepest := self._settings.slope_limit) else used
@@ -122,7 +124,7 @@ class Tracer:
             return 0.0
         return self._local.steepest_slope(state.displacement)
 
-    def _controls(self, newton: Newton, reach: float) -> Controls:
+    def _controls(self, newton: Newton, reach: float, critical: float | None = None) -> Controls:
         scales = self._model.scales
         if scales.yield_strain:
             # The factor at which the linear response holds as much energy as the whole plate at yield.
@@ -134,7 +136,7 @@ class Tracer:
             plastic_step_scale=self._plan.plastic_step_scale,
             thickness=scales.thickness,
             deflection=self._local.sampled_peak,
-            deformation=lru_cache(maxsize=2)(self._deformation),  # A step asks for both its ends.
+            deformation=lru_cache(maxsize=2)(partial(self._deformation, critical)),  # A step asks for both its ends.
             yield_strain=scales.yield_strain,
         )
 
@@ -144,7 +146,7 @@ class Tracer:
         if not load.any():
             raise CaseError("load", "all of it goes straight into the supports, so there is no path to follow")
         newton = self._newton(dead, load)
-        controls = self._controls(newton, max(map(abs, targets)) or 1.0)
+        controls = self._controls(newton, max(map(abs, targets)) or 1.0, self._settings.critical_factor)
         first, position = (0, None) if bookmark is None else (bookmark.leg, bookmark.position)
         state = self._preload(newton, controls, dead) if position is None else position.state
         if state is None:

@@ -15,6 +15,8 @@ _FALL, _STEPS_BEYOND = 0.05, 5
 # The steps that are enough where a coarser path has shown that the load does not rise again.
 _KNOWN_STEPS_BEYOND = 2
 _LARGEST_STRAIN = 0.5
+# A step that ends at a limit has ended at the critical load if it is within this fraction of it.
+_AT_CRITICAL = 2e-3
 # A path that rises this far above a bifurcation deserves a warning.
 _RESERVE = 1.02
 
@@ -45,7 +47,15 @@ class FailureCriteria:
             peak = last - 1 if self._above(points[-2].load_factor, points[-1].load_factor) else last
             points[peak].event = points[peak].event or "limit_load"
             self._claim(points[peak].load_factor, "limit_load", peak)
-        if step.reached_deformation:
+        critical = self._settings.critical_factor
+        if step.reached_deformation and critical and step.state.load_factor / critical > 1 - _AT_CRITICAL:
+            points[last].event = "bifurcation"
+            self._claim(critical, "bifurcation", last)
+            self.topple()
+            path.warnings.append(
+                "the ultimate load is the beam's elastic critical load, beyond which it would roll over"
+            )
+        elif step.reached_deformation:
             self._claim(step.state.load_factor, "deformation", last)
         if step.snapped_from is not None:
             path.warnings.append(f"the plate snaps to another shape at load factor {step.snapped_from:.4g}")
@@ -117,7 +127,8 @@ class FailureCriteria:
                 f"the ultimate load is a bifurcation, by ENV 1993-1-7 5.4.2(4), but the path later rises to {top:.4g};"
                 " an imperfection that holds the bifurcation's mode would turn it into a limit load"
             )
-        if path.ultimate.criterion != "deformation" and not self._has_yielded(path.ultimate_index):
+        capped = path.ultimate.load_factor == self._settings.critical_factor
+        if path.ultimate.criterion != "deformation" and not (capped or self._has_yielded(path.ultimate_index)):
             path.warnings.append(
                 "nothing has yielded at the ultimate load: the plate loses its stability there, and no stable state was"
                 " found nearby above that load"

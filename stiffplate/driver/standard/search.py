@@ -20,7 +20,7 @@ from stiffplate.driver.progress import Progress, ignore
 from stiffplate.driver.run import Run, resistance
 from stiffplate.driver.standard.combinations import Combination, surface_of
 from stiffplate.driver.standard.ranking import Ranking, Traced
-from stiffplate.driver.standard.shapes import FirstMesh, standard_shapes
+from stiffplate.driver.standard.shapes import FirstMesh, lateral_torsional_factor, standard_shapes
 from stiffplate.linalg.serial import SerialBackend
 from stiffplate.parallel.memory import survives_shortage
 from stiffplate.parallel.ranks import world
@@ -72,8 +72,10 @@ def _prepared(document: str) -> tuple[Run, FirstMesh]:
     return Run(case, SerialBackend(compiled=True), ignore), FirstMesh(case)
 
 
-def _traced_by_worker(document: str, finer: bool, imperfection: tuple[Array, float]) -> Traced:
-    return _traced(*_prepared(document), finer, imperfection)
+def _traced_by_worker(document: str, critical: float | None, finer: bool, imperfection: tuple[Array, float]) -> Traced:
+    run, mesh = _prepared(document)
+    run.end_paths_at(critical)
+    return _traced(run, mesh, finer, imperfection)
 
 
 class Screening:
@@ -95,7 +97,7 @@ class Screening:
         shared = False
         for number, imperfection in enumerate(given):
             if not shared and (shared := self._pays_to_share(len(given) - number)):
-                job = partial(_traced_by_worker, run.problem.case.model_dump_json(), self._finer)
+                job = partial(_traced_by_worker, run.problem.case.model_dump_json(), run.critical_factor, self._finer)
                 with closing(run_batch(job, given[number:])) as outcomes:
                     for index, outcome in outcomes:
                         if not isinstance(outcome, Exception):  # Otherwise it is tried again here, where it can raise.
@@ -118,6 +120,7 @@ def worst_combination(run: Run, warnings: list[Notice]) -> Result:
     mesh = FirstMesh(run.problem.case)
     # Rounding must not give the ranks different mixtures of equal modes.
     shapes = run.backend.broadcast(standard_shapes(mesh))
+    run.end_paths_at(run.backend.broadcast(lateral_torsional_factor(mesh, shapes)))
     traced = Ranking(mesh, shapes, Screening(run, mesh)).run()
     found, screened, may_screen_again = list(traced), [each.answer for each in traced.values()], True
     results: dict[int, Result] = {}

@@ -22,7 +22,7 @@ from platemodel.system import Meshed, Partition, Prestress
 from stiffplate.analyses.model import Model
 from stiffplate.driver.discretise import discretise
 from stiffplate.driver.standard.kinds import TWIST, Kind, Size, bow_kind, distortion_kind, panel_kinds, twist_kind
-from stiffplate.driver.standard.member_bows import MEMBER, MINOR, member_kinds
+from stiffplate.driver.standard.member_bows import LATERAL_TORSIONAL, MEMBER, MINOR, member_kinds
 from stiffplate.driver.standard.modes import CLOSE, Held
 from stiffplate.linalg.eigen import Eigenpairs, lowest_eigenpairs
 from stiffplate.linalg.serial import SerialBackend
@@ -285,6 +285,23 @@ def critical_bows(mesh: FirstMesh) -> dict[str, float]:
         for shape in _shapes_of_kind(mesh, mesh.states[0], kind, mesh.free, mesh.free.holding(kind.rows)):
             found.setdefault(kind.name, shape.buckling_factor or inf)
     return found
+
+
+def lateral_torsional_factor(mesh: FirstMesh, shapes: list[Shape]) -> float | None:
+    """Return the load factor at which a yielding beam's resistance ends, if it can buckle sideways.
+
+    A very slender beam carries more once it has rolled over onto its weak axis. EN 1993-1-1 (6.57) counts none of that.
+    """
+    problem, (state, *others) = mesh.problem, mesh.states
+    bows = [each for each in shapes if each.name.startswith(LATERAL_TORSIONAL) and each.buckling_factor]
+    if not (bows and problem.plastic and state.load_factor) or others:
+        return None
+    bow = min(bows, key=lambda each: abs(each.buckling_factor or inf))
+    # The bow's factor lets the dead load grow too. Rayleigh's quotient gives the one with which it stays as it is.
+    dead = Prestress(displacement=mesh.free.factor.solve(mesh.model.force("dead_load")))
+    share = -(bow.vector @ (mesh.system.geometric(dead) @ bow.vector)) / (bow.vector @ (state.geometric @ bow.vector))
+    left = (bow.buckling_factor or 0.0) / state.load_factor - share
+    return float(state.load_factor * left / (1 - share)) if left > 0 and share < 1 else None
 
 
 def _beam_twist(mesh: FirstMesh) -> Iterator[Shape]:

@@ -2,6 +2,7 @@
 
 from math import pi, sqrt
 
+import numpy as np
 import pytest
 
 import stiffplate
@@ -155,3 +156,17 @@ def test_the_curve_limits_a_column_with_geometric_sizes_unless_its_analysis_is_c
         1.1 * 1330 / 0.54 / 2556, rel=0.02
     )
     assert stiffplate.check(case.replace({"check.calibration": 1.0})).passed
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("dead", [0.0, 0.5])
+def test_a_very_slender_beam_has_no_resistance_above_its_critical_moment(dead):
+    """Rolled over, it would carry the plastic moment of its weak axis, which is half as much again."""
+    euler = np.pi**2 * 210000 * (2 * 10 * 80**3 + 160 * 6**3) / 12 / 12000**2
+    critical = np.sqrt(euler * (210000 / 2.6 * (2 * 80 * 10**3 + 160 * 6**3) / 3 + euler * 80**2))
+    case = member(
+        stiffplate.i_walls(80, 160, 6, 10), 12000, {"moment_y": critical}, dead_load={"moment_y": dead * critical}
+    )
+    analysis = {"type": "GMNIA", "mesh_size": 1000}
+    ultimate = stiffplate.solve(case.replace({"analysis": analysis, "imperfection": {"shape": "standard"}})).ultimate
+    assert ultimate.criterion == "bifurcation" and ultimate.load_factor == pytest.approx(1 - dead, rel=0.01)
