@@ -87,6 +87,12 @@ class ThinWalledSection:
         nodes = np.unique(near.argmax(axis=1), return_inverse=True)[1]
         return nodes.reshape(-1, 2), nodes[np.linalg.norm(self.booms[:, None] - ends, axis=2).argmin(axis=1)]
 
+    @cached_property
+    def _difference(self) -> Array:
+        """(strips, nodes): gives the change along each strip of a value at the nodes."""
+        ends = np.eye(self._nodes[0].max() + 1)[self._nodes[0]]
+        return ends[:, 1] - ends[:, 0]
+
     def shear_flow(self, force: Array, fractions: Array) -> Array:
         """Return the (strips, fractions) flow along each strip that a force through the shear centre causes.
 
@@ -100,7 +106,7 @@ class ThinWalledSection:
         size, conductance = nodes.max() + 1, self.thicknesses / self.widths
         sources = np.bincount(nodes.T.ravel(), np.append(2 * first + last, first + 2 * last) * np.tile(areas, 2) / 6)
         sources += np.bincount(boom_nodes, (self.booms - self.centroid) @ rate * self.boom_areas, size)
-        difference = np.eye(size)[nodes[:, 1]] - np.eye(size)[nodes[:, 0]]
+        difference = self._difference
         warping = np.linalg.lstsq(difference.T * conductance @ difference, sources, rcond=None)[0]
         within = np.outer(first, 0.5 - fractions) + np.outer(last - first, 1 / 6 - fractions**2 / 2)
         return (conductance * (difference @ warping))[:, None] + areas[:, None] * within
@@ -115,9 +121,8 @@ class ThinWalledSection:
     def warping_stress(self, points: Array, forces: Array) -> Array:
         """Return the (strips, 2) stress that has the bimoment of forces along x at (n, 2) points of the strips."""
         nodes, roots = self._nodes[0], np.sqrt(self.thicknesses / self.widths)
-        difference = np.eye(nodes.max() + 1)[nodes[:, 1]] - np.eye(nodes.max() + 1)[nodes[:, 0]]
         swept = np.sum(left_of(self.strips[:, 0] - self.shear_centre) * self._chords, axis=1)
-        sectorial = np.linalg.lstsq(roots[:, None] * difference, roots * swept, rcond=None)[0][nodes]
+        sectorial = np.linalg.lstsq(roots[:, None] * self._difference, roots * swept, rcond=None)[0][nodes]
         areas = self.widths * self.thicknesses
         sectorial -= np.average(sectorial.mean(axis=1), weights=areas)
         inertia = areas @ (sectorial.sum(axis=1) ** 2 - sectorial.prod(axis=1)) / 3

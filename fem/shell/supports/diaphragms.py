@@ -11,7 +11,7 @@ from scipy.sparse import csr_array
 from fem.shell.cross_sections import CrossSection
 from fem.shell.supports.holds import Hold
 from fem.shell.supports.ties import Ties
-from platemodel.arrays import Array, left_of
+from platemodel.arrays import Array, Indices, left_of
 
 # Supports whose lever for some rigid movement is less than this fraction of their largest one do not steer it.
 _LEVER = 0.02
@@ -35,6 +35,11 @@ class Diaphragm:
         shifts = np.broadcast_to(np.eye(2), (len(self.section.nodes), 2, 2))
         return np.dstack([shifts, left_of(self.section.arms) / self._size, self.stretching])
 
+    @cached_property
+    def _dofs(self) -> Indices:
+        """The DOFs along y and z of the section's nodes."""
+        return self.section.numbering.displacements_at(self.section.nodes)[:, 1:].ravel()
+
     def meeting(self, holds: Sequence[Hold]) -> "Diaphragm":
         """Return it with its stretching bent a little, so as to meet the lines of support that run through it.
 
@@ -42,8 +47,7 @@ class Diaphragm:
         two would take a force that grows without bound as the mesh is refined.
         """
         section, movements = self.section, self._movements.reshape(-1, self._movements.shape[2])
-        dofs = section.numbering.displacements_at(section.nodes)[:, 1:].ravel()
-        lines = [hold.rows[:, dofs].indices for hold in holds if hold.runs_along and hold.springs is None]
+        lines = [hold.rows[:, self._dofs].indices for hold in holds if hold.runs_along and hold.springs is None]
         if not len(held := np.unique(np.concatenate([np.empty(0, np.intp), *lines]))):
             return self
         rigid, stretching = movements[held, :3], self.stretching.copy()
@@ -71,10 +75,9 @@ class Diaphragm:
         leave it a choice. An end that is held in full also takes the reaction of a line that runs into it.
         """
         numbering, movements = self.section.numbering, self._movements.reshape(-1, self._movements.shape[2])
-        dofs = numbering.displacements_at(self.section.nodes)[:, 1:].ravel()
         acting, effects = {}, {True: [np.empty((0, movements.shape[1]))], False: [np.empty((0, movements.shape[1]))]}
         for number, hold in enumerate(holds):
-            here = hold.rows[:, dofs]
+            here = hold.rows[:, self._dofs]
             inside = np.flatnonzero(abs(here).sum(axis=1) > (1 - 1e-9) * abs(hold.rows).sum(axis=1))
             if hold.springs is None and len(inside):
                 acting[number] = inside, here[inside] @ movements
@@ -86,7 +89,7 @@ class Diaphragm:
         choice = null_space(stated[:, :3], rcond=_LEVER)
         centres += choice @ np.linalg.lstsq(end[:, :3] @ choice, end[:, 3:] - end[:, :3] @ centres, rcond=None)[0]
         amounts = np.zeros((self.stretching.shape[2], numbering.size))
-        amounts[:, dofs] = pinv(movements)[3:]
+        amounts[:, self._dofs] = pinv(movements)[3:]
 
         changed = list(holds)
         for number, (inside, effect) in acting.items():
