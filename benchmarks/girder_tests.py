@@ -13,7 +13,7 @@ Both kinds
 - The imperfection is the first buckling mode, with its largest ordinate along +z. The other sign is not tried.
 - The computed load is the ultimate load: the peak, or the load at 5% plastic strain if that comes first. There is no
   limit on deflection.
-- The tolerance is 0.02, and refinement stops at 7,000 unknowns. A row that misses the tolerance counts with the load
+- The tolerance is 0.02, and the refinement limit is the default. A row that misses the tolerance counts with the load
   of its finest mesh. A row with no ultimate load is named in the summary.
 
 Patch load: id, tw, a, hw, fyw, tf, bf, fyf, ss, b1, tst, bst, F_test
@@ -51,7 +51,7 @@ from threadpoolctl import threadpool_limits
 import stiffplate
 
 ROOT = Path(__file__).parents[1]
-ANALYSIS = {"type": "GMNIA", "strain_limit": 0.05, "tolerance": 0.02, "refinement_limit": 7000}
+ANALYSIS = {"type": "GMNIA", "strain_limit": 0.05, "tolerance": 0.02}
 PATCH_COLUMNS = ("tw", "a", "hw", "fyw", "tf", "bf", "fyf", "ss", "b1", "tst", "bst")
 SHEAR_COLUMNS = ("h", "a", "tw", "bf", "tf", "Ew", "fyw", "fuw", "eps_uw", "fyf", "w0")
 MARKERS = {"unstiffened": "o", "stiffened": "s", "shear": "^"}
