@@ -37,6 +37,13 @@ class LocalErrors(NamedTuple):
         """Return errors that only smaller elements reduce."""
         return cls(parts, np.ones_like(parts), np.zeros_like(parts))
 
+    @classmethod
+    def sum_of(cls, errors: "Sequence[LocalErrors]") -> "LocalErrors":
+        """Return the sum of several, in which each weighs on the decays and the leans by its parts."""
+        parts, decays, leans = np.array(errors).swapaxes(0, 1)
+        sums = parts.sum(axis=0)
+        return cls(sums, *(np.sum(parts * each, axis=0) / (sums + np.finfo(float).tiny) for each in (decays, leans)))
+
 
 @runtime_checkable
 class SelfEstimating(Protocol):
@@ -44,14 +51,6 @@ class SelfEstimating(Protocol):
 
     def eigenvalue_errors(self, modes: Array, prestresses: Sequence[Array]) -> LocalErrors:
         """Estimate the largest error, from modes as columns and the displacements whose stress acts on them."""
-
-
-@runtime_checkable
-class Improving(Protocol):
-    """A discretisation whose systems are `SelfEstimating`."""
-
-    def improved(self, coarse: System, errors: LocalErrors, everywhere: bool) -> System:
-        """Return a system that should meet the tolerance. If asked, it is finer `everywhere`, whatever the errors."""
 
 
 class StableWaves(NamedTuple):
@@ -93,24 +92,24 @@ class Adapted(NamedTuple):
     """The relative error that is left because some elements may not be made smaller."""
 
 
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """What the solution of one level shows about where the next must be finer."""
+
+    truncation: LocalErrors | None = None
+    """Of eigenvalues, from a system that is `SelfEstimating`."""
+    rotations: Array | None = None
+    """The `Recovery.rotation_errors` of a shell's path, if they exceed the tolerance."""
+    plastic: RefinementHint | None = None
+    halvings: int = 0
+    """How often the layers through the thickness are to be halved."""
+    unexplained: float = np.inf
+    """The part of the answer's last relative change that no estimate foretold. It is infinite before any change."""
+
+
 @runtime_checkable
 class Adaptive(Protocol):
     """A discretisation that can refine where a solution shows the need."""
 
-    def adapted(self, level: int, coarse: System, hint: RefinementHint, halvings: int) -> Adapted:
-        """Build a level's system by refining `coarse` where the hint's solution is not smooth, or evenly if it asks.
-
-        This takes the place of `system(level)`. The layers through the thickness are those of `coarse`, halved
-        `halvings` times.
-        """
-
-
-@runtime_checkable
-class Splitting(Discretisation, Protocol):
-    """A discretisation whose `Recovery.rotation_errors` fall as its elements get smaller."""
-
-    def split(self, level: int, coarse: System, errors: Array) -> "tuple[Splitting, System] | None":
-        """Return the discretisation that goes on with smaller elements, and its system in place of `coarse`.
-
-        It is None if the elements that have the errors may not be made smaller.
-        """
+    def adapted(self, level: int, coarse: System, evidence: Evidence) -> Adapted:
+        """Build a level's system from `coarse`, in the place of `system(level)`. Without evidence it refines evenly."""

@@ -2,10 +2,17 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
 
 LoadName: TypeAlias = Literal["load", "dead_load"]
 """Names one of the two loads: `load` is multiplied by the load factor, and `dead_load` stays constant."""
+
+
+class Crushing(NamedTuple):
+    """The load factors at which the load on a corner's own sides yields it, and takes it to the strain limit."""
+
+    at_yield: float
+    at_strain_limit: float
 
 
 @dataclass(frozen=True)
@@ -35,6 +42,7 @@ class Settings:
     """The loads that have a part in the plane."""
     has_residual_stress: bool
     has_probes: bool
+    crushing: Crushing | None = None
     critical_factor: float | None = None
     """The load factor at which a beam buckles sideways, if its path is to end there."""
 

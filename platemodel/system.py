@@ -264,7 +264,7 @@ class Recovery(Protocol):
     def rotation_errors(self, displacement: Array, of_load: bool) -> Array:
         """Estimate the relative error that this leaves in a state's load, or else in its deflection.
 
-        It comes in parts, which add up to it and which `Splitting.split` understands.
+        It comes in parts, which add up to it. Those of a shell are (facets, 2 directions).
         """
 
     def largest_deflections(self, displacements: Sequence[Array]) -> Array:

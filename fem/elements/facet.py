@@ -105,19 +105,6 @@ class Facet:
         """Return an orthonormal basis of the moments' polynomials at reference points, as (..., functions)."""
         return _products(self._moments, points, 1)[..., 0, :] @ self._to_orthonormal
 
-    def rough_parts(self) -> Array:
-        """Return (2, points, nodes) maps from a nodal strain to its two highest orders along each reference direction.
-
-        A triangle has no such directions, and gives the same map for both.
-        """
-        orders = self._moments if self.sides == 4 else np.tile(self._moments.sum(axis=1, keepdims=True), 2)
-        values, parts = self.values(self.points, 1)[:, 0], []
-        for order in orders.T:
-            smooth = _products(self._moments[order < max(order.max() - 1, 2)], self.points, 1)[:, 0]
-            projection = smooth @ np.linalg.solve(smooth.T * self.weights @ smooth, smooth.T * self.weights)
-            parts.append(values - projection @ values)
-        return np.array(parts)
-
     @cached_property
     def spectrum(self) -> tuple[Array, Indices]:
         """The map from nodal values to their coefficients in an orthonormal basis, and each function's two orders.

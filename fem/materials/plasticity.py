@@ -11,7 +11,7 @@ import numpy as np
 
 from fem.materials.tolerances import CONSISTENCY, LEAST_TANGENT_SLOPE
 from platemodel.arrays import Array
-from platemodel.case.steel import hardening_curve
+from platemodel.case.steel import hardening_curve, hardening_slope
 from platemodel.case.tables import Material
 
 TO_COMPONENTS = np.array([[1, 1, 0], [1, -1, 0], [0, 0, 2]]) * np.sqrt([[1], [3], [3]]) / 2
@@ -33,8 +33,7 @@ class Hardening:
         if curve := hardening_curve(material, fy):
             strains, stresses = np.array(curve).T.copy()
             return cls(strains, stresses, np.append(np.diff(stresses) / np.diff(strains), 0.0))
-        slope = material.E / 10000 if material.hardening is None else material.hardening
-        return cls(np.zeros(1), np.array([fy or material.fy], dtype=float), np.array([slope]))
+        return cls(np.zeros(1), np.array([fy or material.fy], dtype=float), np.array([hardening_slope(material)]))
 
     def __call__(self, strain: Array) -> tuple[Array, Array]:
         """Return the yield stress and its slope at these equivalent plastic strains."""

@@ -11,7 +11,7 @@ from fem.mesh.rectangle import RectangleFamily
 from fem.mesh.triangulation import Mesh
 from fem.plate.system import PlateSystem
 from platemodel.case.schema import Case
-from platemodel.discretisation import Adapted, RefinementHint
+from platemodel.discretisation import Adapted, Evidence
 from platemodel.errors import TooLarge
 from platemodel.notices import notice
 from platemodel.problem.plate import Problem
@@ -65,9 +65,11 @@ class PlateDiscretisation:
         self._curved_stiffener = any(mesh.midside_offsets[mesh.find_edges(pairs)].any() for pairs in mesh.stiffeners)
         return mesh
 
-    def adapted(self, level: int, coarse: System, hint: RefinementHint, halvings: int) -> Adapted:
+    def adapted(self, level: int, coarse: System, evidence: Evidence) -> Adapted:
         assert isinstance(coarse, PlateSystem)
-        problem = coarse.problem.with_layers(halvings)
+        if (hint := evidence.plastic) is None:
+            return Adapted(self.system(level))
+        problem = coarse.problem.with_layers(evidence.halvings)
         self._refined_fractions.pop(level, None)
         if mesh := graded(coarse.space, crushed_vertices(coarse.space, hint.mechanism)):
             return Adapted(self._system(problem, mesh), anew=True)

@@ -1,6 +1,5 @@
 """From a case to its ever finer shell systems, by a higher degree and by smaller facets."""
 
-from copy import copy
 from functools import cached_property
 from math import isinf
 
@@ -11,12 +10,11 @@ from fem.shell.mesh.folding import fold
 from fem.shell.mesh.member import MemberMeshes
 from fem.shell.mesh.plate import plate_meshes
 from fem.shell.mesh.surface import FlatMesh, SurfaceMesh
-from fem.shell.roughness import roughness
 from fem.shell.scope import crossing_remarks, require_supported
 from fem.shell.system import ShellSystem
-from platemodel.arrays import Array
+from fem.shell.truncation import plastic_errors
 from platemodel.case.schema import Case
-from platemodel.discretisation import Adapted, LocalErrors, RefinementHint
+from platemodel.discretisation import Adapted, Evidence, LocalErrors, RefinementHint
 from platemodel.errors import TooLarge
 from platemodel.notices import notices
 from platemodel.problem.member import MemberProblem
@@ -27,15 +25,47 @@ _FIRST_DEGREE, _HIGHEST_DEGREE, _HIGHEST_PLASTIC_DEGREE, _FIXED_DEGREE = 3, 6, 5
 # A mode may be this much too stiff at degree 4, in cells as large as its half-waves. It could then hide behind another
 # whose error is small, so a finer tolerance starts one degree higher.
 _HIDDEN = 3e-3
-# The fraction of the tolerance that the next level of an eigenvalue aims at.
+# The fraction of the tolerance that the cuts aim at.
 _AIM = 0.5
 # A higher degree pays where two more would leave less than this fraction of the error.
 _SMOOTH = 0.25
-# The rough part of a plastic strain that is left alone does this many times the tolerance of all the work.
-_SPARED = 5.0
+# The error of an ultimate load is taken as this fraction of the work that its strains lack, in choosing rows to cut.
+_OF_WORK = 0.25
 # No more than this fraction of the rows is cut at once, so that no level costs much more than the one before.
 _MOST = 0.3
 _TOO_NARROW = "the facets are already no wider than a few thicknesses"
+
+
+def _for_eigenvalues(rows: Rows, degree: int, evidence: Evidence, tolerance: float) -> tuple[bool, LocalErrors | None]:
+    """Return whether the smooth parts of the error need a higher degree, and the errors that are left for the cuts.
+
+    Those are None if all must be refined, since the estimate has not yet been shown to explain the answer's change.
+    """
+    errors, everywhere = evidence.truncation, evidence.unexplained > tolerance
+    assert errors is not None
+    # The first degree has too few orders to show how they fall.
+    smooth = (errors.decays < _SMOOTH) | (degree == _FIRST_DEGREE) | ~rows.can_be_cut[rows.of_facets]
+    if degree < _HIGHEST_DEGREE and (everywhere or errors.parts[smooth].sum() > _AIM * tolerance):
+        return True, errors._replace(parts=errors.parts * ~smooth)
+    return False, None if everywhere else errors
+
+
+def _for_collapse(coarse: ShellSystem, rows: Rows, level: int, hint: RefinementHint) -> tuple[bool, LocalErrors | None]:
+    """Return the same for a plastic path. Rows are cut once at the first degree, and again at the highest that pays.
+
+    The first mesh is only a guess at where the folds will be, so a higher degree on it would be wasted.
+    """
+    degree = coarse.numbering.degree
+    if level > 1 and degree < _HIGHEST_PLASTIC_DEGREE:
+        return True, None
+    errors = plastic_errors(coarse.interpolation, hint)
+    parts = _OF_WORK * errors.parts * rows.can_be_cut[rows.of_facets]
+    if parts.sum() <= _AIM * coarse.problem.tolerance:
+        if level == 1 and hint.at_strain_limit is not None and parts.any():
+            parts /= parts.sum()  # The limit is reached in one place, however little of all the work is done there.
+        elif degree == _HIGHEST_DEGREE:
+            parts += 1  # Nothing stands out, and yet the answer has not settled.
+    return False, errors._replace(parts=parts)
 
 
 class ShellDiscretisation:
@@ -50,8 +80,6 @@ class ShellDiscretisation:
         modal = case.analysis.type in ("LBA", "frequency")
         self._first_degree = _FIRST_DEGREE + (modal and self.problem.tolerance < _HIDDEN)
         self._meshes: dict[int, SurfaceMesh] = {}
-        self._is_split = False
-        """Whether its meshes come from one that `split` made, and no longer from the family."""
 
     @property
     def cells(self) -> float:
@@ -63,74 +91,40 @@ class ShellDiscretisation:
         return 0.5
 
     def system(self, level: int) -> ShellSystem:
-        return self._even(self.problem, level) if level or not self.problem.nonlinear else self._first
+        return self._even(level) if level or not self.problem.nonlinear else self._first
 
     @cached_property
     def _first(self) -> ShellSystem:
         """The first system of a nonlinear analysis, on which a search traces many paths."""
-        return self._even(self.problem, 0)
+        return self._even(0)
 
-    def _refinement(self, level: int) -> int:
-        """Return how often the mesh of a level is refined, which begins once the degree is at its highest."""
-        return max(self._first_degree + level - _HIGHEST_DEGREE, 0)
+    def _even(self, level: int) -> ShellSystem:
+        """Raise the degree with the level, and refine the mesh once that is at its highest."""
+        wanted = self._first_degree + level
+        degree = _FIXED_DEGREE if self.problem.case.analysis.mesh_size else min(wanted, _HIGHEST_DEGREE)
+        return self._system(self.problem, self._of_family(max(wanted - _HIGHEST_DEGREE, 0), degree), degree)
 
-    def _even(self, problem: Problem | MemberProblem, level: int) -> ShellSystem:
-        degree = min(self._first_degree + level, _HIGHEST_DEGREE)
-        degree, refinement = _FIXED_DEGREE if problem.case.analysis.mesh_size else degree, self._refinement(level)
-        self._require_room(self._family.cells(refinement), degree)
-        return self._system(problem, self._mesh(refinement), degree)
-
-    def improved(self, coarse: System, errors: LocalErrors, everywhere: bool) -> ShellSystem:
-        """Raise the degree if the smooth parts of the error need it, and cut the rows that would keep too much."""
+    def adapted(self, level: int, coarse: System, evidence: Evidence) -> Adapted:
+        """Raise the degree, or cut the rows that hold most of the error, or both."""
         assert isinstance(coarse, ShellSystem)
-        degree, aim, rows = coarse.numbering.degree, _AIM * self.problem.tolerance, Rows(coarse.mesh)
-        # The first degree has too few orders to show how they fall.
-        smooth = (errors.decays < _SMOOTH) | (degree == _FIRST_DEGREE) | ~rows.can_be_cut[rows.of_facets]
-        raises = degree < _HIGHEST_DEGREE and (everywhere or errors.parts[smooth].sum() > aim)
-        left = errors._replace(parts=errors.parts * ~smooth) if raises else errors
-        if everywhere and not raises:
-            return self._system(self.problem, self._folded(self._halved(coarse.mesh)), degree)
-        flats = rows.cut(left, aim, _MOST)
-        if flats is None and not raises:
-            raise TooLarge("analysis.tolerance", _TOO_NARROW)
-        return self._system(self.problem, coarse.mesh if flats is None else self._folded(flats), degree + raises)
-
-    def adapted(self, level: int, coarse: System, hint: RefinementHint, halvings: int) -> Adapted:
-        """Refine the mesh where it is rough, once at the first degree and again at the highest that pays.
-
-        The first mesh is only a guess at where the folds will be, so a higher degree on it would be wasted.
-        """
-        assert isinstance(coarse, ShellSystem)
-        problem = coarse.problem.with_layers(halvings)
-        if hint.evenly:
-            return Adapted(self._even(problem, level))
-        degree = coarse.numbering.degree
-        if level > 1 and degree < _HIGHEST_PLASTIC_DEGREE:
+        problem, degree = coarse.problem.with_layers(evidence.halvings), coarse.numbering.degree
+        rows = Rows(coarse.mesh)
+        if evidence.truncation is not None:
+            raises, errors = _for_eigenvalues(rows, degree, evidence, problem.tolerance)
+        elif evidence.plastic is not None and not evidence.plastic.evenly:
+            raises, errors = _for_collapse(coarse, rows, level, evidence.plastic)
+        else:
+            raises, errors = degree < _HIGHEST_DEGREE, None
+        turning = None if evidence.rotations is None else LocalErrors.of_size(evidence.rotations)
+        flats = None
+        # Cuts for the rotations alone would leave the rest untested, so they go with a step that refines all of it.
+        if known := [each for each in (errors, turning) if each is not None and (raises or errors is not None)]:
+            flats = rows.cut(LocalErrors.sum_of(known), _AIM * problem.tolerance, _MOST if turning is None else 1.0)
+        if flats is not None:
+            return Adapted(self._system(problem, self._folded(flats), degree + raises))
+        if degree < _HIGHEST_DEGREE:
             return Adapted(self._system(problem, coarse.mesh, degree + 1))
-        rough, rows = roughness(coarse, hint), Rows(coarse.mesh)
-
-        def cut(parts: Array) -> list[FlatMesh] | None:
-            return rows.cut(LocalErrors.of_size(parts), _SPARED * problem.tolerance, _MOST)
-
-        flats = cut(rough)
-        if flats is None and level == 1 and hint.at_strain_limit is not None and rough.any():
-            # The limit is reached in one place, however little of all the work is done there.
-            flats = cut(rough / rough.sum())
-        if flats is None and degree < _HIGHEST_DEGREE:
-            return Adapted(self._system(problem, coarse.mesh, degree + 1))
-        # Perhaps nothing stands out, and yet the answer has not settled.
-        if (flats := flats or cut(rough + 1)) is None:
-            raise TooLarge("analysis.tolerance", _TOO_NARROW)
-        return Adapted(self._system(problem, self._folded(flats), degree))
-
-    def split(self, level: int, coarse: System, errors: Array) -> "tuple[ShellDiscretisation, ShellSystem] | None":
-        """Halve the facets within which the walls turn most. That leaves a quarter of their errors."""
-        assert isinstance(coarse, ShellSystem)
-        if (flats := Rows(coarse.mesh).cut(LocalErrors.of_size(errors), _AIM * self.problem.tolerance)) is None:
-            return None
-        finer, mesh = copy(self), self._folded(flats)
-        finer._meshes, finer._is_split = {self._refinement(level): mesh}, True
-        return finer, self._system(coarse.problem, mesh, coarse.numbering.degree)
+        return Adapted(self._system(problem, self._evenly_finer(coarse.mesh, rows, degree), degree))
 
     def _system(self, problem: Problem | MemberProblem, mesh: SurfaceMesh, degree: int) -> ShellSystem:
         self._require_room(float((mesh.sides - 2).sum()) / 2, degree)
@@ -143,17 +137,20 @@ class ShellDiscretisation:
     def _folded(self, flats: list[FlatMesh]) -> SurfaceMesh:
         return fold(flats, self.problem.size)
 
-    def _mesh(self, refinement: int) -> SurfaceMesh:
+    def _of_family(self, refinement: int, degree: int) -> SurfaceMesh:
+        self._require_room(self._family.cells(refinement), degree)
         if refinement not in self._meshes:
-            flats = self._halved(self._mesh(refinement - 1)) if self._is_split else self._family.flats(refinement)
-            self._meshes[refinement] = self._folded(flats)
+            self._meshes[refinement] = self._folded(self._family.flats(refinement))
         return self._meshes[refinement]
 
-    @staticmethod
-    def _halved(mesh: SurfaceMesh) -> list[FlatMesh]:
-        if (flats := Rows(mesh).cut(LocalErrors.of_size(np.ones((len(mesh.corners), 2))), 0.0)) is None:
+    def _evenly_finer(self, mesh: SurfaceMesh, rows: Rows, degree: int) -> SurfaceMesh:
+        """Return the family's next mesh, which is graded towards singular points, or else halve all rows."""
+        for refinement, own in self._meshes.items():
+            if own is mesh:
+                return self._of_family(refinement + 1, degree)
+        if (flats := rows.cut(LocalErrors.of_size(np.ones(rows.of_facets.shape)), 0.0)) is None:
             raise TooLarge("analysis.tolerance", _TOO_NARROW)
-        return flats
+        return self._folded(flats)
 
     def _require_room(self, cells: float, degree: int) -> None:
         if isinf(cells):

@@ -12,7 +12,7 @@ from platemodel.case.quantities import without_marks
 from platemodel.case.rules import check_case, check_structure
 from platemodel.case.shear_force import with_shear_stress
 from platemodel.case.tables import CaseTables, Load, LoadCase
-from platemodel.case.unit_rules import check_units
+from platemodel.case.unit_rules import check_new_values, check_units
 from platemodel.case.units import Dimension
 from platemodel.errors import CaseError, Unsupported
 
@@ -26,7 +26,9 @@ class Case(CaseTables):
         Args:
             values: The new values by dotted key, such as `{"plate.t": 14}`. None restores a default.
         """
-        return Case(**overridden(self.model_dump(exclude_unset=True), values))
+        case = Case(**overridden(self.model_dump(exclude_unset=True), values))
+        check_new_values(self, case, values)
+        return case
 
     def each_load(self) -> dict[str, Self]:
         """Return a case with one `load` for each of the `load_cases`, by its name. There may be none."""

@@ -4,6 +4,13 @@ from platemodel.case.tables import Material
 
 Curve = tuple[tuple[float, float], ...]
 """Pairs of plastic strain and stress, from the yield stress on. The stress is level after the last."""
+NOMINAL_HARDENING = 10000
+"""E over the default slope, which only keeps the tangent from being singular."""
+
+
+def hardening_slope(material: Material) -> float:
+    """Return the slope of a material that has no `hardening_curve`."""
+    return material.E / NOMINAL_HARDENING if material.hardening is None else material.hardening
 
 
 def hardening_curve(material: Material, fy: float | None = None) -> Curve | None:

@@ -1,7 +1,9 @@
 """The dimension of each key of a case, and the rules for a case that uses units."""
 
 from collections.abc import Mapping
+from typing import Any
 
+from platemodel.case.overrides import flattened
 from platemodel.case.quantities import dimensions_at
 from platemodel.case.tables import SECTION_FORCES, CaseTables, pair
 from platemodel.case.units import LINE_STIFFNESS, STIFFNESS, Dimension
@@ -43,6 +45,24 @@ def check_units(case: CaseTables, measured: Mapping[str, Dimension]) -> None:
                 cause = 'has no unit, and the case uses units; give it one, or confirm bare numbers with units = "N-mm"'
                 raise MissingUnit(key, cause)
     # One unit, perhaps from --set or a load table, would otherwise change the meaning of a case in metres or inches.
+    for key, value in _unusual(case).items():
+        if key not in measured:
+            cause = f"{min(measured)} has a unit, so bare numbers are in N and mm, and {value:g} does not look so"
+            raise CaseError(key, f'{cause}. Give each quantity its unit, or confirm them with units = "N-mm"')
+
+
+def check_new_values(before: CaseTables, after: CaseTables, values: Mapping[str, Any]) -> None:
+    """Raise `CaseError` if bare `values` take a case that has units to a size that is plainly not in N and mm."""
+    given = flattened(dict(values))
+    if before.units is None or "units" in given:
+        return
+    for key, value in _unusual(after).items():
+        if key not in _unusual(before) and value in given.values():
+            raise CaseError(key, f"the case is in N and mm, and {value:g} does not look so; give the value its unit")
+
+
+def _unusual(case: CaseTables) -> dict[str, float]:
+    """Return the values that no structure has in N and mm."""
     usual = {"material.E": (case.material.E, 4e4, 5e5), "material.density": (case.material.density, 0, 1e-6)}
     if case.material.fy is not None:
         usual["material.fy"] = (case.material.fy, 70, 1e4)
@@ -50,7 +70,4 @@ def check_units(case: CaseTables, measured: Mapping[str, Dimension]) -> None:
         usual["plate.t"] = (case.plate.t, 0.3, 1e30)
     for number, wall in enumerate(case.member.walls if case.member else ()):
         usual[f"member.walls.{number}.t"] = (wall.t, 0.3, 1e30)
-    for key, (value, least, most) in usual.items():
-        if key not in measured and not least <= value <= most:
-            cause = f"{min(measured)} has a unit, so bare numbers are in N and mm, and {value:g} does not look so"
-            raise CaseError(key, f'{cause}. Give each quantity its unit, or confirm them with units = "N-mm"')
+    return {key: value for key, (value, least, most) in usual.items() if not least <= value <= most}

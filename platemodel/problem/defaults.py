@@ -3,6 +3,7 @@
 from typing import Any
 
 from platemodel.case.schema import Case
+from platemodel.case.steel import hardening_slope
 from platemodel.problem.base import BaseProblem
 from platemodel.structure.bounds import SIDES
 
@@ -14,7 +15,7 @@ def filled(case: Case) -> Case:
         analysis["until"] = 1.0
     changes: dict[str, Any] = {"analysis": case.analysis.model_copy(update=analysis)}
     if case.material.curve is None and case.material.fu is None and case.material.hardening is None:
-        changes["material"] = case.material.model_copy(update={"hardening": case.material.E / 10000})
+        changes["material"] = case.material.model_copy(update={"hardening": hardening_slope(case.material)})
     if case.plate is not None:
         changes["edges"] = {name: case.edge(name) for name in (SIDES if case.plate.mesh is None else case.edges)}
     return case.model_copy(update=changes)

@@ -30,7 +30,7 @@ from stiffplate.analyses.path.forecast import Forecast
 from stiffplate.analyses.path.local import LocalSystem
 from stiffplate.analyses.path.record import Path, Point
 from stiffplate.analyses.path.tracer import PathGoal, Tracer, newton_tolerance
-from stiffplate.analyses.path.ultimate import claim_passed_bifurcation
+from stiffplate.analyses.path.ultimate import claim_crushed_corner, claim_passed_bifurcation
 from stiffplate.nonlinear.leg import PEAK_ACCURACY
 
 _log = logging.getLogger(__name__)
@@ -101,6 +101,7 @@ def nonlinear_analysis(
     share = claim_passed_bifurcation(path, settings.tolerance, None if previous is None else previous.bifurcation_share)
     if share is not None:
         quantities, scales = answers.monitored()
+    reserve = claim_crushed_corner(path, settings.crushing, settings.tolerance)
     return Outcome(
         system,
         quantities,
@@ -110,7 +111,8 @@ def nonlinear_analysis(
         path.message,
         erratic=settings.plastic or settings.has_probes or not system.conforming,
         floor=max(floors),
-        rotation_errors=turning,
+        reserve=reserve,
+        rotation_errors=turning if settings.slope_limit is None else None,
         hint=hint,
         accuracy=accuracy,
         forecast=forecast,

@@ -64,8 +64,10 @@ class Outcome:
     """Whether refinement cannot change the answer."""
     floor: float = 0.0
     """The error that a finer mesh does not reduce."""
+    reserve: float = 0.0
+    """The fraction by which the headline lies above a bound that is known exactly, and that is the answer instead."""
     rotation_errors: Array | None = None
-    """The `Recovery.rotation_errors` of a path with nonlinear strains."""
+    """The `Recovery.rotation_errors` of a path with finite rotations, which smaller elements reduce."""
     local_errors: LocalErrors | None = None
     """Of eigenvalues, if the system estimates them itself."""
     hint: RefinementHint | None = None
@@ -82,6 +84,11 @@ class Outcome:
     """The eigenvectors, as columns."""
     preload_factor: float | None = None
     """The fraction of the preload that buckles the plate, if that is less than all of it."""
+
+    @property
+    def headline(self) -> float | None:
+        """The chief number of the answer, if there is one."""
+        return float(self.quantities[0]) * (1 - self.reserve) if np.isfinite(self.quantities[:1]).any() else None
 
     @classmethod
     def empty(cls, system: System, status: Status, message: str, final: bool = False) -> "Outcome":

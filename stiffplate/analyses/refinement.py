@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from platemodel.discretisation import Adaptive, Discretisation, Improving, Splitting
+from platemodel.discretisation import Adapted, Adaptive, Discretisation, Evidence
 from platemodel.errors import TooLarge
 from platemodel.results.records import Refinement
 from platemodel.settings import Settings
@@ -58,6 +58,20 @@ def estimate(changes: list[float], contraction: float, erratic: bool) -> float:
     return float(last * ratio / (1 - ratio))
 
 
+def _turning(outcome: Outcome) -> float:
+    return 0.0 if outcome.rotation_errors is None else float(outcome.rotation_errors.sum())
+
+
+def _evidence(outcome: Outcome, tolerance: float, unexplained: float) -> Evidence:
+    return Evidence(
+        truncation=outcome.local_errors,
+        rotations=outcome.rotation_errors if _turning(outcome) > tolerance else None,
+        plastic=outcome.hint,
+        halvings=0 if outcome.accuracy is None else outcome.accuracy.more_halvings(tolerance),
+        unexplained=unexplained,
+    )
+
+
 def refine(
     settings: Settings, discretisation: Discretisation, analyse: Callable[[System, int, Outcome | None], Outcome]
 ) -> Refined:
@@ -70,26 +84,14 @@ def refine(
     previous: Outcome | None = None
     last: Outcome | None = None
     failures, obstacle = 0, f"refinement stops after {_MOST_LEVELS} levels"
-    # A level that only splits the elements which turn too much is no stage of the discretisation's own sequence.
-    stage, anew, floor, turning, unexplained = -1, False, 0.0, 0.0, 0.0
-    splitting = discretisation if isinstance(discretisation, Splitting) else None
+    unexplained = np.inf
     for level in range(_MOST_LEVELS):
         try:
-            smaller = None
-            if last and last.rotation_errors is not None and splitting and turning > settings.tolerance:
-                smaller = splitting.split(stage, last.system, last.rotation_errors)
-                splitting = None if smaller is None else smaller[0]
-            stage += smaller is None
-            if smaller is not None:
-                (discretisation, system), anew = smaller, False
-            elif last and last.local_errors is not None and isinstance(discretisation, Improving):
-                everywhere = not changes or unexplained > settings.tolerance
-                system = discretisation.improved(last.system, last.local_errors, everywhere)
-            elif last and last.accuracy and last.hint and isinstance(discretisation, Adaptive):
-                halvings = last.accuracy.more_halvings(settings.tolerance)
-                system, anew, floor = discretisation.adapted(stage, last.system, last.hint, halvings)
+            if last is not None and isinstance(discretisation, Adaptive):
+                adapted = discretisation.adapted(level, last.system, _evidence(last, settings.tolerance, unexplained))
             else:
-                system, anew, floor = discretisation.system(stage), False, 0.0
+                adapted = Adapted(discretisation.system(level))
+            system, anew, floor = adapted
             if len(record) > 1 and system.size > budget:
                 obstacle = f"the next level has {system.size:,} unknowns; analysis.refinement_limit is {budget:,}"
                 break
@@ -115,17 +117,20 @@ def refine(
         change = None
         if previous is not None and outcome.status != "not_converged" and not anew:
             change = _change(previous, outcome)
-        changes = [] if change is None else changes if smaller else [*changes, change]
-        reducible = estimate(changes, discretisation.contraction(stage), outcome.erratic) if changes else None
+        changes = [] if change is None else [*changes, change]
+        reducible = estimate(changes, discretisation.contraction(level), outcome.erratic) if changes else None
+        unexplained = np.inf if change is None else change
         if change is not None and previous and previous.local_errors and outcome.local_errors:
             # The change between two levels tests the estimate. What that of the coarser cannot explain is error too.
-            unexplained = change - float(previous.local_errors.parts.sum())
+            unexplained -= float(previous.local_errors.parts.sum())
             reducible = max(float(outcome.local_errors.parts.sum()), unexplained)
-        turning = float(outcome.rotation_errors.sum()) if splitting and outcome.rotation_errors is not None else 0.0
+        if reducible is not None and len(changes) > 1:
+            reducible = max(reducible - outcome.reserve, 0.0)
+        turning = _turning(outcome)
         error = (
             None if reducible is None or not outcome.quantities.size else max(reducible, outcome.floor, floor, turning)
         )
-        headline = float(outcome.quantities[0]) if np.isfinite(outcome.quantities[:1]).any() else None
+        headline = outcome.headline
         record.append(Refinement(unknowns=system.size, value=headline, error_estimate=error))
         shown = ("none" if value is None else f"{value:.6g}" for value in (headline, error))
         _log.info("level %d: %s, value %s, error estimate %s", level + 1, outcome.status, *shown)

@@ -42,6 +42,9 @@ def buckling_routes(runs: Runs, case: Case) -> tuple[list[Route], list[Check]]:
     gmnia = Route(gmnia_checks(runs, with_end_post(case), further=elastic.passed is None), decisive=True)
     if elastic.passed is False and gmnia.passed is None:
         return [gmnia, elastic, simplified], others
+    # With a given imperfection a girder's path goes on beyond its critical load, and it rolls over.
+    if elastic.passed is False and gmnia.passed and elastic.checks[0].inputs["mode"] == "lateral-torsional":
+        return [elastic], [*gmnia.checks, *formulas, *others]
     return [gmnia, simplified], others
 
 

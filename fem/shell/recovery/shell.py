@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from fem.shell.cutting import Rows
 from fem.shell.recovery import member_modes, plate_modes
 from fem.shell.recovery.fields import ShellFields
 from fem.shell.recovery.interpolation import ShellInterpolation, ShellStrains
@@ -60,7 +61,9 @@ class ShellRecovery(BaseRecovery):
         return float(np.sqrt(squared_rotations(self._strains, displacement).sum())) if self._problem.geometric else 0.0
 
     def rotation_errors(self, displacement: Array, of_load: bool) -> Array:
-        return ERROR_PER_SQUARE * squared_rotations(self._strains, displacement)
+        """Rows that are too narrow to be cut do not count, since plate theory itself ends there."""
+        rows = Rows(self._shell.mesh)
+        return ERROR_PER_SQUARE * squared_rotations(self._strains, displacement) * rows.can_be_cut[rows.of_facets]
 
     @cached_property
     def _probes(self) -> list[tuple[list[str], SurfacePoints]]:

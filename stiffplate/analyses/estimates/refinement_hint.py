@@ -32,8 +32,9 @@ def hint_of(model: Model, recovery: Recovery, local: LocalSystem, path: Path, ar
     if evenly or path.ultimate.criterion == "bifurcation":
         return RefinementHint(displacement, evenly=True)
 
+    increments = path.increments[: len(path.preloading) + path.ultimate_index + 1]
+
     def most_strained() -> Array:
-        increments = path.increments[: len(path.preloading) + path.ultimate_index + 1]
         return recovery.most_strained([Increment(whole(each.displacement), each.carry) for each in increments])
 
     earlier = [point for point in points if point.plastic_strain < _BEFORE_MECHANISM * peak.plastic_strain]

@@ -5,7 +5,7 @@ from typing import Literal
 import numpy as np
 
 from platemodel.results.records import Bifurcation, Ultimate
-from platemodel.settings import Settings
+from platemodel.settings import Crushing, Settings
 from stiffplate.analyses.path.record import Event, Path, Point
 from stiffplate.nonlinear.branching import DeadEnd
 from stiffplate.nonlinear.leg import Step, Stuck
@@ -120,7 +120,7 @@ class FailureCriteria:
         path = self._path
         if path.ultimate is None:
             raise Stuck(f"the plastic strain exceeds {_LARGEST_STRAIN} with no criterion of failure met")
-        path.message = f"the ultimate load factor is {path.ultimate.load_factor:.6g}"
+        path.message = _stated(path.ultimate.load_factor)
         top = path.points[self._highest()].load_factor
         if path.ultimate.criterion == "bifurcation" and top / path.ultimate.load_factor > _RESERVE:
             path.warnings.append(
@@ -209,11 +209,38 @@ def claim_passed_bifurcation(path: Path, tolerance: float, share: float | None) 
         return None
     if share is None or (load_factor := share * peak) / top >= 1 - tolerance:
         return share
-    index = max(next(k for k, point in enumerate(path.points) if point.load_factor / load_factor >= 1) - 1, 0)
-    path.ultimate, path.ultimate_index = Ultimate(load_factor=load_factor, criterion="bifurcation"), index
-    path.points[index].event = path.points[index].event or "bifurcation"
+    _claim_earlier(path, load_factor, "bifurcation")
     path.bifurcations = sorted(
         [*path.bifurcations, Bifurcation(load_factor=load_factor, stable=True)], key=lambda each: abs(each.load_factor)
     )
-    path.message = path.message.replace(f"is {top:.6g}", f"is {load_factor:.6g}")
     return share
+
+
+def claim_crushed_corner(path: Path, crushing: Crushing | None, tolerance: float) -> float:
+    """Make the load that crushes a free corner the ultimate load, if a finished path has gone beyond it.
+
+    Return the fraction of the path's own ultimate load by which that was too high.
+    """
+    ultimate = path.ultimate
+    if crushing is None or ultimate is None or path.points[-1].event == "target":
+        return 0.0
+    # A plate that yields all over reaches the strain limit together with its corners.
+    if ultimate.load_factor <= crushing.at_strain_limit * (1 + tolerance * (ultimate.criterion == "deformation")):
+        return 0.0
+    _claim_earlier(path, crushing.at_yield, "limit_load")
+    path.message += ", where the load on a free corner's own sides yields it"
+    return 1 - crushing.at_yield / ultimate.load_factor
+
+
+def _claim_earlier(path: Path, load_factor: float, criterion: Literal["limit_load", "bifurcation"]) -> None:
+    """Put the ultimate load at a factor that the path has passed. Its state is that of the nearest point."""
+    if path.ultimate is not None:
+        path.message = path.message.replace(_stated(path.ultimate.load_factor), _stated(load_factor))
+    ratios = np.array([point.load_factor for point in path.points]) / load_factor
+    index = int(np.abs(ratios[: (ratios >= 1).argmax() + 1] - 1).argmin())
+    path.ultimate, path.ultimate_index = Ultimate(load_factor=load_factor, criterion=criterion), index
+    path.points[index].event = path.points[index].event or criterion
+
+
+def _stated(load_factor: float) -> str:
+    return f"the ultimate load factor is {load_factor:.6g}"

@@ -59,10 +59,11 @@ def _traced(run: Run, mesh: FirstMesh, finer: bool, imperfection: tuple[Array, f
     if not _seeks_collapse(run):
         w_max = outcome.findings().w_max
         return Traced(w_max, _strength(run, w_max))
-    answer, hint, mechanism = next(iter(outcome.quantities.tolist()), None), outcome.hint, None
+    answer, hint, mechanism = outcome.headline, outcome.hint, None
     if not finer and hint is not None and hint.mechanism is not None:
         mechanism = hint.mechanism / abs(mesh.model.force("load") @ hint.displacement)
-    return Traced(answer, _strength(run, answer), mechanism)
+    # A crushed corner is the same for all shapes, so they are ranked by what their paths reached.
+    return Traced(answer, _strength(run, answer) / (1 - outcome.reserve), mechanism)
 
 
 @lru_cache(maxsize=1)

@@ -8,7 +8,7 @@ from fem.shell.cutting import Rows
 from fem.shell.discretisation import ShellDiscretisation
 from fem.shell.mesh.folding import fold
 from fem.shell.system import ShellSystem
-from platemodel.discretisation import LocalErrors
+from platemodel.discretisation import Evidence, LocalErrors
 from platemodel.problem.scales import scales_of, settings_of
 from stiffplate.analyses.eigenvalues import buckling_analysis
 from stiffplate.analyses.model import Model
@@ -103,3 +103,14 @@ def test_the_waves_come_back_if_cross_stiffeners_lift_the_long_ones_above_them()
     result = stiffplate.solve(case)
     assert result.load_factors[0] > up_to and result.convergence[0].unknowns == whole.system(0).size
     assert 4 < 100 * result.load_factors[0] / (np.pi**2 * E / 12 / 0.91 * (4 / 250) ** 2) < 5
+
+
+def test_one_level_cuts_what_turns_raises_the_degree_and_halves_the_layers():
+    discretisation = ShellDiscretisation(shell_case(analysis={"type": "GMNA"}))
+    coarse = discretisation.system(0)
+    rotations = np.zeros((len(coarse.mesh.corners), 2))
+    rotations[0, 0] = 1
+    fine = discretisation.adapted(1, coarse, Evidence(rotations=rotations, halvings=1)).system
+    before, after = (each.mesh.flats[0].lines for each in (coarse, fine))
+    assert (len(after.x), len(after.y)) == (len(before.x) + 1, len(before.y))
+    assert fine.numbering.degree == coarse.numbering.degree + 1 and fine.problem.layer_halvings == 1

@@ -149,3 +149,13 @@ def test_a_stored_result_keeps_the_units_and_the_force(tmp_path):
     (tmp_path / "result.json").write_text(result.model_dump_json())
     case = stiffplate.load(tmp_path / "result.json", {"plate.t": 20})
     assert (case.units, case.load.shear) == ("N-mm", 50)
+
+
+@pytest.mark.parametrize(
+    ("key", "bare", "text"), [("material.E", 21, "21 GPa"), ("material.density", 7800, "7800 kg/m^3")]
+)
+def test_a_sweep_refuses_a_bare_number_in_other_units(key, bare, text):
+    case = Case(plate={"a": "1 m", "b": "1 m", "t": "10 mm"}, load={"compression_x": "100 MPa"})
+    with pytest.raises(CaseError, match=f"{key}.*does not look so"):
+        stiffplate.sweep(case, {key: [bare]})
+    assert case.replace({key: text}).material != case.material

@@ -21,7 +21,7 @@ def test_a_crushed_corner_fails_between_first_yield_and_the_greatest_traction():
     """No traction above 2 fy / sqrt(3) can act on a free edge, and nothing yields much below fy."""
     result = stiffplate.solve(collapse({"a": 1100, "b": 1000, "t": 22}, {"compression_x": (355, -355)}))
     assert result.status == "completed"
-    assert 1 < result.ultimate.load_factor < 2 / 3**0.5
+    assert 1 <= result.ultimate.load_factor < 2 / 3**0.5
 
 
 @pytest.mark.slow

@@ -170,3 +170,18 @@ def test_a_very_slender_beam_has_no_resistance_above_its_critical_moment(dead):
     analysis = {"type": "GMNIA", "mesh_size": 1000}
     ultimate = stiffplate.solve(case.replace({"analysis": analysis, "imperfection": {"shape": "standard"}})).ultimate
     assert ultimate.criterion == "bifurcation" and ultimate.load_factor == pytest.approx(1 - dead, rel=0.01)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", ["member", "plate"])
+def test_a_given_imperfection_passes_no_beam_above_its_critical_moment(kind):
+    euler = np.pi**2 * 210000 * (2 * 10 * 80**3 + 160 * 6**3) / 12 / 12000**2
+    moment = 1.1 * np.sqrt(euler * (210000 / 2.6 * (2 * 80 * 10**3 + 160 * 6**3) / 3 + euler * 80**2))
+    flanges = {side: {"width": 80, "t": 10} for side in ("top", "bottom")}
+    case = Case(plate={"a": 12000, "b": 160, "t": 6}, flanges=flanges, material={"fy": FY}, load={"moment": moment})
+    if kind == "member":
+        case = member(stiffplate.i_walls(80, 160, 6, 10), 12000, {"moment_y": moment})
+    given = {"imperfection": {"shape": "mode", "amplitude": 12}, "check.imperfections": "given"}
+    verification = check(case.replace(given | {"analysis": {"type": "GMNIA", "mesh_size": 1000}}))
+    buckling = next(each for each in verification.limit_states if each.name == "buckling")
+    assert buckling.passed is False and buckling.utilisation == pytest.approx(1.1, rel=0.02)
