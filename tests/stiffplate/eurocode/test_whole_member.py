@@ -184,4 +184,4 @@ def test_a_given_imperfection_passes_no_beam_above_its_critical_moment(kind):
     given = {"imperfection": {"shape": "mode", "amplitude": 12}, "check.imperfections": "given"}
     verification = check(case.replace(given | {"analysis": {"type": "GMNIA", "mesh_size": 1000}}))
     buckling = next(each for each in verification.limit_states if each.name == "buckling")
-    assert buckling.passed is False and buckling.utilisation == pytest.approx(1.1, rel=0.02)
+    assert buckling.passed is False and buckling.utilisation == pytest.approx(1.1 * case.check.gamma_M1, rel=0.02)
