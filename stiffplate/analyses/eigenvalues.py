@@ -18,7 +18,8 @@ from stiffplate.linalg.eigen import USUAL_GAP, NotDefinite, Unproven, lowest_eig
 _NO_COMPRESSION = 1e-8
 # All further changes of a factor are taken to be less than this many times the last.
 _SETTLED = 3
-# The shift lies below the coarser level's eigenvalue by its estimated error, and by at least this fraction.
+# A shell's shift lies below the coarser level's eigenvalue by the tolerance, and by at least this fraction. The nearer it
+# is, the sooner the crowded modes of a wide deck part.
 _LEAST_GAP = 1e-3
 # Rounding that changes an eigenvalue by more than this fraction has spoilt its mode too.
 _MOST_BLURRED = 0.03
@@ -160,7 +161,7 @@ def _lowest_modes(
     if stiffness.shape[0] < system.size:
         classes = [kept for dofs in classes if len(kept := dofs[dofs < stiffness.shape[0]])]
     errors, count = previous and previous.local_errors, model.settings.modes
-    gap = float(np.clip(errors.parts.sum(), _LEAST_GAP, USUAL_GAP)) if errors else USUAL_GAP
+    gap = float(np.clip(model.settings.tolerance, _LEAST_GAP, USUAL_GAP)) if errors else USUAL_GAP
     rough = previous is None and isinstance(system, SelfEstimating) and not model.settings.fixed_discretisation
     try:
         pairs = lowest_eigenpairs(model.backend, stiffness, other, count, guess, classes, gap=gap, rough=rough)

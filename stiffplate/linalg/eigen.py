@@ -196,7 +196,7 @@ class _ShiftInvert:
 
     def _below(self, guess: float, gap: float) -> tuple[float, Factor]:
         """Return a shift below the first eigenvalue and its factor. It is within `gap` if the guess is that good."""
-        for shift in guess * np.array([1 - gap, 1 - 5 * gap, 0.8, 0.5, 0.1, 0.01, 0]):
+        for shift in guess * np.array([1 - gap, 1 - 6 * gap, 0.95, 0.8, 0.5, 0.1, 0.01, 0]):
             if factor := self._definite(shift):
                 return shift, factor
         raise NotDefinite
