@@ -134,6 +134,17 @@ RACES = {
         ),
         _CALCULIX_PANEL,
     ),
+    "box": Race(
+        "Shell GMNIA, box column",
+        "box",
+        1e-2,
+        Entrant("stiffplate", _ladders("mesh_size", [300, 150, 100]), [{"tolerance": 3e-3}, {"tolerance": 1e-3}]),
+        Entrant(
+            "CalculiX",
+            _ladders("size", _sizes(300, [2, 3, 4, 5, 6]), layers=[1], increments=[7]),
+            [{"size": size} | _LAYERED for size in (75, 50)],
+        ),
+    ),
 }
 
 

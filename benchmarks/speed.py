@@ -151,7 +151,7 @@ def _hardware() -> str:
     )
 
 
-RACE_JOBS = ("ritz", "argyris", "collapse", "panel", "hole", "flat", "troughs", "walls")
+RACE_JOBS = (*RACES, "argyris")
 OTHER_JOBS = {
     "process": ("Whole processes, by the clock", ("job", "stiffplate", "CalculiX"), _process_rows),
     "sweep": sweep_speed.JOB,

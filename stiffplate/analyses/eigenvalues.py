@@ -18,8 +18,8 @@ from stiffplate.linalg.eigen import USUAL_GAP, NotDefinite, Unproven, lowest_eig
 _NO_COMPRESSION = 1e-8
 # All further changes of a factor are taken to be less than this many times the last.
 _SETTLED = 3
-# A shell's shift lies below the coarser level's eigenvalue by the tolerance, and by at least this fraction. The nearer it
-# is, the sooner the crowded modes of a wide deck part.
+# A shell's shift lies below the coarser level's eigenvalue by the tolerance, and by at least this fraction. The nearer
+# it is, the sooner the crowded modes of a wide deck part.
 _LEAST_GAP = 1e-3
 # Rounding that changes an eigenvalue by more than this fraction has spoilt its mode too.
 _MOST_BLURRED = 0.03
