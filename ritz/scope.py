@@ -1,6 +1,6 @@
 """What a double series on a rectangle cannot represent."""
 
-from platemodel.case.tables import Edge
+from platemodel.case.structure_tables import Edge
 from platemodel.errors import CaseError, Unsupported
 from platemodel.problem.plate import Problem, has_moment_gradient
 from platemodel.structure.bounds import SIDES

@@ -7,8 +7,8 @@ import numpy as np
 
 from platemodel.arrays import Array, Matrix
 from platemodel.kinematics import Surface
+from platemodel.response import ElasticResponse, History, Response
 from platemodel.structure.residual import ResidualField
-from platemodel.system import ElasticResponse, History, Response
 from ritz.kronecker import Block, Numbering, Scatter
 from ritz.members import Member
 

@@ -5,7 +5,7 @@ from itertools import accumulate, pairwise
 import numpy as np
 
 from platemodel.arrays import Indices
-from platemodel.case.tables import pair
+from platemodel.case.key_types import pair
 from platemodel.problem.plate import Problem
 from ritz.axis import Axis
 from ritz.scope import ends, static

@@ -9,15 +9,16 @@ import numpy as np
 from scipy import sparse
 
 from platemodel.arrays import Array, Indices, Matrix
-from platemodel.case.tables import pair
+from platemodel.case.key_types import pair
 from platemodel.kinematics import Surface
 from platemodel.notices import Notice, notices
 from platemodel.problem.plate import Problem
 from platemodel.recovery.edges import edge_records, edge_remarks
 from platemodel.recovery.statics import check_statics
+from platemodel.response import ElasticResponse, History, Response, Structure
 from platemodel.results.records import InPlaneEdge, Statics
 from platemodel.settings import LoadName
-from platemodel.system import ElasticResponse, History, Prestress, Response, Structure
+from platemodel.system import Prestress
 from ritz.axis import Axis
 from ritz.boundary import EdgePoints
 from ritz.interpolation import SeriesInterpolation

@@ -10,7 +10,8 @@ from math import pi, sqrt
 import numpy as np
 
 from platemodel.arrays import Array
-from platemodel.case.tables import Load, pair
+from platemodel.case.key_types import pair
+from platemodel.case.load_tables import Load
 from platemodel.problem.overall_mode import column_waves
 from platemodel.problem.plate import Problem, has_in_plane
 

@@ -4,7 +4,9 @@
 """
 
 from platemodel.case.check_settings import *
+from platemodel.case.load_tables import *
 from platemodel.case.schema import *
+from platemodel.case.structure_tables import *
 from platemodel.case.tables import *
 from platemodel.errors import *
 from platemodel.sections.shapes import *

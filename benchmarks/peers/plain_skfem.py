@@ -5,8 +5,8 @@ from scipy.sparse.linalg import eigsh
 from skfem import Basis, BilinearForm, ElementTriArgyris, MeshTri, condense
 from skfem.helpers import dd, ddot, trace
 
+from platemodel.case.key_types import pair
 from platemodel.case.schema import Case
-from platemodel.case.tables import pair
 from platemodel.problem.plate import Problem
 
 

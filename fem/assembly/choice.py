@@ -10,7 +10,7 @@ from fem.dofs.classes import MirroredDofs, Reflection
 from fem.geometry.mirror import Mirror
 from platemodel.arrays import Indices
 from platemodel.kernels.compiling import can_compile
-from platemodel.system import Structure, SymmetricPart
+from platemodel.response import Structure, SymmetricPart
 
 
 def structure_of(assembler: Assembler, kernels: Sequence[BlockKernel], edge_dofs: Indices) -> Structure:

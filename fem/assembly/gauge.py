@@ -14,7 +14,7 @@ from fem.assembly.block import ElementBlock
 from fem.assembly.discs import COLUMNS, Discs, whole_areas
 from fem.materials.section_law import ACCUMULATED
 from platemodel.arrays import Array, Indices
-from platemodel.system import History
+from platemodel.response import History
 
 # The discs that each rank puts forward. Its own part of a disc shows well enough whether that may be the largest.
 _CANDIDATES = 32

@@ -16,7 +16,7 @@ from fem.kinematics.strains import add_products, products
 from fem.materials.section_law import SectionLaw, SectionState
 from platemodel.arrays import Array, Indices
 from platemodel.kinematics import InitialShape
-from platemodel.system import History
+from platemodel.response import History
 
 # Elements whose matrices are worked out together, so that the products in between stay in the processor's cache.
 _CHUNK = 32

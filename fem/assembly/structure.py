@@ -11,7 +11,7 @@ from fem.assembly.integration_error import missing_work
 from fem.assembly.kernel import BlockKernel, BlockState, carried
 from fem.assembly.response import BlockResponse
 from platemodel.arrays import Array, Indices, Matrix
-from platemodel.system import History
+from platemodel.response import History
 
 
 class _Response(BlockResponse):

@@ -19,7 +19,8 @@ from platemodel.arrays import Array, Indices, Mask
 from platemodel.kinematics import InitialShape
 from platemodel.problem.member import MemberProblem
 from platemodel.problem.plate import Problem
-from platemodel.system import Partition, Prestress, Signs, Structure, SymmetricPart
+from platemodel.response import Structure, SymmetricPart
+from platemodel.system import Partition, Prestress, Signs
 
 _KEPT_BYTES = 200e6
 # A displacement is symmetric if a mirror changes less than this fraction of it. A buckling mode is not exactly so.

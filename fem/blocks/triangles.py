@@ -12,7 +12,7 @@ from fem.geometry.quadrature import triangle_rule
 from fem.geometry.triangle import determinant, jacobians
 from fem.materials.section_law import SectionLaw
 from platemodel.arrays import Array, Indices
-from platemodel.case.tables import Load
+from platemodel.case.load_tables import Load
 from platemodel.kinematics import CURVATURE_SIGNS, InitialShape
 from platemodel.problem.plate import Problem
 

@@ -8,7 +8,7 @@ from fem.elements.facet import Facet
 from fem.mesh.lines import Line
 from fem.mesh.triangulation import Mesh
 from platemodel.arrays import Array, Indices, left_of
-from platemodel.case.tables import Edge
+from platemodel.case.structure_tables import Edge
 from platemodel.imperfections.walls import CellGroup
 
 # The peak of a half-wave that fills a cell is then missed by less than 0.5%.

@@ -19,7 +19,7 @@ from fem.geometry.triangle import NEXT
 from fem.mesh.lines import STRAIGHT_KINK, Line, strake_borders, trace
 from fem.mesh.triangulation import Mesh
 from platemodel.arrays import Array, Indices, dot, left_of, second_derivative
-from platemodel.case.tables import Edge
+from platemodel.case.structure_tables import Edge
 from platemodel.errors import CaseError
 from platemodel.problem.plate import Problem
 

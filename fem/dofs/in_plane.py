@@ -15,7 +15,7 @@ from fem.geometry.triangle import NEXT, jacobians
 from fem.mesh.lines import Line
 from fem.mesh.triangulation import Mesh
 from platemodel.arrays import Array, Indices, dot, left_of
-from platemodel.case.tables import Edge
+from platemodel.case.structure_tables import Edge
 from platemodel.problem.plate import Problem
 from platemodel.structure.edges import InPlane, bending_shapes, in_plane_conditions, independent_columns
 

@@ -12,7 +12,8 @@ import numpy as np
 from fem.mesh.lines import Line
 from fem.mesh.triangulation import Mesh
 from platemodel.arrays import Array, Indices, dot, left_of
-from platemodel.case.tables import Edge, pair
+from platemodel.case.key_types import pair
+from platemodel.case.structure_tables import Edge
 from platemodel.errors import CaseError
 from platemodel.problem.plate import Problem, has_moment_gradient
 from platemodel.structure.bounds import ends_of

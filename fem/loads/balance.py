@@ -13,7 +13,8 @@ from fem.dofs.sides import MeshSide
 from fem.mesh.lines import Line
 from fem.mesh.triangulation import Mesh
 from platemodel.arrays import Array, Mask, left_of
-from platemodel.case.tables import Edge, EdgePatch
+from platemodel.case.load_tables import EdgePatch
+from platemodel.case.structure_tables import Edge
 from platemodel.errors import CaseError
 from platemodel.problem.plate import Problem
 from platemodel.recovery.statics import LineLoads, PatchReactions, patch_load

@@ -14,7 +14,7 @@ from fem.loads.stiffener_ends import StiffenerEnds, end_forces
 from fem.mesh.lines import named_line
 from fem.mesh.triangulation import Mesh
 from platemodel.arrays import Array, Indices, left_of
-from platemodel.case.tables import EdgePatch
+from platemodel.case.load_tables import EdgePatch
 from platemodel.errors import CaseError
 from platemodel.problem.plate import Problem
 from platemodel.settings import LoadName

@@ -9,7 +9,7 @@ from fem.dofs.space import Space
 from fem.geometry.quadrature import line_rule
 from fem.geometry.triangle import NEXT
 from platemodel.arrays import Array
-from platemodel.case.tables import Patch
+from platemodel.case.load_tables import Patch
 from platemodel.errors import CaseError
 from platemodel.settings import LoadName
 

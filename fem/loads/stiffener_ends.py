@@ -16,7 +16,7 @@ from fem.blocks.line_rows import line_rows
 from fem.dofs.space import Space
 from fem.mesh.triangulation import Mesh
 from platemodel.arrays import Array, Indices, left_of
-from platemodel.case.tables import Load
+from platemodel.case.load_tables import Load
 from platemodel.notices import Remarks
 from platemodel.problem.plate import Problem, has_moment_gradient
 from platemodel.sections.beam import AXIAL, BENDING, WARPING

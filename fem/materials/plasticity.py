@@ -12,7 +12,7 @@ import numpy as np
 from fem.materials.tolerances import CONSISTENCY, LEAST_TANGENT_SLOPE
 from platemodel.arrays import Array
 from platemodel.case.steel import hardening_curve, hardening_slope
-from platemodel.case.tables import Material
+from platemodel.case.structure_tables import Material
 
 TO_COMPONENTS = np.array([[1, 1, 0], [1, -1, 0], [0, 0, 2]]) * np.sqrt([[1], [3], [3]]) / 2
 """The matrix that turns a plane stress [x, y, xy] into the mean stress and the two shears."""

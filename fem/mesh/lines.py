@@ -6,7 +6,7 @@ import numpy as np
 
 from fem.mesh.triangulation import Mesh
 from platemodel.arrays import Array, Indices, Mask, dot, left_of
-from platemodel.case.tables import Edge
+from platemodel.case.structure_tables import Edge
 from platemodel.errors import CaseError
 from platemodel.problem.plate import Problem
 from platemodel.structure.bounds import SIDES

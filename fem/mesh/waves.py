@@ -9,7 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from platemodel.arrays import Array, von_mises
-from platemodel.case.tables import Load, pair
+from platemodel.case.key_types import pair
+from platemodel.case.load_tables import Load
 from platemodel.problem.overall_mode import column_waves
 from platemodel.problem.plate import Problem, has_moment_gradient
 

@@ -24,7 +24,7 @@ from fem.plate.recovery import BeamModelRecovery
 from fem.plate.subdomain import PlateSubdomain
 from fem.plate.walls import plate_walls
 from platemodel.arrays import Array, Indices
-from platemodel.case.tables import pair
+from platemodel.case.key_types import pair
 from platemodel.imperfections.shapes import shape_of
 from platemodel.imperfections.walls import Walls
 from platemodel.kinematics import Surface
@@ -32,9 +32,10 @@ from platemodel.notices import Notice, Remarks, notices
 from platemodel.problem.plate import Problem
 from platemodel.recovery.edges import edge_records, edge_remarks
 from platemodel.recovery.statics import check_statics
+from platemodel.response import Structure
 from platemodel.results.records import InPlaneEdge, Statics
 from platemodel.settings import LoadName
-from platemodel.system import Partition, Prestress, Structure
+from platemodel.system import Partition, Prestress
 
 # Small blocks stay in the processor's cache, but each also costs in proportion to the whole mesh.
 _BLOCKS, _BLOCK_SIZES = 64, (512, 2048)

@@ -37,9 +37,10 @@ from platemodel.problem.member import MemberProblem
 from platemodel.problem.plate import Problem
 from platemodel.recovery.edges import edge_records
 from platemodel.recovery.statics import check_statics
+from platemodel.response import Structure
 from platemodel.results.records import InPlaneEdge, Statics
 from platemodel.settings import LoadName
-from platemodel.system import Couple, Partition, Prestress, Signs, Structure
+from platemodel.system import Couple, Partition, Prestress, Signs
 
 
 class ShellSystem(BlockSystem):

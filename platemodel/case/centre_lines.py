@@ -8,7 +8,7 @@ from itertools import combinations, pairwise
 import numpy as np
 
 from platemodel.arrays import Array, left_of
-from platemodel.case.tables import MOST_FLATS, Wall
+from platemodel.case.structure_tables import MOST_FLATS, Wall
 from platemodel.errors import CaseError
 
 # A point this near a centre line, as a fraction of the thinner wall's thickness, is on it. So rounded sizes still meet.

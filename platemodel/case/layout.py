@@ -8,7 +8,8 @@ from itertools import combinations
 from math import hypot
 from typing import NamedTuple
 
-from platemodel.case.tables import CaseTables, Hole, Stiffener, Strake
+from platemodel.case.structure_tables import Hole, Stiffener, Strake
+from platemodel.case.tables import CaseTables
 from platemodel.errors import CaseError
 
 

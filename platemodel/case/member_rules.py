@@ -5,8 +5,10 @@ from collections.abc import Iterator
 from platemodel.case.base import Table
 from platemodel.case.centre_lines import CentreLines
 from platemodel.case.layout import Rectangle
+from platemodel.case.load_tables import Load
 from platemodel.case.messages import suggestion
-from platemodel.case.tables import CaseTables, Load, Member, Support, Wall, WallProbe
+from platemodel.case.structure_tables import Member, Support, Wall
+from platemodel.case.tables import CaseTables, WallProbe
 from platemodel.errors import CaseError
 
 _PLATE_LOADS = {

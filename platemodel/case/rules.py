@@ -3,23 +3,13 @@
 from collections.abc import Mapping
 from itertools import pairwise
 
+from platemodel.case.key_types import pair
 from platemodel.case.layout import check_layout
+from platemodel.case.load_tables import Load
 from platemodel.case.member_rules import check_member, check_plate_keys, given_keys
 from platemodel.case.messages import suggestion
-from platemodel.case.tables import (
-    PLASTIC,
-    CaseTables,
-    Edge,
-    Hole,
-    Imperfection,
-    Load,
-    Material,
-    Plate,
-    Section,
-    Stiffener,
-    Wall,
-    pair,
-)
+from platemodel.case.structure_tables import Edge, Hole, Material, Plate, Section, Stiffener, Wall
+from platemodel.case.tables import PLASTIC, CaseTables, Imperfection
 from platemodel.errors import CaseError
 
 _OPPOSITE_SIDES = (("left", "right"), ("bottom", "top"))

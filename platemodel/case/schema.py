@@ -5,13 +5,14 @@ from typing import Any, Self
 
 from pydantic import model_validator
 
+from platemodel.case.load_tables import Load, LoadCase
 from platemodel.case.member_rules import given_keys
 from platemodel.case.messages import quoted
 from platemodel.case.overrides import overridden
 from platemodel.case.quantities import without_marks
 from platemodel.case.rules import check_case, check_structure
 from platemodel.case.shear_force import with_shear_stress
-from platemodel.case.tables import CaseTables, Load, LoadCase
+from platemodel.case.tables import CaseTables
 from platemodel.case.unit_rules import check_new_values, check_units
 from platemodel.case.units import Dimension
 from platemodel.errors import CaseError, Unsupported

@@ -3,7 +3,9 @@
 from math import hypot, isclose
 from typing import TypeVar
 
-from platemodel.case.tables import CaseTables, Load, pair
+from platemodel.case.key_types import pair
+from platemodel.case.load_tables import Load
+from platemodel.case.tables import CaseTables
 from platemodel.case.units import FORCE
 from platemodel.errors import CaseError
 

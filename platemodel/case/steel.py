@@ -1,6 +1,6 @@
 """The stress-strain curve of each steel in a case."""
 
-from platemodel.case.tables import Material
+from platemodel.case.structure_tables import Material
 
 Curve = tuple[tuple[float, float], ...]
 """Pairs of plastic strain and stress, from the yield stress on. The stress is level after the last."""

@@ -3,9 +3,11 @@
 from collections.abc import Mapping
 from typing import Any
 
+from platemodel.case.key_types import pair
+from platemodel.case.load_tables import SECTION_FORCES
 from platemodel.case.overrides import flattened
 from platemodel.case.quantities import dimensions_at
-from platemodel.case.tables import SECTION_FORCES, CaseTables, pair
+from platemodel.case.tables import CaseTables
 from platemodel.case.units import LINE_STIFFNESS, STIFFNESS, Dimension
 from platemodel.errors import CaseError, MissingUnit
 

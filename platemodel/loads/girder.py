@@ -12,7 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from platemodel.arrays import Array
-from platemodel.case.tables import Load, pair
+from platemodel.case.key_types import pair
+from platemodel.case.load_tables import Load
 from platemodel.structure.strakes import Strakes
 
 

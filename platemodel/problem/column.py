@@ -5,7 +5,7 @@ from math import inf, pi
 
 import numpy as np
 
-from platemodel.case.tables import pair
+from platemodel.case.key_types import pair
 from platemodel.notices import Notice, notice
 from platemodel.problem.plate import Problem
 from platemodel.sections.beam import AXIAL, BENDING

@@ -11,8 +11,8 @@ from math import inf, sqrt
 import numpy as np
 
 from platemodel.arrays import Array, von_mises
+from platemodel.case.load_tables import Load
 from platemodel.case.steel import NOMINAL_HARDENING, hardening_curve, hardening_slope
-from platemodel.case.tables import Load
 from platemodel.problem.plate import Problem, has_moment_gradient
 from platemodel.settings import Crushing
 

@@ -9,22 +9,11 @@ import numpy as np
 
 from platemodel.arrays import Array, left_of
 from platemodel.case.centre_lines import CentreLines, Segment
+from platemodel.case.key_types import pair
 from platemodel.case.layout import Outline
-from platemodel.case.tables import (
-    Edge,
-    End,
-    Hole,
-    Load,
-    Member,
-    Patch,
-    Plate,
-    Stiffener,
-    Strake,
-    Support,
-    Wall,
-    WallProbe,
-    pair,
-)
+from platemodel.case.load_tables import Load, Patch
+from platemodel.case.structure_tables import Edge, End, Hole, Member, Plate, Stiffener, Strake, Support, Wall
+from platemodel.case.tables import WallProbe
 from platemodel.errors import CaseError
 from platemodel.problem.base import BaseProblem
 from platemodel.problem.plate import Flat, Problem

@@ -8,8 +8,8 @@ from math import pi
 
 import numpy as np
 
+from platemodel.case.key_types import pair
 from platemodel.case.schema import Case
-from platemodel.case.tables import pair
 from platemodel.errors import CaseError
 from platemodel.problem.plate import Problem
 from platemodel.sections.beam import BENDING, WARPING

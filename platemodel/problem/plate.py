@@ -7,8 +7,10 @@ from math import sqrt
 import numpy as np
 
 from platemodel.arrays import Array
+from platemodel.case.key_types import pair
+from platemodel.case.load_tables import Load
 from platemodel.case.schema import Case
-from platemodel.case.tables import Edge, Load, Stiffener, pair
+from platemodel.case.structure_tables import Edge, Stiffener
 from platemodel.loads.girder import Boom, GirderSection
 from platemodel.problem.base import BaseProblem
 from platemodel.sections.beam import BeamSection, line_section, named_section

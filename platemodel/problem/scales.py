@@ -2,7 +2,8 @@
 
 from typing import Literal, get_args
 
-from platemodel.case.tables import Load, pair
+from platemodel.case.key_types import pair
+from platemodel.case.load_tables import Load
 from platemodel.problem.crushing import crushing
 from platemodel.problem.member import MemberProblem
 from platemodel.problem.plate import Problem

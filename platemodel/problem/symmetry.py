@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from typing import Any
 
+from platemodel.case.key_types import pair
+from platemodel.case.load_tables import Load
 from platemodel.case.schema import Case
-from platemodel.case.tables import Load, pair
 from platemodel.notices import Notice, Remarks, notice, notices
 from platemodel.problem.plate import Problem, has_moment_gradient
 from platemodel.structure.beams import Beam

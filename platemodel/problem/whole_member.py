@@ -3,8 +3,10 @@
 from collections.abc import Iterator
 from typing import Any
 
+from platemodel.case.key_types import pair
+from platemodel.case.load_tables import Load
 from platemodel.case.schema import Case
-from platemodel.case.tables import Load, Member, pair
+from platemodel.case.structure_tables import Member
 
 
 def whole_member(case: Case, member: Member) -> Case | None:

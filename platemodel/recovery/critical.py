@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from platemodel.case.tables import Load, pair
+from platemodel.case.key_types import pair
+from platemodel.case.load_tables import Load
 from platemodel.problem.plate import Problem
 from platemodel.results.records import Critical
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from platemodel.arrays import Array, Indices
-from platemodel.case.tables import Material, Section
+from platemodel.case.structure_tables import Material, Section
 from platemodel.kinematics import STEEPEST
 from platemodel.notices import Notice, notice
 from platemodel.problem.member import MemberProblem

@@ -11,7 +11,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from platemodel.arrays import Array, Indices, Mask, left_of
-from platemodel.case.tables import EdgePatch, pair
+from platemodel.case.key_types import pair
+from platemodel.case.load_tables import EdgePatch
 from platemodel.notices import Notice, Remarks, notices
 from platemodel.problem.plate import Problem
 from platemodel.results.records import CrossSection, Reaction, Resultants, Statics

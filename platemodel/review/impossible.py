@@ -8,9 +8,9 @@ from itertools import combinations, pairwise, product
 import numpy as np
 
 from platemodel.arrays import Array, left_of
+from platemodel.case.key_types import pair
 from platemodel.case.rules import require_supports
 from platemodel.case.schema import Case
-from platemodel.case.tables import pair
 from platemodel.errors import CaseError, Unbuildable
 from platemodel.problem.plate import Problem
 from platemodel.structure.bounds import OUTWARD, SIDES

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from platemodel.arrays import Array, left_of
-from platemodel.case.tables import pair
+from platemodel.case.key_types import pair
 from platemodel.errors import CaseError, Unbuildable, Unsupported
 from platemodel.notices import Notice, Remarks, notice, notices
 from platemodel.problem.member import MemberProblem

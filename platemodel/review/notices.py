@@ -3,9 +3,11 @@
 from collections.abc import Iterator
 from math import inf
 
+from platemodel.case.key_types import pair
 from platemodel.case.layout import Outline
 from platemodel.case.schema import Case
-from platemodel.case.tables import Analysis, Edge, pair
+from platemodel.case.structure_tables import Edge
+from platemodel.case.tables import Analysis
 from platemodel.notices import Notice, Remarks, notice, notices
 from platemodel.problem.base import BaseProblem
 from platemodel.problem.plate import Problem, has_in_plane, has_transverse

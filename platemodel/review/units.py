@@ -1,7 +1,7 @@
 """Signs that a case mixes its units."""
 
+from platemodel.case.key_types import pair
 from platemodel.case.schema import Case
-from platemodel.case.tables import pair
 from platemodel.notices import Remarks
 from platemodel.problem.plate import Problem
 

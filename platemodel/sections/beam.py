@@ -20,7 +20,7 @@ from functools import cached_property
 import numpy as np
 
 from platemodel.arrays import Array
-from platemodel.case.tables import Section
+from platemodel.case.structure_tables import Section
 
 STRAINS = 5
 AXIAL, BENDING, WARPING, WAGNER, SLOPE_AND_TWIST = range(STRAINS)

@@ -3,7 +3,7 @@
 All sizes are between centre lines, and z is up from the bottom wall.
 """
 
-from platemodel.case.tables import Wall
+from platemodel.case.structure_tables import Wall
 
 
 def box_walls(

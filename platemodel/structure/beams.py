@@ -8,7 +8,7 @@ import numpy as np
 
 from platemodel.arrays import Array, Indices, left_of
 from platemodel.case.schema import Case
-from platemodel.case.tables import Stiffener
+from platemodel.case.structure_tables import Stiffener
 from platemodel.sections.beam import BeamSection
 from platemodel.structure.bounds import Bounds, Point
 

@@ -14,7 +14,9 @@ from typing import Literal
 import numpy as np
 
 from platemodel.arrays import Array, Indices
-from platemodel.case.tables import Edge, Load, pair
+from platemodel.case.key_types import pair
+from platemodel.case.load_tables import Load
+from platemodel.case.structure_tables import Edge
 from platemodel.structure.bounds import OUTWARD, Bounds, Point, ends_of
 
 # Direct stress below this fraction of the largest does not make the plate a girder in that direction.

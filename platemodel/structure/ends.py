@@ -4,7 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from platemodel.case.tables import Load, Member, pair
+from platemodel.case.key_types import pair
+from platemodel.case.load_tables import Load
+from platemodel.case.structure_tables import Member
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ import numpy as np
 
 from platemodel.arrays import Array, left_of
 from platemodel.case.schema import Case
-from platemodel.case.tables import Material, Section
+from platemodel.case.structure_tables import Material, Section
 from platemodel.sections.beam import SLOPE_AND_TWIST
 from platemodel.structure.beams import Beam
 from platemodel.structure.bounds import Bounds, Point

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from platemodel.arrays import Array
-from platemodel.case.tables import Plate
+from platemodel.case.structure_tables import Plate
 from platemodel.structure.bounds import Bounds, Point
 from platemodel.structure.regions import Region
 

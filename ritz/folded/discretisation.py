@@ -8,8 +8,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csr_array
 
+from platemodel.case.key_types import pair
 from platemodel.case.schema import Case
-from platemodel.case.tables import pair
 from platemodel.discretisation import StableWaves
 from platemodel.errors import Unsupported
 from platemodel.problem.member import MemberProblem

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from platemodel.arrays import Array, Indices, Mask, left_of
-from platemodel.case.tables import pair
+from platemodel.case.key_types import pair
 from platemodel.notices import Notice
 from platemodel.problem.member import MemberProblem
 from platemodel.problem.plate import Problem

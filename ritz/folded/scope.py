@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from platemodel.case.tables import pair
+from platemodel.case.key_types import pair
 from platemodel.errors import Unsupported
 from platemodel.problem.member import MemberProblem
 from platemodel.problem.plate import Problem

@@ -4,7 +4,8 @@ import numpy as np
 from scipy.sparse.linalg import spsolve
 
 from platemodel.arrays import Array
-from platemodel.case.tables import Load, pair
+from platemodel.case.key_types import pair
+from platemodel.case.load_tables import Load
 from platemodel.problem.member import MemberProblem
 from ritz.folded.section import ALONG_X, Prismatic
 from ritz.folded.strips import Strips

@@ -8,7 +8,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.linalg import spsolve
 
 from platemodel.arrays import Array, Indices
-from platemodel.case.tables import Load
+from platemodel.case.load_tables import Load
 from platemodel.notices import Notice
 from platemodel.results.records import InPlaneEdge
 from platemodel.settings import LoadName

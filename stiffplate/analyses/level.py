@@ -4,7 +4,8 @@ import logging
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from platemodel.system import Recovery, Signs, Structure, Symmetric
+from platemodel.response import Structure
+from platemodel.system import Recovery, Signs, Symmetric
 from stiffplate.analyses.checkpoints.store import Checkpoints
 from stiffplate.analyses.model import Model
 from stiffplate.analyses.path.local import LocalSystem

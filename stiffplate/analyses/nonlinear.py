@@ -11,9 +11,10 @@ import numpy as np
 from platemodel.arrays import Array
 from platemodel.kinematics import Surface
 from platemodel.notices import Notice, notice
+from platemodel.response import Plastic
 from platemodel.results.records import PathPoint, Probe
 from platemodel.settings import Settings
-from platemodel.system import Plastic, Recovery, System
+from platemodel.system import Recovery, System
 from stiffplate.analyses.checkpoints.store import Checkpoints
 from stiffplate.analyses.estimates.accuracy import (
     accuracy_at_targets,

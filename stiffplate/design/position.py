@@ -8,7 +8,7 @@ import numpy as np
 from scipy.optimize import minimize
 
 from platemodel.arrays import Array
-from platemodel.case.tables import pair
+from platemodel.case.key_types import pair
 from platemodel.errors import CaseError
 from platemodel.problem.plate import Problem
 from stiffplate.design.rigidity import TrialStiffener, stiffeners

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from scipy.optimize import brentq
 
 from platemodel.case.schema import Case
-from platemodel.case.tables import Section, Stiffener
+from platemodel.case.structure_tables import Section, Stiffener
 from platemodel.errors import CaseError
 from platemodel.sections.beam import BeamSection
 from stiffplate.design.trials import Trials

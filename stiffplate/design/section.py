@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from scipy.optimize import brentq
 
-from platemodel.case.tables import Section, Stiffener
+from platemodel.case.structure_tables import Section, Stiffener
 from platemodel.errors import Unbuildable, Unsupported
 from stiffplate.design.trials import Trials
 

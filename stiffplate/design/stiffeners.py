@@ -6,9 +6,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Literal
 
+from platemodel.case.key_types import pair
 from platemodel.case.messages import suggestion
 from platemodel.case.schema import Case
-from platemodel.case.tables import Method, Stiffener, pair
+from platemodel.case.structure_tables import Stiffener
+from platemodel.case.tables import Method
 from platemodel.errors import CaseError
 from platemodel.problem.plate import Problem
 from platemodel.results.records import Critical, Record

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from contextlib import nullcontext
 
 from platemodel.case.schema import Case
-from platemodel.case.tables import Stiffener
+from platemodel.case.structure_tables import Stiffener
 from platemodel.errors import CaseError, Unsupported
 from platemodel.problem.overall_mode import require_real_stress
 from platemodel.problem.plate import Problem

@@ -3,7 +3,9 @@
 import numpy as np
 
 from platemodel.arrays import Array
-from platemodel.case.tables import End, Load, Support, pair
+from platemodel.case.key_types import pair
+from platemodel.case.load_tables import Load
+from platemodel.case.structure_tables import End, Support
 from platemodel.case.units import FORCE, MOMENT
 from platemodel.problem.member import MemberProblem
 from platemodel.structure.beams import placed

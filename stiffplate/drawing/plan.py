@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from platemodel.arrays import Array, left_of
-from platemodel.case.tables import Edge, Stiffener
+from platemodel.case.structure_tables import Edge, Stiffener
 from platemodel.problem.plate import Problem
 from platemodel.results.fields import Fields
 from platemodel.structure.beams import placed

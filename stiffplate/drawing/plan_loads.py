@@ -3,7 +3,8 @@
 import numpy as np
 
 from platemodel.arrays import Array
-from platemodel.case.tables import Load, pair
+from platemodel.case.key_types import pair
+from platemodel.case.load_tables import Load
 from platemodel.case.units import FORCE, MOMENT, STRESS
 from platemodel.problem.plate import Problem
 from platemodel.structure.bounds import OUTWARD, SIDES, ends_of

@@ -3,8 +3,9 @@
 import numpy as np
 
 from platemodel.arrays import Array
+from platemodel.case.load_tables import Load
 from platemodel.case.schema import Case
-from platemodel.case.tables import Load, Plate, Section, Stiffener
+from platemodel.case.structure_tables import Plate, Section, Stiffener
 from platemodel.problem.plate import Flat, Problem
 from stiffplate.drawing.svg import MOST_LABELS, Drawing, Svg, number, own_steel
 from stiffplate.drawing.symbols import bearing

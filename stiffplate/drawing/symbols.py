@@ -3,7 +3,7 @@
 import numpy as np
 
 from platemodel.arrays import Array, left_of
-from platemodel.case.tables import Hole, Support
+from platemodel.case.structure_tables import Hole, Support
 from stiffplate.drawing.svg import Svg, arc, rectangle
 
 ARROW = 24.0

@@ -6,7 +6,8 @@ from math import dist, inf, pi, sqrt
 import numpy as np
 
 from platemodel.case.schema import Case
-from platemodel.case.tables import PLASTIC, Analysis, Section
+from platemodel.case.structure_tables import Section
+from platemodel.case.tables import PLASTIC, Analysis
 from platemodel.notices import Notice, notice
 from platemodel.problem.plate import has_transverse
 from platemodel.results.fields import Fields

@@ -14,8 +14,9 @@ from typing import Literal
 import numpy as np
 
 from platemodel.case.check_settings import CheckSettings
+from platemodel.case.load_tables import Load
 from platemodel.case.schema import Case
-from platemodel.case.tables import Analysis, AnalysisType, Load
+from platemodel.case.tables import Analysis, AnalysisType
 from platemodel.errors import CaseError, TooLarge
 from platemodel.notices import Notice, notice
 from platemodel.problem.column import IN_ITS_PLANE, may_fail_in_plane

@@ -3,8 +3,9 @@
 import logging
 from collections.abc import Callable
 
+from platemodel.case.load_tables import Load
 from platemodel.case.schema import Case
-from platemodel.case.tables import Imperfection, Load
+from platemodel.case.tables import Imperfection
 from platemodel.errors import CaseError
 from platemodel.imperfections.shapes import ShapeSum, Twist, shape_of, sine
 from platemodel.kinematics import InitialShape, Surface

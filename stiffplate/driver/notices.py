@@ -6,7 +6,8 @@ from math import dist
 import numpy as np
 
 from platemodel.arrays import Array
-from platemodel.case.tables import Load, pair
+from platemodel.case.key_types import pair
+from platemodel.case.load_tables import Load
 from platemodel.notices import Notice, Remarks, notices
 from platemodel.problem.base import BaseProblem
 from platemodel.problem.column import column_notices

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable
+from copy import copy
 from dataclasses import replace
 from functools import partial
 
@@ -59,9 +60,11 @@ class Run:
     def critical_factor(self) -> float | None:
         return self._settings.critical_factor
 
-    def end_paths_at(self, critical_factor: float | None) -> None:
-        """Let no later path pass this critical load factor."""
-        self._settings = replace(self._settings, critical_factor=critical_factor)
+    def ending_at(self, critical_factor: float | None) -> "Run":
+        """Return the same run, on the same meshes, with no path passing this critical load factor."""
+        run = copy(self)
+        run._settings = replace(self._settings, critical_factor=critical_factor)
+        return run
 
     def other(self, case: Case) -> Outcome:
         """The refined outcome of a linear case that this one needs."""

@@ -2,8 +2,8 @@
 
 from math import isclose
 
+from platemodel.case.key_types import pair
 from platemodel.case.schema import Case
-from platemodel.case.tables import pair
 from platemodel.errors import CaseError
 from platemodel.problem.plate import Problem, has_in_plane
 from platemodel.structure.bounds import SIDES

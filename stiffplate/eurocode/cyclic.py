@@ -3,8 +3,9 @@
 import numpy as np
 
 from platemodel.arrays import von_mises
+from platemodel.case.load_tables import Load
 from platemodel.case.schema import Case
-from platemodel.case.tables import PLASTIC, Load
+from platemodel.case.tables import PLASTIC
 from stiffplate.eurocode.judge import NotMade, Route, Rule, yield_stress
 from stiffplate.eurocode.plastic import with_design_strength
 from stiffplate.eurocode.records import Check

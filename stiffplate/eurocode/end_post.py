@@ -5,8 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from platemodel.case.key_types import pair
+from platemodel.case.load_tables import Load
 from platemodel.case.schema import Case
-from platemodel.case.tables import Load, Section, Stiffener, pair
+from platemodel.case.structure_tables import Section, Stiffener
 from platemodel.problem.plate import Problem
 from platemodel.structure.bounds import Point, ends_of
 from stiffplate.standards.loads import total_load

@@ -6,8 +6,9 @@ from math import pi, sqrt
 
 import numpy as np
 
+from platemodel.case.key_types import pair
 from platemodel.case.schema import Case
-from platemodel.case.tables import Edge, Plate, pair
+from platemodel.case.structure_tables import Edge, Plate
 from platemodel.problem.plate import Problem
 from platemodel.review.notices import THINNEST_SPAN
 from platemodel.sections.beam import BeamSection, Wall

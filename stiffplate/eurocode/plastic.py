@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from platemodel.arrays import von_mises
 from platemodel.case.schema import Case
-from platemodel.case.tables import Wall
+from platemodel.case.structure_tables import Wall
 from platemodel.notices import Notice
 from platemodel.problem.plate import Problem, has_transverse
 from stiffplate.driver.beam_shear import HARMLESS, largest_shear

@@ -9,8 +9,8 @@ from math import pi, sqrt
 
 import numpy as np
 
+from platemodel.case.load_tables import Load
 from platemodel.case.schema import Case
-from platemodel.case.tables import Load
 from platemodel.problem.plate import Problem, has_transverse
 from platemodel.recovery.notices import tube_stress_limit
 from platemodel.results.records import Mode

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from itertools import product
 from math import sqrt
 
+from platemodel.case.load_tables import Load
 from platemodel.case.schema import Case
-from platemodel.case.tables import Load
 from platemodel.problem.plate import Problem, has_transverse
 from platemodel.structure.bounds import SIDES
 from stiffplate.eurocode.judge import NotMade, Rule, yield_stress

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from platemodel.arrays import von_mises
+from platemodel.case.key_types import pair
+from platemodel.case.load_tables import EdgePatch, Load
 from platemodel.case.schema import Case
-from platemodel.case.tables import EdgePatch, Load, pair
 from platemodel.case.units import FORCE, MOMENT
 from platemodel.errors import CaseError
 from platemodel.problem.member import MemberProblem

@@ -4,8 +4,8 @@ import re
 from contextlib import suppress
 from typing import NamedTuple
 
+from platemodel.case.load_tables import LoadCase
 from platemodel.case.messages import quoted, suggestion
-from platemodel.case.tables import LoadCase
 from platemodel.case.unit_rules import dimension_of
 from platemodel.case.units import UnitError, unit_size
 from platemodel.errors import CaseError

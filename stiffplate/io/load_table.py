@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Any
 from unicodedata import normalize
 
+from platemodel.case.load_tables import MOST_LOAD_CASES, SECTION_FORCES, LoadCase
 from platemodel.case.messages import quoted
 from platemodel.case.overrides import flattened, overridden
-from platemodel.case.tables import MOST_LOAD_CASES, SECTION_FORCES, LoadCase
 from platemodel.case.unit_rules import dimension_of
 from platemodel.case.units import FORCE, MOMENT
 from platemodel.errors import CaseError

@@ -5,9 +5,11 @@ from contextlib import closing
 from functools import partial
 from pathlib import Path
 
+from platemodel.case.key_types import pair
+from platemodel.case.load_tables import SECTION_FORCES, Load
 from platemodel.case.overrides import flattened
 from platemodel.case.schema import Case
-from platemodel.case.tables import SECTION_FORCES, CaseTables, Load, pair
+from platemodel.case.tables import CaseTables
 from platemodel.case.unit_rules import dimension_of
 from platemodel.errors import CaseError
 from stiffplate.driver.batch import run_batch

@@ -3,7 +3,7 @@
 import numpy as np
 
 from platemodel.arrays import Array, Matrix
-from platemodel.system import History
+from platemodel.response import History
 from stiffplate.linalg.backend import Factor
 from stiffplate.nonlinear.equilibrium import Equilibrium, Iterate, State
 from stiffplate.nonlinear.newton import Newton

@@ -10,8 +10,9 @@ import numpy as np
 
 from platemodel.arrays import Array, Matrix, Packed, unpacked
 from platemodel.kernels.slabs import multiplier
+from platemodel.response import History, Plastic, Response, Structure
 from platemodel.settings import LoadName
-from platemodel.system import Couple, History, Plastic, Response, Structure
+from platemodel.system import Couple
 from stiffplate.linalg.backend import Backend, Factor
 from stiffplate.linalg.eigen import NotDefinite, Unproven, lowest_eigenpairs
 from stiffplate.nonlinear.couples import turning_force, with_couples

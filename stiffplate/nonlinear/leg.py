@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from platemodel.arrays import Array
-from platemodel.system import History
+from platemodel.response import History
 from stiffplate.nonlinear.equilibrium import Equilibrium, State
 from stiffplate.nonlinear.newton import Newton
 

@@ -8,7 +8,7 @@ from math import sqrt
 import numpy as np
 
 from platemodel.arrays import Array, Matrix, Packed
-from platemodel.system import History
+from platemodel.response import History
 from stiffplate.linalg.backend import Factor
 from stiffplate.nonlinear.anderson import Anderson
 from stiffplate.nonlinear.equilibrium import Equilibrium, Iterate, State

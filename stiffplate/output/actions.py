@@ -7,7 +7,8 @@ from typing import Literal
 
 import numpy as np
 
-from platemodel.case.tables import Load, pair
+from platemodel.case.key_types import pair
+from platemodel.case.load_tables import Load
 from platemodel.case.units import AREA, FORCE, LENGTH, MOMENT, STRESS, Dimension
 from platemodel.problem.plate import Problem
 from platemodel.results.records import CrossSection, ResultData

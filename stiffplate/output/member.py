@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from platemodel.case.key_types import pair
 from platemodel.case.schema import Case
-from platemodel.case.tables import Member, pair
+from platemodel.case.structure_tables import Member
 from platemodel.case.units import AREA, FORCE, INERTIA, LENGTH, MOMENT, STRESS
 from platemodel.results.records import Mode, ResultData
 from stiffplate.drawing.svg import short

@@ -2,7 +2,7 @@
 
 from math import pi, sqrt
 
-from platemodel.case.tables import Material
+from platemodel.case.structure_tables import Material
 
 CURVE_A, CURVE_B, CURVE_C = 0.21, 0.34, 0.49
 """Imperfection factors, EN 1993-1-1 table 6.1."""

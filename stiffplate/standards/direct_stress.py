@@ -6,7 +6,7 @@ Stresses are positive in compression. A part's first edge is the supported one i
 from dataclasses import dataclass
 from math import inf, pi, sqrt
 
-from platemodel.case.tables import Material
+from platemodel.case.structure_tables import Material
 from stiffplate.standards import curves
 
 

@@ -2,7 +2,7 @@
 
 from math import inf, sqrt
 
-from platemodel.case.tables import pair
+from platemodel.case.key_types import pair
 from platemodel.errors import CaseError
 from platemodel.problem.plate import Problem
 from platemodel.structure.bounds import SIDES

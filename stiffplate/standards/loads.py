@@ -1,7 +1,8 @@
 """Design actions: `[load]` and `[dead_load]` as one load, so that a partial factor acts on both."""
 
+from platemodel.case.key_types import pair
+from platemodel.case.load_tables import Load
 from platemodel.case.schema import Case
-from platemodel.case.tables import Load, pair
 from platemodel.problem.overall_mode import require_real_stress
 from platemodel.problem.plate import Problem, has_in_plane, has_transverse
 

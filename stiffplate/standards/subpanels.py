@@ -6,7 +6,8 @@ from itertools import pairwise, product
 
 import numpy as np
 
-from platemodel.case.tables import Edge, Load
+from platemodel.case.load_tables import Load
+from platemodel.case.structure_tables import Edge
 from platemodel.problem.plate import Problem, has_moment_gradient
 from platemodel.structure.beams import Beam
 from platemodel.structure.bounds import SIDES, Point

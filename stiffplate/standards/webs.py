@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from math import sqrt
 from typing import Literal
 
-from platemodel.case.tables import Material
+from platemodel.case.structure_tables import Material
 from stiffplate.standards import curves
 
 Steps = dict[str, float]

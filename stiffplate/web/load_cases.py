@@ -5,8 +5,8 @@ from itertools import count
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from platemodel.case.load_tables import LoadCase
 from platemodel.case.quantities import without_marks
-from platemodel.case.tables import LoadCase
 from platemodel.case.units import Dimension
 from platemodel.errors import CaseError
 from stiffplate.io.load_table import read_load_table

@@ -3,7 +3,7 @@
 from typing import Any
 
 from platemodel.case.schema import Case
-from platemodel.case.tables import Material
+from platemodel.case.structure_tables import Material
 from platemodel.sections.shapes import box_walls, channel_walls, i_walls, zed_walls
 from stiffplate.web.draft import Draft
 

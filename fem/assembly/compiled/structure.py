@@ -17,7 +17,7 @@ from fem.assembly.kernel import BlockKernel, carried
 from fem.assembly.response import BlockResponse
 from platemodel.arrays import Array, Indices, Matrix, Packed, unpacked
 from platemodel.kernels.cores import concurrently, cores_for
-from platemodel.system import History
+from platemodel.response import History
 
 # With fewer integration points than this for each core, waking the threads costs what they save.
 _POINTS_PER_CORE = 2500

@@ -15,7 +15,7 @@ from fem.assembly.gauge import MirroredGauge
 from fem.dofs.classes import MirroredDofs, Reflection, SymmetryClasses
 from fem.geometry.mirror import Mirror
 from platemodel.arrays import Array, Indices, Packed
-from platemodel.system import History, SymmetricTangent
+from platemodel.response import History, SymmetricTangent
 
 
 @dataclass(frozen=True, eq=False)

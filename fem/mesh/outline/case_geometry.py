@@ -8,7 +8,9 @@ import numpy as np
 
 from fem.mesh.outline.curves import Arc, StraightLine, distance
 from fem.mesh.outline.outline import Outline, Segment, straight, winding
-from platemodel.case.tables import EdgePatch, Hole, pair
+from platemodel.case.key_types import pair
+from platemodel.case.load_tables import EdgePatch
+from platemodel.case.structure_tables import Hole
 from platemodel.errors import CaseError
 from platemodel.problem.plate import Problem
 

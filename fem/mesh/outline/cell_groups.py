@@ -8,7 +8,7 @@ import numpy as np
 from fem.mesh.outline.surface import Surface, triangles_of
 from fem.mesh.readers.cells import Cells
 from platemodel.arrays import Indices, Mask
-from platemodel.case.tables import Plate
+from platemodel.case.structure_tables import Plate
 from platemodel.errors import CaseError
 
 

@@ -13,7 +13,7 @@ from fem.mesh.outline.surface import Surface
 from fem.mesh.readers.cells import ShellSection
 from platemodel.arrays import Indices, Mask
 from platemodel.case.schema import Case
-from platemodel.case.tables import Plate
+from platemodel.case.structure_tables import Plate
 from platemodel.problem.plate import Problem
 
 MOST_LISTED = 30

@@ -14,7 +14,7 @@ import numpy as np
 from fem.mesh.lines import CURVED_KINK, STRAIGHT_KINK
 from fem.mesh.outline.outline import Outline, Segment
 from platemodel.case.schema import Case
-from platemodel.case.tables import Edge
+from platemodel.case.structure_tables import Edge
 
 # Angles within this of a straight or right angle count as one.
 _NEAR = STRAIGHT_KINK

@@ -8,7 +8,7 @@ from fem.shell.numbering import Numbering
 from fem.shell.places import Places
 from fem.shell.points import FacetPoints
 from platemodel.arrays import Array, Indices
-from platemodel.case.tables import pair
+from platemodel.case.key_types import pair
 from platemodel.errors import CaseError
 from platemodel.problem.member import MemberProblem
 from platemodel.problem.plate import Problem

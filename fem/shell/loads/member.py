@@ -10,7 +10,7 @@ from fem.shell.cross_sections import CrossSection
 from fem.shell.numbering import Numbering
 from fem.shell.places import Places
 from platemodel.arrays import Array, left_of
-from platemodel.case.tables import pair
+from platemodel.case.key_types import pair
 from platemodel.errors import CaseError
 from platemodel.notices import Remarks
 from platemodel.problem.member import MemberProblem

@@ -20,7 +20,7 @@ from fem.shell.mesh.surface import RibEnd
 from fem.shell.numbering import Numbering
 from fem.shell.supports.plate_edges import PlateEdges
 from platemodel.arrays import Array, Indices, left_of
-from platemodel.case.tables import Load
+from platemodel.case.load_tables import Load
 from platemodel.notices import Remarks
 from platemodel.problem.plate import Problem, has_in_plane, has_moment_gradient
 from platemodel.recovery.edges import edge_remarks

@@ -12,7 +12,7 @@ from fem.mesh.grading import RATIO, Feature, Grading, merged_lines
 from fem.shell.mesh.grids import local_features, mesh_on_grid, rib_span, stiffener_lines
 from fem.shell.mesh.surface import FlatMesh, GridLines, RibDivision
 from platemodel.arrays import Array
-from platemodel.case.tables import pair
+from platemodel.case.key_types import pair
 from platemodel.problem.member import MemberProblem
 from platemodel.problem.plate import Flat
 from platemodel.structure.ribs import Strip

@@ -16,7 +16,7 @@ from fem.shell.numbering import Numbering
 from fem.shell.places import Places
 from fem.shell.supports.stretching import stretching_shapes
 from platemodel.arrays import Array, Indices, left_of
-from platemodel.case.tables import Support
+from platemodel.case.structure_tables import Support
 from platemodel.errors import CaseError
 from platemodel.problem.member import MemberProblem
 from platemodel.problem.plate import Problem

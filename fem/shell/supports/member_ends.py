@@ -19,7 +19,7 @@ from fem.shell.supports.holds import Hold, Supports, stated_supports
 from fem.shell.supports.stretching import stretching_shapes
 from fem.shell.supports.ties import Ties
 from platemodel.arrays import Array, left_of
-from platemodel.case.tables import pair
+from platemodel.case.key_types import pair
 from platemodel.errors import CaseError
 from platemodel.problem.member import MemberProblem
 from platemodel.sections.thin_walled import ThinWalledSection

@@ -23,7 +23,7 @@ from fem.shell.numbering import Numbering
 from fem.shell.supports.member_ends import keep_plane
 from fem.shell.supports.ties import Ties
 from platemodel.arrays import Array, Indices, left_of
-from platemodel.case.tables import Edge
+from platemodel.case.structure_tables import Edge
 from platemodel.problem.plate import Problem
 from platemodel.structure.edges import InPlane, in_plane_conditions
 

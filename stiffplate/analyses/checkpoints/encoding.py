@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 
 from platemodel.arrays import Array
+from platemodel.response import Response, Structure
 from platemodel.results.records import Bifurcation, Ultimate
-from platemodel.system import Increment, Response, Structure
+from platemodel.system import Increment
 from stiffplate.analyses.checkpoints.traced_history import TracedHistory, replayed
 from stiffplate.analyses.path.record import Bookmark, Path, Point
 from stiffplate.linalg.distribution import Distribution, Replicated

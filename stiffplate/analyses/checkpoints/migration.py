@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from platemodel.arrays import Array, Indices
-from platemodel.system import Structure
+from platemodel.response import Structure
 from stiffplate.analyses.checkpoints.encoding import Encoding
 from stiffplate.analyses.checkpoints.traced_history import replayed
 from stiffplate.analyses.model import Model

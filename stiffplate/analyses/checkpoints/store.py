@@ -20,7 +20,7 @@ import numpy as np
 
 from platemodel.arrays import Array
 from platemodel.errors import CaseError
-from platemodel.system import Structure
+from platemodel.response import Structure
 from stiffplate.analyses.checkpoints.encoding import Encoding, Part
 from stiffplate.analyses.checkpoints.migration import migrated
 from stiffplate.analyses.checkpoints.traced_history import TracingStructure

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from typing import TypeAlias, cast
 
 from platemodel.arrays import Array, Matrix, Packed
+from platemodel.response import History, Plastic, Response, Structure
 from platemodel.settings import LoadName
-from platemodel.system import History, Increment, Plastic, Response, Structure
+from platemodel.system import Increment
 
 _Trail: TypeAlias = "tuple[Increment, _Trail] | None"
 

@@ -13,9 +13,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from platemodel.arrays import Array
+from platemodel.response import Plastic
 from platemodel.results.records import Ultimate
 from platemodel.settings import Settings
-from platemodel.system import Plastic
 from stiffplate.analyses.path.local import LocalSystem
 from stiffplate.analyses.path.record import Path
 

@@ -6,8 +6,9 @@ from functools import cached_property
 from scipy.sparse import csr_array
 
 from platemodel.arrays import Array, Matrix
+from platemodel.response import KnowsStiffness, Structure
 from platemodel.results.records import Probe
-from platemodel.system import Increment, KnowsStiffness, Recovery, Structure, System
+from platemodel.system import Increment, Recovery, System
 from stiffplate.analyses.model import factorise_elastic
 from stiffplate.analyses.path.record import Path
 from stiffplate.linalg.backend import Backend, Factor

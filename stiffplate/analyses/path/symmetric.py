@@ -9,7 +9,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from platemodel.arrays import Array
-from platemodel.system import Recovery, Signs, Structure, Symmetric, SymmetricBasis, SymmetricPart, SymmetricTangent
+from platemodel.response import Structure, SymmetricBasis, SymmetricPart, SymmetricTangent
+from platemodel.system import Recovery, Signs, Symmetric
 from stiffplate.analyses.model import Model
 from stiffplate.analyses.path.local import LocalSystem
 from stiffplate.analyses.path.record import Path

@@ -9,8 +9,9 @@ import numpy as np
 
 from platemodel.arrays import Array
 from platemodel.errors import CaseError
+from platemodel.response import Structure
 from platemodel.settings import LoadName, Settings
-from platemodel.system import Increment, Structure
+from platemodel.system import Increment
 from stiffplate.analyses.model import Model
 from stiffplate.analyses.path.forecast import Forecast
 from stiffplate.analyses.path.local import LocalSystem

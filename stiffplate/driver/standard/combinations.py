@@ -10,8 +10,8 @@ from platemodel.arrays import Array
 from platemodel.imperfections.shapes import ShapeSum, Twist, shape_of
 from platemodel.kinematics import Surface
 from platemodel.problem.plate import Problem
+from platemodel.response import Structure
 from platemodel.results.records import ImperfectionShape
-from platemodel.system import Structure
 from stiffplate.driver.standard.shapes import FirstMesh, Shape
 
 ACCOMPANYING = 0.7

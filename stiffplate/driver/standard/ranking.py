@@ -9,7 +9,7 @@ import numpy as np
 
 from platemodel.arrays import Array
 from stiffplate.driver.standard.combinations import Combination, MirrorImages
-from stiffplate.driver.standard.shapes import MIXED, FirstMesh, Shape
+from stiffplate.driver.standard.shapes import FirstMesh, Shape
 
 # So many of the modes that lie close to the lowest of a group are traced.
 _CLOSE_MODES = 2
@@ -126,7 +126,7 @@ class Ranking:
         for _, *others in self._groups.values():
             close = [each for each in others if not each.lowest and self._is_near(each)]
             close.sort(key=lambda each: -each.vector @ (state.geometric @ each.vector))
-            mixed = [each for each in close if each.name.startswith(MIXED)]
+            mixed = [each for each in close if each.mixed]
             for shape in [each for each in close if each not in mixed][:_CLOSE_MODES] + mixed[:1]:
                 sign = 1 if force @ shape.vector > -1e-6 * force @ state.displacement else -1
                 interacts = self._is_near(shape, _INTERACTS) and len(self._groups) > 1

@@ -75,8 +75,7 @@ def _prepared(document: str) -> tuple[Run, FirstMesh]:
 
 def _traced_by_worker(document: str, critical: float | None, finer: bool, imperfection: tuple[Array, float]) -> Traced:
     run, mesh = _prepared(document)
-    run.end_paths_at(critical)
-    return _traced(run, mesh, finer, imperfection)
+    return _traced(run.ending_at(critical), mesh, finer, imperfection)
 
 
 class Screening:
@@ -121,7 +120,7 @@ def worst_combination(run: Run, warnings: list[Notice]) -> Result:
     mesh = FirstMesh(run.problem.case)
     # Rounding must not give the ranks different mixtures of equal modes.
     shapes = run.backend.broadcast(standard_shapes(mesh))
-    run.end_paths_at(run.backend.broadcast(lateral_torsional_factor(mesh, shapes)))
+    run = run.ending_at(run.backend.broadcast(lateral_torsional_factor(mesh, shapes)))
     traced = Ranking(mesh, shapes, Screening(run, mesh)).run()
     found, screened, may_screen_again = list(traced), [each.answer for each in traced.values()], True
     results: dict[int, Result] = {}

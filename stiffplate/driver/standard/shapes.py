@@ -29,8 +29,6 @@ from stiffplate.linalg.serial import SerialBackend
 
 GEOMETRIC_SHARE = 0.8
 """The part of a panel's or a stiffener's equivalent imperfection that is left if the residual stress is modelled."""
-MIXED = "mixed"
-"""Begins the name of one of the structure's own modes."""
 # The springs that hold a movement, over the membrane stiffness E t.
 _SPRING = 1e3
 # The most modes that are taken of one kind, and of the structure with nothing held.
@@ -59,6 +57,8 @@ class Shape:
     """False for a mode that only lies close to the lowest of its kind, and bends no place more than that."""
     local: bool = False
     """Whether it is a buckle of the walls between their lines."""
+    mixed: bool = False
+    """Whether it is one of the structure's own modes, in which several kinds take part."""
     beam_twist: float = 0.0
     """The angle by which the beam model's open sections turn about their welds, which no vector can hold."""
 
@@ -272,7 +272,9 @@ def standard_shapes(mesh: FirstMesh) -> list[Shape]:
         share, kind, part = max(shares, key=lambda each: each[0])
         deflection, others = mesh.walls.normal @ mode, deflections.setdefault(kind.group, [])
         if not _repeats(deflection, others, np.abs(deflection) > 0.3 * np.abs(deflection).max()):
-            shape = replace(_shape(kind, part / share, factor, lowest=not others), name=f"{MIXED} {kind.name}")
+            shape = replace(
+                _shape(kind, part / share, factor, lowest=not others), name=f"mixed {kind.name}", mixed=True
+            )
             kept.append(replace(shape, vector=mode * np.sign(shape.vector @ (mesh.free.stiffness @ mode)) / share))
             others.append(deflection)
     return _numbered([*kept, *_beam_twist(mesh)])

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable, Sequence
 
+from platemodel.case.key_types import pair
+from platemodel.case.load_tables import Load
 from platemodel.case.schema import Case
-from platemodel.case.tables import Load, pair
 from stiffplate.eurocode.formulas.direct import DIRECT, DirectStress
 from stiffplate.eurocode.formulas.forces import Forces
 from stiffplate.eurocode.formulas.patch import PATCH, patch_checks

@@ -8,7 +8,8 @@ from itertools import pairwise
 import numpy as np
 
 from platemodel.arrays import Array, Indices, left_of
-from platemodel.case.tables import Load, pair
+from platemodel.case.key_types import pair
+from platemodel.case.load_tables import Load
 from platemodel.problem.plate import Problem, has_transverse
 from platemodel.sections.thin_walled import ThinWalledSection
 from platemodel.structure.bounds import SIDES

@@ -6,7 +6,8 @@ from functools import cached_property
 
 import matplotlib.style
 
-from platemodel.case.tables import Load, pair
+from platemodel.case.key_types import pair
+from platemodel.case.load_tables import Load
 from platemodel.results.fields import Fields
 from platemodel.results.records import ResultData
 from stiffplate.drawing.views import Views

@@ -5,8 +5,11 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from platemodel.case.key_types import pair
+from platemodel.case.load_tables import Load
 from platemodel.case.schema import Case
-from platemodel.case.tables import PLASTIC, Edge, Imperfection, Load, Plate, Stiffener, Wall, pair
+from platemodel.case.structure_tables import Edge, Plate, Stiffener, Wall
+from platemodel.case.tables import PLASTIC, Imperfection
 from platemodel.case.unit_rules import dimension_of
 from platemodel.case.units import FORCE, LENGTH
 from platemodel.structure.bounds import SIDES

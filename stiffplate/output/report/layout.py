@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from platemodel.arrays import Array, Indices
-from platemodel.case.tables import Stiffener
+from platemodel.case.structure_tables import Stiffener
 from platemodel.problem.member import MemberProblem
 from platemodel.problem.plate import Problem
 from platemodel.results.fields import MEMBER_WALL, Fields

@@ -10,8 +10,9 @@ from contextlib import suppress
 from multiprocessing.connection import Connection
 from pathlib import Path
 
+from platemodel.case.load_tables import Load
 from platemodel.case.schema import Case
-from platemodel.case.tables import Load, Plate
+from platemodel.case.structure_tables import Plate
 from platemodel.errors import CaseError
 from stiffplate.web.solving.answers import Failure, Kind, Outcome
 from stiffplate.web.solving.jobs import answer

@@ -7,7 +7,7 @@ from plates import E, plate
 from fem.materials.plasticity import TO_COMPONENTS, Hardening, return_plane_stress, return_uniaxial
 from fem.materials.section_law import layers
 from platemodel.arrays import von_mises
-from platemodel.case.tables import Material
+from platemodel.case.structure_tables import Material
 from platemodel.problem.plate import Problem
 
 MATERIALS = [

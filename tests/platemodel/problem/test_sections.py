@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from plates import NU, SIGMA_E, TEE, TRAPEZOID, TUBE, D, E, solved
 
-from platemodel.case.tables import Section
+from platemodel.case.structure_tables import Section
 from platemodel.sections.beam import named_section
 
 

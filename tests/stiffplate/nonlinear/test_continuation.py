@@ -5,7 +5,7 @@ from itertools import islice
 import numpy as np
 import pytest
 
-from platemodel.system import ElasticResponse
+from platemodel.response import ElasticResponse
 from stiffplate.linalg.serial import SerialBackend
 from stiffplate.nonlinear.continuation import Continuation
 from stiffplate.nonlinear.equilibrium import Equilibrium

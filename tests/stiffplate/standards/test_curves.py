@@ -7,7 +7,7 @@ import pytest
 from eurocode_cases import euler, plate
 
 import stiffplate
-from platemodel.case.tables import Material
+from platemodel.case.structure_tables import Material
 from stiffplate.standards import curves
 
 

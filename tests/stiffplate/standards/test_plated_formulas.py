@@ -9,7 +9,7 @@ from math import pi, sqrt
 import pytest
 
 import stiffplate
-from platemodel.case.tables import Material
+from platemodel.case.structure_tables import Material
 from stiffplate.standards import curves
 from stiffplate.standards.direct_stress import column_on_plate, effective_width, k_sigma_orthotropic, part_class
 from stiffplate.standards.stiffeners import column_over_plate, inertia_in_compression, inertia_in_shear
