@@ -121,7 +121,7 @@ class ShellDiscretisation:
         if known := [each for each in (errors, turning) if each is not None and (raises or errors is not None)]:
             flats = rows.cut(LocalErrors.sum_of(known), _AIM * problem.tolerance, _MOST if turning is None else 1.0)
         if flats is not None:
-            return Adapted(self._system(problem, self._folded(flats), degree + raises))
+            return Adapted(self._system(problem, self._folded(flats), degree + raises), in_part=not raises)
         if degree < _HIGHEST_DEGREE:
             return Adapted(self._system(problem, coarse.mesh, degree + 1))
         return Adapted(self._system(problem, self._evenly_finer(coarse.mesh, rows, degree), degree))

@@ -91,7 +91,7 @@ def refine(
                 adapted = discretisation.adapted(level, last.system, _evidence(last, settings.tolerance, unexplained))
             else:
                 adapted = Adapted(discretisation.system(level))
-            system, anew, floor = adapted
+            system, anew, floor, in_part = adapted
             if len(record) > 1 and system.size > budget:
                 obstacle = f"the next level has {system.size:,} unknowns; analysis.refinement_limit is {budget:,}"
                 break
@@ -148,7 +148,7 @@ def refine(
         spare = spare if outcome.status == "completed" else None
         wanted = max(settings.tolerance, outcome.floor)
         if outcome.erratic and len(changes) < 2 and outcome.local_errors is None:
-            wanted *= _BEYOND_CHANCE
+            wanted = -np.inf if in_part else _BEYOND_CHANCE * wanted
         improves = outcome.accuracy is not None and outcome.accuracy.can_improve(settings.tolerance)
         if reducible is not None and reducible <= wanted and not improves and turning <= settings.tolerance:
             cause = "the steps along the path and the points through the thickness"
