@@ -90,8 +90,8 @@ class Adapted(NamedTuple):
     """Whether it only mends a mesh that could not hold the mechanism. The answer's change then estimates no error."""
     floor: float = 0.0
     """The relative error that is left because some elements may not be made smaller."""
-    in_part: bool = False
-    """Whether whole rows of it are as they were. Two such levels can agree exactly and both be wrong."""
+    contraction: float | None = None
+    """Takes the place of `Discretisation.contraction` if only some elements are finer than they were."""
 
 
 @dataclass(frozen=True, eq=False)

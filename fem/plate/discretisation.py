@@ -36,15 +36,12 @@ class PlateDiscretisation:
         self.problem = self._family.problem
         self._fixed = case.analysis.mesh_size is not None
         self._curved_stiffener = False
-        self._refined_fractions: dict[int, float] = {}
 
     def contraction(self, level: int) -> float:
         """Return the error's ratio between levels, for convergence at second order.
 
         That is DKT's own rate, and the rate of Argyris at crossing stiffeners and in plastic zones.
         """
-        if level in self._refined_fractions:
-            return min(max(1 - 0.75 * self._refined_fractions[level], 0.4), 0.7)
         if self._curved_stiffener:  # its straight pieces converge at first order
             return 1 / self._family.ratio
         by_count = self._family.elements(level - 1) / self._family.elements(level)
@@ -70,15 +67,15 @@ class PlateDiscretisation:
         if (hint := evidence.plastic) is None:
             return Adapted(self.system(level))
         problem = coarse.problem.with_layers(evidence.halvings)
-        self._refined_fractions.pop(level, None)
         if mesh := graded(coarse.space, crushed_vertices(coarse.space, hint.mechanism)):
             return Adapted(self._system(problem, mesh), anew=True)
         if hint.evenly:
-            mesh, floor = self._even(level), 0.0
+            mesh, floor, rate = self._even(level), 0.0, None
         else:
-            mesh, self._refined_fractions[level], floor = adapted(coarse.space, hint)
+            mesh, fraction, floor = adapted(coarse.space, hint)
+            rate = min(max(1 - 0.75 * fraction, 0.4), 0.7)
         mesh, in_hinges = Hinges(coarse.space, hint).held_by(mesh)
-        return Adapted(self._system(problem, mesh), floor=max(floor, in_hinges))
+        return Adapted(self._system(problem, mesh), floor=max(floor, in_hinges), contraction=rate)
 
     def _require_room(self, elements: float) -> None:
         if isinf(elements):

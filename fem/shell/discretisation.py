@@ -33,6 +33,8 @@ _SMOOTH = 0.25
 _OF_WORK = 0.25
 # No more than this fraction of the rows is cut at once, so that no level costs much more than the one before.
 _MOST = 0.3
+# The ratio of one level's error to that of the level before, and the most that a level of few cuts is taken to have.
+_CONTRACTION, _SLOWEST = 0.5, 0.7
 _TOO_NARROW = "the facets are already no wider than a few thicknesses"
 
 
@@ -88,7 +90,7 @@ class ShellDiscretisation:
 
     def contraction(self, level: int) -> float:
         """Return a slower rate than on a smooth solution, since the ends of walls and their crossings are singular."""
-        return 0.5
+        return _CONTRACTION
 
     def system(self, level: int) -> ShellSystem:
         return self._even(level) if level or not self.problem.nonlinear else self._first
@@ -121,7 +123,10 @@ class ShellDiscretisation:
         if known := [each for each in (errors, turning) if each is not None and (raises or errors is not None)]:
             flats = rows.cut(LocalErrors.sum_of(known), _AIM * problem.tolerance, _MOST if turning is None else 1.0)
         if flats is not None:
-            return Adapted(self._system(problem, self._folded(flats), degree + raises), in_part=not raises)
+            system = self._system(problem, self._folded(flats), degree + raises)
+            # The change that a few cuts make says little about the rest, and the fewer they are the less.
+            rate = float(np.clip((coarse.size / system.size) ** 2, _CONTRACTION, _SLOWEST))
+            return Adapted(system, contraction=None if raises else rate)
         if degree < _HIGHEST_DEGREE:
             return Adapted(self._system(problem, coarse.mesh, degree + 1))
         return Adapted(self._system(problem, self._evenly_finer(coarse.mesh, rows, degree), degree))

@@ -88,8 +88,13 @@ def eigenvalue_errors(shell: ShellInterpolation, modes: Array, prestresses: Sequ
     return errors._replace(parts=_MARGIN * total * errors.parts / (errors.parts.sum() or 1.0))
 
 
+def _elastic_part(table: Array, yield_strain: float) -> Array:
+    """Return a table that is scaled down at each node whose membrane strain exceeds yield."""
+    return table / np.maximum(np.linalg.norm(table[..., STRAINS], axis=2, keepdims=True) / yield_strain, 1)
+
+
 def plastic_errors(shell: ShellInterpolation, hint: RefinementHint) -> LocalErrors:
-    """Return the work that a plastic solution lacks: in each facet, the greater of its state's and its mechanism's.
+    """Return the work that a plastic solution lacks: in each facet, the most that its state, mechanism or stress does.
 
     It shows where to refine. Its sum is several times the error of the ultimate load, by no steady factor.
     """
@@ -99,5 +104,8 @@ def plastic_errors(shell: ShellInterpolation, hint: RefinementHint) -> LocalErro
         moved = strains(hint.displacement + _NUDGE * hint.mechanism)
         tables.append({group: (moved[group] - state[group]) / _NUDGE for group in state})
     assert material.fy is not None
-    errors = [_lacking(shell, each, material.fy / material.E) for each in tables]
+    yield_strain = material.fy / material.E
+    # A smooth strain that changes its sign within a yielded facet has a stress that the points cannot integrate.
+    tables.append({group: _elastic_part(table, yield_strain) for group, table in state.items()})
+    errors = [_lacking(shell, each, yield_strain) for each in tables]
     return LocalErrors.sum_of(errors)._replace(parts=np.max([each.parts for each in errors], axis=0))

@@ -91,7 +91,7 @@ def refine(
                 adapted = discretisation.adapted(level, last.system, _evidence(last, settings.tolerance, unexplained))
             else:
                 adapted = Adapted(discretisation.system(level))
-            system, anew, floor, in_part = adapted
+            system, anew, floor, _ = adapted
             if len(record) > 1 and system.size > budget:
                 obstacle = f"the next level has {system.size:,} unknowns; analysis.refinement_limit is {budget:,}"
                 break
@@ -118,7 +118,11 @@ def refine(
         if previous is not None and outcome.status != "not_converged" and not anew:
             change = _change(previous, outcome)
         changes = [] if change is None else [*changes, change]
-        reducible = estimate(changes, discretisation.contraction(level), outcome.erratic) if changes else None
+        reducible = (
+            estimate(changes, adapted.contraction or discretisation.contraction(level), outcome.erratic)
+            if changes
+            else None
+        )
         unexplained = np.inf if change is None else change
         if change is not None and previous and previous.local_errors and outcome.local_errors:
             # The change between two levels tests the estimate. What that of the coarser cannot explain is error too.
@@ -148,7 +152,8 @@ def refine(
         spare = spare if outcome.status == "completed" else None
         wanted = max(settings.tolerance, outcome.floor)
         if outcome.erratic and len(changes) < 2 and outcome.local_errors is None:
-            wanted = -np.inf if in_part else _BEYOND_CHANCE * wanted
+            # Where the elements are as they were, two levels have the same error and so agree exactly.
+            wanted = _BEYOND_CHANCE * wanted if adapted.contraction is None else -np.inf
         improves = outcome.accuracy is not None and outcome.accuracy.can_improve(settings.tolerance)
         if reducible is not None and reducible <= wanted and not improves and turning <= settings.tolerance:
             cause = "the steps along the path and the points through the thickness"

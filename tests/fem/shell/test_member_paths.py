@@ -18,7 +18,7 @@ def test_a_hybrid_girder_reaches_the_plastic_moment_of_its_two_steels():
     plastic = 235 * 10 * 500**2 / 4 + 460 * 200 * 16 * 500
     analysis = {"type": "MNA", "tolerance": 0.01}
     result = solved(walls, 1000, {"moment_y": plastic}, RIGID, material={"fy": 235, "hardening": 0}, analysis=analysis)
-    assert result.ultimate.load_factor == pytest.approx(1, rel=0.01)
+    assert result.ultimate.load_factor == pytest.approx(1, rel=1e-3)  # One cell across the web gives 1.013.
     assert {each.part for each in result.ultimate.yielding} == {f"member.walls.{number}" for number in range(3)}
 
 
