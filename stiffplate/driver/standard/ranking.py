@@ -11,7 +11,7 @@ from platemodel.arrays import Array
 from stiffplate.driver.standard.combinations import Combination, MirrorImages
 from stiffplate.driver.standard.shapes import FirstMesh, Shape
 
-# So many of the modes that lie close to the lowest of a group are traced.
+# So many of the modes that lie close to the lowest of a group are traced. Where there is only one group, all are.
 _CLOSE_MODES = 2
 # Whether a shape should lead is left to the sensitivities if it buckles at over so many times the ultimate load.
 _NEAR = 12.0
@@ -62,8 +62,8 @@ def _factor(signed: tuple[Shape, int]) -> float:
 class Ranking:
     """Traces both signs of a first combination, then each shape in the lead, then what these paths point to.
 
-    A further shape can also strengthen a structure, by turning it away from the mode in which it is weakest. So close
-    modes are tried with only one other shape, and the worst combination without each of its own.
+    A further shape can also strengthen a structure, by turning it away from the mode in which it is weakest. So each
+    kind is tried alone, close modes with only one other shape, and the worst combination without each of its own.
     """
 
     def __init__(self, mesh: FirstMesh, shapes: Sequence[Shape], trace: Trace) -> None:
@@ -83,13 +83,17 @@ class Ranking:
         close = list(self._close_modes(self._rivals(starts, _RIVAL_STARTS) or starts[:1]))
         leading += [starts[0], *self._other_kinds(starts[0]), *close]
         self._add(leading)
+        alone = [Combination(((each, sign),), each.group) for each in firsts if self._is_near(each) for sign in (1, -1)]
+        self._add(alone)
+        self._add([each for single in self._rivals(alone) for each in self._accompanied(single)])
         turned = [each.turned(each.terms[0][1]) for each in self._rivals(close)]
         self._add([*turned, self._first_pair(starts[0])])
         self._add([self._best_of_each_group([*leading, *turned])])
         for _ in range(_MOST_ROUNDS):
             worst = min(self._traced, key=self._strength)
             fewer = [worst.without(shape) for _, shape in worst.terms[1:]]
-            if not self._add([*fewer, *self._promising()]):
+            swapped = [worst.led_by(*each) for each in worst.signed if self._is_near(each[0])]
+            if not self._add([*fewer, *swapped, *self._promising()]):
                 break
         return self._traced
 
@@ -115,6 +119,16 @@ class Ranking:
         reached = min(map(self._strength, self._traced)) if np.isinf(targets).any() else targets.max()
         return abs(shape.buckling_factor or 0.0) <= within * reached
 
+    def _work(self, shape: Shape) -> float:
+        """Return the work of the load's stress on a shape at its full size."""
+        return float(shape.vector @ (self._mesh.states[0].geometric @ shape.vector))
+
+    def _accompanied(self, single: Combination) -> Iterator[Combination]:
+        """Yield a single shape with one of each other group in turn: that on which the stress does most work."""
+        for group, shapes in self._groups.items():
+            if group != single.leader and self._is_near(shape := max(shapes, key=self._work)):
+                yield from (single.having(shape, sign) for sign in (1, -1))
+
     def _other_kinds(self, start: Combination) -> Iterator[Combination]:
         """Yield in the lead the further kinds of a group, such as a member's bow about its other axis."""
         for _, *others in self._groups.values():
@@ -123,11 +137,12 @@ class Ranking:
     def _close_modes(self, starts: Sequence[Combination]) -> Iterator[Combination]:
         """Yield in the lead those close modes on which the stress does most work, each in the sense of the load."""
         state, force = self._mesh.states[0], self._mesh.free.stiffness @ self._mesh.states[0].displacement
+        most = _CLOSE_MODES if len(self._groups) > 1 else None
         for _, *others in self._groups.values():
             close = [each for each in others if not each.lowest and self._is_near(each)]
-            close.sort(key=lambda each: -each.vector @ (state.geometric @ each.vector))
+            close.sort(key=self._work, reverse=True)
             mixed = [each for each in close if each.mixed]
-            for shape in [each for each in close if each not in mixed][:_CLOSE_MODES] + mixed[:1]:
+            for shape in [each for each in close if each not in mixed][:most] + mixed[:1]:
                 sign = 1 if force @ shape.vector > -1e-6 * force @ state.displacement else -1
                 interacts = self._is_near(shape, _INTERACTS) and len(self._groups) > 1
                 signs = (sign,) if shape.local and not interacts else (sign, -sign)
