@@ -9,10 +9,14 @@ LoadName: TypeAlias = Literal["load", "dead_load"]
 
 
 class Crushing(NamedTuple):
-    """The load factors at which the load on a corner's own sides yields it, and takes it to the strain limit."""
+    """Where the load on a free corner's own sides takes it to failure. Pairs are a negative and a positive factor."""
 
-    at_yield: float
-    at_strain_limit: float
+    criterion: Literal["limit_load", "deformation"]
+    at_failure: tuple[float, float]
+    at_strain_limit: tuple[float, float]
+    """These lie a little further out if the steel has only its nominal hardening, and are else the same."""
+    of_dead_load: float
+    """The factor on the dead load alone at the strain limit."""
 
 
 @dataclass(frozen=True)

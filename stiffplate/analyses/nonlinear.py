@@ -102,7 +102,10 @@ def nonlinear_analysis(
     share = claim_passed_bifurcation(path, settings.tolerance, None if previous is None else previous.bifurcation_share)
     if share is not None:
         quantities, scales = answers.monitored()
-    reserve = claim_crushed_corner(path, settings.crushing, settings.tolerance)
+    reserve = 0.0
+    if (reached := claim_crushed_corner(path, settings.crushing, settings.tolerance)) and path.ultimate:
+        answers = _Answers(settings, recovery, local, path)
+        quantities, scales, reserve = np.array([reached]), np.abs([reached]), 1 - path.ultimate.load_factor / reached
     return Outcome(
         system,
         quantities,

@@ -11,6 +11,7 @@ from platemodel.case.load_tables import Load
 from platemodel.notices import Notice, Remarks, notices
 from platemodel.problem.base import BaseProblem
 from platemodel.problem.column import column_notices
+from platemodel.problem.member import MemberProblem
 from platemodel.problem.plate import Problem, has_in_plane
 from platemodel.structure.bounds import SIDES, ends_of
 from stiffplate.analyses.outcome import Findings
@@ -20,16 +21,19 @@ from stiffplate.standards.loads import compression
 _AT_YIELD, _UNEVEN = 0.97, 0.1
 
 
-def answer_notices(problem: Problem, findings: Findings) -> list[Notice]:
+def answer_notices(problem: Problem | MemberProblem, findings: Findings) -> list[Notice]:
     """Return what the way in which the structure failed says about its case."""
+    if isinstance(problem, MemberProblem):
+        ends = notices("supports", islice(_yielded_ends(problem, findings), 1))
+        return [*_imperfection_notices(problem, findings), *ends]
     return [
-        *imperfection_notices(problem, findings),
+        *_imperfection_notices(problem, findings),
         *notices("supports", (*_weak_ends(problem, findings), *islice(_yielded_edges(problem, findings), 1))),
         *_column_notices(problem, findings),
     ]
 
 
-def imperfection_notices(problem: BaseProblem, findings: Findings) -> list[Notice]:
+def _imperfection_notices(problem: BaseProblem, findings: Findings) -> list[Notice]:
     """Say so if a path has bifurcated, which it does only into a shape of which the imperfection has nothing."""
     if not problem.imperfect or not findings.bifurcations or findings.ultimate is None:
         return []
@@ -73,6 +77,29 @@ def _yielded_edges(problem: Problem, findings: Findings) -> Remarks:
         if peak > _AT_YIELD * fy and np.ptp(stresses) > _UNEVEN * peak:
             text = "the stress on this free edge stays linear and reaches fy, so the edge itself may limit the load"
             yield f"edges.{side}.in_plane", f'{text}; with "straight" the section can go on towards its plastic moment'
+
+
+def _yielded_ends(problem: MemberProblem, findings: Findings) -> Remarks:
+    """The same holds for an end of a member that warps freely."""
+    if not (problem.plastic and findings.ultimate):
+        return
+    places = np.vstack([flat.in_section(np.array([[0.0, 0.0], [flat.problem.b, 0.0]])) for flat in problem.flats])
+    strengths = np.repeat([flat.fy or problem.case.material.fy or np.inf for flat in problem.flats], 2)
+    for number, (side, end) in enumerate(zip(("left", "right"), problem.ends, strict=True)):
+        if end.in_plane == "free" and end.support in ("simple", "free"):
+            live, dead = (
+                problem.section.stress(
+                    places, each.axial_force, pair(each.moment_y)[number], pair(each.moment_z)[number]
+                )
+                for each in problem.loads
+            )
+            used = (findings.ultimate.load_factor * live + dead) / strengths
+            if np.abs(used).max() > _AT_YIELD and np.ptp(used * strengths) > _UNEVEN * np.abs(used * strengths).max():
+                text = "the stress on this end stays linear and reaches fy, so the end itself may limit the load"
+                yield (
+                    f"member.{side}.in_plane",
+                    f'{text}; with "rigid" the section can go on towards its plastic moment',
+                )
 
 
 def _edge_stresses(problem: Problem, load: Load, side: str) -> Array:

@@ -27,7 +27,7 @@ from stiffplate.analyses.path.record import Path
 from stiffplate.analyses.refinement import Refined, refine
 from stiffplate.driver.discretise import discretise
 from stiffplate.driver.first_mesh import in_long_waves
-from stiffplate.driver.notices import answer_notices, imperfection_notices
+from stiffplate.driver.notices import answer_notices
 from stiffplate.driver.progress import Listener, Progress, ignore
 from stiffplate.linalg.backend import Backend
 from stiffplate.parallel.memory import survives_shortage
@@ -162,7 +162,7 @@ def _result(
     if isinstance(problem, Problem):
         found = [*case_notices(case), *problem_notices(problem), *found, *answer_notices(problem, findings)]
     else:
-        found, section = [*member_notices(problem), *found, *imperfection_notices(problem, findings)], _section(problem)
+        found, section = [*member_notices(problem), *found, *answer_notices(problem, findings)], _section(problem)
     return Result(
         case=case,
         analysis=case.analysis.type,

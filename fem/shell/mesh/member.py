@@ -1,7 +1,7 @@
 """The meshes of a member. Its section is divided once and extruded, so all its flats share their lines across x."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import compress, pairwise
 from math import ceil
@@ -16,6 +16,7 @@ from platemodel.case.key_types import pair
 from platemodel.problem.member import MemberProblem
 from platemodel.problem.plate import Flat
 from platemodel.structure.ribs import Strip
+from platemodel.structure.strakes import Strakes
 
 # A part may buckle first if its rough factor is within this many times the least. The second figure holds under loads
 # whose stress is not known before the solve, when all parts are taken as equally compressed.
@@ -40,6 +41,19 @@ class _Part:
     span: tuple[float, float]
     fy: float | None
     on_flat: bool
+    spread: float = 1.0
+    """How many times its buckling factor may be that of its strip, since it is thicker in places, or short."""
+
+
+def _thin_strakes(whole: _Part, strakes: Strakes, thickest: float) -> Iterator[_Part]:
+    """Yield the strakes within a part that may buckle by themselves, in waves as short as they are narrow."""
+    extent = np.array([whole.span, (whole.strip.start[0], whole.strip.end[0])])
+    for spans, t in zip(strakes.spans, strakes.thicknesses.tolist(), strict=True):
+        (first, last), (low, high) = spans.clip(extent[:, :1], extent[:, 1:]).tolist()
+        if t < thickest and first < last and low < high:
+            strip = Strip((low, 0.0), (high, 0.0), t, 0, whole.strip.outstand and high - low == whole.strip.width)
+            shortness = max(strip.half_wave / (last - first), 1.0)
+            yield replace(whole, strip=strip, span=(first, last), spread=((shortness + 1 / shortness) / 2) ** 2)
 
 
 class MemberMeshes:
@@ -88,11 +102,12 @@ class MemberMeshes:
             )
             ends = [-before, plate.b + after]
             held = np.array([*(y for y in flat.welds if 0 < y < plate.b), *roots, *compress(ends, (first, last))])
-            thinnest = float(plate.strakes.thicknesses.min(initial=plate.t))
+            thinnest, thickest = (float(pick([plate.t, *plate.strakes.thicknesses])) for pick in (min, max))
             for low, high in pairwise(merged_lines(ends, held, _SAME_LINE * plate.t)):
                 outstand = not all(np.any(np.abs(held - end) <= _SAME_LINE * plate.t) for end in (low, high))
                 strip = Strip((low, 0.0), (high, 0.0), thinnest, 0, outstand)
-                parts.append(_Part(number, strip, (0.0, plate.a), flat.fy, True))
+                parts.append(_Part(number, strip, (0.0, plate.a), flat.fy, True, (thickest / thinnest) ** 2))
+                parts += _thin_strakes(parts[-1], plate.strakes, thickest)
             for rib in (rib for rib in plate.ribs if rib.axis == 0):
                 for each in rib.strips:
                     start, end = ((rib.start[1] + n * rib.across[1], z) for n, z in (each.start, each.end))
@@ -113,7 +128,7 @@ class MemberMeshes:
             return {}
         unknown = problem.is_loaded_across or problem.case.analysis.type == "frequency"
         rough = {part: self._rough_buckling(part, unknown) for part in self._parts}
-        least = min(factor for factor, _ in rough.values())
+        least = min(factor * part.spread for part, (factor, _) in rough.items())
         margin = _NEAR_CRITICAL_BY_SLENDERNESS if unknown else _NEAR_CRITICAL
         waves = {}
         for part, (factor, wave) in rough.items():

@@ -19,6 +19,9 @@ _LARGEST_STRAIN = 0.5
 _AT_CRITICAL = 2e-3
 # A path that rises this far above a bifurcation deserves a warning.
 _RESERVE = 1.02
+_GOES_ON = "the path goes on to its target all the same"
+
+_Criterion = Literal["limit_load", "bifurcation", "deformation"]
 
 
 class FailureCriteria:
@@ -98,7 +101,7 @@ class FailureCriteria:
         if self._settings.plastic and path.ultimate is not None:
             path.warnings.append(
                 f"the plate fails at load factor {path.ultimate.load_factor:.4g}, by the criterion"
-                f" {path.ultimate.criterion}; the path goes on to its target all the same"
+                f" {path.ultimate.criterion}; {_GOES_ON}"
             )
 
     def survives(self, stuck: Stuck) -> bool:
@@ -154,9 +157,7 @@ class FailureCriteria:
             return "snap"
         return "deformation" if step.reached_deformation else None
 
-    def _claim(
-        self, load_factor: float, criterion: Literal["limit_load", "bifurcation", "deformation"], index: int
-    ) -> None:
+    def _claim(self, load_factor: float, criterion: _Criterion, index: int) -> None:
         """A criterion is met. The highest point of the path up to the first bifurcation or deformation limit counts."""
         path = self._path
         if criterion != "deformation" and self._sign * load_factor < 0 and not self._has_yielded(-1):
@@ -216,23 +217,34 @@ def claim_passed_bifurcation(path: Path, tolerance: float, share: float | None) 
     return share
 
 
-def claim_crushed_corner(path: Path, crushing: Crushing | None, tolerance: float) -> float:
-    """Make the load that crushes a free corner the ultimate load, if a finished path has gone beyond it.
+def claim_crushed_corner(path: Path, crushing: Crushing | None, tolerance: float) -> float | None:
+    """Make the load that crushes a free corner the ultimate load, if a finished path has carried more.
 
-    Return the fraction of the path's own ultimate load by which that was too high.
+    Return the load factor that the path itself reached then. A path to a target is cut short, as it has collapsed.
     """
-    ultimate = path.ultimate
-    if crushing is None or ultimate is None or path.points[-1].event == "target":
-        return 0.0
+    if crushing is None or path.status not in ("completed", "collapsed") or not path.points:
+        return None
+    ultimate, (low, high) = path.ultimate, crushing.at_strain_limit
+    carried = path.points if ultimate is None else path.points[: path.ultimate_index + 1]
     # A plate that yields all over reaches the strain limit together with its corners.
-    if ultimate.load_factor <= crushing.at_strain_limit * (1 + tolerance * (ultimate.criterion == "deformation")):
-        return 0.0
-    _claim_earlier(path, crushing.at_yield, "limit_load")
-    path.message += ", where the load on a free corner's own sides yields it"
-    return 1 - crushing.at_yield / ultimate.load_factor
+    margin = 1 + tolerance * (ultimate is not None and ultimate.criterion == "deformation")
+    beyond = [not margin * low <= point.load_factor <= margin * high for point in carried]
+    if not any(beyond):
+        return None
+    first = beyond.index(True)
+    is_positive = carried[first].load_factor > 0
+    reached = (max if is_positive else min)(point.load_factor for point in carried)
+    _claim_earlier(path, crushing.at_failure[is_positive], crushing.criterion)
+    path.message = f"{_stated(crushing.at_failure[is_positive])}, which crushes a free corner"
+    if path.status == "collapsed" or path.points[-1].event == "target":
+        path.status, path.message = "collapsed", f"the target was not reached: {path.message}"
+        del path.points[first + 1 :]
+        path.points[-1].event = None if path.points[-1].event == "target" else path.points[-1].event
+        path.warnings = [text for text in path.warnings if not text.endswith(_GOES_ON)]
+    return reached
 
 
-def _claim_earlier(path: Path, load_factor: float, criterion: Literal["limit_load", "bifurcation"]) -> None:
+def _claim_earlier(path: Path, load_factor: float, criterion: _Criterion) -> None:
     """Put the ultimate load at a factor that the path has passed. Its state is that of the nearest point."""
     if path.ultimate is not None:
         path.message = path.message.replace(_stated(path.ultimate.load_factor), _stated(load_factor))

@@ -194,3 +194,11 @@ def test_a_held_section_turns_as_freely_as_a_simple_end(spring):
     assert solved(TUBE, 2000, load, {"right": "free"}, supports=held, analysis=analysis).w_max == pytest.approx(
         simple.w_max, rel=0.01
     )
+
+
+def test_an_end_that_warps_freely_warns_when_it_limits_the_moment():
+    tables = {"material": {"fy": 235}, "analysis": {"type": "MNA", "mesh_size": 250}}
+    free, rigid = (solved(I_BEAM, 1000, {"moment_z": 5e7}, ends, **tables) for ends in ({}, RIGID))
+    assert free.ultimate.load_factor < 0.9 * rigid.ultimate.load_factor
+    assert any("member.left.in_plane" in text for text in free.warnings)
+    assert not any("in_plane" in text for text in rigid.warnings)

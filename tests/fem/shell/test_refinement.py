@@ -114,3 +114,15 @@ def test_one_level_cuts_what_turns_raises_the_degree_and_halves_the_layers():
     before, after = (each.mesh.flats[0].lines for each in (coarse, fine))
     assert (len(after.x), len(after.y)) == (len(before.x) + 1, len(before.y))
     assert fine.numbering.degree == coarse.numbering.degree + 1 and fine.problem.layer_halvings == 1
+
+
+@pytest.mark.slow
+def test_a_thin_strake_of_a_member_has_its_own_waves_in_the_first_mesh():
+    """In cells as long as the web's waves its mode is 12% too stiff, and hides behind that of the beam."""
+    strakes = [{"x": [1207, 1507], "y": [91, 139], "t": 0.2636}]
+    walls = [{"name": "web", "points": [[0, 0], [0, 200]], "t": 6, "strakes": strakes}]
+    walls += [{"name": f"flange {z}", "points": [[-60, z], [60, z]], "t": 14} for z in (0, 200)]
+    case = member_case(walls, 5000, {"moment_y": 1e8})
+    result, even = (stiffplate.solve(case.replace({"analysis.mesh_size": size})) for size in (None, 40))
+    assert result.modes[0].name == "local"
+    assert result.load_factors[0] == pytest.approx(even.load_factors[0], rel=3e-3)
