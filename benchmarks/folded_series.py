@@ -23,14 +23,18 @@ SERIES = {"analysis.method": "ritz", "analysis.model": "shell"}
 TROUGH = {"shape": "trapezoid", "h": 250, "t": 6, "flange_width": 150, "base_width": 300}
 
 
+def deck(troughs: int) -> dict[str, object]:
+    """Return the tables of a deck in compression."""
+    return {
+        "plate": {"a": 4000, "b": 600 * troughs, "t": 12},
+        "stiffeners": [{"y": 300 + 600 * k, "section": TROUGH} for k in range(troughs)],
+        "load": {"compression_x": 200},
+    }
+
+
 def _sections() -> Iterator[tuple[str, stiffplate.Case]]:
     for troughs in (3, 6, 10):
-        stiffeners = [{"y": 300 + 600 * k, "section": TROUGH} for k in range(troughs)]
-        plate = {"a": 4000, "b": 600 * troughs, "t": 12}
-        yield (
-            f"deck of {troughs} troughs",
-            stiffplate.Case(plate=plate, stiffeners=stiffeners, load={"compression_x": 200}),
-        )
+        yield f"deck of {troughs} troughs", stiffplate.Case(**deck(troughs))
     tee = {"shape": "tee", "h": 200, "t": 8, "flange_width": 100, "flange_thickness": 12}
     stiffeners = [{"y": 600 * k, "section": tee} for k in (1, 2, 3)]
     plate = {"a": 3000, "b": 2400, "t": 12}
