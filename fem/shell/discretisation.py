@@ -62,11 +62,10 @@ def _for_collapse(coarse: ShellSystem, rows: Rows, level: int, hint: RefinementH
         return True, None
     errors = plastic_errors(coarse.interpolation, hint)
     parts = _OF_WORK * errors.parts * rows.can_be_cut[rows.of_facets]
-    if parts.sum() <= _AIM * coarse.problem.tolerance:
-        if level == 1 and hint.at_strain_limit is not None and parts.any():
-            parts /= parts.sum()  # The limit is reached in one place, however little of all the work is done there.
-        elif degree == _HIGHEST_DEGREE:
-            parts += 1  # Nothing stands out, and yet the answer has not settled.
+    # Rows are also cut where little work is lacking: if no degree is left, or if the strain in one place decides.
+    anyway = degree == _HIGHEST_DEGREE or (level == 1 and hint.at_strain_limit is not None)
+    if anyway and parts.sum() <= _AIM * coarse.problem.tolerance:
+        parts = parts / parts.sum() if parts.any() else parts + (degree == _HIGHEST_DEGREE)
     return False, errors._replace(parts=parts)
 
 
@@ -121,7 +120,7 @@ class ShellDiscretisation:
         flats = None
         # Cuts for the rotations alone would leave the rest untested, so they go with a step that refines all of it.
         if known := [each for each in (errors, turning) if each is not None and (raises or errors is not None)]:
-            flats = rows.cut(LocalErrors.sum_of(known), _AIM * problem.tolerance, _MOST if turning is None else 1.0)
+            flats = rows.cut(LocalErrors.sum_of(known), _AIM * problem.tolerance, 1.0 if errors is None else _MOST)
         if flats is not None:
             system = self._system(problem, self._folded(flats), degree + raises)
             # The change that a few cuts make says little about the rest, and the fewer they are the less.
