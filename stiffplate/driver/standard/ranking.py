@@ -34,6 +34,8 @@ class Traced:
     """Least for the worst."""
     mechanism: Array | None = None
     """The last movement before the ultimate load, scaled so that `[load]` does unit work on it."""
+    carried: float = 0.0
+    """The highest load factor of a search for collapse that stalled, which its ultimate load cannot be below."""
 
 
 Trace = Callable[[Sequence[Combination]], list[Traced]]

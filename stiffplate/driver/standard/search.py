@@ -55,7 +55,8 @@ def _traced(run: Run, mesh: FirstMesh, finer: bool, imperfection: tuple[Array, f
     if outcome.status == "interrupted":
         raise KeyboardInterrupt
     if outcome.status not in ANSWERED:
-        return Traced(None, 0.0)
+        points = outcome.findings().path if _seeks_collapse(run) else []
+        return Traced(None, 0.0, carried=max((abs(each.load_factor) for each in points if each.stable), default=0.0))
     if not _seeks_collapse(run):
         w_max = outcome.findings().w_max
         return Traced(w_max, _strength(run, w_max))
@@ -122,6 +123,9 @@ def worst_combination(run: Run, warnings: list[Notice]) -> Result:
     shapes = run.backend.broadcast(standard_shapes(mesh))
     run = run.ending_at(run.backend.broadcast(lateral_torsional_factor(mesh, shapes)))
     traced = Ranking(mesh, shapes, Screening(run, mesh)).run()
+    # One shape alone can leave a structure almost perfect, and its path may stall near the squash load.
+    least = min((each.strength for each in traced.values() if each.strength), default=inf)
+    traced = {combination: each for combination, each in traced.items() if each.carried < (1 + _MISLEADING) * least}
     found, screened, may_screen_again = list(traced), [each.answer for each in traced.values()], True
     results: dict[int, Result] = {}
     while (number := _next_to_refine(run, found, screened, results)) is not None:
