@@ -152,7 +152,7 @@ def test_a_misleading_screening_is_made_again(monkeypatch):
 
     def backwards(run, mesh, finer, imperfection):
         traced = honest(run, mesh, finer, imperfection)
-        return traced if finer else replace(traced, answer=10 - traced.answer)
+        return traced if finer or traced.answer is None else replace(traced, answer=10 - traced.answer)
 
     monkeypatch.setattr(search, "_traced", backwards)
     result = solve(case)
@@ -208,3 +208,10 @@ def test_a_close_mode_is_tried_with_the_bow_that_is_otherwise_the_milder():
     (worst,) = (each for each in tried if each.governs)
     assert [each.name for each in worst.shapes] == ["subpanel 2", "stiffener bow"]
     assert worst.refined < 0.87 * min(each.screened for each in tried if len(each.shapes) == 3)
+
+
+@pytest.mark.slow
+def test_a_path_that_stalls_far_above_the_weakest_does_not_end_the_search():
+    """With only its flat twisted, the panel is nearly perfect, and Newton's method may fail at the squash load."""
+    result = solve(standard(1000, 800, 10, stiffeners=[{"y": 400, "section": FLAT}], analysis={"mesh_size": 400}))
+    assert result.status == "completed" and result.ultimate.load_factor < 0.9 * FY / 100
