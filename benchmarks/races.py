@@ -141,7 +141,7 @@ RACES = {
         Entrant("stiffplate", _ladders("mesh_size", [300, 150, 100]), [{"tolerance": 3e-3}, {"tolerance": 1e-3}]),
         Entrant(
             "CalculiX",
-            _ladders("size", _sizes(300, [2, 3, 4, 5, 6]), layers=[1], increments=[7]),
+            _ladders("size", _sizes(300, [3, 4, 6]), layers=[2], increments=[12]),
             [{"size": size} | _LAYERED for size in (75, 50)],
         ),
     ),

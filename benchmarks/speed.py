@@ -142,7 +142,7 @@ def _hardware() -> str:
     details = Path("/proc/cpuinfo").read_text().splitlines()
     processor = next((line.split(": ")[1] for line in details if line.startswith("model name")), platform.machine())
     memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") / 1e9
-    names = ("numpy", "scipy", "numba", "scikit-fem", "panels")
+    names = ("numpy", "scipy", "numba")
     ccx = subprocess.run(["ccx", "-v"], capture_output=True, text=True).stdout.split()[-1]
     return (
         f"{processor}, {os.cpu_count()} cores, {memory:.0f} GB; load average {os.getloadavg()[0]:.1f} at the start.\n"
