@@ -62,6 +62,12 @@ def _weak_ends(problem: Problem, findings: Findings) -> Remarks:
                 yield rib.key, f"{text}; an end plate would share the load, and may raise the ultimate load much"
 
 
+def _yields_unevenly(stresses: Array, fy: Array | float) -> bool:
+    """Return whether the stresses on an edge or an end reach yield somewhere, and vary along it."""
+    sizes = np.abs(stresses)
+    return bool((sizes > _AT_YIELD * fy).any() and np.ptp(stresses) > _UNEVEN * sizes.max())
+
+
 def _yielded_edges(problem: Problem, findings: Findings) -> Remarks:
     """On a free edge the applied stress stays linear, so in bending it cannot carry much more than first yield."""
     case, fy = problem.case, problem.case.material.fy
@@ -72,9 +78,7 @@ def _yielded_edges(problem: Problem, findings: Findings) -> Remarks:
         if in_plane != "free" or problem.edge(side).support == "symmetry":
             continue
         live, dead = (_edge_stresses(problem, load, side) for load in (case.load, case.dead_load))
-        stresses = findings.ultimate.load_factor * live + dead
-        peak = np.abs(stresses).max()
-        if peak > _AT_YIELD * fy and np.ptp(stresses) > _UNEVEN * peak:
+        if _yields_unevenly(findings.ultimate.load_factor * live + dead, fy):
             text = "the stress on this free edge stays linear and reaches fy, so the edge itself may limit the load"
             yield f"edges.{side}.in_plane", f'{text}; with "straight" the section can go on towards its plastic moment'
 
@@ -93,8 +97,7 @@ def _yielded_ends(problem: MemberProblem, findings: Findings) -> Remarks:
                 )
                 for each in problem.loads
             )
-            used = (findings.ultimate.load_factor * live + dead) / strengths
-            if np.abs(used).max() > _AT_YIELD and np.ptp(used * strengths) > _UNEVEN * np.abs(used * strengths).max():
+            if _yields_unevenly(findings.ultimate.load_factor * live + dead, strengths):
                 text = "the stress on this end stays linear and reaches fy, so the end itself may limit the load"
                 yield (
                     f"member.{side}.in_plane",
