@@ -2,21 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Literal, TypeAlias
 
 LoadName: TypeAlias = Literal["load", "dead_load"]
 """Names one of the two loads: `load` is multiplied by the load factor, and `dead_load` stays constant."""
-
-
-class Crushing(NamedTuple):
-    """Where the load on a free corner's own sides takes it to failure. Pairs are a negative and a positive factor."""
-
-    criterion: Literal["limit_load", "deformation"]
-    at_failure: tuple[float, float]
-    at_strain_limit: tuple[float, float]
-    """These lie a little further out if the steel has only its nominal hardening, and are else the same."""
-    of_dead_load: float
-    """The factor on the dead load alone at the strain limit."""
 
 
 @dataclass(frozen=True)
@@ -46,7 +35,6 @@ class Settings:
     """The loads that have a part in the plane."""
     has_residual_stress: bool
     has_probes: bool
-    crushing: Crushing | None = None
     critical_factor: float | None = None
     """The load factor at which a beam buckles sideways, if its path is to end there."""
 

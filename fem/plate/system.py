@@ -14,7 +14,8 @@ from fem.blocks.triangles import plate_block, principal_range
 from fem.dofs.classes import MirroredDofs
 from fem.dofs.reflection import mirrored_dofs
 from fem.dofs.space import Space
-from fem.loads.edges import in_plane_forces
+from fem.loads.crushing import outline_cuts
+from fem.loads.edges import balance_of, in_plane_forces
 from fem.loads.patches import patch_forces
 from fem.loads.stiffener_ends import StiffenerEnds
 from fem.mesh.triangulation import Mesh
@@ -28,6 +29,7 @@ from platemodel.case.key_types import pair
 from platemodel.imperfections.shapes import shape_of
 from platemodel.imperfections.walls import Walls
 from platemodel.kinematics import Surface
+from platemodel.loads.crushing import crushing
 from platemodel.notices import Notice, Remarks, notices
 from platemodel.problem.plate import Problem
 from platemodel.recovery.edges import edge_records, edge_remarks
@@ -35,7 +37,7 @@ from platemodel.recovery.statics import check_statics
 from platemodel.response import Structure
 from platemodel.results.records import InPlaneEdge, Statics
 from platemodel.settings import LoadName
-from platemodel.system import Partition, Prestress
+from platemodel.system import Crushing, Partition, Prestress
 
 # Small blocks stay in the processor's cache, but each also costs in proportion to the whole mesh.
 _BLOCKS, _BLOCK_SIZES = 64, (512, 2048)
@@ -141,6 +143,13 @@ class PlateSystem(BlockSystem):
             return None, []
         movement = (self.space.expansion @ displacement)[self._edge_dofs]
         return check_statics(self.problem, self._edge_nodes.boundary, edge_forces, movement, load_factor)
+
+    def crushing(self) -> Crushing | None:
+        space, in_plane = self.space, self.space.in_plane
+        if in_plane is None:
+            return None
+        cuts = outline_cuts(self.problem, space.mesh, in_plane.sides, in_plane.conditions, balance_of(space))
+        return crushing(self.problem.case, cuts)
 
     def edge_conditions(self) -> list[InPlaneEdge]:
         in_plane = self.space.in_plane

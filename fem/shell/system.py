@@ -13,6 +13,7 @@ from fem.blocks.system import BlockSystem
 from fem.dofs.classes import MirroredDofs
 from fem.shell.blocks import edge_springs, facet_blocks, line_block, support_springs, with_initial_shape
 from fem.shell.loads.couples import end_couples
+from fem.shell.loads.crushing import member_cuts
 from fem.shell.loads.faces import patch_forces, pressure_forces
 from fem.shell.loads.member import lost_load, member_forces
 from fem.shell.loads.plate import EdgeLoads
@@ -32,6 +33,7 @@ from platemodel.discretisation import LocalErrors
 from platemodel.imperfections.shapes import shape_of
 from platemodel.imperfections.walls import Walls
 from platemodel.kinematics import Surface
+from platemodel.loads.crushing import crushing
 from platemodel.notices import Notice, notices
 from platemodel.problem.member import MemberProblem
 from platemodel.problem.plate import Problem
@@ -40,7 +42,7 @@ from platemodel.recovery.statics import check_statics
 from platemodel.response import Structure
 from platemodel.results.records import InPlaneEdge, Statics
 from platemodel.settings import LoadName
-from platemodel.system import Couple, Partition, Prestress, Signs
+from platemodel.system import Couple, Crushing, Partition, Prestress, Signs
 
 
 class ShellSystem(BlockSystem):
@@ -199,6 +201,12 @@ class ShellSystem(BlockSystem):
                 problem, loads.boundary, on_boundary, values[loads.boundary_dofs], load_factor
             )
         return statics.model_copy(update={"supports": self.supports.reactions(nodal)}), found
+
+    def crushing(self) -> Crushing | None:
+        if isinstance(self.problem, MemberProblem):
+            return crushing(self.problem.case, member_cuts(self.problem, self.numbering))
+        assert self._edge_loads is not None
+        return crushing(self.problem.case, self._edge_loads.cuts())
 
     def edge_conditions(self) -> list[InPlaneEdge]:
         if self._edge_loads is None:

@@ -1,5 +1,7 @@
 """The stress-strain curve of each steel in a case."""
 
+import numpy as np
+
 from platemodel.case.structure_tables import Material
 
 Curve = tuple[tuple[float, float], ...]
@@ -29,6 +31,13 @@ def hardening_curve(material: Material, fy: float | None = None) -> Curve | None
     # Weaker grades have a higher fu / fy, and stronger ones a higher fu. So both cases err on the safe side.
     fu = material.fu * min(fy / material.fy, 1.0)
     return _quad_linear(material.E, fy, fu) if fu > fy else ((0.0, fy),)
+
+
+def strength_at(material: Material, strain: float, fy: float | None = None) -> float:
+    """Return the yield stress at a plastic strain, for a part that may have an `fy` of its own."""
+    if curve := hardening_curve(material, fy):
+        return float(np.interp(strain, *np.transpose(curve)))
+    return (fy or material.fy or np.inf) + hardening_slope(material) * strain
 
 
 def _quad_linear(young: float, fy: float, fu: float) -> Curve:

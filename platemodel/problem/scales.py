@@ -4,7 +4,6 @@ from typing import Literal, get_args
 
 from platemodel.case.key_types import pair
 from platemodel.case.load_tables import Load
-from platemodel.problem.crushing import crushing
 from platemodel.problem.member import MemberProblem
 from platemodel.problem.plate import Problem
 from platemodel.settings import LoadName, Scales, Settings
@@ -36,7 +35,6 @@ def settings_of(problem: Problem | MemberProblem) -> Settings:
         in_plane_loads=frozenset(name for name in get_args(LoadName) if _in_plane_force(problem, problem.load(name))),
         has_residual_stress=problem.has_residual_stress,
         has_probes=bool(problem.case.probes),
-        crushing=crushing(problem) if isinstance(problem, Problem) else None,
     )
 
 

@@ -9,7 +9,7 @@ from platemodel.errors import CaseError
 from platemodel.notices import Notice
 from platemodel.results.records import Statics
 from platemodel.settings import LoadName, Scales, Settings
-from platemodel.system import Couple, HasCouples, HasSlivers, Prestress, System
+from platemodel.system import Couple, Crushable, Crushing, HasCouples, HasSlivers, Prestress, System
 from stiffplate.linalg.backend import Backend, Factor
 from stiffplate.linalg.distribution import Distribution
 
@@ -112,6 +112,10 @@ class Model:
             name: [Couple(moment, local(turn), local(stretch)) for moment, turn, stretch in system.couples(name)]
             for name in sorted(self.settings.in_plane_loads)
         }
+
+    @cached_property
+    def crushing(self) -> Crushing | None:
+        return self.system.crushing() if self.settings.plastic and isinstance(self.system, Crushable) else None
 
     def relaxing_force(self) -> Array:
         """With which a linear analysis brings the residual stress into balance."""

@@ -31,7 +31,7 @@ from stiffplate.analyses.path.forecast import Forecast
 from stiffplate.analyses.path.local import LocalSystem
 from stiffplate.analyses.path.record import Path, Point
 from stiffplate.analyses.path.tracer import PathGoal, Tracer, newton_tolerance
-from stiffplate.analyses.path.ultimate import claim_crushed_corner, claim_passed_bifurcation
+from stiffplate.analyses.path.ultimate import claim_crushed_edge, claim_passed_bifurcation
 from stiffplate.nonlinear.leg import PEAK_ACCURACY
 
 _log = logging.getLogger(__name__)
@@ -102,8 +102,9 @@ def nonlinear_analysis(
     share = claim_passed_bifurcation(path, settings.tolerance, None if previous is None else previous.bifurcation_share)
     if share is not None:
         quantities, scales = answers.monitored()
-    reserve = 0.0
-    if (reached := claim_crushed_corner(path, settings.crushing, settings.tolerance)) and path.ultimate:
+    reserve, may_sink, crushing = 0.0, True, model.crushing
+    if crushing and (reached := claim_crushed_edge(path, crushing, settings.tolerance)) and path.ultimate:
+        may_sink = not crushing.at_corner[int(reached > 0)]
         answers = _Answers(settings, recovery, local, path)
         quantities, scales, reserve = np.array([reached]), np.abs([reached]), 1 - path.ultimate.load_factor / reached
     return Outcome(
@@ -116,6 +117,7 @@ def nonlinear_analysis(
         erratic=settings.plastic or settings.has_probes or not system.conforming,
         floor=max(floors),
         reserve=reserve,
+        may_sink=may_sink,
         rotation_errors=turning if settings.slope_limit is None else None,
         hint=hint,
         accuracy=accuracy,

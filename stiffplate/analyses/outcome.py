@@ -65,7 +65,9 @@ class Outcome:
     floor: float = 0.0
     """The error that a finer mesh does not reduce."""
     reserve: float = 0.0
-    """The fraction by which the headline lies above a bound that is known exactly, and that is the answer instead."""
+    """The fraction by which the path's own answer lies above a bound in closed form, which is the answer instead."""
+    may_sink: bool = True
+    """Whether finer paths may well fall below that bound, so that the `reserve` excuses none of their error."""
     rotation_errors: Array | None = None
     """The `Recovery.rotation_errors` of a path with finite rotations, which smaller elements reduce."""
     local_errors: LocalErrors | None = None

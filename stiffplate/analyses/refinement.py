@@ -128,7 +128,7 @@ def refine(
             # The change between two levels tests the estimate. What that of the coarser cannot explain is error too.
             unexplained -= float(previous.local_errors.parts.sum())
             reducible = max(float(outcome.local_errors.parts.sum()), unexplained)
-        if reducible is not None and len(changes) > 1:
+        if reducible is not None and len(changes) > 1 and not outcome.may_sink:
             reducible = max(reducible - outcome.reserve, 0.0)
         turning = _turning(outcome)
         error = (

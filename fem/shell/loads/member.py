@@ -14,7 +14,7 @@ from platemodel.case.key_types import pair
 from platemodel.errors import CaseError
 from platemodel.notices import Remarks
 from platemodel.problem.member import MemberProblem
-from platemodel.sections.beam import AXIAL, BENDING
+from platemodel.sections.beam import AXIAL, BENDING, BeamSection
 from platemodel.sections.thin_walled import ThinWalledSection
 from platemodel.settings import LoadName
 
@@ -35,24 +35,40 @@ def member_forces(problem: MemberProblem, numbering: Numbering, places: Places, 
     return forces
 
 
+def _booms(section: CrossSection) -> list[tuple[Array, Array, BeamSection]]:
+    """Return the root, the normal of the wall and the section of each beam that reaches a cross-section."""
+    numbering = section.numbering
+    return [
+        (numbering.positions[vertex, 1:], numbering.mesh.flats[line.flat].flat.axes[2, 1:], line.section)
+        for line, vertex in section.beams
+    ]
+
+
+def _as_beam(section: CrossSection) -> ThinWalledSection:
+    return ThinWalledSection.with_beams(section.strips, section.thicknesses, _booms(section))
+
+
+def _section_load(problem: MemberProblem, name: LoadName, end: int) -> tuple[float, float, float]:
+    """Return the axial force and the two moments on an end. What its support holds is left to that."""
+    load, held = problem.load(name), problem.end_conditions[end]
+    moment_y, moment_z = (pair(getattr(load, f"moment_{axis}"))[end] * (axis not in held.held_turns) for axis in "yz")
+    return 0.0 if held.holds_axially else load.axial_force, moment_y, moment_z
+
+
+def end_stresses(problem: MemberProblem, section: CrossSection, name: LoadName, end: int) -> Array:
+    """Return a load's direct stress at the (edges, 2 ends) of an end's section."""
+    return _as_beam(section).stress(section.strips, *_section_load(problem, name, end))
+
+
 def _end_forces(problem: MemberProblem, numbering: Numbering, name: LoadName, end: int) -> Array:
-    """Each point of an end has the stress of its own place in the section. What a support holds is left to it."""
+    """Each point of an end has the stress of its own place in the section."""
     load, held, forces = problem.load(name), problem.end_conditions[end], np.zeros(numbering.size)
     section, outward = CrossSection.at(numbering, end * problem.a), 2 * end - 1
-    flats = [numbering.mesh.flats[line.flat].flat for line, _ in section.beams]
-    roots = numbering.positions[[vertex for _, vertex in section.beams], 1:]
-    booms = [
-        (root, flat.axes[2, 1:], line.section)
-        for root, flat, (line, _) in zip(roots, flats, section.beams, strict=True)
-    ]
-    beam = ThinWalledSection.with_beams(section.strips, section.thicknesses, booms)
+    booms, beam = _booms(section), _as_beam(section)
     moments = np.array([pair(load.moment_y), pair(load.moment_z)])
-    moment_y, moment_z = moments[:, end] * [axis not in held.held_turns for axis in "yz"]
-    axial = 0.0 if held.holds_axially else load.axial_force
-    gradient, nodal = (
-        outward * beam.stress_gradient(moment_y, moment_z),
-        forces[: numbering.first_rotation].reshape(-1, 3),
-    )
+    axial, moment_y, moment_z = _section_load(problem, name, end)
+    gradient = outward * beam.stress_gradient(moment_y, moment_z)
+    nodal = forces[: numbering.first_rotation].reshape(-1, 3)
 
     def stress(points: Array) -> Array:
         return outward * beam.stress(points, axial, moment_y, moment_z)

@@ -14,13 +14,16 @@ from fem.dofs.sides import holding_scores
 from fem.elements.facet import line_basis, lobatto_points
 from fem.geometry.quadrature import line_rule
 from fem.loads.balance import Balance
+from fem.loads.crushing import outline_cuts
 from fem.loads.edges import edge_forces
 from fem.loads.stiffener_ends import StiffenerEnds
+from fem.shell.loads.crushing import end_cuts, loose_ends
 from fem.shell.mesh.surface import RibEnd
 from fem.shell.numbering import Numbering
 from fem.shell.supports.plate_edges import PlateEdges
 from platemodel.arrays import Array, Indices, left_of
 from platemodel.case.load_tables import Load
+from platemodel.loads.crushing import Cuts
 from platemodel.notices import Remarks
 from platemodel.problem.plate import Problem, has_in_plane, has_moment_gradient
 from platemodel.recovery.edges import edge_remarks
@@ -41,6 +44,18 @@ class EdgeLoads:
         """Say where an edge or the end of a stiffener is not held or loaded as the case says."""
         yield from edge_remarks(self._problem, [each.side for each in self.edges.sides], self.edges.conditions)
         yield from self.ends.remarks()
+
+    def cuts(self) -> Iterator[Cuts]:
+        """Yield the cuts along which the loads can crush the plate's outline and the ends of its ribs."""
+        problem, edges, mesh = self._problem, self.edges, self._mesh
+        yield from outline_cuts(problem, mesh.flats[0].mesh, edges.sides, edges.conditions, self._balance)
+        held = [end for edge, line in edges.lines.items() if edge.support != "free" for end in edges.ends_on(line.ends)]
+        for each, condition in zip(edges.sides, edges.conditions, strict=True):
+            warps = condition.kind == "free" and each.side.edge.in_plane != "rigid"
+            for end in edges.open_ends(each.nodes) if warps else ():
+                stresses = np.broadcast_to([self._tension(end, load) for load in problem.loads], (*end.pairs.shape, 2))
+                tips = () if end in held else np.setdiff1d(loose_ends(end.pairs), end.roots)
+                yield from end_cuts(mesh, end.pairs, end.planes, stresses, tips)
 
     def _summed(self, forces: Iterator[NodalForces]) -> Array:
         total = np.zeros(self._numbering.size)

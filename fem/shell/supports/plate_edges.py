@@ -71,13 +71,13 @@ class PlateEdges:
         if support in ("simple", "clamped"):
             self._ties.move(np.unique(self._numbering.nodes_along(line.ends)), np.eye(3)[2])
             self._ties.hold_slopes(vertices, tangents)
-            for end in self._open_ends(line.ends):
+            for end in self.open_ends(line.ends):
                 self._hold_section(end)
         if support in ("clamped", "symmetry"):
             self._ties.turn(line.ends)
             self._ties.hold_slopes(vertices, left_of(tangents))
 
-    def _open_ends(self, pairs: Indices) -> list[RibEnd]:
+    def open_ends(self, pairs: Indices) -> list[RibEnd]:
         """Return `ends_on` without the stiffeners that end on a flange, which holds them in the support's place."""
         plate, ribs = self._mesh.flats[0].mesh, self._problem.ribs
         flanged = [plate.lines[side] for side, flange in self._problem.case.flanges if flange]
@@ -117,7 +117,7 @@ class PlateEdges:
         for edge, line in self.lines.items():
             along = line.ends[np.isin(line.ends, side.nodes).all(axis=1)]
             if edge.support in ("clamped", "symmetry") and condition.kind != "free" and len(along):
-                edges += [end.pairs for end in self._open_ends(along)]
+                edges += [end.pairs for end in self.open_ends(along)]
         if side.side.is_mirror and side.side.normal is not None:
             distance = (mesh.points[:, :2] - side.side.ends[0]) @ side.side.normal
             on_plane = np.abs(distance) <= 1e-7 * self._numbering.length
@@ -146,7 +146,7 @@ class PlateEdges:
                 self._ties.turn(edges, movements[[straight.turns[condition.rotation]]], np.eye(3)[2:])
             else:
                 self._ties.turn(edges)
-            for end in self._open_ends(side.nodes) if condition.kind == "straight" else ():
+            for end in self.open_ends(side.nodes) if condition.kind == "straight" else ():
                 self._straighten_walls(end)
 
     def _allowed_movements(self, constraints: Constraints) -> Array:

@@ -182,9 +182,9 @@ class Tracer:
     def _preload(self, newton: Newton, controls: Controls, dead: Array) -> State | None:
         """The stable state under residual stress and dead load, at load factor zero."""
         path, under_load = self._path, newton
-        if (crushing := self._settings.crushing) and crushing.of_dead_load < 1:
+        if (crushing := self._model.crushing) and crushing.of_dead_load < 1:
             path.status = "unstable_preload"
-            path.message = f"a free corner is crushed under {crushing.of_dead_load:.3g} of the dead load alone"
+            path.message = f"a free edge is crushed under {crushing.of_dead_load:.3g} of the dead load alone"
             return None
         if dead.any():
             newton = self._newton(np.zeros_like(dead), dead, "dead_load")

@@ -5,7 +5,8 @@ from typing import Literal
 import numpy as np
 
 from platemodel.results.records import Bifurcation, Ultimate
-from platemodel.settings import Crushing, Settings
+from platemodel.settings import Settings
+from platemodel.system import Crushing
 from stiffplate.analyses.path.record import Event, Path, Point
 from stiffplate.nonlinear.branching import DeadEnd
 from stiffplate.nonlinear.leg import Step, Stuck
@@ -217,16 +218,16 @@ def claim_passed_bifurcation(path: Path, tolerance: float, share: float | None) 
     return share
 
 
-def claim_crushed_corner(path: Path, crushing: Crushing | None, tolerance: float) -> float | None:
-    """Make the load that crushes a free corner the ultimate load, if a finished path has carried more.
+def claim_crushed_edge(path: Path, crushing: Crushing, tolerance: float) -> float | None:
+    """Make the load that crushes a free edge the ultimate load, if a finished path has carried more.
 
     Return the load factor that the path itself reached then. A path to a target is cut short, as it has collapsed.
     """
-    if crushing is None or path.status not in ("completed", "collapsed") or not path.points:
+    if path.status not in ("completed", "collapsed") or not path.points:
         return None
     ultimate, (low, high) = path.ultimate, crushing.at_strain_limit
     carried = path.points if ultimate is None else path.points[: path.ultimate_index + 1]
-    # A plate that yields all over reaches the strain limit together with its corners.
+    # A plate that yields all over reaches the strain limit together with its edges.
     margin = 1 + tolerance * (ultimate is not None and ultimate.criterion == "deformation")
     beyond = [not margin * low <= point.load_factor <= margin * high for point in carried]
     if not any(beyond):
@@ -235,7 +236,8 @@ def claim_crushed_corner(path: Path, crushing: Crushing | None, tolerance: float
     is_positive = carried[first].load_factor > 0
     reached = (max if is_positive else min)(point.load_factor for point in carried)
     _claim_earlier(path, crushing.at_failure[is_positive], crushing.criterion)
-    path.message = f"{_stated(crushing.at_failure[is_positive])}, which crushes a free corner"
+    place = ", ".join(f"{each:.4g}" for each in crushing.places[int(is_positive)].round(9) + 0.0)
+    path.message = f"{_stated(crushing.at_failure[is_positive])}, which crushes a free edge at [{place}]"
     if path.status == "collapsed" or path.points[-1].event == "target":
         path.status, path.message = "collapsed", f"the target was not reached: {path.message}"
         del path.points[first + 1 :]

@@ -63,7 +63,7 @@ def _traced(run: Run, mesh: FirstMesh, finer: bool, imperfection: tuple[Array, f
     answer, hint, mechanism = outcome.headline, outcome.hint, None
     if not finer and hint is not None and hint.mechanism is not None:
         mechanism = hint.mechanism / abs(mesh.model.force("load") @ hint.displacement)
-    # A crushed corner is the same for all shapes, so they are ranked by what their paths reached.
+    # A crushed edge is the same for all shapes, so they are ranked by what their paths reached.
     return Traced(answer, _strength(run, answer) / (1 - outcome.reserve), mechanism)
 
 
