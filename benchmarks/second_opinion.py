@@ -1,8 +1,8 @@
 """Seeded random structures, each exported and solved by CalculiX until its mesh settles. It needs ccx.
 
-python benchmarks/second_opinion.py [--buckling 60] [--collapse 21] [--patience 120] [--journal FILE]
+python benchmarks/second_opinion.py [--buckling 60] [--collapse 60] [--patience 120] [--journal FILE]
 
-The journal keeps CalculiX's answers, which take over an hour, so a stopped run goes on where it was. stiffplate's
+The journal keeps CalculiX's answers, which take three hours, so a stopped run goes on where it was. stiffplate's
 own are always computed anew, at default settings.
 """
 
@@ -19,7 +19,9 @@ import stiffplate
 
 # For buckling and for collapse: the agreement asked for, and the change at which CalculiX's mesh has settled.
 AGREES, SETTLED = (0.03, 0.04), (0.01, 0.015)
-REFINEMENTS = range(-2, 3), range(-4, 2)
+REFINEMENTS = range(-2, 3), range(-3, 2)
+# Two meshes that are coarser than this may agree by chance.
+FEWEST_NODES = 900
 
 
 def by_calculix(entry: dict[str, Any], patience: float) -> dict[str, Any]:
@@ -41,7 +43,7 @@ def by_calculix(entry: dict[str, Any], patience: float) -> dict[str, Any]:
 def has_settled(meshes: list[dict[str, Any]], collapse: bool) -> bool:
     """Return whether the last mesh lowered the answer only a little. The shells are too stiff until they converge."""
     change = meshes[-2]["value"] / meshes[-1]["value"] - 1 if len(meshes) > 1 else 1.0
-    return -SETTLED[collapse] / 3 <= change <= SETTLED[collapse]
+    return meshes[-1]["nodes"] >= FEWEST_NODES and -SETTLED[collapse] / 3 <= change <= SETTLED[collapse]
 
 
 def compared(entry: dict[str, Any]) -> dict[str, Any]:
@@ -67,7 +69,7 @@ def report(rows: list[dict[str, Any]], collapse: bool) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--buckling", type=int, default=60, help="how many structures to buckle")
-    parser.add_argument("--collapse", type=int, default=21, help="how many of them to trace to collapse")
+    parser.add_argument("--collapse", type=int, default=60, help="how many of them to trace to collapse")
     parser.add_argument("--patience", type=float, default=120, help="the seconds after which no finer mesh is tried")
     parser.add_argument("--journal", type=Path, default=Path("second_opinion.jsonl"))
     given = parser.parse_args()

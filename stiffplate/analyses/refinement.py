@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from math import hypot, sqrt
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from platemodel.errors import TooLarge
 from platemodel.results.records import Refinement
 from platemodel.settings import Settings
 from platemodel.system import System
+from stiffplate.analyses.estimates.accuracy import SHARE
 from stiffplate.analyses.outcome import Outcome, relative_change
 from stiffplate.parallel.memory import survives_shortage
 
@@ -39,11 +41,12 @@ def _change(coarse: Outcome, fine: Outcome) -> float | None:
     return change if np.isfinite(change) else None
 
 
-def estimate(changes: list[float], contraction: float, erratic: bool) -> float:
+def estimate(changes: list[float], contraction: float, erratic: bool, plastic: bool = False) -> float:
     """The sum of all further changes, if each is a fixed fraction of the one before (Richardson).
 
     That fraction is the slower of the rate to be expected and the rate observed. An erratic sequence is not trusted to
-    have converged at more than twice the expected order.
+    have converged at more than twice the expected order. Three levels of a plastic one are not trusted to have
+    beaten the expected rate at all, since a hinge may lie equally badly among the points of the last two.
     """
     last = changes[-1]
     if len(changes) == 1 or not changes[-2]:
@@ -54,7 +57,7 @@ def estimate(changes: list[float], contraction: float, erratic: bool) -> float:
         observed = min(observed, np.sqrt(last / changes[-3]))
     ratio = max(contraction, min(observed, _SLOWEST))
     if erratic:
-        last = max(last, contraction**2 * changes[-2])
+        last = max(last, contraction ** (1 if plastic and len(changes) == 2 else 2) * changes[-2])
     return float(last * ratio / (1 - ratio))
 
 
@@ -65,11 +68,19 @@ def _turning(outcome: Outcome) -> float:
 def _evidence(outcome: Outcome, tolerance: float, unexplained: float) -> Evidence:
     return Evidence(
         truncation=outcome.local_errors,
-        rotations=outcome.rotation_errors if _turning(outcome) > tolerance else None,
+        rotations=outcome.rotation_errors if _turning(outcome) > SHARE * tolerance else None,
         plastic=outcome.hint,
         halvings=0 if outcome.accuracy is None else outcome.accuracy.more_halvings(tolerance),
         unexplained=unexplained,
     )
+
+
+def _left_to_the_mesh(outcome: Outcome, others: float, tolerance: float) -> float:
+    """Return the error of the elements at which refinement may end, given the `others`."""
+    if others < tolerance:
+        return sqrt(tolerance**2 - others**2)
+    improves = outcome.accuracy is not None and outcome.accuracy.can_improve(tolerance)
+    return -np.inf if improves or _turning(outcome) > SHARE * tolerance else max(tolerance, outcome.floor)
 
 
 def refine(
@@ -118,11 +129,10 @@ def refine(
         if previous is not None and outcome.status != "not_converged" and not anew:
             change = _change(previous, outcome)
         changes = [] if change is None else [*changes, change]
-        reducible = (
-            estimate(changes, adapted.contraction or discretisation.contraction(level), outcome.erratic)
-            if changes
-            else None
-        )
+        reducible = None
+        if changes:
+            contraction = adapted.contraction or discretisation.contraction(level)
+            reducible = estimate(changes, contraction, outcome.erratic, settings.plastic)
         unexplained = np.inf if change is None else change
         if change is not None and previous and previous.local_errors and outcome.local_errors:
             # The change between two levels tests the estimate. What that of the coarser cannot explain is error too.
@@ -131,9 +141,8 @@ def refine(
         if reducible is not None and len(changes) > 1 and not outcome.may_sink:
             reducible = max(reducible - outcome.reserve, 0.0)
         turning = _turning(outcome)
-        error = (
-            None if reducible is None or not outcome.quantities.size else max(reducible, outcome.floor, floor, turning)
-        )
+        others = hypot(outcome.floor, floor, turning)
+        error = None if reducible is None or not outcome.quantities.size else hypot(reducible, others)
         headline = outcome.headline
         record.append(Refinement(unknowns=system.size, value=headline, error_estimate=error))
         shown = ("none" if value is None else f"{value:.6g}" for value in (headline, error))
@@ -150,12 +159,11 @@ def refine(
         best, previous = current, outcome
         spare = _unmet(Refined(outcome, error, record.copy()), settings.tolerance, _out_of_memory(level + 1))
         spare = spare if outcome.status == "completed" else None
-        wanted = max(settings.tolerance, outcome.floor)
+        wanted = _left_to_the_mesh(outcome, others, settings.tolerance)
         if outcome.erratic and len(changes) < 2 and outcome.local_errors is None:
             # Where the elements are as they were, two levels have the same error and so agree exactly.
-            wanted = _BEYOND_CHANCE * wanted if adapted.contraction is None else -np.inf
-        improves = outcome.accuracy is not None and outcome.accuracy.can_improve(settings.tolerance)
-        if reducible is not None and reducible <= wanted and not improves and turning <= settings.tolerance:
+            wanted = min(wanted, _BEYOND_CHANCE * settings.tolerance) if adapted.contraction is None else -np.inf
+        if reducible is not None and reducible <= wanted:
             cause = "the steps along the path and the points through the thickness"
             obstacle = f"{'the smallest elements that it may use' if floor > outcome.floor else cause} allow no better"
             break

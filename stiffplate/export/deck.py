@@ -28,8 +28,8 @@ class DeckOptions:
     """The fewest elements across a wall of a stiffener."""
     layers: int = 2
     """Through the thickness, in a plastic analysis."""
-    increments: int = 20
-    """The fewest in a nonlinear step."""
+    increments: int | None = None
+    """The fewest in a nonlinear step. By default a ductile collapse has more than others."""
     travel: float = 1.0
     """Multiplies how far the jack goes in a collapse."""
     accuracy: float = 1e-7
@@ -67,7 +67,7 @@ def deck_of(case: Case, options: DeckOptions, tried: Trial | None = None) -> Dec
         raise Unsupported("residual_stress", cause)
     tried = tried or trial(case)
     tried = replace(tried, travel=tried.travel and options.travel * tried.travel)
-    steps = Steps(shells, tried, bool(strains.any()), options.increments, options.accuracy)
+    steps = Steps(shells, tried, bool(strains.any()), options.increments or tried.increments, options.accuracy)
     jack_force, notes = None if tried.travel is None else steps.jack_force, []
     if tried.scale != 1:
         notes.append(f"The load is scaled by {tried.scale:g}: multiply each buckling factor by {tried.scale:g}.")

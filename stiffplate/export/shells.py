@@ -33,6 +33,9 @@ from platemodel.problem.member import MemberProblem
 _GRID_LEVEL, _TRIANGLE_LEVEL = 4, 1
 # It is refined further until its flats have so many cells: in a linear analysis, and in a nonlinear one.
 _FEWEST_CELLS = 900, 300
+# CalculiX spreads a nodal force unevenly through a shell's thickness. At the loaded end of a rib, elements narrower than
+# this many thicknesses yield by that alone, and the step fails well below the peak.
+_NARROWEST = 2.5
 _DOFS_TO_A_CELL = 18
 _NEGLIGIBLE = 1e-10
 
@@ -63,6 +66,8 @@ def meshed(case: Case, refinement: int, wall_cells: int = 1) -> ShellSystem:
 def _for_a_deck(own: FlatMesh, wall_cells: int) -> FlatMesh:
     """Return a flat's mesh with a line at each jump in its residual stress, which is uniform in a deck's element."""
     division, residual = own.division._replace(fewest=max(own.division.fewest, wall_cells)), own.flat.residual
+    if own.flat.problem.plastic and not own.flat.problem.case.analysis.mesh_size:
+        division = division._replace(narrowest=_NARROWEST)
     if residual is None:
         return replace(own, division=division)
     if own.lines is None:

@@ -28,6 +28,9 @@ _LOWEST_FACTOR = 0.8
 _SOFTER = 0.96
 # The jack goes on past our own peak by this fraction of its travel.
 _PAST_THE_PEAK = 0.2
+# CalculiX seldom recovers from an increment that fails, as one does that goes from elastic far into the plastic range.
+# So the elastic part of a collapse gets so many increments, within the limits for the whole step.
+_ELASTIC_INCREMENTS, _FEWEST_INCREMENTS, _MOST_INCREMENTS = 10, 20, 100
 # On an end that has turned by this angle, forces that keep their direction have lost 2% of their moment.
 _LARGEST_TURN = 0.2
 _FOLLOWS = "a deck cannot hold pressure that turns with the wall"
@@ -44,6 +47,7 @@ class Trial:
     """In a collapse, the work of the load at factor 1 on the displacement at which the step ends."""
     compliance: float = 0.0
     """In a collapse, that work on the load's own linear displacement."""
+    increments: int = _FEWEST_INCREMENTS
 
 
 class _RecordingRun(Run):
@@ -91,9 +95,12 @@ def trial(case: Case) -> Trial:
             _require_no_following(model, hint.displacement)
         force = model.force("load") * np.sign(result.ultimate.load_factor)
         work, compliance = float(force @ hint.displacement), float(force @ model.solve(force[:, None])[:, 0])
+    elastic = abs(result.ultimate.load_factor) * compliance
     if result.ultimate.criterion != "deformation":
-        work += _PAST_THE_PEAK * max(abs(work), abs(result.ultimate.load_factor) * compliance)
-    return Trial(imperfection, travel=work * np.sign(result.ultimate.load_factor), compliance=compliance)
+        work += _PAST_THE_PEAK * max(abs(work), elastic)
+    increments = int(np.clip(_ELASTIC_INCREMENTS * abs(work) / elastic, _FEWEST_INCREMENTS, _MOST_INCREMENTS))
+    travel = work * np.sign(result.ultimate.load_factor)
+    return Trial(imperfection, travel=travel, compliance=compliance, increments=increments)
 
 
 def _require_small_turns(model: Model, displacement: Array) -> None:

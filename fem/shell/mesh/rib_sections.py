@@ -86,7 +86,10 @@ class RibSections:
     def points(self, number: int, strip: Strip) -> Array:
         """Return the (k, 2) n and z of the vertices across a strip of one of `ribs`, from its start to its end."""
         rib, (start, end) = self.ribs[number], np.array([strip.start, strip.end])
-        fractions = np.linspace(0, 1, self._count(strip.width) + 1)
+        count, narrowest = self._count(strip.width), self._division.narrowest * strip.thickness
+        if count * narrowest > strip.width:
+            count = max(int(strip.width / narrowest), 1)
+        fractions = np.linspace(0, 1, count + 1)
         if (pattern := self._problem.rib_residuals(rib)[rib.strips.index(strip)]) is not None:
             jumps = merged_lines([0, 1], pattern.jumps(1) / strip.width, 1e-3)
             fractions = merged_lines(jumps, fractions, 0.3 * fractions[1])

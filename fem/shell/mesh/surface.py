@@ -46,6 +46,8 @@ class RibDivision(NamedTuple):
     """The fewest facets across a wall."""
     cuts: tuple[Cut, ...] = ()
     """The lines that refinement has added to those."""
+    narrowest: float = 0.0
+    """The width, in thicknesses of its wall, below which the first two figures divide no facet."""
 
 
 @dataclass(frozen=True, eq=False)

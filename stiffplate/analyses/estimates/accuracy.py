@@ -19,6 +19,11 @@ from platemodel.settings import Settings
 from stiffplate.analyses.path.local import LocalSystem
 from stiffplate.analyses.path.record import Path
 
+SHARE = 0.5
+"""A part of the error is reduced while it is above this fraction of the tolerance.
+
+The estimate is the root of the sum of their squares, so four such parts meet the tolerance together.
+"""
 # The largest error that the usual steps leave in most collapse loads.
 _TYPICAL_STEP_ERROR = 3e-3
 # The steps' error is of second order, but falls more slowly while they are long and the plate changes its shape.
@@ -31,8 +36,6 @@ _LEAST_FEEDBACK, _MOST_FEEDBACK = 0.5, 12.0
 # to so many times their error in the forces: with the first layers, and once they have been halved. The axis moves by
 # less than a layer, which limits what is added to the last figure, and a quarter of it for each halving.
 _AT_LIMIT, _AT_LIMIT_HALVED, _MOST_AT_LIMIT = 29.0, 5.0, 4e-3
-# The fractions of the tolerance that the steps and the layers may take up.
-_FOR_STEPS, _FOR_LAYERS = 0.75, 0.6
 _SHORTEST_STEPS, _MOST_HALVINGS = 0.1, 3
 # A path that reaches its target is traced again on so many levels on which it yields.
 _RETRACED_LEVELS = 2
@@ -65,14 +68,14 @@ class PathAccuracy:
 
     def more_halvings(self, tolerance: float) -> int:
         """For the next level. Each divides the layers' error by four. Only a retraced path is trusted with several."""
-        excess = max(self.layers / (_FOR_LAYERS * tolerance), 1.0)
+        excess = max(self.layers / (SHARE * tolerance), 1.0)
         wanted = int(np.ceil(np.log2(excess) / 2))
         return min(wanted if self.retraced else min(wanted, 1), _MOST_HALVINGS - self.halvings)
 
     def can_improve(self, tolerance: float) -> bool:
-        """Whether the error is above the tolerance, and another level would reduce it."""
-        needs_steps = self.steps > max(_FOR_STEPS * tolerance, self.layers) and self.step_scale > _SHORTEST_STEPS
-        return self.error > tolerance and (needs_steps or self.more_halvings(tolerance) > 0)
+        """Whether a part of the error is above its share, and another level would reduce it."""
+        needs_steps = self.steps > SHARE * tolerance and self.step_scale > _SHORTEST_STEPS
+        return needs_steps or self.more_halvings(tolerance) > 0
 
 
 def expected_accuracy(settings: Settings, before: PathAccuracy | None) -> PathAccuracy:
@@ -82,7 +85,7 @@ def expected_accuracy(settings: Settings, before: PathAccuracy | None) -> PathAc
     if before is None:
         return PathAccuracy(scale)
     if before.steps:
-        allowed = before.step_scale * (_FOR_STEPS * tolerance / before.steps) ** (1 / _ORDER)
+        allowed = before.step_scale * (SHARE * tolerance / before.steps) ** (1 / _ORDER)
         scale = min(scale, max(allowed, _SHORTEST_STEPS))
     more = before.more_halvings(tolerance)
     steps, layers = before.steps * (scale / before.step_scale) ** _ORDER, before.layers / 4**more
@@ -115,7 +118,7 @@ def accuracy_of_ultimate(
         added = layers * (_AT_LIMIT_HALVED if expected.halvings else _AT_LIMIT)
         layers += min(added, most := _MOST_AT_LIMIT / 4**expected.halvings)
         # A loose tolerance might keep the first layers on the strength of that limit alone.
-        rests_on_limit = added > most and layers <= _FOR_LAYERS * settings.tolerance
+        rests_on_limit = added > most and layers <= SHARE * settings.tolerance
         # A hinge under a large membrane force can exceed those bounds, since its axis lies within a layer of the face.
         if (expected.halvings or rests_on_limit) and expected.in_hinge is None:
             expected = replace(expected, in_hinge=4 / 3 * retrace(True))
@@ -123,7 +126,7 @@ def accuracy_of_ultimate(
     feedback, load = expected.feedback or _MOST_FEEDBACK, ultimate.load_factor
     if expected.feedback is None or abs(load - expected.measured_at) > _MOVED * abs(load):
         feedback = min(_GROWTH * feedback, _MOST_FEEDBACK)
-        if feedback * steps > _FOR_STEPS * settings.tolerance:
+        if feedback * steps > SHARE * settings.tolerance:
             feedback = float(np.clip(retrace(False) / (1 - 2**-_ORDER) / steps, _LEAST_FEEDBACK, _MOST_FEEDBACK))
             expected = replace(expected, feedback=feedback, measured_at=load)
     return replace(expected, steps=steps * feedback, layers=layers)

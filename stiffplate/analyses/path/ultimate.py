@@ -225,7 +225,8 @@ def claim_crushed_edge(path: Path, crushing: Crushing, tolerance: float) -> floa
     """
     if path.status not in ("completed", "collapsed") or not path.points:
         return None
-    ultimate, (low, high) = path.ultimate, crushing.at_strain_limit
+    ultimate = path.ultimate
+    low, high = crushing.at_failure if ultimate and ultimate.criterion == "limit_load" else crushing.at_strain_limit
     carried = path.points if ultimate is None else path.points[: path.ultimate_index + 1]
     # A plate that yields all over reaches the strain limit together with its edges.
     margin = 1 + tolerance * (ultimate is not None and ultimate.criterion == "deformation")
