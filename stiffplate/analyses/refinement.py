@@ -45,8 +45,8 @@ def estimate(changes: list[float], contraction: float, erratic: bool, plastic: b
     """The sum of all further changes, if each is a fixed fraction of the one before (Richardson).
 
     That fraction is the slower of the rate to be expected and the rate observed. An erratic sequence is not trusted to
-    have converged at more than twice the expected order. Three levels of a plastic one are not trusted to have
-    beaten the expected rate at all, since a hinge may lie equally badly among the points of the last two.
+    have converged at more than twice the expected order. A plastic one is not trusted to have beaten the expected rate
+    at all, since a hinge may lie equally badly among the points of two levels.
     """
     last = changes[-1]
     if len(changes) == 1 or not changes[-2]:
@@ -57,7 +57,7 @@ def estimate(changes: list[float], contraction: float, erratic: bool, plastic: b
         observed = min(observed, np.sqrt(last / changes[-3]))
     ratio = max(contraction, min(observed, _SLOWEST))
     if erratic:
-        last = max(last, contraction ** (1 if plastic and len(changes) == 2 else 2) * changes[-2])
+        last = max(last, contraction ** (1 if plastic else 2) * changes[-2])
     return float(last * ratio / (1 - ratio))
 
 

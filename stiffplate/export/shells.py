@@ -33,8 +33,8 @@ from platemodel.problem.member import MemberProblem
 _GRID_LEVEL, _TRIANGLE_LEVEL = 4, 1
 # It is refined further until its flats have so many cells: in a linear analysis, and in a nonlinear one.
 _FEWEST_CELLS = 900, 300
-# CalculiX spreads a nodal force unevenly through a shell's thickness. At the loaded end of a rib, elements narrower than
-# this many thicknesses yield by that alone, and the step fails well below the peak.
+# CalculiX spreads a nodal force unevenly through a shell's thickness. At the loaded end of a rib, elements narrower
+# than this many thicknesses yield by that alone, and the step fails well below the peak.
 _NARROWEST = 2.5
 _DOFS_TO_A_CELL = 18
 _NEGLIGIBLE = 1e-10

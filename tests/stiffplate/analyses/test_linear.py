@@ -158,3 +158,8 @@ def test_a_load_that_the_supports_take_whole_cannot_buckle(method):
     result = solved(1500, edges=edges, analysis={"method": method})
     assert (result.status, result.load_factors) == ("completed", [])
     assert "supports take all" in result.message
+
+
+def test_two_plastic_levels_that_agree_do_not_hide_the_change_before_them():
+    """At the expected rate of a half, the changes after one of 1% would add up to 0.5% from here on."""
+    assert estimate([0.01, 0.0], 0.5, True, plastic=True) == pytest.approx(0.005)

@@ -133,3 +133,20 @@ def test_pressure_on_a_member_is_refused_where_a_deck_would_keep_its_direction(k
     with pytest.raises(Unsupported, match="turns with the wall") as refusal:
         stiffplate.export_deck(Case(member=member, material={"fy": 355}, load=load, analysis={"type": kind}))
     assert refusal.value.key == "load.wall_pressures"
+
+
+@pytest.mark.slow
+def test_a_girder_whose_flange_yields_all_at_once_is_followed_past_that(ccx):
+    """Its loaded ends defeat CalculiX at first yield, if the increments are long or the flanges' elements narrow."""
+    flanges = {"top": {"width": 160, "t": 16}, "bottom": {"width": 120, "t": 16}}
+    case = Case(
+        plate={"a": 400, "b": 400, "t": 8},
+        flanges=flanges,
+        material={"fy": 355, "hardening": 2100},
+        load={"moment": 3e8},
+        imperfection={"shape": "sine", "amplitude": 1},
+        analysis={"type": "GMNIA"},
+    )
+    deck, rows = ccx(case, refinement=-3)
+    ultimate = stiffplate.solve(case).ultimate.load_factor
+    assert max(row[0] for row in rows) / deck.jack_force == pytest.approx(ultimate, rel=0.04)
