@@ -63,9 +63,9 @@ def _weak_ends(problem: Problem, findings: Findings) -> Remarks:
 
 
 def _yields_unevenly(stresses: Array, fy: Array | float) -> bool:
-    """Return whether the stresses on an edge or an end reach yield somewhere, and vary along it."""
-    sizes = np.abs(stresses)
-    return bool((sizes > _AT_YIELD * fy).any() and np.ptp(stresses) > _UNEVEN * sizes.max())
+    """Return whether the stresses on an edge or an end reach yield somewhere, and stay short of it elsewhere."""
+    ratios = stresses / fy
+    return bool(np.abs(ratios).max() > _AT_YIELD and np.ptp(ratios) > _UNEVEN * np.abs(ratios).max())
 
 
 def _yielded_edges(problem: Problem, findings: Findings) -> Remarks:
@@ -101,7 +101,7 @@ def _yielded_ends(problem: MemberProblem, findings: Findings) -> Remarks:
                 text = "the stress on this end stays linear and reaches fy, so the end itself may limit the load"
                 yield (
                     f"member.{side}.in_plane",
-                    f'{text}; with "rigid" the section can go on towards its plastic moment',
+                    f'{text}; with "rigid" the section can go on towards its plastic resistance',
                 )
 
 

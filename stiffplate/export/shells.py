@@ -36,6 +36,8 @@ _FEWEST_CELLS = 900, 300
 # CalculiX spreads a nodal force unevenly through a shell's thickness. At the loaded end of a rib, elements narrower
 # than this many thicknesses yield by that alone, and the step fails well below the peak.
 _NARROWEST = 2.5
+# A grid is graded towards singular corners down to this many thicknesses only, since the deck's shells are solids.
+_FINEST = 0.5
 _DOFS_TO_A_CELL = 18
 _NEGLIGIBLE = 1e-10
 
@@ -59,8 +61,23 @@ def meshed(case: Case, refinement: int, wall_cells: int = 1) -> ShellSystem:
     if not (unknowns := _DOFS_TO_A_CELL * family.cells(level)) <= case.analysis.max_unknowns:
         cause = f"the deck would have over {unknowns:.3g} unknowns, and the limit is {case.analysis.max_unknowns:,}"
         raise TooLarge("analysis.max_unknowns", f"{cause}; raise it, or ask for a coarser mesh")
-    flats = [_for_a_deck(each, wall_cells) for each in family.flats(level)]
+    flats = family.flats(level)
+    if not case.analysis.mesh_size:
+        gap = _FINEST * min(flat.problem.t for flat in family.problem.flats)
+        flats = [_without_slivers(own, first, gap) for own, first in zip(flats, family.flats(0), strict=True)]
+    flats = [_for_a_deck(each, wall_cells) for each in flats]
     return ShellSystem(family.problem, fold(flats, family.problem.size), 2)
+
+
+def _without_slivers(own: FlatMesh, first: FlatMesh, gap: float) -> FlatMesh:
+    """Return a grid with no lines closer than `gap`, but for those that the `first` mesh of its family also has."""
+    if own.lines is None or first.lines is None or min(np.diff(each).min() for each in own.lines[:2]) > gap:
+        return own
+    x, y = (
+        merged_lines(lines[np.isclose(lines[:, None], needed, 0, 1e-6 * gap).any(axis=1)], lines, gap)
+        for lines, needed in zip(own.lines[:2], first.lines[:2], strict=True)
+    )
+    return mesh_on_grid(own.flat, own.lines._replace(x=x, y=y), own.division)
 
 
 def _for_a_deck(own: FlatMesh, wall_cells: int) -> FlatMesh:

@@ -1,6 +1,6 @@
-"""The cuts along which the loads on the ends and the tips of a shell's walls can crush them."""
+"""The cuts along which the loads on the ends and the bare sides of a shell's walls can crush them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping
 from itertools import pairwise
 from typing import get_args
 
@@ -15,9 +15,12 @@ from platemodel.loads.crushing import Cuts, across_corner
 from platemodel.problem.member import MemberProblem
 from platemodel.settings import LoadName
 
+# Loads and thicknesses are read this fraction of a wall's size inside it, since they may jump on its outline.
+_INSIDE = 1e-9
+
 
 def end_cuts(
-    mesh: SurfaceMesh, pairs: Indices, planes: Indices, stresses: Array, tips: Indices | Sequence[int]
+    mesh: SurfaceMesh, pairs: Indices, planes: Indices, tensions: Array, tips: Mapping[int, Array]
 ) -> Iterator[Cuts]:
     """Yield the cuts behind the end of some walls, which is free to warp.
 
@@ -25,16 +28,16 @@ def end_cuts(
         mesh: That of the shell.
         pairs: (k, 2): the edges of the end.
         planes: (k,): the plane of each.
-        stresses: (k, 2 ends, 2 loads): the direct stress on them.
-        tips: The vertices at which the end meets a wall's free side, and is itself free to distort.
+        tensions: (k, 2 ends, 2 loads): the direct stress on them.
+        tips: The vertices at which the end meets a wall's bare side and is free to distort, with each load's tension
+            on that side.
     """
-    tractions = stresses[..., None] * (1.0, 0.0)
     for plane in np.unique(planes):
         own = planes == plane
-        yield Cuts(tractions[own].reshape(-1, 2, 2), mesh.points[pairs[own].ravel()], mesh.planes[plane].fy)
-    for edge, end in zip(*np.nonzero(np.isin(pairs, tips)), strict=True):
-        on_legs = np.array([np.zeros((2, 2)), tractions[edge, end]])
-        yield across_corner(np.eye(2), on_legs, mesh.points[pairs[edge, end]], mesh.planes[planes[edge]].fy)
+        yield Cuts(tensions[own].reshape(-1, 2, 1) * (1, 0), mesh.points[pairs[own].ravel()], mesh.planes[plane].fy)
+    for edge, end in zip(*np.nonzero(np.isin(pairs, list(tips))), strict=True):
+        on_legs = np.array([np.outer(tips[pairs[edge, end]], (0, 1)), np.outer(tensions[edge, end], (1, 0))])
+        yield across_corner(-np.eye(2), on_legs, mesh.points[pairs[edge, end]], mesh.planes[planes[edge]].fy)
 
 
 def loose_ends(pairs: Indices) -> Indices:
@@ -47,40 +50,43 @@ def member_cuts(problem: MemberProblem, numbering: Numbering) -> Iterator[Cuts]:
     mesh = numbering.mesh
     for end, held in enumerate(problem.end_conditions):
         section = CrossSection.at(numbering, end * problem.a)
-        if held.warping == "free" and not _is_supported(problem, section):
-            loads = [end_stresses(problem, section, name, end) for name in get_args(LoadName)]
-            keeps_shape = held.keeps_shape or any(abs(x - section.x) <= problem.t for x in problem.member.diaphragms)
-            tips = np.setdiff1d(loose_ends(section.pairs), [vertex for _, vertex in section.beams])
-            planes = mesh.plane_of[section.facets]
-            yield from end_cuts(mesh, section.pairs, planes, np.stack(loads, axis=2), () if keeps_shape else tips)
-    yield from _under_line_loads(problem)
-
-
-def _is_supported(problem: MemberProblem, section: CrossSection) -> bool:
-    """Return whether `[[supports]]` may take the stress on an end straight from it."""
-    return any(
-        "x" in each.hold and (each.x is None or abs(each.x - section.x) <= problem.t) for each in problem.case.supports
-    )
-
-
-def _under_line_loads(problem: MemberProblem) -> Iterator[Cuts]:
-    lines = [(number, line) for number, load in enumerate(problem.loads) for line in load.line_loads]
-    places = [problem.lines.locate("", line.at) for _, line in lines]
-    supported = [problem.lines.locate("", each.at) for each in problem.case.supports if each.at is not None]
-    for number, y in set(places).difference(supported):
-        flat = problem.flats[number]
-        plate = flat.problem
-        stiffened = any(beam.axis == 0 and abs(beam.position - y) <= plate.t for beam in plate.beams)
-        if 0 < y < plate.b or y in flat.welds or stiffened:
+        near = [each for each in problem.case.supports if each.x is None or abs(each.x - section.x) <= problem.t]
+        if held.warping != "free" or any("x" in each.hold for each in near):
             continue
-        here = [
-            (load, line.force, line.x or (0.0, problem.a))
-            for (load, line), place in zip(lines, places, strict=True)
-            if place == (number, y)
-        ]
-        for low, high in pairwise(np.unique([span for *_, span in here])):
-            middle, stresses = np.array([(low + high) / 2, min(y, (1 - 1e-9) * plate.b)]), np.zeros((1, 2, 2))
-            for load, force, (first, last) in here:
-                if first < middle[0] < last:
-                    stresses[0, load, 0] += flat.axes[1, 1:] @ force / (last - first) / plate.strakes.thickness(middle)
-            yield Cuts(stresses, flat.in_space(middle[None]), flat.fy)
+        loads = [end_stresses(problem, section, name, end) for name in get_args(LoadName)]
+        tips = {}
+        if not (held.keeps_shape or any(abs(x - section.x) <= problem.t for x in problem.member.diaphragms)):
+            x = np.clip(end, _INSIDE, 1 - _INSIDE) * problem.a
+            for vertex in np.setdiff1d(loose_ends(section.pairs), [vertex for _, vertex in section.beams]).tolist():
+                tips[vertex] = _tension_on_side(problem, x, mesh.points[vertex, 1:])
+        planes = mesh.plane_of[section.facets]
+        yield from end_cuts(mesh, section.pairs, planes, np.stack(loads, axis=2), tips)
+    lines = [line for load in problem.loads for line in load.line_loads]
+    stations = np.unique([line.x or (0.0, problem.a) for line in lines])
+    for at in {line.at for line in lines}:
+        fy = problem.flats[problem.lines.locate("", at)[0]].fy
+        for x in map(np.mean, pairwise(stations)):
+            yield Cuts(np.outer(_tension_on_side(problem, float(x), at), (1, 0))[None], np.array([[x, *at]]), fy)
+
+
+def _tension_on_side(problem: MemberProblem, x: float, at: Array | tuple[float, float]) -> Array:
+    """Return each load's tension from its line loads at a place. It is zero unless that is on a wall's bare side."""
+    tensions = np.zeros(2)
+    for number, load in enumerate(problem.loads):
+        for line in load.line_loads:
+            (first, last), place = line.x or (0.0, problem.a), problem.lines.locate("", line.at)
+            flat, y = problem.flats[place[0]], place[1]
+            plate, inside = flat.problem, np.array([x, min(y, (1 - _INSIDE) * flat.problem.b)])
+            is_here = first < x < last and np.linalg.norm(np.subtract(line.at, at)) <= plate.t / 2
+            if is_here and _is_bare(problem, place):
+                outward = flat.axes[1, 1:] * (1 if y else -1)
+                tensions[number] += outward @ line.force / (last - first) / plate.strakes.thickness(inside)
+    return tensions
+
+
+def _is_bare(problem: MemberProblem, place: tuple[int, float]) -> bool:
+    """Return whether the y of a flat is that of a side with no weld, stiffener or support to relieve it."""
+    flat, y = problem.flats[place[0]], place[1]
+    stiffened = any(beam.axis == 0 and abs(beam.position - y) <= flat.problem.t for beam in flat.problem.beams)
+    supported = any(each.at is None or problem.lines.locate("", each.at) == place for each in problem.case.supports)
+    return not (0 < y < flat.problem.b or y in flat.welds or stiffened or supported)

@@ -56,7 +56,7 @@ def _section_load(problem: MemberProblem, name: LoadName, end: int) -> tuple[flo
 
 
 def end_stresses(problem: MemberProblem, section: CrossSection, name: LoadName, end: int) -> Array:
-    """Return a load's direct stress at the (edges, 2 ends) of an end's section."""
+    """Return a load's tension at the (edges, 2 ends) of an end's section."""
     return _as_beam(section).stress(section.strips, *_section_load(problem, name, end))
 
 

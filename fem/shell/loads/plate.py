@@ -54,8 +54,8 @@ class EdgeLoads:
             warps = condition.kind == "free" and each.side.edge.in_plane != "rigid"
             for end in edges.open_ends(each.nodes) if warps else ():
                 stresses = np.broadcast_to([self._tension(end, load) for load in problem.loads], (*end.pairs.shape, 2))
-                tips = () if end in held else np.setdiff1d(loose_ends(end.pairs), end.roots)
-                yield from end_cuts(mesh, end.pairs, end.planes, stresses, tips)
+                tips = [] if end in held else np.setdiff1d(loose_ends(end.pairs), end.roots).tolist()
+                yield from end_cuts(mesh, end.pairs, end.planes, stresses, dict.fromkeys(tips, np.zeros(2)))
 
     def _summed(self, forces: Iterator[NodalForces]) -> Array:
         total = np.zeros(self._numbering.size)

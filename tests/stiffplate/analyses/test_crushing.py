@@ -109,6 +109,22 @@ def test_line_loads_that_overlap_on_a_bare_side_add_up():
     assert found.at_failure[1] == pytest.approx(GREATEST) and found.places[1] == pytest.approx([140, 0, 300])
 
 
+@pytest.mark.parametrize("end", ["left", "right"])
+def test_a_line_load_at_a_free_corner_acts_together_with_the_stress_on_the_end(end):
+    """The top is pressed along and pulled across, by 100 each: a pure shear."""
+    line = {"at": [0, 300], "force": [0, 100 * 10 * 5], "x": [0, 5] if end == "left" else [595, 600]}
+    ends = {"left": "clamped", "right": "clamped"} | {end: "free"}
+    found = bound(bar({"line_loads": [line], "moment_y": 10 * 300**2 / 6 * 100}, **ends))
+    assert found.at_failure[1] == pytest.approx(300 / 100 / 3**0.5)
+
+
+def test_a_weak_web_that_limits_a_hybrid_column_at_its_ends_is_pointed_out():
+    walls = [BAR[0] | {"fy": 150}, *({"name": f"{z}", "points": [[-50, z], [50, z]], "t": 15} for z in (0, 300))]
+    result = stiffplate.solve(bar({"axial_force": 1e6}, length=300, walls=walls).replace({"analysis.tolerance": 0.02}))
+    assert result.ultimate.load_factor <= GREATEST * 150 * 6000 / 1e6 * (1 + 1e-9)
+    assert any('with "rigid"' in warning for warning in result.warnings)
+
+
 @pytest.mark.slow
 def test_a_graded_mesh_by_itself_comes_to_the_same_load(monkeypatch):
     case = panel(material={"fy": FY, "hardening": 0}, load={"compression_x": (FY, -FY), "shear": 80})

@@ -9,6 +9,8 @@ import pytest
 
 import stiffplate
 from stiffplate import Case, Unsupported
+from stiffplate.export.deck import shell_case
+from stiffplate.export.shells import meshed
 
 PLATE = {"a": 1000, "b": 1000, "t": 5}
 EULER = np.pi**2 * 210000 / (12 * 0.91) * (5 / 1000) ** 2
@@ -150,3 +152,10 @@ def test_a_girder_whose_flange_yields_all_at_once_is_followed_past_that(ccx):
     deck, rows = ccx(case, refinement=-3)
     ultimate = stiffplate.solve(case).ultimate.load_factor
     assert max(row[0] for row in rows) / deck.jack_force == pytest.approx(ultimate, rel=0.04)
+
+
+def test_a_deck_is_not_graded_far_below_the_thickness():
+    edges = {"all": "free", "left": {"support": "clamped", "in_plane": "fixed"}}
+    case = Case(plate={"a": 300, "b": 60, "t": 3}, edges=edges, load={"pressure": 0.01}, analysis={"type": "GNA"})
+    lines = meshed(shell_case(case), 0).mesh.flats[0].lines
+    assert min(np.diff(lines.x).min(), np.diff(lines.y).min()) > 0.5
