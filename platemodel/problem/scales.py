@@ -8,7 +8,7 @@ from platemodel.problem.member import MemberProblem
 from platemodel.problem.plate import Problem
 from platemodel.settings import LoadName, Scales, Settings
 
-_LINEAR_LIMIT, _NONLINEAR_LIMIT = 500_000, 160_000
+_LINEAR_LIMIT, _NONLINEAR_LIMIT = 500_000, 200_000
 _LINEAR_KINDS: dict[str, Literal["buckling", "frequency", "linear"]] = {
     "LBA": "buckling",
     "frequency": "frequency",
