@@ -9,11 +9,12 @@ rank's own DOFs alone.
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Literal, NamedTuple, Protocol, TypeAlias, runtime_checkable
+from typing import NamedTuple, Protocol, TypeAlias, runtime_checkable
 
 from platemodel.arrays import Array, Indices, Mask, Matrix
 from platemodel.imperfections.walls import Walls
 from platemodel.kinematics import Surface
+from platemodel.loads.crushing import Crushing
 from platemodel.notices import Notice
 from platemodel.response import Structure, SymmetricPart
 from platemodel.results.fields import Fields
@@ -90,21 +91,6 @@ class HasCouples(Protocol):
 
     def couples(self, name: LoadName) -> Sequence[Couple]:
         """Return those of a load. Every rank gets their whole vectors."""
-
-
-class Crushing(NamedTuple):
-    """Where the load on a free edge or corner takes it to failure. Pairs are for a negative and a positive factor."""
-
-    criterion: Literal["limit_load", "deformation"]
-    at_failure: tuple[float, float]
-    at_strain_limit: tuple[float, float]
-    """These lie a little further out if the steel has only its nominal hardening, and are else the same."""
-    of_dead_load: float
-    """The factor on the dead load alone at the strain limit."""
-    places: Array
-    """(2, 3)"""
-    at_corner: Mask
-    """(2,): a corner is crushed as it first yields. An edge yields sooner, and may reach the strain limit sooner."""
 
 
 @runtime_checkable

@@ -29,7 +29,7 @@ from platemodel.case.key_types import pair
 from platemodel.imperfections.shapes import shape_of
 from platemodel.imperfections.walls import Walls
 from platemodel.kinematics import Surface
-from platemodel.loads.crushing import crushing
+from platemodel.loads.crushing import Crushing, crushing
 from platemodel.notices import Notice, Remarks, notices
 from platemodel.problem.plate import Problem
 from platemodel.recovery.edges import edge_records, edge_remarks
@@ -37,7 +37,7 @@ from platemodel.recovery.statics import check_statics
 from platemodel.response import Structure
 from platemodel.results.records import InPlaneEdge, Statics
 from platemodel.settings import LoadName
-from platemodel.system import Crushing, Partition, Prestress
+from platemodel.system import Partition, Prestress
 
 # Small blocks stay in the processor's cache, but each also costs in proportion to the whole mesh.
 _BLOCKS, _BLOCK_SIZES = 64, (512, 2048)

@@ -33,7 +33,7 @@ from platemodel.discretisation import LocalErrors
 from platemodel.imperfections.shapes import shape_of
 from platemodel.imperfections.walls import Walls
 from platemodel.kinematics import Surface
-from platemodel.loads.crushing import crushing
+from platemodel.loads.crushing import Crushing, crushing
 from platemodel.notices import Notice, notices
 from platemodel.problem.member import MemberProblem
 from platemodel.problem.plate import Problem
@@ -42,7 +42,7 @@ from platemodel.recovery.statics import check_statics
 from platemodel.response import Structure
 from platemodel.results.records import InPlaneEdge, Statics
 from platemodel.settings import LoadName
-from platemodel.system import Couple, Crushing, Partition, Prestress, Signs
+from platemodel.system import Couple, Partition, Prestress, Signs
 
 
 class ShellSystem(BlockSystem):

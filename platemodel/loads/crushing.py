@@ -7,14 +7,13 @@ another mechanism.
 """
 
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-from platemodel.arrays import Array, left_of
+from platemodel.arrays import Array, Mask, left_of
 from platemodel.case.schema import Case
 from platemodel.case.steel import NOMINAL_HARDENING, hardening_curve, hardening_slope, strength_at
-from platemodel.system import Crushing
 
 # The weakest of this many cuts across a corner is within 1e-7 of the weakest of all.
 _CUTS = 4001
@@ -32,6 +31,21 @@ class Cuts(NamedTuple):
     fy: float | None = None
     """The wall's own yield stress, if it has one."""
     at_corner: bool = False
+
+
+class Crushing(NamedTuple):
+    """Where the load on a free edge or corner takes it to failure. Pairs are for a negative and a positive factor."""
+
+    criterion: Literal["limit_load", "deformation"]
+    at_failure: tuple[float, float]
+    at_strain_limit: tuple[float, float]
+    """These lie a little further out if the steel has only its nominal hardening, and are else the same."""
+    of_dead_load: float
+    """The factor on the dead load alone at the strain limit."""
+    places: Array
+    """(2, 3)"""
+    at_corner: Mask
+    """(2,): a corner is crushed as it first yields. An edge yields sooner, and may reach the strain limit sooner."""
 
 
 def across_corner(legs: Array, tractions: Array, place: Array, fy: float | None = None) -> Cuts:

@@ -6,10 +6,11 @@ import numpy as np
 
 from platemodel.arrays import Array, Matrix
 from platemodel.errors import CaseError
+from platemodel.loads.crushing import Crushing
 from platemodel.notices import Notice
 from platemodel.results.records import Statics
 from platemodel.settings import LoadName, Scales, Settings
-from platemodel.system import Couple, Crushable, Crushing, HasCouples, HasSlivers, Prestress, System
+from platemodel.system import Couple, Crushable, HasCouples, HasSlivers, Prestress, System
 from stiffplate.linalg.backend import Backend, Factor
 from stiffplate.linalg.distribution import Distribution
 

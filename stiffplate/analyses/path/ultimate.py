@@ -4,9 +4,9 @@ from typing import Literal
 
 import numpy as np
 
+from platemodel.loads.crushing import Crushing
 from platemodel.results.records import Bifurcation, Ultimate
 from platemodel.settings import Settings
-from platemodel.system import Crushing
 from stiffplate.analyses.path.record import Event, Path, Point
 from stiffplate.nonlinear.branching import DeadEnd
 from stiffplate.nonlinear.leg import Step, Stuck
