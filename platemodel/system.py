@@ -98,7 +98,7 @@ class Crushable(Protocol):
     """A `System` that can yield, and whose edges may be free in the plane."""
 
     def crushing(self) -> Crushing | None:
-        """Return the loads that crush the weakest of those edges, if there are any. Every rank gets the same."""
+        """Return the cuts along which those edges can be crushed, if there are any. Every rank gets the same."""
 
 
 class Subdomain(Protocol):

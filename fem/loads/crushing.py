@@ -33,7 +33,7 @@ def outline_cuts(
     free = [
         mesh.find_edges(each.nodes[:, [0, -1]])
         for each, condition in zip(sides, conditions, strict=True)
-        if condition.kind == "free" and each.side.edge.in_plane != "rigid"
+        if warps(each, condition)
     ]
     edges = np.intersect1d(np.concatenate([np.empty(0, np.intp), *free]), mesh.outer_boundary)
     edges = np.setdiff1d(edges, mesh.find_edges(stiffened))
@@ -54,6 +54,11 @@ def outline_cuts(
     for vertex, first, second in np.column_stack([vertices, before, after])[bare & (turns > _KINK)]:
         tractions = np.array([forces[first, 1], forces[second, 0]]) / thickness[[first, second]].max()
         yield across_corner(np.array([-tangents[first, 1], tangents[second, 0]]), tractions, places[vertex])
+
+
+def warps(side: MeshSide, condition: InPlane) -> bool:
+    """Return whether each point of a side is free to move in the plane."""
+    return condition.kind == "free" and side.side.edge.in_plane != "rigid"
 
 
 def _stiffened(problem: Problem, mesh: Mesh) -> Indices:

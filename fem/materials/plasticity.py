@@ -11,36 +11,10 @@ import numpy as np
 
 from fem.materials.tolerances import CONSISTENCY, LEAST_TANGENT_SLOPE
 from platemodel.arrays import Array
-from platemodel.case.steel import hardening_curve, hardening_slope
-from platemodel.case.structure_tables import Material
+from platemodel.case.steel import Hardening
 
 TO_COMPONENTS = np.array([[1, 1, 0], [1, -1, 0], [0, 0, 2]]) * np.sqrt([[1], [3], [3]]) / 2
 """The matrix that turns a plane stress [x, y, xy] into the mean stress and the two shears."""
-
-
-@dataclass(frozen=True, eq=False)
-class Hardening:
-    """Yield stress as a piecewise linear function of the equivalent plastic strain."""
-
-    strains: Array
-    stresses: Array
-    slopes: Array
-    """The hardening slope from each of the `strains` onwards."""
-
-    @classmethod
-    def of(cls, material: Material, fy: float | None = None) -> "Hardening":
-        """Return a material's hardening, for a part that may have a yield stress `fy` of its own."""
-        if curve := hardening_curve(material, fy):
-            strains, stresses = np.array(curve).T.copy()
-            return cls(strains, stresses, np.append(np.diff(stresses) / np.diff(strains), 0.0))
-        return cls(np.zeros(1), np.array([fy or material.fy], dtype=float), np.array([hardening_slope(material)]))
-
-    def __call__(self, strain: Array) -> tuple[Array, Array]:
-        """Return the yield stress and its slope at these equivalent plastic strains."""
-        if len(self.strains) == 1:
-            return self.stresses[0] + self.slopes[0] * strain, self.slopes[0]
-        piece = np.searchsorted(self.strains, strain, side="right") - 1
-        return self.stresses[piece] + self.slopes[piece] * (strain - self.strains[piece]), self.slopes[piece]
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,9 +5,10 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from fem.materials.plasticity import TO_COMPONENTS, Flow, Hardening, return_plane_stress, return_uniaxial
+from fem.materials.plasticity import TO_COMPONENTS, Flow, return_plane_stress, return_uniaxial
 from fem.materials.tolerances import YIELD_MARGIN
 from platemodel.arrays import Array, Indices
+from platemodel.case.steel import Hardening
 from platemodel.problem.plate import Problem
 from platemodel.sections.beam import BeamSection
 

@@ -29,7 +29,7 @@ from platemodel.case.key_types import pair
 from platemodel.imperfections.shapes import shape_of
 from platemodel.imperfections.walls import Walls
 from platemodel.kinematics import Surface
-from platemodel.loads.crushing import Crushing, crushing
+from platemodel.loads.crushing import Crushing
 from platemodel.notices import Notice, Remarks, notices
 from platemodel.problem.plate import Problem
 from platemodel.recovery.edges import edge_records, edge_remarks
@@ -149,7 +149,7 @@ class PlateSystem(BlockSystem):
         if in_plane is None:
             return None
         cuts = outline_cuts(self.problem, space.mesh, in_plane.sides, in_plane.conditions, balance_of(space))
-        return crushing(self.problem.case, cuts)
+        return Crushing.of(self.problem.case, cuts)
 
     def edge_conditions(self) -> list[InPlaneEdge]:
         in_plane = self.space.in_plane

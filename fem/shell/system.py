@@ -13,7 +13,7 @@ from fem.blocks.system import BlockSystem
 from fem.dofs.classes import MirroredDofs
 from fem.shell.blocks import edge_springs, facet_blocks, line_block, support_springs, with_initial_shape
 from fem.shell.loads.couples import end_couples
-from fem.shell.loads.crushing import member_cuts
+from fem.shell.loads.crushing import member_crushing
 from fem.shell.loads.faces import patch_forces, pressure_forces
 from fem.shell.loads.member import lost_load, member_forces
 from fem.shell.loads.plate import EdgeLoads
@@ -33,7 +33,7 @@ from platemodel.discretisation import LocalErrors
 from platemodel.imperfections.shapes import shape_of
 from platemodel.imperfections.walls import Walls
 from platemodel.kinematics import Surface
-from platemodel.loads.crushing import Crushing, crushing
+from platemodel.loads.crushing import Crushing
 from platemodel.notices import Notice, notices
 from platemodel.problem.member import MemberProblem
 from platemodel.problem.plate import Problem
@@ -204,9 +204,9 @@ class ShellSystem(BlockSystem):
 
     def crushing(self) -> Crushing | None:
         if isinstance(self.problem, MemberProblem):
-            return crushing(self.problem.case, member_cuts(self.problem, self.numbering))
+            return member_crushing(self.problem, self.numbering)
         assert self._edge_loads is not None
-        return crushing(self.problem.case, self._edge_loads.cuts())
+        return Crushing.of(self.problem.case, self._edge_loads.cuts())
 
     def edge_conditions(self) -> list[InPlaneEdge]:
         if self._edge_loads is None:

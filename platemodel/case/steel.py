@@ -1,7 +1,10 @@
 """The stress-strain curve of each steel in a case."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
+from platemodel.arrays import Array
 from platemodel.case.structure_tables import Material
 
 Curve = tuple[tuple[float, float], ...]
@@ -33,11 +36,29 @@ def hardening_curve(material: Material, fy: float | None = None) -> Curve | None
     return _quad_linear(material.E, fy, fu) if fu > fy else ((0.0, fy),)
 
 
-def strength_at(material: Material, strain: float, fy: float | None = None) -> float:
-    """Return the yield stress at a plastic strain, for a part that may have an `fy` of its own."""
-    if curve := hardening_curve(material, fy):
-        return float(np.interp(strain, *np.transpose(curve)))
-    return (fy or material.fy or np.inf) + hardening_slope(material) * strain
+@dataclass(frozen=True, eq=False)
+class Hardening:
+    """Yield stress as a piecewise linear function of the equivalent plastic strain."""
+
+    strains: Array
+    stresses: Array
+    slopes: Array
+    """The hardening slope from each of the `strains` onwards."""
+
+    @classmethod
+    def of(cls, material: Material, fy: float | None = None) -> "Hardening":
+        """Return a material's hardening, for a part that may have a yield stress `fy` of its own."""
+        if curve := hardening_curve(material, fy):
+            strains, stresses = np.array(curve).T.copy()
+            return cls(strains, stresses, np.append(np.diff(stresses) / np.diff(strains), 0.0))
+        return cls(np.zeros(1), np.array([fy or material.fy], dtype=float), np.array([hardening_slope(material)]))
+
+    def __call__(self, strain: Array) -> tuple[Array, Array]:
+        """Return the yield stress and its slope at these equivalent plastic strains."""
+        if len(self.strains) == 1:
+            return self.stresses[0] + self.slopes[0] * strain, self.slopes[0]
+        piece = np.searchsorted(self.strains, strain, side="right") - 1
+        return self.stresses[piece] + self.slopes[piece] * (strain - self.strains[piece]), self.slopes[piece]
 
 
 def _quad_linear(young: float, fy: float, fu: float) -> Curve:

@@ -6,14 +6,15 @@ in a zone that shrinks with the elements, so a mesh approaches this load slowly 
 another mechanism.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from platemodel.arrays import Array, Mask, left_of
 from platemodel.case.schema import Case
-from platemodel.case.steel import NOMINAL_HARDENING, hardening_curve, hardening_slope, strength_at
+from platemodel.case.steel import NOMINAL_HARDENING, Hardening, hardening_curve, hardening_slope
 
 # The weakest of this many cuts across a corner is within 1e-7 of the weakest of all.
 _CUTS = 4001
@@ -25,7 +26,7 @@ class Cuts(NamedTuple):
     """Cuts that each part a small piece from a wall."""
 
     stresses: Array
-    """(cuts, 2 loads, 2): the normal and the shear stress on each, from the load and from the dead load."""
+    """(cuts, actions, 2): the normal and the shear stress on each, from a unit of each of `Crushing.actions`."""
     places: Array
     """(cuts, 3)"""
     fy: float | None = None
@@ -33,27 +34,12 @@ class Cuts(NamedTuple):
     at_corner: bool = False
 
 
-class Crushing(NamedTuple):
-    """Where the load on a free edge or corner takes it to failure. Pairs are for a negative and a positive factor."""
-
-    criterion: Literal["limit_load", "deformation"]
-    at_failure: tuple[float, float]
-    at_strain_limit: tuple[float, float]
-    """These lie a little further out if the steel has only its nominal hardening, and are else the same."""
-    of_dead_load: float
-    """The factor on the dead load alone at the strain limit."""
-    places: Array
-    """(2, 3)"""
-    at_corner: Mask
-    """(2,): a corner is crushed as it first yields. An edge yields sooner, and may reach the strain limit sooner."""
-
-
 def across_corner(legs: Array, tractions: Array, place: Array, fy: float | None = None) -> Cuts:
     """Return the cuts across a convex corner.
 
     Args:
         legs: (2 edges, 2): unit vectors from the corner along its edges.
-        tractions: (2 edges, 2 loads, 2): the stress that acts on each edge there, in the same axes.
+        tractions: (2 edges, actions, 2): the stress that acts on each edge there, in the same axes.
         place: The corner's place in space.
         fy: As in `Cuts`.
     """
@@ -64,35 +50,53 @@ def across_corner(legs: Array, tractions: Array, place: Array, fy: float | None 
     return Cuts(forces @ axes, np.broadcast_to(place, (_CUTS, 3)), fy, at_corner=True)
 
 
-def _factors(live: Array, dead: Array, strengths: Array) -> Array:
-    """Return the least positive factor on the first of two stresses at which their sum yields each cut."""
-    of_live, mixed, of_dead = live**2 @ _WEIGHTS, live * dead @ _WEIGHTS, dead**2 @ _WEIGHTS
-    reach = np.sqrt(np.maximum(mixed**2 + of_live * (strengths**2 - of_dead), 0)) - mixed
-    return np.divide(reach, of_live, out=np.full(len(live), np.inf), where=of_live > 0).clip(0)
+@dataclass(frozen=True, eq=False)
+class Crushing:
+    """All the cuts of a structure. Each array has a row for each cut."""
 
+    stresses: Array
+    places: Array
+    at_corner: Mask
+    """A corner is crushed as it first yields. An edge yields sooner, and may reach the strain limit sooner."""
+    at_failure: Array
+    """The yield stress with which a cut fails by the `criterion`."""
+    at_strain_limit: Array
+    """A little more if the steel has only its nominal hardening, and else the same."""
+    criterion: Literal["limit_load", "deformation"]
+    bearings: Sequence[str]
+    """The keys of the supports whose reactions act on the cuts."""
 
-def crushing(case: Case, found: Iterable[Cuts]) -> Crushing | None:
-    """Return the load factors of the weakest cuts, if there are any."""
-    material, cuts = case.material, [each for each in found if len(each.places)]
-    if not cuts:
-        return None
-    live, dead = np.vstack([each.stresses for each in cuts]).swapaxes(0, 1)
-    places = np.vstack([each.places for each in cuts])
-    at_corners = np.repeat([each.at_corner for each in cuts], [len(each.places) for each in cuts])
+    @classmethod
+    def of(cls, case: Case, found: Iterable[Cuts], bearings: Sequence[str] = ()) -> "Crushing | None":
+        """Gather the cuts, if there are any."""
+        material, cuts = case.material, [each for each in found if len(each.places)]
+        if not cuts:
+            return None
+        counts, strains = [len(each.places) for each in cuts], np.array([0, case.analysis.strain_limit])
+        first, strongest = np.repeat([Hardening.of(material, each.fy)(strains)[0] for each in cuts], counts, axis=0).T
+        hardens = hardening_curve(material) or hardening_slope(material) > material.E / NOMINAL_HARDENING
+        return cls(
+            stresses=np.vstack([each.stresses for each in cuts]),
+            places=np.vstack([each.places for each in cuts]),
+            at_corner=np.repeat([each.at_corner for each in cuts], counts),
+            at_failure=strongest if hardens else first,
+            at_strain_limit=strongest,
+            criterion="deformation" if hardens else "limit_load",
+            bearings=bearings,
+        )
 
-    def strengths(strain: float) -> Array:
-        return np.concatenate([np.full(len(each.places), strength_at(material, strain, each.fy)) for each in cuts])
+    def actions(self, load_factor: float, reactions: Mapping[str, Sequence[float]]) -> Array:
+        """Return the factors on the load and on the dead load, and then the force of each bearing along x, y and z."""
+        return np.concatenate([[load_factor, 1.0], *(reactions[key] for key in self.bearings)])
 
-    hardens = hardening_curve(material) or hardening_slope(material) > material.E / NOMINAL_HARDENING
-    strongest = strengths(case.analysis.strain_limit)
-    down, up = (_factors(sign * live, dead, strongest if hardens else strengths(0.0)) for sign in (-1, 1))
-    low, high = (float(_factors(sign * live, dead, strongest).min()) for sign in (-1, 1))
-    weakest = [down.argmin(), up.argmin()]
-    return Crushing(
-        criterion="deformation" if hardens else "limit_load",
-        at_failure=(-float(down.min()), float(up.min())),
-        at_strain_limit=(-low, high),
-        of_dead_load=float(_factors(dead, 0 * dead, strongest).min()),
-        places=places[weakest],
-        at_corner=at_corners[weakest],
-    )
+    def utilisation(self, actions: Array, strengths: Array) -> float:
+        """Return the greatest ratio of a cut's stress to the stress that yields it."""
+        return float((np.sqrt((actions @ self.stresses) ** 2 @ _WEIGHTS) / strengths).max())
+
+    def first_to_fail(self, before: Array, after: Array) -> tuple[int, float]:
+        """Return the cut that fails first as the actions change in proportion, and the fraction of that change."""
+        start, change = before @ self.stresses, (after - before) @ self.stresses
+        of_change, mixed, of_start = change**2 @ _WEIGHTS, change * start @ _WEIGHTS, start**2 @ _WEIGHTS
+        reach = np.sqrt(np.maximum(mixed**2 + of_change * (self.at_failure**2 - of_start), 0)) - mixed
+        fractions = np.divide(reach, of_change, out=np.full(len(start), np.inf), where=of_change > 0)
+        return int(fractions.argmin()), float(fractions.min())

@@ -112,6 +112,18 @@ class MemberProblem(BaseProblem):
         half = (support.length or _BEARING * thickness) / 2
         return max(support.x - half, 0.0), min(support.x + half, self.a)
 
+    def bearing_spread(self, support: Support, x: Array) -> Array:
+        """Return the force per length at these x under a bearing that takes a unit force.
+
+        Where an end cuts the bearing short, it varies linearly, so that its resultant stays at the support's own x.
+        """
+        window = self.bearing(support)
+        assert window is not None and support.x is not None
+        middle, length = np.mean(window), np.ptp(window)
+        ends = zip(self.ends, (0, self.a), strict=True)
+        offset = 0 if any(end.support == "symmetry" and place in window for end, place in ends) else support.x - middle
+        return (1 + 12 * offset * (x - middle) / length**2) / length
+
     @cached_property
     def parts(self) -> dict[str, tuple[Point | None, Point | None]]:
         """The keys of the walls and then of the stiffeners. A result says between which x each has yielded."""

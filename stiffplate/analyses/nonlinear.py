@@ -30,7 +30,7 @@ from stiffplate.analyses.outcome import Findings, Outcome, relative_change
 from stiffplate.analyses.path.forecast import Forecast
 from stiffplate.analyses.path.local import LocalSystem
 from stiffplate.analyses.path.record import Path, Point
-from stiffplate.analyses.path.tracer import PathGoal, Tracer, newton_tolerance
+from stiffplate.analyses.path.tracer import PathGoal, Tracer, actions_at, newton_tolerance
 from stiffplate.analyses.path.ultimate import claim_crushed_edge, claim_passed_bifurcation
 from stiffplate.nonlinear.leg import PEAK_ACCURACY
 
@@ -103,8 +103,9 @@ def nonlinear_analysis(
     if share is not None:
         quantities, scales = answers.monitored()
     reserve, may_sink, crushing = 0.0, True, model.crushing
-    if crushing and (reached := claim_crushed_edge(path, crushing, settings.tolerance)) and path.ultimate:
-        may_sink = not crushing.at_corner[int(reached > 0)]
+    crushed = crushing and claim_crushed_edge(path, crushing, partial(actions_at, model, local), settings.tolerance)
+    if crushed and path.ultimate:
+        reached, may_sink = crushed[0], not crushed[1]
         answers = _Answers(settings, recovery, local, path)
         quantities, scales, reserve = np.array([reached]), np.abs([reached]), 1 - path.ultimate.load_factor / reached
     return Outcome(

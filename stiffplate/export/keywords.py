@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from fem.materials.plasticity import Hardening
 from platemodel.arrays import Array, Indices
+from platemodel.case.steel import Hardening
 from platemodel.errors import Unsupported
 from stiffplate.export.shells import Shells
 

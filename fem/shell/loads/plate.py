@@ -14,7 +14,7 @@ from fem.dofs.sides import holding_scores
 from fem.elements.facet import line_basis, lobatto_points
 from fem.geometry.quadrature import line_rule
 from fem.loads.balance import Balance
-from fem.loads.crushing import outline_cuts
+from fem.loads.crushing import outline_cuts, warps
 from fem.loads.edges import edge_forces
 from fem.loads.stiffener_ends import StiffenerEnds
 from fem.shell.loads.crushing import end_cuts, loose_ends
@@ -51,11 +51,10 @@ class EdgeLoads:
         yield from outline_cuts(problem, mesh.flats[0].mesh, edges.sides, edges.conditions, self._balance)
         held = [end for edge, line in edges.lines.items() if edge.support != "free" for end in edges.ends_on(line.ends)]
         for each, condition in zip(edges.sides, edges.conditions, strict=True):
-            warps = condition.kind == "free" and each.side.edge.in_plane != "rigid"
-            for end in edges.open_ends(each.nodes) if warps else ():
+            for end in edges.open_ends(each.nodes) if warps(each, condition) else ():
                 stresses = np.broadcast_to([self._tension(end, load) for load in problem.loads], (*end.pairs.shape, 2))
                 tips = [] if end in held else np.setdiff1d(loose_ends(end.pairs), end.roots).tolist()
-                yield from end_cuts(mesh, end.pairs, end.planes, stresses, dict.fromkeys(tips, np.zeros(2)))
+                yield from end_cuts(mesh, end.pairs, end.planes, stresses, dict.fromkeys(tips, np.zeros((2, 2))))
 
     def _summed(self, forces: Iterator[NodalForces]) -> Array:
         total = np.zeros(self._numbering.size)

@@ -63,8 +63,7 @@ def _line(numbering: Numbering, flat: int, axis: int, place: float) -> tuple[Ind
 def _at_point(problem: MemberProblem, numbering: Numbering, places: Places, key: str, support: Support) -> csr_array:
     """Return the one row of weights on the nodes with which a support at a point takes its force.
 
-    A force at one point of a wall would move it without bound, so it is spread over the bearing's length. Where an
-    end cuts that short, the weights vary along it so that their resultant stays at the support's own x.
+    A force at one point of a wall would move it without bound, so it is spread over the bearing's length.
     """
     assert support.at is not None and support.x is not None
     flat, y = problem.lines.locate(key, support.at)
@@ -73,11 +72,7 @@ def _at_point(problem: MemberProblem, numbering: Numbering, places: Places, key:
     x, weights, rows = places.along_line(flat, y, *window)
     if not np.diff(rows.indptr).all():
         raise CaseError(key, "it lies in a hole")
-    offsets = x - np.mean(window)
-    if not any(
-        end.support == "symmetry" and place in window for end, place in zip(problem.ends, (0, problem.a), strict=True)
-    ):
-        weights = weights * (1 + 12 * (support.x - np.mean(window)) * offsets / np.ptp(window) ** 2)
+    weights = weights * problem.bearing_spread(support, x)
     return csr_array(weights[None] / weights.sum()) @ rows
 
 

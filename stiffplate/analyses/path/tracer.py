@@ -56,6 +56,19 @@ class PathGoal:
         return _KNOWN_FALL if self.shown else 0.0
 
 
+def actions_at(model: Model, local: LocalSystem, point: Point) -> Array:
+    """Return the `Crushing.actions` at a point of a path."""
+    crushing, statics = model.crushing, None
+    assert crushing is not None
+    if crushing.bearings:
+        statics = model.system.statics(
+            local.distribution.whole(point.displacement), point.edge_forces, point.load_factor
+        )[0]
+    return crushing.actions(
+        point.load_factor, {each.support: each.force for each in statics.supports} if statics else {}
+    )
+
+
 class Tracer:
     """`notify` gets the path after each step, and `mark` each place from which it could be resumed."""
 
@@ -182,10 +195,6 @@ class Tracer:
     def _preload(self, newton: Newton, controls: Controls, dead: Array) -> State | None:
         """The stable state under residual stress and dead load, at load factor zero."""
         path, under_load = self._path, newton
-        if (crushing := self._model.crushing) and crushing.of_dead_load < 1:
-            path.status = "unstable_preload"
-            path.message = f"a free edge is crushed under {crushing.of_dead_load:.3g} of the dead load alone"
-            return None
         if dead.any():
             newton = self._newton(np.zeros_like(dead), dead, "dead_load")
             controls = self._controls(newton, 1.0)
@@ -208,7 +217,14 @@ class Tracer:
             if step.bifurcation is not None or fails:
                 path.warnings.append("the dead load alone buckles the plate; the path starts from that buckled state")
         under_load.take_over(newton)
-        return replace(state, point=np.append(state.displacement, 0.0), carry=0.0)
+        state = replace(state, point=np.append(state.displacement, 0.0), carry=0.0)
+        if crushing := self._model.crushing:
+            used = crushing.utilisation(actions_at(self._model, self._local, Point.of(state)), crushing.at_failure)
+            if used >= 1:
+                path.status = "unstable_preload"
+                path.message = f"a free edge is crushed under {1 / used:.3g} of the dead load alone"
+                return None
+        return state
 
     def _unloaded(self, newton: Newton, controls: Controls) -> State:
         """The stable state under the residual stress alone."""

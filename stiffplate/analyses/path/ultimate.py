@@ -1,9 +1,11 @@
 """Reading the ultimate load off a path by ENV 1993-1-7 5.4.2(4), and knowing when the path has shown it."""
 
+from collections.abc import Callable
 from typing import Literal
 
 import numpy as np
 
+from platemodel.arrays import Array
 from platemodel.loads.crushing import Crushing
 from platemodel.results.records import Bifurcation, Ultimate
 from platemodel.settings import Settings
@@ -218,33 +220,46 @@ def claim_passed_bifurcation(path: Path, tolerance: float, share: float | None) 
     return share
 
 
-def claim_crushed_edge(path: Path, crushing: Crushing, tolerance: float) -> float | None:
+def claim_crushed_edge(
+    path: Path, crushing: Crushing, actions: Callable[[Point], Array], tolerance: float
+) -> tuple[float, bool] | None:
     """Make the load that crushes a free edge the ultimate load, if a finished path has carried more.
 
-    Return the load factor that the path itself reached then. A path to a target is cut short, as it has collapsed.
+    A path to a target is cut short then, as it has collapsed.
+
+    Args:
+        path: It is changed.
+        crushing: The cuts.
+        actions: Gives `Crushing.actions` at a point of the path.
+        tolerance: That of the analysis.
+
+    Returns:
+        The load factor that the path itself reached, and whether it is a corner that is crushed.
     """
     if path.status not in ("completed", "collapsed") or not path.points:
         return None
-    ultimate = path.ultimate
-    low, high = crushing.at_failure if ultimate and ultimate.criterion == "limit_load" else crushing.at_strain_limit
-    carried = path.points if ultimate is None else path.points[: path.ultimate_index + 1]
+    criterion = path.ultimate and path.ultimate.criterion
+    strengths = crushing.at_failure if criterion == "limit_load" else crushing.at_strain_limit
+    carried = path.points[: path.ultimate_index + 1] if path.ultimate else path.points
+    states = np.array([actions(point) for point in carried])
     # A plate that yields all over reaches the strain limit together with its edges.
-    margin = 1 + tolerance * (ultimate is not None and ultimate.criterion == "deformation")
-    beyond = [not margin * low <= point.load_factor <= margin * high for point in carried]
-    if not any(beyond):
+    lessened = states[0] + (states - states[0]) / (1 + tolerance * (criterion == "deformation"))
+    first = next((k for k, state in enumerate(lessened) if crushing.utilisation(state, strengths) > 1), None)
+    if first is None:
         return None
-    first = beyond.index(True)
-    is_positive = carried[first].load_factor > 0
-    reached = (max if is_positive else min)(point.load_factor for point in carried)
-    _claim_earlier(path, crushing.at_failure[is_positive], crushing.criterion)
-    place = ", ".join(f"{each:.4g}" for each in crushing.places[int(is_positive)].round(9) + 0.0)
-    path.message = f"{_stated(crushing.at_failure[is_positive])}, which crushes a free edge at [{place}]"
+    whole = max(k for k in range(first) if crushing.utilisation(states[k], crushing.at_failure) <= 1)
+    cut, fraction = crushing.first_to_fail(states[whole], states[whole + 1])
+    crushed = float(states[whole, 0] + fraction * (states[whole + 1, 0] - states[whole, 0]))
+    reached = (max if crushed > 0 else min)(point.load_factor for point in carried)
+    _claim_earlier(path, crushed, crushing.criterion)
+    place = ", ".join(f"{each:.4g}" for each in crushing.places[cut].round(3) + 0.0)
+    path.message = f"{_stated(crushed)}, which crushes a free edge at [{place}]"
     if path.status == "collapsed" or path.points[-1].event == "target":
         path.status, path.message = "collapsed", f"the target was not reached: {path.message}"
         del path.points[first + 1 :]
         path.points[-1].event = None if path.points[-1].event == "target" else path.points[-1].event
         path.warnings = [text for text in path.warnings if not text.endswith(_GOES_ON)]
-    return reached
+    return reached, bool(crushing.at_corner[cut])
 
 
 def _claim_earlier(path: Path, load_factor: float, criterion: _Criterion) -> None:

@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 from plates import E, plate
 
-from fem.materials.plasticity import TO_COMPONENTS, Hardening, return_plane_stress, return_uniaxial
+from fem.materials.plasticity import TO_COMPONENTS, return_plane_stress, return_uniaxial
 from fem.materials.section_law import layers
 from platemodel.arrays import von_mises
+from platemodel.case.steel import Hardening
 from platemodel.case.structure_tables import Material
 from platemodel.problem.plate import Problem
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import stiffplate
-from fem.materials.plasticity import Hardening, return_uniaxial
-from platemodel.case.steel import hardening_curve
+from fem.materials.plasticity import return_uniaxial
+from platemodel.case.steel import Hardening, hardening_curve
 from platemodel.problem.defaults import filled
 from platemodel.problem.plate import Problem
 from platemodel.sections.beam import named_section

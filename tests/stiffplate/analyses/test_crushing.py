@@ -6,7 +6,7 @@ import pytest
 import stiffplate
 from fem.plate.discretisation import PlateDiscretisation
 from fem.shell.discretisation import ShellDiscretisation
-from platemodel.loads.crushing import across_corner, crushing
+from platemodel.loads.crushing import Crushing, across_corner
 from tests.support.shells import FLANGES, FLAT
 
 FY = 355
@@ -15,9 +15,16 @@ GREATEST = 2 / 3**0.5
 BAR = [{"name": "bar", "points": [[0, 0], [0, 300]], "t": 10}]
 
 
+def weakest(crushing):
+    """The load factor and the place."""
+    cut, factor = crushing.first_to_fail(crushing.actions(0, {}), crushing.actions(1, {}))
+    return factor, crushing.places[cut]
+
+
 def bound(case, model="shell"):
     discretisation = ShellDiscretisation if model == "shell" else PlateDiscretisation
-    return discretisation(case.replace({"analysis.model": model})).system(0).crushing()
+    crushing = discretisation(case.replace({"analysis.model": model})).system(0).crushing()
+    return crushing and weakest(crushing)
 
 
 def panel(t=16, **tables):
@@ -31,7 +38,7 @@ def panel(t=16, **tables):
 @pytest.mark.parametrize("model", ["beam", "shell"])
 def test_the_factor_brings_both_loads_to_von_mises_criterion(model):
     case = panel(load={"compression_x": (200, 50), "shear": 60}, dead_load={"compression_x": 40})
-    factor = bound(case, model).at_failure[1]
+    factor = bound(case, model)[0]
     assert np.hypot(200 * factor + 40, 3**0.5 * 60 * factor) == pytest.approx(FY)
 
 
@@ -46,7 +53,7 @@ def test_no_corner_of_any_angle_is_crushed_by_a_uniform_stress_below_yield(seed)
         legs = np.column_stack([np.cos(angles), np.sin(angles)])
         tractions = np.array([[legs[0, 1], -legs[0, 0]], [-legs[1, 1], legs[1, 0]]]) @ stress
         cuts = across_corner(legs, np.stack([tractions, 0 * tractions], axis=1), np.zeros(3))
-        factors.append(crushing(panel(), [cuts]).at_failure[1])
+        factors.append(weakest(Crushing.of(panel(), [cuts]))[0])
     assert min(factors) == pytest.approx(FY / np.sqrt(first**2 - first * second + second**2), rel=1e-5)
 
 
@@ -58,13 +65,13 @@ def test_straight_sides_are_not_crushed():
     "tables", [{"stiffeners": [{"y": y, "section": FLAT} for y in (0, 1000)]}, {"flanges": FLANGES}]
 )
 def test_a_flange_relieves_a_corner_but_not_the_end_beside_it(tables):
-    assert bound(panel(**tables)).at_failure[1] == pytest.approx(GREATEST)
+    assert bound(panel(**tables))[0] == pytest.approx(GREATEST)
 
 
 def test_a_weaker_flange_is_crushed_first_and_at_its_tip_if_its_end_can_distort():
     case = panel(flanges={side: FLANGES[side] | {"fy": FY / 2} for side in FLANGES})
-    assert bound(case).at_failure[1] == pytest.approx(GREATEST / 2)
-    assert bound(case.replace({"edges.right": "free"})).at_failure[1] == pytest.approx(1 / 2)
+    assert bound(case)[0] == pytest.approx(GREATEST / 2)
+    assert bound(case.replace({"edges.right": "free"}))[0] == pytest.approx(1 / 2)
 
 
 @pytest.mark.parametrize("model", ["beam", "shell"])
@@ -73,14 +80,14 @@ def test_an_edge_patch_crushes_an_edge_and_sooner_a_corner(model):
         patch = {"edge": "top", "centre": centre, "length": 80, "force": 80 * 16 * FY}
         return bound(panel(load={"edge_patches": [patch]}, edges=edges), model)
 
-    assert patched(350).at_failure[1] == pytest.approx(GREATEST)
+    assert patched(350)[0] == pytest.approx(GREATEST)
     found = patched(40, left="free", bottom={"support": "simple", "in_plane": "fixed"})
-    assert found.at_failure[1] == pytest.approx(1) and found.places[1] == pytest.approx([0, 1000, 0])
+    assert found[0] == pytest.approx(1) and found[1] == pytest.approx([0, 1000, 0])
 
 
 def test_a_moments_gradient_crushes_the_corner_at_its_greater_end():
     found = bound(panel(load={"moment": (1e8, 4e8)}))
-    assert found.at_failure[1] == pytest.approx(FY * 16 * 1000**2 / 6 / 4e8) and found.places[1, 0] == 700
+    assert found[0] == pytest.approx(FY * 16 * 1000**2 / 6 / 4e8) and found[1][0] == 700
 
 
 def bar(load, length=600, **ends):
@@ -98,7 +105,7 @@ def test_an_end_that_reaches_the_strain_limit_before_it_is_crushed_is_refined_to
     """The first three meshes all pass the bound, and fall too slowly to show where they will end."""
     case = bar({"moment_y": 10 * 300**2 / 6 * 300})
     ultimate = stiffplate.solve(case).ultimate
-    assert bound(case).at_failure[1] == pytest.approx(GREATEST)
+    assert bound(case)[0] == pytest.approx(GREATEST)
     assert ultimate.criterion == "deformation" and 1 < ultimate.load_factor < GREATEST
     assert bound(case.replace({f"member.{end}": {"in_plane": "rigid"} for end in ("left", "right")})) is None
 
@@ -106,7 +113,7 @@ def test_an_end_that_reaches_the_strain_limit_before_it_is_crushed_is_refined_to
 def test_line_loads_that_overlap_on_a_bare_side_add_up():
     lines = [{"at": [0, 300], "force": [0, -40 * 10 * 150], "x": x} for x in ([110, 150], [130, 170])]
     found = bound(bar({"line_loads": lines}, length=300))
-    assert found.at_failure[1] == pytest.approx(GREATEST) and found.places[1] == pytest.approx([140, 0, 300])
+    assert found[0] == pytest.approx(GREATEST) and found[1] == pytest.approx([140, 0, 300])
 
 
 @pytest.mark.parametrize("end", ["left", "right"])
@@ -115,7 +122,62 @@ def test_a_line_load_at_a_free_corner_acts_together_with_the_stress_on_the_end(e
     line = {"at": [0, 300], "force": [0, 100 * 10 * 5], "x": [0, 5] if end == "left" else [595, 600]}
     ends = {"left": "clamped", "right": "clamped"} | {end: "free"}
     found = bound(bar({"line_loads": [line], "moment_y": 10 * 300**2 / 6 * 100}, **ends))
-    assert found.at_failure[1] == pytest.approx(300 / 100 / 3**0.5)
+    assert found[0] == pytest.approx(300 / 100 / 3**0.5)
+
+
+@pytest.mark.parametrize(
+    ("support", "relieved"),
+    [
+        ({"x": 250, "hold": ["y", "z"]}, False),
+        ({"at": [0, 300], "hold": "y"}, False),
+        ({"at": [0, 0], "hold": "z"}, False),
+        ({"at": [0, 300], "hold": "z"}, True),
+    ],
+)
+def test_only_a_support_along_the_loaded_side_and_in_its_plane_relieves_it(support, relieved):
+    line = {"at": [0, 300], "force": [0, -40 * 10 * 300], "x": [110, 150]}
+    held = {f"member.{end}": {"in_plane": "rigid"} for end in ("left", "right")}
+    found = bound(bar({"line_loads": [line]}, length=300).replace({"supports": [support]} | held))
+    assert found is None if relieved else found[0] == pytest.approx(GREATEST)
+
+
+def test_a_support_on_a_free_ends_whole_section_holds_its_corners():
+    case = bar({"moment_y": 10 * 300**2 / 6 * 300}, left="clamped", right="free")
+    assert bound(case.replace({"supports": [{"x": 600, "hold": ["y", "z"]}]}))[0] == pytest.approx(GREATEST)
+
+
+def on_a_bearing(x, length, analysis=None, **loads):
+    """A tee on a pin at x = 0, and on a bearing under the tip of its web. The load is on its flange."""
+    walls = [
+        {"name": "web", "points": [[0, 0], [0, -150]], "t": 10},
+        {"name": "flange", "points": [[-50, 0], [50, 0]], "t": 15},
+    ]
+    supports = [{"x": x, "at": [0, -150], "hold": "z", "length": length}, {"x": x, "at": [0, 0], "hold": "y"}]
+    tables = {
+        name: {"line_loads": [{"at": [0, 0], "force": [0, -force], "x": [400, 500]}]} for name, force in loads.items()
+    }
+    return stiffplate.solve(
+        stiffplate.Case(
+            member={"length": 600, "walls": walls, "right": "free"},
+            supports=supports,
+            material={"fy": 300},
+            analysis={"type": "MNA", "tolerance": 0.02} | (analysis or {}),
+            **tables,
+        )
+    )
+
+
+@pytest.mark.parametrize("dead", [{}, {"dead_load": 12_000}])
+def test_the_reaction_of_a_bearing_crushes_a_bare_side(dead):
+    result = on_a_bearing(500, 10, load=30_000, **dead)
+    carried = GREATEST * 300 * 10 * 10 * 500 / 450
+    assert result.status == "completed" and "crushes a free edge at [" in result.message
+    assert result.ultimate.load_factor == pytest.approx((carried - sum(dead.values())) / 30_000, rel=1e-3)
+
+
+def test_the_dead_loads_reaction_alone_can_crush_it():
+    result = on_a_bearing(500, 10, load=1000, dead_load=1.02 * GREATEST * 300 * 10 * 10 * 500 / 450)
+    assert result.status == "unstable_preload"
 
 
 def test_a_weak_web_that_limits_a_hybrid_column_at_its_ends_is_pointed_out():
