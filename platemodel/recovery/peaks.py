@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from platemodel.arrays import Array
+from platemodel.arrays import Array, Indices, dot
 from platemodel.kinematics import Interpolator, Kinematics
 from platemodel.recovery.interpolation import Sampling
 
@@ -14,7 +14,8 @@ from platemodel.recovery.interpolation import Sampling
 _CANDIDATE, _TWIN = 0.97, 0.98
 # Equal peaks are ordered along this direction. It is skew so that no two mirror images tie.
 _FROM_ORIGIN = np.array([1.0, 0.7])
-_TRIALS = 4
+# A peak may lie on an edge of any direction. So the trials are no step, a free one, and one towards a neighbour.
+_TRIALS = 3
 
 
 def peak_sample(points: Array, w: Array) -> int:
@@ -65,33 +66,38 @@ class PeakSearch:
         """Return (trials, 3): for each kind of step from this rank's samples, the best height and its x and y."""
         values = self._sampling.interpolate(displacement)
         sizes = np.abs(values.w)
-        near = np.flatnonzero(sizes >= _CANDIDATE * allgather(np.array(sizes.max(initial=0))).max())
-        if not len(near):
+        is_near = sizes >= _CANDIDATE * allgather(np.array(sizes.max(initial=0))).max()
+        if not is_near.any():
             return np.full((_TRIALS, 3), -np.inf)
+        points, (near, neighbours) = self._sampling.points, self._pairs[:, is_near[self._pairs[0]]]
         derivatives = np.column_stack([values.w[near], values.slopes[near], values.hessian[near]])
-        steps, heights = newton_steps(derivatives * np.sign(derivatives[:, :1]), self._spacing[near])
+        derivatives *= np.sign(derivatives[:, :1])
+        sides = points[neighbours] - points[near]
+        steps = newton_steps(derivatives, sides[None])
+        steps *= (dot(steps, steps) <= dot(sides, sides))[..., None]
+        # Beyond the sample the side's line may leave the plate.
+        steps[-1] *= (dot(steps[-1], sides) > 0)[:, None]
+        heights = derivatives[:, 0] + dot(steps, derivatives[:, 1:3]) / 2
         trials, best = np.arange(_TRIALS), heights.argmax(axis=1)
-        return np.column_stack([heights[trials, best], self._sampling.points[near[best]] + steps[trials, :, best]])
+        return np.column_stack([heights[trials, best], points[near[best]] + steps[trials, best]])
 
     @cached_property
-    def _spacing(self) -> Array:
-        points, triangles = self._sampling.points, self._sampling.triangles
-        spacing = np.zeros(len(points))
-        first, second, third = points[triangles.T]
-        sizes = np.maximum(np.abs(second - first), np.abs(third - first))
-        spacing[triangles.T] = np.maximum(sizes[:, 0], sizes[:, 1])
-        return spacing
+    def _pairs(self) -> Indices:
+        """(2, k): each sample with each of its neighbours."""
+        return self._sampling.triangles.T[[[0, 0, 1, 1, 2, 2], [1, 2, 2, 0, 0, 1]]].reshape(2, -1)
 
 
-def newton_steps(derivatives: Array, longest: Array) -> tuple[Array, Array]:
-    """Return the (trials, 2, samples) Newton steps towards a peak, and the heights that they predict.
+def newton_steps(derivatives: Array, directions: Array) -> Array:
+    """Return (2 + k, samples, 2) steps towards a peak: none, Newton's free one, and those along k directions.
 
-    A peak may lie on an edge, so the trials are no step, a free one, one along x and one along y.
+    Args:
+        derivatives: (samples, 6): w, its slopes and its second derivatives.
+        directions: (k, samples or 1, 2)
     """
-    w, x, y, xx, yy, xy = derivatives.T
+    _, x, y, xx, yy, xy = derivatives.T
+    dx, dy = np.moveaxis(directions, -1, 0)
     with np.errstate(all="ignore"):
-        free = np.array([xy * y - yy * x, xy * x - xx * y]) / (xx * yy - xy * xy)
-        steps = np.array([0 * free, free, [-x / xx, 0 * x], [0 * y, -y / yy]])
-    steps[~np.isfinite(steps)] = 0
-    steps *= np.abs(steps).max(axis=1, keepdims=True) <= longest
-    return steps, w + (steps[:, 0] * x + steps[:, 1] * y) / 2
+        free = np.column_stack([xy * y - yy * x, xy * x - xx * y]) / (xx * yy - xy * xy)[:, None]
+        along = -(x * dx + y * dy) / (xx * dx**2 + yy * dy**2 + 2 * xy * dx * dy)
+        steps = np.concatenate([[np.zeros_like(free), free], along[..., None] * directions])
+    return np.where(np.isfinite(steps), steps, 0.0)

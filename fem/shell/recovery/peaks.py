@@ -40,9 +40,9 @@ def largest_deflection(
     nodal = shell.nodal(displacement)
     table = samples(nodal)[:, DEFLECTION]
     near = _candidates(table[:, 0])
-    steps = newton_steps(table[near] * np.sign(table[near, :1]), np.full(len(near), np.inf))[0]
+    steps = newton_steps(table[near] * np.sign(table[near, :1]), np.eye(2)[:, None])
     facets = np.tile(samples.facets[near], len(steps))
-    trials = samples.positions[near] + np.einsum("tkp,pki->tpi", steps, shell.mesh.axes[samples.facets[near], :2])
+    trials = samples.positions[near] + np.einsum("tpk,pki->tpi", steps, shell.mesh.axes[samples.facets[near], :2])
     trials = nearest_in_facets(shell.numbering, facets, trials.reshape(-1, 3))
     sizes = np.abs(FacetPoints.at(shell.numbering, trials, np.arange(len(facets)), facets)(nodal)[:, 0])
     return float(sizes.max()), trials[sizes.argmax()], int(facets[sizes.argmax()])
