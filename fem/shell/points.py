@@ -76,6 +76,23 @@ def nearest_in_facets(numbering: Numbering, facets: Indices, positions: Array) -
     return origin + (inside[..., None, :] @ spans)[..., 0, :]
 
 
+def nearest_in_curved_facets(numbering: Numbering, facets: Indices, positions: Array) -> Array:
+    """Return the same as `nearest_in_facets` for (n, 3) places, but with a hole's side on its curve."""
+    mesh, found = numbering.mesh, nearest_in_facets(numbering, facets, positions)
+    offsets = mesh.midside_offsets(facets, 3) @ mesh.axes[facets, :2]
+    curved = offsets.any(axis=(1, 2))
+    facets, offsets = facets[curved], offsets[curved]
+
+    def bulge(straight: Array) -> Array:
+        reference = _reference(numbering, facets, straight)
+        shares = np.column_stack([1 - reference.sum(axis=1), reference])
+        return np.einsum("ps,psi->pi", 4 * shares * np.roll(shares, -1, axis=1), offsets)
+
+    straight = nearest_in_facets(numbering, facets, positions[curved] - bulge(found[curved]))
+    found[curved] = straight + bulge(straight)
+    return found
+
+
 class WallLocator:
     """Finds the nearest facet among all but those of a `[plate]` itself."""
 

@@ -98,31 +98,40 @@ class MemberProblem(BaseProblem):
         """Euler's reference stress of a plate as thick as the walls and as wide as the section, as a typical size."""
         return float(np.pi**2 * self.elasticity[0, 0] / 12 * (self.t / self.depth) ** 2)
 
+    def seat(self, support: Support) -> float | None:
+        """Return the x of the diaphragm, or of the end that keeps its shape, on which a support at one point stands."""
+        if support.x is None or support.at is None:
+            return None
+        ends = [x for x, end in zip((0.0, self.a), self.end_conditions, strict=True) if end.keeps_shape]
+        gap, x = min(((abs(x - support.x), x) for x in (*ends, *self.member.diaphragms)), default=(np.inf, 0.0))
+        return x if gap <= self.t / 2 else None
+
     def bearing(self, support: Support) -> tuple[float, float] | None:
         """Return the range of x over which a support at one point spreads its force.
 
-        It is None for any other support, and for one on a diaphragm, which spreads a force in its plane itself.
+        It is None for any other support, and for one whose `seat` takes all of it, as it does a force in its plane.
         """
-        if support.x is None or support.at is None:
-            return None
-        stiff = [x for x, end in zip((0.0, self.a), self.end_conditions, strict=True) if end.keeps_shape]
-        if "x" not in support.hold and any(abs(x - support.x) <= self.t / 2 for x in (*stiff, *self.member.diaphragms)):
+        if support.x is None or support.at is None or (self.seat(support) is not None and "x" not in support.hold):
             return None
         thickness = self.lines.segments[self.lines.locate("", support.at)[0]].thickness
         half = (support.length or _BEARING * thickness) / 2
         return max(support.x - half, 0.0), min(support.x + half, self.a)
 
-    def bearing_spread(self, support: Support, x: Array) -> Array:
-        """Return the force per length at these x under a bearing that takes a unit force.
+    def can_rock(self, x: float) -> bool:
+        """Return whether the rigid supports of a diaphragm leave it free to twist, in an analysis that would feel it.
 
-        Where an end cuts the bearing short, it varies linearly, so that its resultant stays at the support's own x.
+        The height at which a reaction acts then bears on stability.
         """
-        window = self.bearing(support)
-        assert window is not None and support.x is not None
-        middle, length = np.mean(window), np.ptp(window)
-        ends = zip(self.ends, (0, self.a), strict=True)
-        offset = 0 if any(end.support == "symmetry" and place in window for end, place in ends) else support.x - middle
-        return (1 + 12 * offset * (x - middle) / length**2) / length
+        ends = [end for at, end in zip((0.0, self.a), self.end_conditions, strict=True) if at == x and end.holds_across]
+        if self.case.analysis.type in ("LA", "MNA") or any(end.holds_twist for end in ends):
+            return False
+        held = [(axis, self.section.shear_centre) for _ in ends for axis in "yz"]
+        corners = [end for each in self.lines.segments for end in (each.start, each.end)]
+        for each in self.case.supports:
+            if each.spring is None and (each.x is None or abs(each.x - x) <= self.t / 2):
+                held += [(axis, np.array(at)) for axis in each.hold for at in ([each.at] if each.at else corners)]
+        levers = [[at[other] for axis, at in held if axis == own] for own, other in (("y", 1), ("z", 0))]
+        return all(np.ptp(each) <= self.t for each in levers if each)
 
     @cached_property
     def parts(self) -> dict[str, tuple[Point | None, Point | None]]:

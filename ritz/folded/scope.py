@@ -109,6 +109,8 @@ def of_the_supports(problem: Prismatic, section: CrossSection, restraints: Seque
                 yield each.key, "a support on a member under torque"
             if each.span is not None and not 0 < each.span[0] <= each.span[1] < problem.a:
                 yield each.key, "a support at a point of an end"
+            if each.span is not None and not np.ptp(each.span) and load.line_loads and problem.can_rock(each.span[0]):
+                yield each.key, "a bearing on which a diaphragm can rock"
             if np.abs(curvatures[:, axis]).max() > _IDLE * np.abs(curvatures).max():
                 yield each.key, "a support that resists the bending under the moments on the ends"
             swells = problem.case.material.nu and (load.axial_force or curvatures.any())

@@ -132,7 +132,7 @@ def restraints(problem: Prismatic, section: CrossSection) -> Iterator[Restraint]
             yield Restraint(key, section.node_at((support.y, 0.0)), ALONG_Z, support.spring)
         elif support.at is not None and isinstance(problem, MemberProblem):
             node = section.node_at(support.at)
-            span = None if support.x is None else problem.bearing(support) or (support.x, support.x)
+            span = problem.bearing(support) if (seat := problem.seat(support)) is None else (seat, seat)
             for axis in dict.fromkeys(support.hold):
                 yield Restraint(key, node, "xyz".index(axis), support.spring, span)
 

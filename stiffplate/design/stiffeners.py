@@ -141,8 +141,12 @@ def design_stiffeners(
         progress: Called with the number of trials so far.
     """
     check_option("target", target, positive=True)
-    trials = Trials(case, progress)
+    # The series for folded plates holds no stiffener that is given by numbers, so it can only size a section.
+    folded = case.analysis.method == "ritz" and case.analysis.model == "shell"
+    trials = Trials(case.replace(dict.fromkeys(("analysis.method", "analysis.model"))) if folded else case, progress)
     pattern = _pattern(trials, shape)
+    if folded and pattern is None:
+        raise CaseError("shape", "the series for folded plates needs a section; name one, or leave out analysis.method")
     lines = _lines(trials, count, delta, theta_ratio, pattern if shape else None, keep_positions)
     if not keep_positions:
         lines = optimum_positions(trials, lines)
@@ -163,11 +167,12 @@ def design_stiffeners(
     # The search is by beams. If the stiffeners that it finds are out of their range, shells have the last word.
     choice = choose(trials.with_stiffeners(trials.given, chosen or stiffeners(lines, trials.rigid)))
     remarks = list(map(str, choice.notices))
-    if choice.model != trials.choice.model:
-        sizing = Trials(trials.given.replace({"analysis.model": "shell"}), progress)
-        remarks.append(
-            f"the positions and gamma are those of beams, and the last factor that of shells: {choice.reason}"
-        )
+    if folded or choice.model != trials.choice.model:
+        sizing = Trials(case.replace({"analysis.model": "shell"}), progress)
+        if choice.model != trials.choice.model:
+            remarks.append(
+                f"the positions and gamma are those of beams, and the last factor that of shells: {choice.reason}"
+            )
         if pattern is not None and chosen and chosen[0].section:
             chosen = smallest_sections(sizing, positions, pattern, target, near=chosen[0].section.h) or []
     if sized:
@@ -203,7 +208,7 @@ def design_stiffeners(
         if converged
         else "tolerance_not_met",
         message=message if converged else f"{message}; {final.message or rigid.message}",
-        method=rigid.case.analysis.method,
+        method=final.case.analysis.method if folded else rigid.case.analysis.method,
         model=final.model,
         positions=positions,
         d_over_b=[y / trials.problem.b if bottom >= top else 1 - y / trials.problem.b for y in positions],

@@ -10,6 +10,7 @@ from fem.shell.cross_sections import CrossSection
 from fem.shell.loads.member import end_stresses
 from fem.shell.mesh.surface import SurfaceMesh
 from fem.shell.numbering import Numbering
+from fem.shell.supports.bearings import Footprint
 from platemodel.arrays import Array, Indices, Mask
 from platemodel.loads.crushing import Crushing, Cuts, across_corner
 from platemodel.problem.member import MemberProblem
@@ -49,8 +50,8 @@ def loose_ends(pairs: Indices) -> Indices:
 
 def member_crushing(problem: MemberProblem, numbering: Numbering) -> Crushing | None:
     """Return the cuts at the ends that warp freely, and under the line loads and bearings on a wall's bare side."""
-    sides = _BareSides(problem)
-    cuts = chain(*(_at_end(problem, numbering, sides, end) for end in (0, 1)), sides.cuts())
+    sides = _BareSides(problem, numbering)
+    cuts = chain(*(_at_end(problem, numbering, sides, end) for end in (0, 1)), sides.cuts(), sides.at_ribs())
     return Crushing.of(problem.case, cuts, list(sides.bearings))
 
 
@@ -77,18 +78,27 @@ def _at_end(problem: MemberProblem, numbering: Numbering, sides: "_BareSides", e
 class _BareSides:
     """What acts on those sides of a member's walls that have no weld, stiffener or support to relieve them."""
 
-    def __init__(self, problem: MemberProblem) -> None:
-        self._problem = problem
+    def __init__(self, problem: MemberProblem, numbering: Numbering) -> None:
+        self._problem, self._mesh = problem, numbering.mesh
         self.bearings = {
-            f"supports.{number}": (place, window, support)
+            f"supports.{number}": [
+                Footprint.of(problem, numbering, support, axis)
+                for axis in range(3 if problem.seat(support) is None else 1)
+            ]
             for number, support in enumerate(problem.case.supports)
-            if support.at and (window := problem.bearing(support)) and (place := self._bare(support.at))
+            if support.at and problem.bearing(support) and self._bare(support.at)
         }
+        """By key, the footprints of the forces along x, y and z. A diaphragm takes the last two."""
         self._lines = [
             (place, line.x or (0.0, problem.a), number, line.force)
             for number, load in enumerate(problem.loads)
             for line in load.line_loads
             if (place := self._bare(line.at))
+        ]
+        self._footprints = [
+            (2 + 3 * number + axis, axis, footprint)
+            for number, footprints in enumerate(self.bearings.values())
+            for axis, footprint in enumerate(footprints)
         ]
         self.actions = 2 + 3 * len(self.bearings)
 
@@ -116,17 +126,30 @@ class _BareSides:
         for at, (first, last), number, force in self._lines:
             if at == place and first < x < last:
                 forces[number, 1:] += np.divide(force, last - first)
-        for rows, (at, (first, last), support) in zip(
-            forces[2:].reshape(-1, 3, 3), self.bearings.values(), strict=True
-        ):
-            if at == place and first < x < last:
-                rows += np.eye(3) * self._problem.bearing_spread(support, np.array(x))
+        for action, axis, footprint in self._footprints:
+            forces[action, axis] = footprint.on_wall(np.array(x)) * (footprint.place == place)
         thickness = plate.strakes.thickness(np.array([x, np.clip(place[1], 0, (1 - _INSIDE) * plate.b)]))
         return forces @ self._axes(place).T * ~self.held_along(place) / thickness
 
+    def at_ribs(self) -> Iterator[Cuts]:
+        """Yield the cuts behind the ends of the ribs that stand on a bearing."""
+        mesh = self._mesh
+        for number, footprints in enumerate(self.bearings.values()):
+            if len((footprint := footprints[-1]).pairs):
+                tensions = np.zeros((*footprint.pairs.shape, self.actions))
+                tensions[..., 2 + 3 * number : 5 + 3 * number] = np.multiply.outer(
+                    footprint.stresses, self._axes(footprint.place)[1]
+                )
+                roots = mesh.corners[mesh.rib_of < 0]
+                tips = dict.fromkeys(
+                    np.setdiff1d(loose_ends(footprint.pairs), roots).tolist(), np.zeros((self.actions, 2))
+                )
+                yield from end_cuts(mesh, footprint.pairs, mesh.plane_of[footprint.facets], tensions, tips)
+
     def cuts(self) -> Iterator[Cuts]:
         """Yield the cuts at both ends of each length along which the stress on a side is linear."""
-        loaded = [each[:2] for each in self._lines] + [each[:2] for each in self.bearings.values()]
+        loaded = [each[:2] for each in self._lines]
+        loaded += [(each.place, span) for *_, each in self._footprints for span in (each.window, each.lever)]
         for place in sorted({place for place, _ in loaded}):
             flat = self._problem.flats[place[0]]
             stations = np.unique([window for at, window in loaded if at == place])

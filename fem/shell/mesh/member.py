@@ -162,7 +162,7 @@ class MemberMeshes:
     @cached_property
     def _stations(self) -> list[float]:
         """The x at which the whole section, or a point of it, is held."""
-        held = [support.x for support in self.problem.case.supports if support.x is not None]
+        held = [each.x for each in self.problem.case.supports if each.x is not None and self.problem.seat(each) is None]
         return sorted({0.0, self.problem.a, *self.problem.member.diaphragms, *held})
 
     @cached_property

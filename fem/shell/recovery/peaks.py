@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fem.shell.points import FacetPoints, nearest_in_facets
+from fem.shell.points import FacetPoints, nearest_in_curved_facets
 from fem.shell.recovery.interpolation import DEFLECTION, IN_PLANE, ShellInterpolation
 from platemodel.arrays import Array
 from platemodel.recovery.peaks import newton_steps, peak_sample
@@ -35,15 +35,18 @@ def largest_deflection(
 ) -> tuple[float, Array, int]:
     """Return the largest size of the deflection in the facets of some samples, with its place and its facet.
 
-    One Newton step is taken from each of the best samples, within its facet.
+    One Newton step is taken from each of the best samples, within its facet: freely, and along each side.
     """
     nodal = shell.nodal(displacement)
     table = samples(nodal)[:, DEFLECTION]
     near = _candidates(table[:, 0])
-    steps = newton_steps(table[near] * np.sign(table[near, :1]), np.eye(2)[:, None])
-    facets = np.tile(samples.facets[near], len(steps))
-    trials = samples.positions[near] + np.einsum("tpk,pki->tpi", steps, shell.mesh.axes[samples.facets[near], :2])
-    trials = nearest_in_facets(shell.numbering, facets, trials.reshape(-1, 3))
+    mesh, own = shell.mesh, samples.facets[near]
+    corners = mesh.points[mesh.corners[own, :3]]
+    sides = np.einsum("pti,pki->tpk", np.roll(corners, -1, axis=1) - corners, mesh.axes[own, :2])
+    steps = newton_steps(table[near] * np.sign(table[near, :1]), sides)
+    facets = np.tile(own, len(steps))
+    trials = samples.positions[near] + np.einsum("tpk,pki->tpi", steps, mesh.axes[own, :2])
+    trials = nearest_in_curved_facets(shell.numbering, facets, trials.reshape(-1, 3))
     sizes = np.abs(FacetPoints.at(shell.numbering, trials, np.arange(len(facets)), facets)(nodal)[:, 0])
     return float(sizes.max()), trials[sizes.argmax()], int(facets[sizes.argmax()])
 

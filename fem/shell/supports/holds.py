@@ -14,10 +14,10 @@ from fem.elements.facet import lobatto_weights
 from fem.shell.cross_sections import CrossSection
 from fem.shell.numbering import Numbering
 from fem.shell.places import Places
+from fem.shell.supports.bearings import Footprint, rigid_movements
 from fem.shell.supports.stretching import stretching_shapes
 from platemodel.arrays import Array, Indices, left_of
 from platemodel.case.structure_tables import Support
-from platemodel.errors import CaseError
 from platemodel.problem.member import MemberProblem
 from platemodel.problem.plate import Problem
 from platemodel.results.records import SupportReaction
@@ -60,20 +60,40 @@ def _line(numbering: Numbering, flat: int, axis: int, place: float) -> tuple[Ind
     return nodes, np.bincount(which.ravel(), lengths.ravel()).astype(float)
 
 
-def _at_point(problem: MemberProblem, numbering: Numbering, places: Places, key: str, support: Support) -> csr_array:
-    """Return the one row of weights on the nodes with which a support at a point takes its force.
+def _at_point(
+    problem: MemberProblem, numbering: Numbering, places: Places, key: str, support: Support, axis: int
+) -> csr_array:
+    """Return the row with which a support at a point takes a force along an axis.
 
-    A force at one point of a wall would move it without bound, so it is spread over the bearing's length.
+    A force at one point of a wall would move it without bound, so a footprint or a diaphragm spreads it.
     """
-    assert support.at is not None and support.x is not None
+    assert support.at is not None
     flat, y = problem.lines.locate(key, support.at)
-    if (window := problem.bearing(support)) is None:
-        return places.node_weights(places.on_flat(flat, np.array([[CrossSection.at(numbering, support.x).x, y]])))
-    x, weights, rows = places.along_line(flat, y, *window)
-    if not np.diff(rows.indptr).all():
-        raise CaseError(key, "it lies in a hole")
-    weights = weights * problem.bearing_spread(support, x)
-    return csr_array(weights[None] / weights.sum()) @ rows
+    if (seat := problem.seat(support)) is None or axis == 0:
+        weights = Footprint.of(problem, numbering, support, axis).weights(numbering, places, key)
+        return directed(numbering, weights, np.eye(3)[[axis]])
+    section = CrossSection.at(numbering, seat)
+    if problem.can_rock(seat):
+        # A diaphragm has no stress of its own. So the walls beside it must carry that by which the reaction rocks it.
+        weights = places.node_weights(places.on_flat(flat, np.array([[section.x, y]])))
+        return directed(numbering, weights, np.eye(3)[[axis]])
+    *shifts, twist = rigid_movements(problem, section)
+    arm = problem.flats[flat].in_section(np.array([y, 0.0])) - problem.section.shear_centre
+    return csr_array((shifts[axis - 1] + left_of(arm)[axis - 1] * twist)[None])
+
+
+def _point_support(problem: MemberProblem, numbering: Numbering, places: Places, key: str, support: Support) -> Hold:
+    assert support.at is not None and support.x is not None
+    axes = sorted({"xyz".index(name) for name in support.hold})
+    rows = csr_array(vstack([_at_point(problem, numbering, places, key, support, axis) for axis in axes], "csr"))
+    flat, y = problem.lines.locate(key, support.at)
+    about = problem.flats[flat].in_space(np.array([x if (x := problem.seat(support)) is not None else support.x, y]))
+    return Hold(key, rows, about, _springs(problem, support, np.ones(len(axes))))
+
+
+def _springs(problem: Problem | MemberProblem, support: Support, shares: Array) -> Array | None:
+    """The mirror image has the other half of a spring that lies on a plane of symmetry."""
+    return None if support.spring is None else support.spring * shares / (1 + _on_mirror(problem, support))
 
 
 def _on_mirror(problem: Problem | MemberProblem, support: Support) -> bool:
@@ -120,11 +140,10 @@ def stated_supports(problem: Problem | MemberProblem, numbering: Numbering, plac
             nodes, shares = _line(numbering, flat, 1, y)
             weights = every[nodes]
         else:
-            weights, shares = _at_point(problem, numbering, places, key, support), np.ones(1)
+            yield _point_support(problem, numbering, places, key, support)
+            continue
         directions = np.eye(3)[sorted({"xyz".index(name) for name in support.hold or "z"})]
-        # The mirror image has the other half of a spring that lies on a plane of symmetry.
-        own = 0.5 if _on_mirror(problem, support) else 1.0
-        springs = None if support.spring is None else np.repeat(own * support.spring * shares, len(directions))
+        springs = _springs(problem, support, np.repeat(shares, len(directions)))
         about = shares @ (weights @ numbering.positions) / shares.sum()
         rows = directed(numbering, weights, directions)
         if isinstance(problem, MemberProblem) and support.at is None and problem.geometric:

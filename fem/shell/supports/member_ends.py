@@ -10,10 +10,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
-from fem.elements.facet import lobatto_points, lobatto_weights
 from fem.shell.cross_sections import CrossSection
 from fem.shell.numbering import Numbering
 from fem.shell.places import Places
+from fem.shell.supports.bearings import rigid_movements
 from fem.shell.supports.diaphragms import Diaphragm
 from fem.shell.supports.holds import Hold, Supports, stated_supports
 from fem.shell.supports.stretching import stretching_shapes
@@ -22,10 +22,9 @@ from platemodel.arrays import Array, left_of
 from platemodel.case.key_types import pair
 from platemodel.errors import CaseError
 from platemodel.problem.member import MemberProblem
-from platemodel.sections.thin_walled import ThinWalledSection
 from platemodel.structure.ends import EndConditions
 
-_X, _Y, _Z = np.eye(3)
+_X = np.eye(3)[0]
 
 
 def member_supports(problem: MemberProblem, numbering: Numbering, places: Places) -> Supports:
@@ -94,32 +93,15 @@ def _straighten_walls(ties: Ties, section: CrossSection) -> None:
         ties.move(nodes, _X, ties.shared(2), np.column_stack([1 - fractions, fractions]))
 
 
-def _flow_beyond_rigid(section: CrossSection, direction: Array) -> Array:
-    """Return the shear flow of a unit force, less an even spread of its resultants, as a row on the DOFs.
-
-    With it a support's reaction enters as that flow. An even spread would stretch the walls, which an end lets them do.
-    """
-    numbering, degree = section.numbering, section.numbering.degree
-    flow = ThinWalledSection(section.strips, section.thicknesses).shear_flow(direction[1:], lobatto_points(degree))
-    row = np.zeros(numbering.size)
-    nodal, turn = row[: numbering.first_rotation].reshape(-1, 3)[:, 1:], left_of(section.arms)
-    np.add.at(nodal, section.edge_nodes, (flow * lobatto_weights(degree))[..., None] * np.diff(section.strips, axis=1))
-    torque = np.sum(nodal[section.nodes] * turn) / (section.shares @ np.sum(turn**2, axis=1))
-    nodal[section.nodes] -= section.shares[:, None] * (nodal.sum(axis=0) + torque * turn)
-    return row
-
-
 def _end_measures(problem: MemberProblem, section: CrossSection, end: EndConditions) -> Iterator[Array]:
     """Yield a row for each movement of an end's section that its support holds."""
     numbering, arms, size = section.numbering, section.arms, float(np.abs(section.arms).max())
     if end.holds_axially:
         yield section.mean_of(_X)
     if end.holds_across:
-        twist = section.mean_of(np.pad(left_of(arms), ((0, 0), (1, 0)))) / (section.shares @ np.sum(arms**2, axis=1))
         # An end that may twist does so about its shear centre, so that the twist bends nothing.
-        offset = left_of(problem.section.shear_centre - section.centre[1:])
-        yield section.mean_of(_Y) + offset[0] * twist + _flow_beyond_rigid(section, _Y)
-        yield section.mean_of(_Z) + offset[1] * twist + _flow_beyond_rigid(section, _Z)
+        *shifts, twist = rigid_movements(problem, section)
+        yield from shifts
         if end.holds_twist:
             yield size * twist
     if end.held_turns:

@@ -247,9 +247,15 @@ def claim_crushed_edge(
     first = next((k for k, state in enumerate(lessened) if crushing.utilisation(state, strengths) > 1), None)
     if first is None:
         return None
-    whole = max(k for k in range(first) if crushing.utilisation(states[k], crushing.at_failure) <= 1)
-    cut, fraction = crushing.first_to_fail(states[whole], states[whole + 1])
-    crushed = float(states[whole, 0] + fraction * (states[whole + 1, 0] - states[whole, 0]))
+    # By the static theorem, the part of each later state that the cuts can bear is safe. That part is the same for all
+    # of them, unless a crushed bearing sheds load to other supports.
+    sign, safe = np.sign(states[first, 0]), []
+    for state in states[first:][sign * states[first:, 0] >= 0]:
+        cut, fraction = crushing.first_to_fail(states[0], state)
+        safe.append((float(abs(state[0]) * min(fraction, 1.0)), cut))
+    if path.points[-1].event == "target" and max(safe)[0] > (1 + tolerance) * safe[0][0]:
+        return None
+    crushed, cut = float(sign * max(safe)[0]), max(safe)[1]
     reached = (max if crushed > 0 else min)(point.load_factor for point in carried)
     _claim_earlier(path, crushed, crushing.criterion)
     place = ", ".join(f"{each:.4g}" for each in crushing.places[cut].round(3) + 0.0)

@@ -215,3 +215,10 @@ def test_the_first_mesh_holds_the_buckle_beyond_a_stiffener_under_a_patch():
     }
     result = solved(1200, 815, 2, analysis={"tolerance": 0.005}, **tables)
     assert result.convergence[0].value == pytest.approx(result.load_factors[0], rel=0.03)
+
+
+def test_the_largest_deflection_on_the_edge_of_a_hole_is_that_of_the_plate_elements():
+    plate = {"a": 1700, "b": 900, "t": 12, "holes": [{"centre": [574, 363], "diameter": 434}]}
+    case = stiffplate.Case(plate=plate, load={"pressure": 0.01}, analysis={"type": "LA"})
+    by_facets, by_argyris = (stiffplate.solve(case.replace({"analysis.model": each})) for each in ("shell", "beam"))
+    assert by_facets.w_max == pytest.approx(by_argyris.w_max, rel=1e-3)

@@ -6,7 +6,10 @@ import pytest
 import stiffplate
 from fem.plate.discretisation import PlateDiscretisation
 from fem.shell.discretisation import ShellDiscretisation
-from platemodel.loads.crushing import Crushing, across_corner
+from platemodel.loads.crushing import Crushing, Cuts, across_corner
+from platemodel.results.records import Ultimate
+from stiffplate.analyses.path.record import Path, Point
+from stiffplate.analyses.path.ultimate import claim_crushed_edge
 from tests.support.shells import FLANGES, FLAT
 
 FY = 355
@@ -178,6 +181,25 @@ def test_the_reaction_of_a_bearing_crushes_a_bare_side(dead):
 def test_the_dead_loads_reaction_alone_can_crush_it():
     result = on_a_bearing(500, 10, load=1000, dead_load=1.02 * GREATEST * 300 * 10 * 10 * 500 / 450)
     assert result.status == "unstable_preload"
+
+
+@pytest.mark.parametrize(("event", "expected"), [(None, 4 / 1.04), ("target", None)])
+def test_a_bearing_that_sheds_load_to_other_supports_fails_only_where_its_path_does(event, expected):
+    """Its reaction stays near what it can bear from a load factor of 2 on, and the mesh lets it take 4% more."""
+    stresses = np.zeros((1, 5, 2))
+    stresses[0, 4, 0] = GREATEST * FY
+    crushing = Crushing.of(panel(), [Cuts(stresses, np.zeros((1, 3)))], ["bearing"])
+    reactions = {0: 0, 1: 0.5, 2: 1.01, 3: 1.03, 4: 1.04}
+    path = Path([Point(np.zeros(1), factor, True, 0.0, np.zeros(1)) for factor in reactions])
+    path.points[-1].event = event
+    if event is None:
+        path.ultimate, path.ultimate_index = Ultimate(load_factor=4, criterion="deformation"), 4
+
+    def actions(point):
+        return crushing.actions(point.load_factor, {"bearing": (0, 0, reactions[point.load_factor])})
+
+    claim_crushed_edge(path, crushing, actions, 3e-3)
+    assert path.status == "completed" and (path.ultimate and path.ultimate.load_factor) == pytest.approx(expected)
 
 
 def test_a_weak_web_that_limits_a_hybrid_column_at_its_ends_is_pointed_out():

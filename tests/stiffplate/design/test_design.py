@@ -128,3 +128,14 @@ def test_what_cannot_be_designed_is_refused(square, changes, options, key):
     with pytest.raises(CaseError) as caught:
         design_stiffeners(square.replace(changes), **options)
     assert caught.value.key == key
+
+
+def test_the_series_for_folded_plates_sizes_a_section_as_the_facets_do():
+    case = stiffplate.Case(plate={"a": 1500, "b": 1000, "t": 8}, load={"compression_x": 100})
+    series = case.replace({"analysis": {"method": "ritz", "model": "shell"}})
+    design = stiffplate.design_stiffeners(series, shape="flat", target=1.5)
+    assert (design.status, design.method, design.model) == ("completed", "ritz", "shell")
+    by_facets = stiffplate.solve(design.case.replace({"analysis.method": None}))
+    assert by_facets.load_factors[0] == pytest.approx(1.5, rel=0.01)
+    with pytest.raises(stiffplate.CaseError, match="needs a section"):
+        stiffplate.design_stiffeners(series)

@@ -1,0 +1,92 @@
+"""How a support at one point passes its force to a member's walls."""
+
+import numpy as np
+import pytest
+
+import stiffplate
+from tests.support.members import I_BEAM, factor, member_case, probe, reactions, solved, static
+
+TEE = [
+    {"name": "web", "points": [[0, 0], [0, 300]], "t": 10},
+    {"name": "flange", "points": [[-100, 300], [100, 300]], "t": 20},
+]
+LOAD = {"line_loads": [{"at": [0, 300], "force": [0, -1e5]}]}
+FREE = {"right": "free"}
+
+
+def bearing(x, **more):
+    """It stands under the web's tip. A brace holds the flange."""
+    return [{"x": x, "at": [0, 0], "hold": ["z"]} | more, {"x": x, "at": [0, 300], "hold": ["y"]}]
+
+
+def flats(side, x=600):
+    return [{"wall": "web", "x": x, "side": side, "section": {"shape": "flat", "h": 90, "t": 15}}]
+
+
+@pytest.mark.parametrize(("x", "length"), [(800, 100), (780, 100), (750, 100)])
+def test_a_bearing_that_overhangs_an_end_presses_evenly_on_what_lies_over_it_and_keeps_its_place(x, length):
+    under = 800 - x + length / 2
+    probes = {f"{at}": probe("web", 800 - at * under, 0) for at in (0.3, 0.6)}
+    case = member_case(TEE, 800, LOAD, FREE, supports=bearing(x, length=length), probes=probes)
+    result = stiffplate.solve(case.replace({"analysis": {"type": "LA", "mesh_size": 25}}))
+    assert reactions(result)["supports.0"] == pytest.approx((0, 0, 1e5 * 400 / x, 0, 0, 0), rel=1e-6, abs=1)
+    for each in result.probes.values():
+        assert each.membrane[1] == pytest.approx(-1e5 * 400 / x / (10 * under), rel=0.06)
+
+
+@pytest.mark.parametrize("hold", [["z"], ["y", "z"]])
+def test_a_bearing_under_a_held_end_changes_nothing(hold):
+    plain = static(TEE, 800, LOAD, tolerance=0.05)
+    borne = static(TEE, 800, LOAD, supports=[{"x": 800, "at": [0, 0], "hold": hold}], tolerance=0.05)
+    assert borne.w_max == pytest.approx(plain.w_max, rel=1e-6)
+
+
+@pytest.mark.parametrize(("x", "hold"), [(600, ["z"]), (604, ["z"]), (600, ["x", "z"])])
+def test_a_diaphragm_passes_a_bearings_force_to_the_web_in_shear(x, hold):
+    """The stress across the web is then only that of the load above, which is 12.5 at the flange."""
+    member, probes = FREE | {"diaphragms": [600]}, {"low": probe("web", 570, 60), "middle": probe("web", 570, 150)}
+    case = member_case(TEE, 800, LOAD, member, supports=bearing(x, hold=hold), probes=probes)
+    result = stiffplate.solve(case.replace({"analysis": {"type": "LA", "mesh_size": 50}}))
+    assert reactions(result)["supports.0"] == pytest.approx((0, 0, 1e5 * 400 / 600, 0, 0, 0), rel=1e-6, abs=1)
+    assert max(abs(each.membrane[1]) for each in result.probes.values()) < 12.5 / 2
+
+
+def test_a_diaphragm_rocks_on_a_bearing_below_it_and_hangs_from_one_above():
+    load, member = {"line_loads": [{"at": [0, 250], "force": [0, -1e5]}]}, FREE | {"diaphragms": [6000]}
+
+    def held_at(*heights):
+        supports = [{"x": 6000, "at": [0, z], "hold": ["y", "z"][: 2 - k]} for k, z in enumerate(heights)]
+        return factor(I_BEAM, 6000, load, member, supports=supports, tolerance=0.02)
+
+    below, above, fork = held_at(0), held_at(500), held_at(0, 500)
+    assert below < 0.7 * above < 0.7 * fork
+    assert fork == pytest.approx(factor(I_BEAM, 6000, load, tolerance=0.02), rel=0.01)
+
+
+def test_the_series_refuses_a_diaphragm_that_can_rock():
+    supports = [{"x": 600, "at": [0, 0], "hold": ["z"]}]
+    case = member_case(TEE, 1200, LOAD, {"diaphragms": [600]}, supports=supports, analysis={"method": "ritz"})
+    with pytest.raises(stiffplate.Unsupported, match="can rock"):
+        stiffplate.solve(case)
+
+
+@pytest.mark.parametrize(("side", "x"), [("+z", 600), ("-z", 630), ("both", 580)])
+def test_stiffeners_on_a_bearing_leave_its_force_at_the_supports_own_point(side, x):
+    case = member_case(TEE, 800, LOAD, FREE, supports=bearing(600), stiffeners=flats(side, x))
+    found = reactions(stiffplate.solve(case.replace({"analysis": {"type": "LA", "mesh_size": 200}})))
+    assert found["supports.0"] == pytest.approx((0, 0, 1e5 * 400 / 600, 0, 0, 0), rel=1e-6, abs=1)
+
+
+def test_a_pair_of_bearing_stiffeners_is_squashed_together_with_the_web_between_them():
+    """Their walls run from the middle of the web."""
+    load = {"line_loads": [{"at": [0, 300], "force": [0, -1e5], "x": [400, 800]}]}
+    tables = {"material": {"fy": 355}, "analysis": {"type": "MNA", "tolerance": 0.02}}
+    result = solved(TEE, 800, load, FREE, supports=bearing(600, length=40), stiffeners=flats("both"), **tables)
+    assert 1e5 * result.ultimate.load_factor == pytest.approx(355 * (40 * 10 + 2 * 95 * 15), rel=0.01)
+
+
+def test_a_bearing_on_a_diaphragm_through_a_hole_is_in_balance():
+    walls = [TEE[0] | {"holes": [{"centre": [600, 150], "size": [100, 100]}]}, TEE[1]]
+    case = member_case(walls, 800, LOAD, FREE | {"diaphragms": [600]}, supports=bearing(600))
+    found = reactions(stiffplate.solve(case.replace({"analysis": {"type": "LA", "mesh_size": 100}})))
+    assert np.array(found["supports.0"]) == pytest.approx((0, 0, 1e5 * 400 / 600, 0, 0, 0), rel=1e-6, abs=1)
