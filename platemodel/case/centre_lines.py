@@ -86,9 +86,13 @@ class CentreLines:
         return other.width + further, welded
 
     def locate(self, key: str, point: tuple[float, float]) -> tuple[int, float]:
-        """Return the segment that holds a point of the section, and the distance along it."""
+        """Return the thinnest segment that holds a point of the section, and the distance along it."""
         found = [segment.nearest(np.array(point)) for segment in self.segments]
-        number = min(range(len(found)), key=lambda each: found[each][1])
+        ranks = [
+            (max(gap - _MEETS * each.thickness, 0), each.thickness, gap)
+            for each, (_, gap) in zip(self.segments, found, strict=True)
+        ]
+        number = ranks.index(min(ranks))
         segment, (along, gap) = self.segments[number], found[number]
         if gap > _MEETS * segment.thickness:
             y, z = segment.start + along * segment.direction

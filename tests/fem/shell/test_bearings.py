@@ -90,3 +90,13 @@ def test_a_bearing_on_a_diaphragm_through_a_hole_is_in_balance():
     case = member_case(walls, 800, LOAD, FREE | {"diaphragms": [600]}, supports=bearing(600))
     found = reactions(stiffplate.solve(case.replace({"analysis": {"type": "LA", "mesh_size": 100}})))
     assert np.array(found["supports.0"]) == pytest.approx((0, 0, 1e5 * 400 / 600, 0, 0, 0), rel=1e-6, abs=1)
+
+
+def test_the_order_of_the_walls_does_not_change_a_bearing_under_their_weld():
+    supports, load = [{"x": 600, "at": [0, 0], "hold": ["z"]}], {"line_loads": [{"at": [0, 500], "force": [0, -1e5]}]}
+    tables = {"supports": supports, "stiffeners": flats("both"), "analysis": {"type": "LA", "mesh_size": 200}}
+    first, second = (
+        reactions(stiffplate.solve(member_case(walls, 1200, load, **tables)))["supports.0"][2]
+        for walls in (I_BEAM, sorted(I_BEAM, key=lambda wall: -wall.t))
+    )
+    assert I_BEAM[0].name == "web" and first == pytest.approx(second, rel=1e-6)
