@@ -135,7 +135,10 @@ def _meaning(problem: MemberProblem) -> Remarks:
             text = "given by numbers, it yields under axial force only and stays elastic in bending"
             yield f"stiffeners.{number}", f"{text}; give it a section for the ultimate load of a real one"
     loaded = any(load.line_loads or load.wall_pressures or load.patches for load in problem.loads)
-    for number, support in enumerate(problem.case.supports):
-        if loaded and (seat := problem.seat(support)) is not None and problem.can_rock(seat):
-            text = "its diaphragm is free to twist, so its reaction also presses on the walls beside that"
-            yield f"supports.{number}", f"{text} and may weaken them; hold the twist if the real bearings do"
+    seats = {problem.seat(support) for support in problem.case.supports}
+    if loaded and (rocking := sorted(x for x in seats if x is not None and problem.can_rock(x))):
+        places = ", ".join(f"{x:g}" for x in rocking)
+        text = (
+            f"a diaphragm is free to twist at x = {places}, so the reaction there also presses on the walls beside it"
+        )
+        yield "supports", f"{text} and may weaken them; hold the twist if the real bearings do"

@@ -26,15 +26,16 @@ _SAME = 0.02
 class Footprint:
     """The edges on which a bearing stands, with the stress of a unit force on them.
 
-    They are a length of one wall, and the ends of the transverse ribs within it. The stress is plane across the member,
-    as under a rocker. Where an end cuts the bearing short, a couple keeps the resultant at the support's own x.
+    They are a length of one wall, and the ends of the transverse ribs within it. The stress is plane, as under a
+    rocker. Where an end cuts the bearing short, it may be as even as the ribs allow, and a couple then keeps the
+    resultant at the support's own x.
     """
 
     place: tuple[int, float]
     """The flat and the y of the line along which it lies."""
     window: tuple[float, float]
-    share: float
-    """The part of the force that the wall takes, evenly over the `window`."""
+    at_ends: Array
+    """The force per length on the wall at both ends of the `window`."""
     lever: tuple[float, float]
     couple: float
     """This acts on the same line, varying linearly over the `lever`."""
@@ -61,22 +62,24 @@ class Footprint:
         terms = np.dstack([np.ones(pairs.shape), arms])
         areas = np.linalg.norm(arms[:, 1] - arms[:, 0], axis=1) * problem.depth * mesh.thickness[facets]
         products = np.einsum("k,ab,kai,kbj->ij", areas / wall, (1 + np.eye(2)) / 6, terms, terms)
-        products[0, 0] += 1
-        plane = np.linalg.pinv(products[np.ix_([0, 2, 3], [0, 2, 3])], 1e-9)[0]
-        couple = support.x - middle - problem.depth * products[1, [0, 2, 3]] @ plane
+        products[[0, 1], [0, 1]] += 1, (length / problem.depth) ** 2 / 12
+        even, wanted = products[0, 1] / products[0, 0], (support.x - middle) / problem.depth
         mirrors = [x for end, x in zip(problem.ends, (0, problem.a), strict=True) if end.support == "symmetry"]
-        if abs(couple) < 1e-9 * length or set(mirrors) & set(window):
-            couple = 0.0
+        wanted = even if set(mirrors) & set(window) else wanted
+        resultant = np.median([0, even, wanted])
+        plane = np.linalg.pinv(products, 1e-12) @ (1, resultant, 0, 0)
+        couple = float(problem.depth * (wanted - resultant)) * (abs(wanted - resultant) > 1e-9)
+        at_ends = (plane[0] + plane[1] * (np.array(window) - middle) / problem.depth) / length
         reach = min(_LEVER * length, problem.a) if couple else length
         first = float(np.clip(middle - reach / 2, 0, problem.a - reach))
         lever = (first, first + reach) if couple else window
-        return cls(place, window, plane[0], lever, couple, pairs, facets, terms[..., [0, 2, 3]] @ plane / wall)
+        return cls(place, window, at_ends, lever, couple, pairs, facets, terms @ plane / wall)
 
     def on_wall(self, x: Array) -> Array:
         """Return the force per length along the wall's line."""
         (low, high), (first, last) = self.window, self.lever
         turning = 12 * self.couple * (x - (first + last) / 2) / (last - first) ** 3
-        return self.share / (high - low) * ((low < x) & (x < high)) + turning * ((first < x) & (x < last))
+        return np.interp(x, self.window, self.at_ends) * ((low < x) & (x < high)) + turning * ((first < x) & (x < last))
 
     def weights(self, numbering: Numbering, places: Places, key: str) -> csr_array:
         """Return the one row of forces on the nodes."""

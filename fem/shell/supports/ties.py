@@ -8,7 +8,7 @@ from fem.shell.numbering import Numbering
 from fem.shell.places import Places
 from platemodel.arrays import Array, Indices, left_of
 
-# A node this near a flat, as a fraction of its thickness, lies on it.
+# An edge this near a flat, as a fraction of its thickness, lies on it.
 _ON_FLAT = 0.02
 
 
@@ -75,7 +75,10 @@ class Ties:
         self.add(first + 2 * vertex[:, None] + np.arange(2), directions[vertex, :, which])
 
     def weld_ribs_to_other_flats(self, places: Places) -> None:
-        """Make each node of a rib that lies on another flat follow it, where the two meshes share no node."""
+        """Make each edge of a rib that lies on another flat follow it, where the two meshes share no node.
+
+        A node that only happens to be near a flat, as a rib runs through that, stays loose.
+        """
         numbering, mesh = self.numbering, self.numbering.mesh
 
         def nodes_of(facets: np.ndarray) -> Indices:
@@ -83,9 +86,10 @@ class Ties:
 
         loose = np.setdiff1d(nodes_of(mesh.rib_of >= 0), nodes_of(mesh.rib_of < 0))
         for number, own in enumerate(mesh.flats):
-            local = own.flat.in_own_axes(numbering.positions[loose])
-            if (near := np.flatnonzero(np.abs(local[:, 2]) <= _ON_FLAT * own.flat.problem.t)).size:
-                found = places.on_flat(number, local[near, :2])
+            on_plane = np.abs(own.flat.in_own_axes(mesh.points)[:, 2]) <= _ON_FLAT * own.flat.problem.t
+            along = numbering.nodes_along(mesh.edges_among(on_plane, mesh.rib_of >= 0)[0])
+            if (near := np.flatnonzero(np.isin(loose, along))).size:
+                found = places.on_flat(number, own.flat.in_own_axes(numbering.positions[loose[near]])[:, :2])
                 held = np.flatnonzero(found.facets >= 0)
                 rows = csr_array(eye_array(numbering.node_count))[loose[near[held]]] - places.node_weights(found)[held]
                 self._welds.append(csr_array(kron(rows, eye_array(3))))

@@ -2,8 +2,11 @@
 
 import numpy as np
 import pytest
+from scipy.sparse.linalg import lsqr
 
 import stiffplate
+from fem.shell.discretisation import ShellDiscretisation
+from fem.shell.supports.bearings import Footprint
 from tests.support.members import I_BEAM, factor, member_case, probe, reactions, solved, static
 
 TEE = [
@@ -100,3 +103,31 @@ def test_the_order_of_the_walls_does_not_change_a_bearing_under_their_weld():
         for walls in (I_BEAM, sorted(I_BEAM, key=lambda wall: -wall.t))
     )
     assert I_BEAM[0].name == "web" and first == pytest.approx(second, rel=1e-6)
+
+
+def test_stiffeners_at_the_edge_of_a_rocker_take_only_what_its_balance_allows():
+    """The stress is that of a section of the web's 100 x 10 and the flats' 190 x 15, under a force 48 from those."""
+    areas, places = np.array([1000, 2850]), np.array([0, 48])
+    centroid = areas @ places / areas.sum()
+    inertia = areas @ (places - centroid) ** 2 + 10 * 100**3 / 12
+    case = member_case(TEE, 800, LOAD, FREE, supports=bearing(600), stiffeners=flats("both", 648))
+    system = ShellDiscretisation(case).system(0)
+    footprint = Footprint.of(system.problem, system.numbering, case.supports[0], 2)
+    at_web, at_flats = 1 / areas.sum() + centroid * (centroid - np.array([-25, 48])) / inertia
+    assert footprint.on_wall(np.array(575.0)) / 10 == pytest.approx(at_web)
+    assert footprint.stresses == pytest.approx(at_flats) and not footprint.couple
+
+
+@pytest.mark.parametrize("height", [79.5, 80.3, 81, 120.2])
+def test_a_ring_that_runs_through_sloping_walls_does_not_resist_a_rigid_turn(height):
+    """The box stands on springs, and overturns as a rigid body."""
+    walls = [{"name": "box", "points": [[-150, 0], [150, 0], [300, 250], [-300, 250], [-150, 0]], "t": 16}]
+    springs = [{"x": x, "at": [y, 0], "hold": ["z"], "spring": 10} for x in (0, 400) for y in (-150, 150)]
+    guides = [{"x": 0, "at": [0, 0], "hold": ["x", "y"]}, {"x": 400, "at": [0, 0], "hold": ["y"]}]
+    ring = [{"wall": "box", "x": 200, "section": {"shape": "flat", "h": height, "t": 16}}]
+    load = {"line_loads": [{"at": [y, 250], "force": [0, -5e4]} for y in (-300, 300)]}
+    case = member_case(walls, 400, load, FREE | {"left": "free"}, supports=springs + guides, stiffeners=ring)
+    system = ShellDiscretisation(case).system(2)
+    turn = system.numbering.rigid_movements(np.zeros(3))[:, 3]
+    free = lsqr(system.supports.expansion, turn, atol=1e-14, btol=1e-14)[0]
+    assert system.supports.expansion @ free == pytest.approx(turn, abs=1e-6)
