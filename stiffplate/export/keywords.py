@@ -167,15 +167,16 @@ def support_lines(shells: Shells) -> Iterator[str]:
 
 
 def knot_lines(shells: Shells, forces: Array) -> Iterator[str]:
-    """Yield a shell of no stiffness on each one whose edge has its rotations in an equation, or under these forces.
+    """Yield a shell of no stiffness on each one that lies along one of the `knotted_edges` under these forces.
 
     CalculiX gives a node rotations of its own only where shells of different thickness or direction meet. Elsewhere it
-    can hold a rotation, but silently leaves it out of an equation.
+    can hold a rotation, but silently leaves it out of an equation. It also spreads a force there unevenly through the
+    thickness, so that a loaded edge yields too soon and the step may fail.
     """
-    if not len(edges := shells.edges_with_rotations(forces)):
+    if not len(edges := shells.knotted_edges(forces)):
         return
     mesh, middles = shells.mesh, len(shells.mesh.points) + edges
-    yield "** These shells carry nothing. They make CalculiX keep the rotations that equations need."
+    yield "** These shells carry nothing. They make CalculiX keep rotations in equations, and spread forces evenly."
     for facets, nodes in shells.elements():
         if (chosen := np.isin(nodes, middles).any(axis=1)).any():
             numbers = len(mesh.sides) + len(shells.springs[1]) + 1 + facets[chosen]

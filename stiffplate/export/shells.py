@@ -198,10 +198,17 @@ class Shells:
         size = self.dependence[0].shape[0]
         return np.pad(forces, (0, size - len(forces))) * self._lengths(size)
 
-    def edges_with_rotations(self, forces: Array) -> Indices:
-        """Return the edges whose middle node has a rotation in an equation, or a moment among these forces."""
-        basis, kept = self.dependence
+    def knotted_edges(self, forces: Array) -> Indices:
+        """Return the edges whose middle node has a rotation in an equation, or a moment among these forces.
+
+        In a static analysis, those of the outline that have a force are added.
+        """
+        (basis, kept), mesh = self.dependence, self.mesh
         dependent = np.setdiff1d(np.arange(basis.shape[0]), kept)
         tied, used = csr_array(abs(basis[dependent]) > _NEGLIGIBLE), forces != 0
+        is_static = self.system.problem.case.analysis.type not in ("LBA", "frequency")
+        at_middles = slice(6 * len(mesh.points), 6 * self.nodes)
+        pushed = used[at_middles].reshape(-1, 6)[:, :3].any(axis=1) & is_static
+        on_outline = np.bincount(mesh.find_edges(mesh.facet_sides[1])) == 1
         used[dependent[np.diff(tied.indptr) > 0]] = used[kept[tied.indices]] = True
-        return np.flatnonzero(used[6 * len(self.mesh.points) : 6 * self.nodes].reshape(-1, 6)[:, 3:].any(axis=1))
+        return np.flatnonzero(used[at_middles].reshape(-1, 6)[:, 3:].any(axis=1) | (pushed & on_outline))

@@ -137,6 +137,16 @@ def test_pressure_on_a_member_is_refused_where_a_deck_would_keep_its_direction(k
     assert refusal.value.key == "load.wall_pressures"
 
 
+@pytest.mark.parametrize("ends", ["free", "straight"])
+def test_a_loaded_end_stays_elastic_up_to_the_yield_stress(ccx, ends):
+    analysis = {"type": "MNA", "until": 0.98, "mesh_size": 25}
+    case = Case(
+        plate={"a": 100, "b": 100, "t": 10}, material={"fy": 355}, load={"compression_x": 355}, analysis=analysis
+    )
+    along = [row[0] for row in ccx(case.replace({f"edges.{end}.in_plane": ends for end in ("left", "right")}))[1]]
+    assert max(along) - min(along) == pytest.approx(0.98 * 355 * 100 / 210000, rel=1e-4)
+
+
 @pytest.mark.slow
 def test_a_girder_whose_flange_yields_all_at_once_is_followed_past_that(ccx):
     """Its loaded ends defeat CalculiX at first yield, if the increments are long or the flanges' elements narrow."""
