@@ -130,7 +130,7 @@ def run_here(program: str, name: str, setting: Setting, patience: float) -> Run:
 def _calculix(name: str, setting: Setting) -> Run:
     from peers import calculix
 
-    answer = calculix.solve(stiffplate.load(CASES / f"{name}.toml"), **setting)
+    answer = calculix.solve(stiffplate.load(CASES / f"{name}.toml"), even_edges=False, **setting)
     if not answer.past_peak:
         raise RuntimeError("CalculiX did not pass the peak")
     return Run(answer.load_factor, answer.process.cpu_seconds, answer.process.megabytes)

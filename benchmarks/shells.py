@@ -65,7 +65,7 @@ def collapse_row(name: str, sign: int) -> list[str]:
     case = stiffplate.load(CASES / f"{name}.toml")
     amplitude = sign * case.imperfection[0].amplitude
     case = case.replace({"imperfection.0.amplitude": amplitude})
-    answers = [calculix.solve(case, **model) for model in (STIFFENED if case.stiffeners else PLAIN)]
+    answers = [calculix.solve(case, even_edges=False, **model) for model in (STIFFENED if case.stiffeners else PLAIN)]
     return [name, f"{amplitude:+g}", *_compared(case, answers)]
 
 

@@ -113,7 +113,9 @@ def _process_rows() -> Iterator[Row]:
         if "CalculiX" in record:
             with case_file(RACES[name].case, record["stiffplate"]["cheapest"]) as path:
                 setting = record["CalculiX"]["cheapest"]
-                peer = min(calculix.solve(stiffplate.load(path), **setting).process.seconds for _ in range(3))
+                peer = min(
+                    calculix.solve(stiffplate.load(path), even_edges=False, **setting).process.seconds for _ in range(3)
+                )
                 yield (
                     f"{RACES[name].title}, at the cheapest settings",
                     _wall_time([COMMAND, "run", path]),

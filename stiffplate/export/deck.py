@@ -34,6 +34,8 @@ class DeckOptions:
     """Multiplies how far the jack goes in a collapse."""
     accuracy: float = 1e-7
     """Of CalculiX's eigenvalue iteration."""
+    even_edges: bool = True
+    """Whether loaded edges have knots in a static analysis. They about double CalculiX's time on a small deck."""
 
 
 @dataclass(frozen=True)
@@ -81,7 +83,7 @@ def deck_of(case: Case, options: DeckOptions, tried: Trial | None = None) -> Dec
         *notes,
         *mesh_lines(shells, shells.positions(tried.imperfection)),
         *section_lines(shells, strains, options.layers),
-        *knot_lines(shells, steps.loaded),
+        *knot_lines(shells, steps.loaded, options.even_edges and case.analysis.type not in ("LBA", "frequency")),
         *support_lines(shells),
         *steps.lines(),
     ]

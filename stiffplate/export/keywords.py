@@ -166,14 +166,14 @@ def support_lines(shells: Shells) -> Iterator[str]:
     yield from ("*BOUNDARY", *held)
 
 
-def knot_lines(shells: Shells, forces: Array) -> Iterator[str]:
+def knot_lines(shells: Shells, forces: Array, if_loaded: bool) -> Iterator[str]:
     """Yield a shell of no stiffness on each one that lies along one of the `knotted_edges` under these forces.
 
     CalculiX gives a node rotations of its own only where shells of different thickness or direction meet. Elsewhere it
     can hold a rotation, but silently leaves it out of an equation. It also spreads a force there unevenly through the
     thickness, so that a loaded edge yields too soon and the step may fail.
     """
-    if not len(edges := shells.knotted_edges(forces)):
+    if not len(edges := shells.knotted_edges(forces, if_loaded)):
         return
     mesh, middles = shells.mesh, len(shells.mesh.points) + edges
     yield "** These shells carry nothing. They make CalculiX keep rotations in equations, and spread forces evenly."

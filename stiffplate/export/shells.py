@@ -198,17 +198,16 @@ class Shells:
         size = self.dependence[0].shape[0]
         return np.pad(forces, (0, size - len(forces))) * self._lengths(size)
 
-    def knotted_edges(self, forces: Array) -> Indices:
+    def knotted_edges(self, forces: Array, if_loaded: bool) -> Indices:
         """Return the edges whose middle node has a rotation in an equation, or a moment among these forces.
 
-        In a static analysis, those of the outline that have a force are added.
+        With `if_loaded`, those of the outline that have a force are added.
         """
         (basis, kept), mesh = self.dependence, self.mesh
         dependent = np.setdiff1d(np.arange(basis.shape[0]), kept)
         tied, used = csr_array(abs(basis[dependent]) > _NEGLIGIBLE), forces != 0
-        is_static = self.system.problem.case.analysis.type not in ("LBA", "frequency")
         at_middles = slice(6 * len(mesh.points), 6 * self.nodes)
-        pushed = used[at_middles].reshape(-1, 6)[:, :3].any(axis=1) & is_static
+        pushed = used[at_middles].reshape(-1, 6)[:, :3].any(axis=1) & if_loaded
         on_outline = np.bincount(mesh.find_edges(mesh.facet_sides[1])) == 1
         used[dependent[np.diff(tied.indptr) > 0]] = used[kept[tied.indices]] = True
         return np.flatnonzero(used[at_middles].reshape(-1, 6)[:, 3:].any(axis=1) | (pushed & on_outline))
