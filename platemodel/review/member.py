@@ -27,6 +27,9 @@ def require_solvable(problem: MemberProblem) -> None:
         require_buildable(flat.problem)
     _require_clear_stiffeners(problem)
     _require_balanced_stress(problem)
+    if problem.plastic and (rocking := _rocking(problem)):
+        cure = "hold the twist there, or give transverse stiffeners in place of the diaphragm"
+        raise Unsupported("supports", f"{rocking}, which would yield too soon; {cure}")
     for number, given in enumerate(problem.case.stiffeners):
         if problem.plastic and given.section is not None and given.section.shape == "tube":
             cause = (
@@ -134,11 +137,16 @@ def _meaning(problem: MemberProblem) -> Remarks:
         if problem.plastic and given.section is None and (given.inertia or given.gamma):
             text = "given by numbers, it yields under axial force only and stays elastic in bending"
             yield f"stiffeners.{number}", f"{text}; give it a section for the ultimate load of a real one"
-    loaded = any(load.line_loads or load.wall_pressures or load.patches for load in problem.loads)
-    seats = {problem.seat(support) for support in problem.case.supports}
-    if loaded and (rocking := sorted(x for x in seats if x is not None and problem.can_rock(x))):
-        places = ", ".join(f"{x:g}" for x in rocking)
-        text = (
-            f"a diaphragm is free to twist at x = {places}, so the reaction there also presses on the walls beside it"
-        )
-        yield "supports", f"{text} and may weaken them; hold the twist if the real bearings do"
+    if rocking := _rocking(problem):
+        yield "supports", f"{rocking} and may lower their buckling load; hold the twist if the real bearings do"
+
+
+def _rocking(problem: MemberProblem) -> str | None:
+    """Say where a diaphragm that is free to twist stands on a bearing that the load across the member can reach."""
+    pressed = any(load.wall_pressures or load.patches for load in problem.loads)
+    forces = [line.force for load in problem.loads for line in load.line_loads]
+    loaded = {axis for k, axis in enumerate("yz") if pressed or any(force[k] for force in forces)}
+    seats = {problem.seat(support) for support in problem.case.supports if loaded & set(support.hold)}
+    if not (places := ", ".join(f"{x:g}" for x in sorted(x for x in seats if x is not None and problem.can_rock(x)))):
+        return None
+    return f"a diaphragm is free to twist at x = {places}, so the reaction there also presses on the walls beside it"

@@ -66,6 +66,12 @@ def test_a_diaphragm_rocks_on_a_bearing_below_it_and_hangs_from_one_above():
     assert fork == pytest.approx(factor(I_BEAM, 6000, load, tolerance=0.02), rel=0.01)
 
 
+def test_a_collapse_is_refused_on_a_diaphragm_that_can_rock():
+    tables = {"material": {"fy": 355}, "analysis": {"type": "GMNA"}, "supports": bearing(600)}
+    with pytest.raises(stiffplate.Unsupported, match="free to twist at x = 600"):
+        stiffplate.solve(member_case(TEE, 800, LOAD, FREE | {"diaphragms": [600]}, **tables))
+
+
 def test_the_series_refuses_a_diaphragm_that_can_rock():
     supports = [{"x": 600, "at": [0, 0], "hold": ["z"]}]
     case = member_case(TEE, 1200, LOAD, {"diaphragms": [600]}, supports=supports, analysis={"method": "ritz"})
